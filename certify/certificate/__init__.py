@@ -1,0 +1,1 @@
+"""The certificate: its exact model, and its JSON."""

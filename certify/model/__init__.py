@@ -1,0 +1,1 @@
+"""The problem as exact data: numbers, boxes, expressions, vector fields."""

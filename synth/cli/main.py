@@ -1,0 +1,55 @@
+"""The `switchcert` command, and the one place where errors become messages and exit codes."""
+
+import importlib
+import io
+import os
+import sys
+
+import typer
+
+from certify.errors import ProblemError
+from synth.cli.terminal import warn
+
+COMMANDS = ("synth", "check", "certify", "enclose", "report", "simulate", "export", "examples")
+"""Each is the function `run` of the module of that name in this package."""
+
+app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
+
+
+def _print_version(wanted: bool) -> None:
+    if wanted:
+        from synth.version import VERSION
+
+        print(f"switchcert {VERSION}")
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    version: bool = typer.Option(
+        False, "--version", callback=_print_version, is_eager=True, help="Print the version."
+    ),
+) -> None:
+    """Find switching controllers, with certificates that an independent checker proves again."""
+
+
+for _name in COMMANDS:
+    if os.path.exists(os.path.join(os.path.dirname(__file__), f"{_name}.py")):  # TEMPORARY
+        app.command(_name)(importlib.import_module(f"synth.cli.{_name}").run)
+
+
+def main() -> None:
+    # The matrices here are small: BLAS threads cost more to start than they save.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")
+    try:
+        app(prog_name="switchcert")
+    except ProblemError as error:
+        warn(f"error: {error}")
+        sys.exit(2)
+    except OSError as error:
+        place = f"{error.filename}: " if error.filename else ""
+        warn(f"error: {place}{error.strerror or error}")
+        sys.exit(2)
