@@ -1,0 +1,1 @@
+"""Reading a problem as a person writes it, into the exact model."""

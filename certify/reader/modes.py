@@ -1,0 +1,160 @@
+"""The modes of a problem, from `[modes.*]` or `[inputs]`, and what must hold in each."""
+
+import itertools
+import math
+from collections.abc import Mapping
+
+from certify.model.expression import parse_expression
+from certify.model.problem import Problem
+from certify.reader.entry import Entry, EntryError
+from certify.reader.limits import MAX_MODES, MAX_WORK
+from certify.reader.scope import Scope, cycle_text, find_cycle
+from certify.reader.suggest import did_you_mean, quote
+
+
+class Modes:
+    """Making one declares the inputs, which must happen before any expression is read."""
+
+    def __init__(self, top: Mapping[str, Entry], scope: Scope) -> None:
+        self.scope = scope
+        self.entries: dict[str, dict[str, Entry]] = {}
+        self.places: dict[str, Entry] = {}
+        self.inputs: dict[str, Entry] = {}
+        """Each input, where it first appears."""
+        if "modes" in top and "inputs" in top:
+            raise top["inputs"].error("give [modes.*] or [inputs], not both")
+        if "modes" in top:
+            self._list(top["modes"])
+        elif "inputs" in top:
+            self._combine(top["inputs"])
+        if not self.entries:
+            raise EntryError("the problem has no mode; add [modes.NAME] tables, or [inputs]")
+
+    def _list(self, section: Entry) -> None:
+        self.places = section.table()
+        if len(self.places) > MAX_MODES:
+            raise section.error(f"there are {len(self.places):,} modes; the limit is {MAX_MODES:,}")
+        for label, mode in self.places.items():
+            self.entries[mode.checked_label(label)] = mode.table()
+            for name, entry in self.entries[label].items():
+                if self.scope.kinds.get(name) != "state":
+                    self.scope.declare(name, "input", entry)
+                    self.inputs.setdefault(name, entry)
+
+    def _combine(self, section: Entry) -> None:
+        self.inputs = section.table()
+        for name, entry in self.inputs.items():
+            self.scope.declare(name, "input", entry)
+        choices = [self._choices(name, entry) for name, entry in self.inputs.items()]
+        if math.prod(map(len, choices)) > MAX_MODES:
+            sizes = " × ".join(str(len(values)) for values in choices[:20])
+            raise section.error(
+                f"the inputs combine into too many modes ({sizes}); the limit is {MAX_MODES:,}"
+            )
+        for chosen in itertools.product(*(values.items() for values in choices)) if choices else ():
+            label = section.checked_label(",".join(part for part, _ in chosen))
+            self.places[label] = section
+            self.entries[label] = dict(zip(self.inputs, (e for _, e in chosen), strict=True))
+
+    def _choices(self, name: str, entry: Entry) -> dict[str, Entry]:
+        """An input's values, each under its part of a mode's label."""
+        choices: dict[str, Entry] = {}
+        for item in entry.items():
+            part = f"{name}={self.scope.expression(item).replace(' ', '').removeprefix('+')}"
+            if part in choices:
+                raise item.error(f"the value {quote(part)} is listed twice")
+            choices[part] = item
+        if not choices:
+            raise entry.error("an input needs at least one value")
+        return choices
+
+    def expressions(self) -> dict[str, dict[str, str]]:
+        texts = {id(entry): entry for given in self.entries.values() for entry in given.values()}
+        read = {key: self.scope.expression(entry) for key, entry in texts.items()}
+        return {
+            label: {name: read[id(entry)] for name, entry in given.items()}
+            for label, given in self.entries.items()
+        }
+
+    def check(self, problem: Problem, definitions: Mapping[str, Entry]) -> list[str]:
+        """Refuse a mode that is not well defined. Returns notices of what is merely suspect."""
+        shared = [*problem.definitions.values(), *problem.dynamics.values()]
+        own = [text for given in problem.modes.values() for text in given.values()]
+        if len(problem.modes) * _size(shared) + _size(own) > MAX_WORK:
+            raise EntryError(
+                f"the expressions of all modes together have over {MAX_WORK:,} numbers, names "
+                "and operations"
+            )
+        mentioned = {name for text in {*shared, *own} for name in parse_expression(text).names}
+        for name, entry in self.inputs.items():
+            if name not in mentioned:
+                raise entry.error(
+                    f"{quote(name)} is not a state, and no expression mentions it as an input"
+                    + did_you_mean(name, [*problem.states, *sorted(mentioned & {*self.inputs})])
+                )
+        if cycle := find_cycle(problem.definitions):
+            raise definitions[cycle[0]].error(cycle_text(cycle))
+        used: set[str] = set()
+        notices: dict[tuple[str, str], str] = {}
+        for label in problem.modes:
+            used |= self._check_mode(problem, label, notices)
+        idle = [
+            f"the {kind} {quote(name)} has no effect: no derivative depends on it"
+            for name, kind in self.scope.kinds.items()
+            if kind in ("parameter", "disturbance", "input") and name not in used
+        ]
+        return [*notices.values(), *idle]
+
+    def _check_mode(
+        self, problem: Problem, label: str, notices: dict[tuple[str, str], str]
+    ) -> set[str]:
+        """Returns the names that the mode's derivatives depend on."""
+        given, place = problem.modes[label], self.places[label]
+        inputs = {name: text for name, text in given.items() if name in self.inputs}
+        feedback = {name: text for name, text in inputs.items() if parse_expression(text).names}
+        named = {**inputs, **problem.definitions}
+        if feedback and (cycle := find_cycle(named)):
+            entry = next(self.entries[label][name] for name in cycle if name in inputs)
+            raise entry.error(f"in mode {quote(label)}, {cycle_text(cycle)}")
+        derivatives = {**problem.dynamics, **given}
+        for state in problem.states:
+            if state not in derivatives:
+                raise place.error(
+                    f"the state {quote(state)} has no derivative in mode {quote(label)}; "
+                    "give it one in [dynamics]"
+                )
+        used = _depends_on([derivatives[state] for state in problem.states], named)
+        for name in self.inputs:
+            if name in used and name not in inputs:
+                raise place.error(
+                    f"mode {quote(label)} gives no value to the input {quote(name)}, "
+                    "which its derivatives use"
+                )
+        for name, text in feedback.items():
+            for other in sorted(_depends_on([text], named)):
+                if (kind := self.scope.kinds[other]) in ("parameter", "disturbance"):
+                    notices.setdefault(
+                        (name, other),
+                        f"{self.entries[label][name].key}: the input reads the {kind} "
+                        f"{quote(other)}. An input is part of the plant and sees true values, "
+                        "which a real controller may not know",
+                    )
+        with place.blamed(f"in mode {quote(label)}, "):
+            problem.vector_field(label)
+        return used
+
+
+def _size(texts: list[str]) -> int:
+    return sum(len(parse_expression(text).postfix) for text in texts)
+
+
+def _depends_on(texts: list[str], named: Mapping[str, str]) -> set[str]:
+    found: set[str] = set()
+    pending = list(texts)
+    while pending:
+        for name in parse_expression(pending.pop()).names:
+            if name not in found:
+                found.add(name)
+                if name in named:
+                    pending.append(named[name])
+    return found

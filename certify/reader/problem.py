@@ -1,0 +1,99 @@
+"""A problem from a TOML file, or from Python data of the same shape."""
+
+import os
+from collections.abc import Mapping
+from pathlib import Path
+
+from certify.errors import ProblemError
+from certify.model.problem import Problem, SearchLimits
+from certify.reader.advice import read_cost, read_search
+from certify.reader.entry import Entry, EntryError
+from certify.reader.limits import MAX_FILE_BYTES, MAX_STATES
+from certify.reader.modes import Modes
+from certify.reader.scope import Scope
+from certify.reader.text import read_text
+from certify.reader.toml import find_line, parse_toml
+from certify.reader.values import Values
+from certify.reader.zones import read_objective, read_zones, round_zones
+
+_NAMED = {
+    "constants": "constant",
+    "parameters": "parameter",
+    "disturbances": "disturbance",
+    "definitions": "definition",
+}
+_KEYS = ("name", "states", "period", *_NAMED, "sensor_error", "dynamics", "modes", "inputs")
+_KEYS += ("zones", "objective", "search", "cost")
+
+
+def load_problem(path: str | os.PathLike[str]) -> Problem:
+    """Read a problem file. Raises ProblemError for bad content, OSError if it cannot be read."""
+    text = ""
+    try:
+        text = read_text(Path(path), MAX_FILE_BYTES)
+        return _build(parse_toml(text), Path(path).stem.encode(errors="replace").decode())
+    except ProblemError as error:
+        line = find_line(text, error.path) if isinstance(error, EntryError) else error.line
+        raise ProblemError(error.cause, key=error.key, file=os.fspath(path), line=line) from None
+
+
+def build_problem(data: Mapping[str, object]) -> Problem:
+    """A problem from a mapping shaped like the file. A float means its shortest decimal."""
+    try:
+        return _build(data, "problem")
+    except EntryError as error:
+        raise ProblemError(error.cause, key=error.key) from None
+
+
+def _build(data: Mapping[str, object], default_name: str) -> Problem:
+    top = Entry(data).fields(_KEYS)
+    for key in ("states", "period"):
+        if key not in top:
+            raise EntryError("this key is missing; it belongs above the first [table]", (key,))
+    scope = Scope()
+    states = _states(top["states"], scope)
+    named = {section: top[section].table() if section in top else {} for section in _NAMED}
+    for section, kind in _NAMED.items():
+        for name, entry in named[section].items():
+            scope.declare(name, kind, entry)
+    modes = Modes(top, scope)
+    values = Values(scope, named["constants"])
+    period = values.exact(top["period"])
+    if period <= 0:
+        raise top["period"].error("the period must be positive")
+
+    def by_state(section: str) -> dict[str, Entry]:
+        return top[section].table(states, "state") if section in top else {}
+
+    written = read_zones(top["zones"].table() if "zones" in top else {}, states, values)
+    objective = read_objective(top["objective"], written) if "objective" in top else None
+    zones, objective = round_zones(written, objective, values.notices)
+    definitions = {name: scope.expression(entry) for name, entry in named["definitions"].items()}
+    problem = Problem(
+        name=top["name"].text() if "name" in top else default_name,
+        states=states,
+        period=period,
+        definitions=values.constants | definitions,
+        parameters={name: values.uncertainty(e) for name, e in named["parameters"].items()},
+        disturbances={name: values.uncertainty(e) for name, e in named["disturbances"].items()},
+        sensor_error={name: values.magnitude(e) for name, e in by_state("sensor_error").items()},
+        dynamics={name: scope.expression(e) for name, e in by_state("dynamics").items()},
+        modes=modes.expressions(),
+        zones=zones,
+        objective=objective,
+        search=read_search(top["search"], values) if "search" in top else SearchLimits(),
+        cost=read_cost(top["cost"], modes.entries, values) if "cost" in top else None,
+    )
+    notices = (*values.notices, *modes.check(problem, named["definitions"]))
+    # Not `replace`, which would drop the vector fields that the check has just compiled.
+    object.__setattr__(problem, "notices", notices)
+    return problem
+
+
+def _states(entry: Entry, scope: Scope) -> tuple[str, ...]:
+    items = entry.items()
+    if not 1 <= len(items) <= MAX_STATES:
+        raise entry.error(f"a problem has 1 to {MAX_STATES} states, not {len(items):,}")
+    for item in items:
+        scope.declare(item.text(), "state", item)
+    return tuple(scope.kinds)

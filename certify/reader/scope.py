@@ -1,0 +1,97 @@
+"""The names of a problem, each with one meaning, and the expressions over them."""
+
+from collections.abc import Mapping
+
+from certify.model.expression import FUNCTIONS, UnknownFunctionError, is_name, parse_expression
+from certify.reader.entry import Entry
+from certify.reader.limits import MAX_EXPRESSION_CHARACTERS, MAX_NAMES
+from certify.reader.notation import plain_notation
+from certify.reader.suggest import did_you_mean, quote
+
+_OTHER_SPELLINGS = {"ln": "log", "arcsin": "asin", "arccos": "acos", "arctan": "atan"}
+_ADVICE = {
+    "t": "; there is no built-in time: add a state whose derivative is 1",
+    "e": "; write exp(x) for e^x",
+    "inf": "; only a bound of a zone may be infinite",
+    "nan": "; a value must be a number",
+}
+
+
+class Scope:
+    def __init__(self) -> None:
+        self.kinds: dict[str, str] = {}
+        """What each name is: a state, a constant, an input and so on."""
+
+    def declare(self, name: str, kind: str, entry: Entry) -> None:
+        if not is_name(entry.checked_label(name)):
+            why = "is built in" if name.isidentifier() else "is not a Unicode identifier"
+            raise entry.error(f"{quote(name)} {why}, so it cannot name this {kind}")
+        if name in self.kinds and not kind == self.kinds[name] == "input":
+            raise entry.error(
+                f"{quote(name)} is already {with_article(self.kinds[name])}, so it cannot also be "
+                f"{'another state' if kind == 'state' else with_article(kind)}"
+            )
+        self.kinds[name] = kind
+        if len(self.kinds) > MAX_NAMES:
+            raise entry.error(f"a problem may have at most {MAX_NAMES:,} names")
+
+    def expression(self, entry: Entry) -> str:
+        """The entry in the certificate's syntax. Every name in it is declared."""
+        text = entry.formula()
+        if len(text) > MAX_EXPRESSION_CHARACTERS:
+            raise entry.error(f"an expression has at most {MAX_EXPRESSION_CHARACTERS:,} characters")
+        if not isinstance(entry.value, str) and text.lstrip("-").isalpha():
+            raise entry.error(f"expected a finite number, but found {text}")
+        with entry.blamed():
+            text = plain_notation(text, self.kinds)
+            try:
+                names = parse_expression(text).names
+            except UnknownFunctionError as error:
+                raise entry.error(self._not_a_function(error.name)) from None
+        for name in names:
+            if name not in self.kinds:
+                advice = _ADVICE.get(name) or did_you_mean(name, [*self.kinds, "pi"])
+                raise entry.error(f"unknown name {quote(name)}{advice}")
+        return text
+
+    def constant_expression(self, entry: Entry) -> str:
+        text = self.expression(entry)
+        for name in parse_expression(text).names:
+            if self.kinds[name] != "constant":
+                raise entry.error(
+                    f"{quote(name)} is {with_article(self.kinds[name])}; only numbers, pi and the "
+                    "names in [constants] may be used here"
+                )
+        return text
+
+    def _not_a_function(self, name: str) -> str:
+        if name in self.kinds or name == "pi":
+            return f"{quote(name)} is not a function; write a product with '*'"
+        advice = did_you_mean(_OTHER_SPELLINGS.get(name, name), FUNCTIONS)
+        return f"unknown function {quote(name)}{advice}"
+
+
+def with_article(kind: str) -> str:
+    return f"{'an' if kind == 'input' else 'a'} {kind}"
+
+
+def find_cycle(texts: Mapping[str, str]) -> list[str]:
+    """Named expressions that depend on each other, from one back to itself; or none."""
+    done: set[str] = set()
+    for root in texts:
+        path = {root: iter(parse_expression(texts[root]).names)}
+        while path:
+            needs = path[next(reversed(path))]
+            need = next((name for name in needs if name in texts and name not in done), None)
+            if need is None:
+                done.add(path.popitem()[0])
+            elif need in path:
+                return [*list(path)[list(path).index(need) :], need]
+            else:
+                path[need] = iter(parse_expression(texts[need]).names)
+    return []
+
+
+def cycle_text(cycle: list[str]) -> str:
+    shown = cycle if len(cycle) <= 8 else [*cycle[:6], "...", cycle[-1]]
+    return f"{quote(cycle[0])} depends on itself: {' -> '.join(shown)}"

@@ -1,0 +1,124 @@
+"""Numbers and intervals, which may be written as expressions over the constants."""
+
+import math
+import re
+from collections.abc import Mapping
+from fractions import Fraction
+from typing import NamedTuple
+
+from certify.errors import ProblemError
+from certify.model.boxes import Interval
+from certify.model.field import compile_field
+from certify.model.numbers import MAX_CHARACTERS, MAX_EXPONENT, Bound, parse_number, spell
+from certify.reader.entry import Entry
+from certify.reader.notation import plain_notation
+from certify.reader.scope import Scope, cycle_text, find_cycle
+
+_PLAIN = re.compile(r"-?[0-9]+(\.[0-9]+)?([eE][+-]?[0-9]+)?")
+_INFINITE = re.compile(r"\s*[-+\u2212\u2013]?\s*(inf|infinity|∞)\s*", re.IGNORECASE)
+
+
+class Span(NamedTuple):
+    """An interval as written, rounded each way. The two differ only at an irrational end."""
+
+    outer: tuple[Bound, Bound]
+    inner: tuple[Bound, Bound]
+    """Reversed, if the interval is too thin to be rounded inward."""
+    entry: Entry
+
+
+class Values:
+    def __init__(self, scope: Scope, constants: Mapping[str, Entry]) -> None:
+        self.scope = scope
+        self.constants = {name: scope.constant_expression(e) for name, e in constants.items()}
+        self.notices: list[str] = []
+        self._known: dict[str, Interval] = {}
+        if cycle := find_cycle(self.constants):
+            raise constants[cycle[0]].error(cycle_text(cycle))
+
+    def enclosure(self, entry: Entry) -> Interval:
+        """Bounds on a constant, which are equal if it is rational."""
+        text = entry.formula()
+        if text not in self._known:
+            with entry.blamed():
+                low, high = self._evaluate(text, entry)
+                self._known[text] = writable(low), writable(high)
+        return self._known[text]
+
+    def exact(self, entry: Entry) -> Fraction:
+        low, high = self.enclosure(entry)
+        if low != high:
+            raise entry.error(
+                "this must be rational, since neither rounding is safe; write a decimal such as "
+                f"{spell(low)}, or a fraction"
+            )
+        return low
+
+    def magnitude(self, entry: Entry) -> Fraction:
+        """A constant that is not negative, rounded up."""
+        low, high = self.enclosure(entry)
+        if high < 0 or low < high == 0:
+            raise entry.error("this must not be negative")
+        if low != high:
+            self.notices.append(f"{entry.key}: rounded up to {spell(high)}")
+        return high
+
+    def span(self, entry: Entry) -> Span:
+        ends = entry.items()
+        if len(ends) != 2:
+            raise entry.expected("an interval [low, high]")
+        (below, low), (high, above) = self._bound(ends[0]), self._bound(ends[1])
+        if below > above:
+            raise entry.error(
+                f"the interval is reversed: {spell(below)} is above {spell(above)}; "
+                "write [low, high]"
+            )
+        if below == math.inf or above == -math.inf:
+            raise entry.error("the interval is empty: it starts at inf or ends at -inf")
+        return Span((below, above), (low, high), entry)
+
+    def uncertainty(self, entry: Entry) -> Interval:
+        span = self.span(entry)
+        low, high = span.outer
+        if isinstance(low, float) or isinstance(high, float):
+            raise entry.error("the bounds must be finite")
+        if span.outer != span.inner:
+            self.notices.append(f"{entry.key}: rounded outward to [{spell(low)}, {spell(high)}]")
+        return low, high
+
+    def _bound(self, entry: Entry) -> tuple[Bound, Bound]:
+        text = entry.formula()
+        infinite = _INFINITE.fullmatch(text)
+        if not infinite:
+            return self.enclosure(entry)
+        if infinite[1] in self.scope.kinds and isinstance(entry.value, str):
+            raise entry.error(f"{infinite[1]!r} is both a name and infinity; rename it")
+        value = -math.inf if plain_notation(text).startswith("-") else math.inf
+        return value, value
+
+    def _evaluate(self, text: str, entry: Entry) -> Interval:
+        if _PLAIN.fullmatch(text):
+            value = parse_number(text)
+            return value, value
+        field = compile_field([self.scope.constant_expression(entry)], self.constants, {})
+        result = field.terms[field.derivatives[0]]
+        if result.op == "const":
+            return result.value, result.value
+        from certify.reader.irrational import enclose_constant
+
+        return enclose_constant(field)
+
+
+def writable(value: Fraction) -> Fraction:
+    """`value`, if a certificate can spell it."""
+    size = max(abs(value.numerator), value.denominator).bit_length()
+    if size > 500:
+        too_long = ProblemError(
+            f"the exact value needs over {MAX_CHARACTERS} characters, or an exponent beyond "
+            f"±{MAX_EXPONENT}"
+        )
+        try:
+            parse_number(spell(value))
+        except ValueError:
+            raise too_long from None
+    return value
