@@ -91,7 +91,7 @@ def show(box: ZoneBox, states: Sequence[str]) -> str:
 
 
 def _short(value: Bound) -> str:
-    return f"{float(value):.6g}" if abs(value) < 1e300 else ("inf" if value > 0 else "-inf")
+    return f"{float(value):.6g}" if -1e300 < value < 1e300 else ("inf" if value > 0 else "-inf")
 
 
 def _overlaps(piece: ZoneBox, other: ZoneBox) -> bool:

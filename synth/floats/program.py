@@ -1,0 +1,92 @@
+"""A vector field's straight-line program, run on floats or on numpy arrays."""
+
+import math
+import operator
+from collections.abc import Callable, Mapping, Sequence
+from functools import partial
+from typing import Any, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+from certify.model.field import Term, VectorField
+from certify.model.numbers import Bound
+
+Array: TypeAlias = NDArray[np.float64]
+Indices: TypeAlias = NDArray[np.intp]
+Values: TypeAlias = Sequence[Any] | Array
+"""One float or array for each variable of a kind."""
+
+
+def to_float(value: Bound) -> float:
+    try:
+        return float(value)
+    except OverflowError:
+        return math.inf if value > 0 else -math.inf
+
+
+def _integer_power(exponent: int, base: Any) -> Any:
+    if 2 <= exponent <= 6:  # far quicker than numpy's general power
+        return math.prod([base] * (exponent - 1), start=base)
+    return np.power(base, float(exponent))
+
+
+def _power(base: Any, exponent: Any) -> Any:
+    return np.exp(exponent * np.log(base))
+
+
+_OPERATIONS: dict[str, Callable[..., Any]] = {
+    **{name: getattr(operator, name) for name in ("add", "sub", "mul", "neg", "abs")},
+    **{name: getattr(np, name) for name in ("sin", "cos", "tan", "sinh", "cosh", "tanh")},
+    **{name: getattr(np, name) for name in ("asin", "acos", "atan", "exp", "log", "sqrt")},
+    **{"div": np.divide, "pow": _power, "min": np.minimum, "max": np.maximum},
+}
+
+
+def _operation(term: Term) -> Callable[..., Any]:
+    return partial(_integer_power, term.number) if term.op == "ipow" else _OPERATIONS[term.op]
+
+
+class Program:
+    """The derivatives as a function of the `varying` kinds of variable, the `fixed` ones given.
+
+    What depends on no varying variable is worked out once. Outside a term's domain it gives NaN.
+    """
+
+    def __init__(
+        self, field: VectorField, varying: Sequence[str], fixed: Mapping[str, Values]
+    ) -> None:
+        self._outputs = field.derivatives
+        self._values: list[Any] = [None] * len(field.terms)
+        self._loads: list[tuple[int, int, int]] = []
+        self._steps: list[tuple[int, Callable[..., Any], int, int]] = []
+        for index, term in enumerate(field.terms):
+            if term.op in varying:
+                self._loads.append((index, varying.index(term.op), term.number))
+            elif term.op in fixed:
+                self._values[index] = fixed[term.op][term.number]
+            elif not term.args:
+                self._values[index] = math.pi if term.op == "pi" else to_float(term.value)
+            elif any(self._values[arg] is None for arg in term.args):
+                second = term.args[1] if len(term.args) == 2 else -1
+                self._steps.append((index, _operation(term), term.args[0], second))
+            else:
+                self._values[index] = _operation(term)(*(self._values[arg] for arg in term.args))
+
+    def __call__(self, *variables: Values) -> tuple[Any, ...]:
+        values = self._values.copy()
+        for index, kind, number in self._loads:
+            values[index] = variables[kind][number]
+        for index, operation, first, second in self._steps:
+            if second < 0:
+                values[index] = operation(values[first])
+            else:
+                values[index] = operation(values[first], values[second])
+        return tuple(values[index] for index in self._outputs)
+
+
+def compile_field(field: VectorField) -> Callable[[Values, Values, Values], tuple[Any, ...]]:
+    """f(states, parameters, disturbances): each state's derivative, NaN where it has none."""
+    with np.errstate(all="ignore"):
+        program = Program(field, ("state", "parameter", "disturbance"), {})
+    return np.errstate(all="ignore")(program.__call__)
