@@ -56,8 +56,12 @@ class VectorField:
     @cached_property
     def is_affine(self) -> bool:
         """Whether it is a constant plus a constant multiple of each variable, of any kind."""
+        return self.is_affine_in(tuple(self.names))
+
+    def is_affine_in(self, kinds: Sequence[str]) -> bool:
+        """The same, with the variables of other kinds held fixed."""
         for term in self.terms:
-            varying = [bool(self.reads[arg]) for arg in term.args]
+            varying = [any(kind in kinds for kind, _ in self.reads[arg]) for arg in term.args]
             linear = (
                 term.op in ("add", "sub", "neg")
                 or (term.op == "mul" and not all(varying))
