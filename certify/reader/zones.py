@@ -76,7 +76,9 @@ def read_objective(section: Entry, zones: Collection[str]) -> Objective:
 def _labels(entry: Entry, zones: Collection[str]) -> tuple[str, ...]:
     labels: dict[str, None] = {}
     for item in entry.items():
-        label = str(item.value) if type(item.value) is int and abs(item.value) < 1e9 else item.text()
+        label = (
+            str(item.value) if type(item.value) is int and abs(item.value) < 1e9 else item.text()
+        )
         if label not in zones:
             advice = did_you_mean(label, zones) or "; there is no [zones] table"
             raise item.error(f"unknown zone {quote(label)}{advice}")
