@@ -1,0 +1,1 @@
+"""Validated simulation: Runge-Kutta on affine forms over Arb. See docs/enclosures.md."""

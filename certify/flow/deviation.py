@@ -1,0 +1,75 @@
+"""How far signals that vary in time take a solution from the one with each at its centre."""
+
+from typing import NamedTuple
+
+from flint import arb, arb_mat
+
+from certify.flow.intervals import ONE, UNIT, ZERO, ball
+from certify.flow.picard import APriori
+from certify.flow.program import Combination, Program
+
+
+class Deviation(NamedTuple):
+    """Exact upper bounds, for each variable."""
+
+    end: list[arb]
+    """At the end of the step."""
+    ramp: list[arb]
+    """At a share s of the step, the deviation is at most s times this."""
+    from_kinks: list[arb]
+    """Roughly the part of `end` that stand-ins for kinks cause. It only steers the step."""
+
+
+def deviation(program: Program, region: APriori, tables: list[list[arb]], step: arb) -> Deviation:
+    """The componentwise bound of Kapela and Zgliczyński.
+
+    Both solutions stay in the convex a priori box, so by the mean value theorem their difference
+    obeys |e|' <= J |e| + C. Here J bounds the Jacobian (from above on the diagonal, in magnitude
+    off it), and C what the signals add to the derivative. J has no negative entry off its diagonal,
+    so |e(t)| <= D(t), the integral of exp(J s) C over [0, t]. D grows, and D' = J D + C.
+    """
+    n = len(program.derivatives)
+    gradients = _gradients(program, region, tables)
+    system = arb_mat(n + 1, n + 1)
+    growth = arb_mat(n + 1, n + 1)
+    for i, row in enumerate(gradients):
+        for j in range(n):
+            growth[i, j] = system[i, j] = row[j].abs_upper()
+        system[i, i] = row[i].upper()
+        growth[i, i] = row[i].upper().max(ZERO)
+        growth[i, n] = system[i, n] = (row[n] + row[n + 1]).abs_upper()
+    flow = (system * step).exp()
+    end = [flow[i, n].abs_upper() for i in range(n)]
+    ramp = growth * arb_mat(n + 1, 1, [*end, ONE]) * step
+    return Deviation(
+        end,
+        [ramp[i, 0].abs_upper() for i in range(n)],
+        [(row[n + 1] * step).abs_upper() for row in gradients],
+    )
+
+
+def _gradients(program: Program, region: APriori, tables: list[list[arb]]) -> list[list[arb]]:
+    """For each derivative, its gradient over the box, then two balls around 0 that bound the
+    effect of the disturbances and of the stand-ins."""
+    n = len(program.derivatives)
+    slots: list[arb_mat] = []
+
+    def gradient(part: Combination, column: int = n) -> arb_mat:
+        total = arb_mat(1, n + 2)
+        total[0, column] = UNIT * part.spread
+        for slot, weight in part.terms:
+            if slot < n:
+                total[0, slot] += weight
+            else:
+                total += slots[slot - n] * weight
+        return total
+
+    for node, args, table in zip(program.nodes, region.ranges.arguments, tables, strict=True):
+        if node.function:
+            slots.append(gradient(node.args[0]) * table[1])
+        elif node.op == "mul":
+            a, b = map(gradient, node.args)
+            slots.append(a * ball(*args[1]) + b * ball(*args[0]))
+        else:
+            slots.append(gradient(node.args[0], n + 1))
+    return [gradient(f).entries() for f in program.derivatives]

@@ -1,0 +1,36 @@
+"""Short decimals just outside an exact box."""
+
+import math
+from collections.abc import Sequence
+from functools import cache
+
+from flint import fmpq
+
+from certify.flow.intervals import Bounds
+
+_LEAST_PAD = 1e-290
+
+
+@cache
+def _power_of_ten(exponent: int) -> fmpq:
+    return fmpq(10) ** exponent
+
+
+def grain_below(size: float) -> fmpq:
+    """A power of ten between a twentieth and a half of `size`."""
+    return _power_of_ten(math.floor(math.log10(max(size, _LEAST_PAD) / 2)))
+
+
+def pad(box: Bounds, pads: Sequence[float]) -> Bounds:
+    """`box` widened by each pad, or by up to half as much again. A pad of 0 keeps a side as it is."""
+    padded = []
+    for (low, high), size in zip(box, pads, strict=True):
+        if size > 0:
+            grain = grain_below(size)
+            steps = math.ceil(size / float(grain))
+            low, high = (
+                ((low / grain).floor() - steps) * grain,
+                ((high / grain).ceil() + steps) * grain,
+            )
+        padded.append((low, high))
+    return padded

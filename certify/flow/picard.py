@@ -1,0 +1,91 @@
+"""The a priori box of a step, by Picard-Lindelöf."""
+
+from typing import NamedTuple
+
+from flint import arb, ctx
+
+from certify.flow.intervals import ZERO, Bounds, End, Range
+from certify.flow.program import Program, Ranges, UndefinedError
+
+_ROUNDS = 5
+_GROWTH = arb(0.25)
+_LEAST_GROWTH = arb(2.0**-400)
+
+
+class StepTooLongError(ArithmeticError):
+    """No box was found that holds the step. `axis` is a variable that kept outgrowing it."""
+
+    def __init__(self, axis: int) -> None:
+        self.axis = axis
+
+
+class APriori(NamedTuple):
+    box: list[Range]
+    ranges: Ranges
+    """Of the program over `box`, on all of which it is defined."""
+
+
+def a_priori(program: Program, start: Bounds, step: arb, overshoot: arb) -> APriori:
+    """A box that holds, over [0, step], every solution from `start` and every Runge-Kutta stage.
+
+    Let F be the range of the field over a trial box T, for all disturbances. If
+    B = start + [0, step] F lies in the interior of T, no solution can reach T's boundary, as up to
+    that time it is in B. So all stay in B, unique or not, and by Carathéodory's theorem one exists.
+    A variable whose derivative is exactly 0 needs no interior. On T the field is extended beyond
+    closed domains; on B it must be defined as it stands, so the extension changes no solution.
+
+    A stage is x + t sum a[j] k[j] with sum a[j] in [0, 1]. If the earlier k[j] are in F, it is in
+    start + [0, step] G, where G is F widened by `overshoot` times its width. B is built from G.
+    """
+    fast = program.in_balls
+    origin = [(arb(low), arb(high)) for low, high in start]
+    rounding = arb(2.0 ** (4 - ctx.prec))
+    moves = _moves(fast.ranges(origin, extended=True), step, overshoot)
+    for _ in range(_ROUNDS):
+        trial = [
+            (_beyond(low, down, rounding, -1), _beyond(high, up, rounding, 1))
+            if moving
+            else (low, high)
+            for (low, high), (down, up), moving in zip(origin, moves, program.moving, strict=True)
+        ]
+        moves = _moves(fast.ranges(trial, extended=True), step, overshoot)
+        box = [
+            (low + down, high + up) for (low, high), (down, up) in zip(origin, moves, strict=True)
+        ]
+        escaped = [
+            axis
+            for axis, ((low, high), (floor, ceiling)) in enumerate(zip(box, trial, strict=True))
+            if program.moving[axis] and not (floor < low and high < ceiling)
+        ]
+        if not escaped:
+            break
+    else:
+        raise StepTooLongError(escaped[0])
+    try:
+        return APriori(box, fast.ranges(box))
+    except UndefinedError:
+        # An end that stays put may lie on the very edge of a domain, which only fractions show.
+        exact = [
+            (a if down.is_zero() else low, b if up.is_zero() else high)
+            for (a, b), (down, up), (low, high) in zip(start, moves, box, strict=True)
+        ]
+        return APriori(box, program.ranges(exact))
+
+
+def _moves(ranges: Ranges, step: arb, overshoot: arb) -> list[tuple[arb, arb]]:
+    """[0, step] G for each variable."""
+    moves = []
+    for low, high in ranges.derivatives:
+        if not overshoot.is_zero():
+            extra = overshoot * (high - low)
+            low, high = low - extra, high + extra
+        down = ZERO if low >= ZERO else step * low.lower()
+        moves.append((down, ZERO if high <= ZERO else step * high.upper()))
+    return moves
+
+
+def _beyond(end: arb, move: End, rounding: arb, direction: int) -> arb:
+    """A guess: an exact point a little past end + move."""
+    distance = abs(move)
+    distance += distance * _GROWTH + abs(end) * rounding + _LEAST_GROWTH
+    return (end + distance if direction > 0 else end - distance).mid()

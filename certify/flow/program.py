@@ -1,0 +1,159 @@
+"""A vector field as nonlinear nodes joined by linear combinations, and its range over a box.
+
+Slots number the variables (the states, then the parameters, whose derivative is 0) and then the
+nodes. A disturbance has no slot: it is a constant at its centre, plus a bounded signal.
+"""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
+
+from flint import arb, fmpq
+
+from certify.flow.functions import DomainError, Function
+from certify.flow.intervals import End, Range, greatest, least, magnitude, product, shorten
+
+
+class UndefinedError(ArithmeticError):
+    """A term of the vector field may be undefined."""
+
+    def __init__(self, term: int, cause: str) -> None:
+        super().__init__(cause)
+        self.term = term
+
+
+@dataclass(frozen=True)
+class Combination:
+    """constant + sum of weight * slot + sum of weight * signal, each signal within [-1, 1]."""
+
+    constant: End
+    terms: tuple[tuple[int, End], ...] = ()
+    signals: tuple[tuple[int, End], ...] = ()
+
+    @cached_property
+    def spread(self) -> End:
+        """How far the signals can move it."""
+        return sum((abs(weight) for _, weight in self.signals), fmpq(0))
+
+    @cached_property
+    def _signed(self) -> tuple[End, End, list[tuple[int, End, int]]]:
+        signs = [(slot, w, 1 if w >= 0 else -1 if w <= 0 else 0) for slot, w in self.terms]
+        return self.constant - self.spread, self.constant + self.spread, signs
+
+    def range(self, slots: Sequence[Range]) -> Range:
+        low, high, terms = self._signed
+        for slot, weight, sign in terms:
+            a, b = slots[slot]
+            if sign > 0:
+                low, high = low + weight * a, high + weight * b
+            elif sign < 0:
+                low, high = low + weight * b, high + weight * a
+            else:
+                a, b = weight * a, weight * b
+                low, high = low + least(a, b), high + greatest(a, b)
+        return low, high
+
+    def in_balls(self) -> "Combination":
+        return Combination(
+            arb(self.constant),
+            tuple((slot, arb(weight)) for slot, weight in self.terms),
+            tuple((signal, arb(weight)) for signal, weight in self.signals),
+        )
+
+
+def combine(parts: Iterable[tuple[End, Combination]]) -> Combination:
+    """The sum of factor * combination, with like terms collected."""
+    constant = fmpq(0)
+    terms: dict[int, End] = {}
+    signals: dict[int, End] = {}
+    for factor, part in parts:
+        constant = constant + factor * part.constant
+        for total, weights in ((terms, part.terms), (signals, part.signals)):
+            for key, weight in weights:
+                total[key] = total[key] + factor * weight if key in total else factor * weight
+    return Combination(shorten(constant), _nonzero(terms), _nonzero(signals))
+
+
+def _nonzero(weights: dict[int, End]) -> tuple[tuple[int, End], ...]:
+    # `!=` is false for a ball around 0, which must stay.
+    return tuple((key, shorten(w)) for key, w in weights.items() if not w == 0)  # noqa: SIM201
+
+
+class Node(NamedTuple):
+    """`op` is "call" (of `function`), "mul", "line" (its argument itself), "abs", "min" or "max".
+
+    The last argument of "abs", "min" and "max" changes sign at the kink: a - b for min(a, b).
+    """
+
+    op: str
+    args: tuple[Combination, ...]
+    term: int
+    """Where it stands in the `VectorField`, for messages."""
+    function: Function | None = None
+
+    def image(self, args: Sequence[Range], extended: bool = False) -> Range:
+        if self.function is not None:
+            low, high = args[0]
+            if extended and self.function.closed_domain:
+                low, high = (_clamp(end, *self.function.closed_domain) for end in (low, high))
+            try:
+                return self.function.image(low, high)
+            except DomainError as error:
+                raise UndefinedError(self.term, str(error)) from None
+        if self.op == "mul":
+            low, high = product(args[0], args[1])
+            return shorten(low), shorten(high)
+        if self.op == "line":
+            return args[0]
+        if self.op == "abs":
+            return magnitude(*args[0])
+        pick = least if self.op == "min" else greatest
+        return pick(args[0][0], args[1][0]), pick(args[0][1], args[1][1])
+
+
+def _clamp(end: End, low: int, high: int | None) -> End:
+    """The nearest point of the domain. An end that may lie on either side of an edge is kept
+    as it is, and then refused."""
+    return fmpq(low) if end <= low else fmpq(high) if high is not None and end >= high else end
+
+
+class Ranges(NamedTuple):
+    """Of a program over a box, for all disturbances."""
+
+    arguments: list[list[Range]]
+    derivatives: list[Range]
+
+
+@dataclass(frozen=True)
+class Program:
+    nodes: tuple[Node, ...]
+    derivatives: tuple[Combination, ...]
+    """One for each variable."""
+
+    @cached_property
+    def moving(self) -> tuple[bool, ...]:
+        """For each variable, false if its derivative is exactly 0."""
+        return tuple(bool(f.terms or f.signals) or not f.constant == 0 for f in self.derivatives)  # noqa: SIM201
+
+    @cached_property
+    def is_disturbed(self) -> bool:
+        arguments = (arg for node in self.nodes for arg in node.args)
+        return any(part.signals for part in (*arguments, *self.derivatives))
+
+    @cached_property
+    def in_balls(self) -> "Program":
+        """The same program with its fractions as balls, which is faster but never exact."""
+        nodes = (n._replace(args=tuple(arg.in_balls() for arg in n.args)) for n in self.nodes)
+        return Program(tuple(nodes), tuple(f.in_balls() for f in self.derivatives))
+
+    def ranges(self, box: Sequence[Range], extended: bool = False) -> Ranges:
+        """Raises `UndefinedError` unless every node is defined on all of `box`.
+
+        With `extended`, sqrt and asin are continued as constants beyond their domains.
+        """
+        slots, arguments = list(box), []
+        for node in self.nodes:
+            arguments.append([arg.range(slots) for arg in node.args])
+            slots.append(node.image(arguments[-1], extended))
+        return Ranges(arguments, [f.range(slots) for f in self.derivatives])

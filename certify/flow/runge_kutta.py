@@ -1,0 +1,195 @@
+"""One period of a nonlinear mode, in validated Runge-Kutta steps of adaptive length."""
+
+import math
+from typing import NamedTuple
+
+from flint import arb, arb_mat, fmpq
+
+from certify.flow import forms, zonotope
+from certify.flow.deviation import Deviation, deviation
+from certify.flow.intervals import (
+    UNIT,
+    ZERO,
+    Bounds,
+    UnboundedError,
+    ball,
+    intersect,
+    lower,
+    outward,
+    rational,
+    upper,
+)
+from certify.flow.kinks import smooth
+from certify.flow.picard import APriori, StepTooLongError, a_priori
+from certify.flow.program import Program, UndefinedError
+from certify.flow.state import FlowState, column_budget
+from certify.flow.tableau import Tableau
+from certify.flow.truncation import Expansion, Weights, truncation_error
+from certify.flow.tube import Piece, Walls, between, hold_at_walls
+
+_MOST_REFINEMENTS = 6  # in a row, for accuracy alone: where all is at rest, no step looks accurate
+
+
+class StalledError(ArithmeticError):
+    """The steps got no further than `share` of the period. `cause` stopped the last that failed."""
+
+    def __init__(self, share: float, cause: ArithmeticError | None) -> None:
+        self.share, self.cause = share, cause
+
+
+class _Plan(NamedTuple):
+    """The bounds of one step that need only the box it starts from."""
+
+    step: arb
+    true: APriori
+    program: Program
+    """The smooth stand-in, in balls."""
+    region: APriori
+    """The stand-in's a priori box."""
+    bends: list[arb]
+    truncation: list[arb]
+    deviation: Deviation | None
+    crosses_kink: bool
+
+
+class RungeKutta:
+    def __init__(self, program: Program, period: fmpq, method: Tableau, walls: Walls) -> None:
+        self.program, self.period, self.walls = program, period, walls
+        self.order, self.overshoot = method.order, arb(rational(method.overshoot))
+        *self.a, self.b = (
+            [(j, arb(rational(weight))) for j, weight in enumerate(row) if weight]
+            for row in (*method.a, method.b)
+        )
+
+    def advance(self, state: FlowState, effort: int, least_level: int) -> FlowState:
+        """Each step is the period over a power of two, and starts at a multiple of itself."""
+        deepest = max(16 + 6 * effort, least_level)
+        budget = column_budget(len(state.bounds), effort)
+        matrix, box = state.zonotope, state.bounds
+        level, position, refinements = min(max(state.level, least_level), deepest), 0, 0
+        pieces: list[Piece] = []
+        cause: ArithmeticError | None = None
+        for _ in range((600 << 2 * effort) + (2 << least_level)):
+            try:
+                plan = self._plan(box, arb(self.period / (1 << level)))
+                error = self._relative_error(plan, box, effort)
+                if error > 1 and refinements < _MOST_REFINEMENTS and level < deepest:
+                    level, position, refinements = level + 1, 2 * position, refinements + 1
+                    continue
+                matrix, box, tube = self._step(plan, matrix, box, budget)
+            except (StepTooLongError, UndefinedError, UnboundedError) as failure:
+                cause = failure
+                if level >= deepest:
+                    break
+                level, position = level + 1, 2 * position
+                continue
+            pieces.append(Piece(level, position, tube))
+            position, refinements = position + 1, 0
+            if position % 2 == 0 and error * 2**self.order < 1 and level > least_level:
+                level, position = level - 1, position // 2
+            if position == 1 << level:
+                return FlowState(state.states, matrix, box, state.periods + 1, (*pieces,), level)
+        raise StalledError(position / (1 << level), cause)
+
+    def _plan(self, start: Bounds, step: arb) -> _Plan:
+        true = region = a_priori(self.program, start, step, self.overshoot)
+        program, relaxed = smooth(self.program, true.ranges)
+        crosses_kink = False
+        if relaxed:
+            region = a_priori(program, start, step, self.overshoot)
+            crosses_kink = self._is_swept(relaxed, start, true)
+        elif program is not self.program:
+            region = APriori(true.box, program.in_balls.ranges(true.box))
+        program = program.in_balls
+        expansion = Expansion(program, region, self.order)
+        solution = expansion.solution()
+        scheme = expansion.scheme([ball(*side) for side in start], step, self.a, self.b)
+        truncation = truncation_error(solution, scheme, step, self.order)
+        drift = deviation(program, region, expansion.tables, step) if program.is_disturbed else None
+        if not all(x.is_finite() for x in (*truncation, *(drift.ramp if drift else ()))):
+            raise UnboundedError
+        bends = [x[2] * step * step for x in solution]
+        return _Plan(step, true, program, region, bends, truncation, drift, crosses_kink)
+
+    def _is_swept(self, relaxed: list[int], start: Bounds, true: APriori) -> bool:
+        """Whether a stand-in owes its error more to the step's length than to the set's width."""
+        still = self.program.ranges(start, extended=True).arguments
+        return any(
+            ball(*true.ranges.arguments[node][-1]).rad() > 1.5 * ball(*still[node][-1]).rad()
+            for node in relaxed
+        )
+
+    def _relative_error(self, plan: _Plan, start: Bounds, effort: int) -> float:
+        """The error that a shorter step would avoid, over what is tolerated. It only steers."""
+        step, worst = float(plan.step), 0.0
+        of_width = 0.02 / 4**effort
+        of_motion = (0.1 / 2**effort) ** (self.order + 1) * (1 if self.order > 2 else 2**effort)
+        for i, (low, high) in enumerate(plan.true.ranges.derivatives):
+            slow, fast = float(low) * step, float(high) * step
+            width = float(start[i][1] - start[i][0])
+            error = float(plan.truncation[i].rad())
+            allowed = of_width * min(width, fast - slow) / 2 + of_motion * max(-slow, fast)
+            if plan.deviation:
+                from_kinks = float(plan.deviation.from_kinks[i]) if plan.crosses_kink else 0.0
+                error += from_kinks
+                allowed += of_width * max(float(plan.deviation.end[i]) - from_kinks, 0.0)
+            if error > worst * allowed:
+                worst = error / allowed if allowed else math.inf
+        return worst
+
+    def _step(
+        self, plan: _Plan, matrix: arb_mat, start: Bounds, budget: int
+    ) -> tuple[arb_mat, Bounds, Bounds]:
+        """The set after the step, its bounds, and the step's tube."""
+        results = self._scheme(plan, zonotope.split(matrix))
+        column = forms.symbols(matrix.ncols())
+        end, tube = list(start), list(start)
+        for i, form in enumerate(results):
+            if not self.program.moving[i]:
+                continue
+            form[0, 0] += plan.truncation[i]
+            reach = ramp = (form * column)[0, 0]
+            if plan.deviation:
+                form[0, 0] += UNIT * plan.deviation.end[i]
+                reach = reach + UNIT * plan.deviation.end[i]
+                ramp = ramp + UNIT * plan.deviation.ramp[i]
+            tube[i] = between(start[i], (lower(ramp), upper(ramp)), plan.bends[i])
+            end[i] = lower(reach), upper(reach)
+            # The range of the derivative bounds both again, exactly where it keeps its sign.
+            (low, high), (slow, fast) = start[i], plan.true.ranges.derivatives[i]
+            down, up = outward(plan.step * slow + low, plan.step * fast + high)
+            floor, ceiling = low if slow >= 0 else down, high if fast <= 0 else up
+            tube[i] = max(tube[i][0], floor), min(tube[i][1], ceiling)
+            end[i] = max(end[i][0], down), min(end[i][1], up)
+        tube = hold_at_walls(self.program, start, tube, self.walls)
+        end = intersect(end, tube)
+        return self._gather(results, end, budget), end, tube
+
+    def _scheme(self, plan: _Plan, start: list[arb_mat]) -> list[arb_mat]:
+        stages: list[list[arb_mat]] = []
+
+        def advance(weights: Weights) -> list[arb_mat]:
+            point = start
+            for stage, weight in weights:
+                factor = weight * plan.step
+                point = [
+                    x + k * factor if moving else x
+                    for x, k, moving in zip(point, stages[stage], self.program.moving, strict=True)
+                ]
+            return point
+
+        for weights in self.a:
+            stages.append(forms.field(plan.program, plan.region.ranges.arguments, advance(weights)))
+        return advance(self.b)
+
+    def _gather(self, results: list[arb_mat], end: Bounds, budget: int) -> arb_mat:
+        rows, errors = [], []
+        for form, side in zip(results, end, strict=True):
+            (row,), (error,) = zonotope.exact_rows(form)
+            whole = ball(*side)
+            if (form * forms.symbols(len(row)))[0, 0].rad() > 4 * whole.rad() > 0:
+                # The form has grown far beyond what is known otherwise: start it anew.
+                row, error = [whole.mid()] + [ZERO] * (len(row) - 1), whole.rad()
+            rows.append(row)
+            errors.append(error)
+        return zonotope.assemble(rows, errors, budget)

@@ -1,0 +1,45 @@
+"""What is carried from one period to the next."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+from flint import arb_mat
+
+from certify.flow.intervals import Bounds, fraction
+from certify.flow.tube import Piece, slices
+from certify.model.boxes import Box
+
+
+@dataclass(frozen=True, eq=False)
+class FlowState:
+    """Where the solutions are after some periods: in `zonotope`, and also in `bounds`."""
+
+    states: int
+    """How many of the variables are states. The parameters follow them."""
+    zonotope: arb_mat
+    bounds: Bounds
+    periods: int = 0
+    pieces: tuple[Piece, ...] = ()
+    """The tube of the last period."""
+    level: int = 0
+    """A hint for the next step: the last was the period over 2^level."""
+
+    @cached_property
+    def box(self) -> Box:
+        return self._box(self.bounds)
+
+    @cached_property
+    def slices(self) -> tuple[Box, ...]:
+        """The tube of the last period, in equal slices."""
+        if not self.pieces:
+            return ()
+        level = min(piece.level for piece in self.pieces)
+        return tuple(self._box(box) for box in slices(self.pieces, level))
+
+    def _box(self, bounds: Bounds) -> Box:
+        return tuple((fraction(low), fraction(high)) for low, high in bounds[: self.states])
+
+
+def column_budget(variables: int, effort: int) -> int:
+    """How many columns a zonotope keeps for errors and disturbances."""
+    return (12 + 4 * variables) << effort

@@ -1,0 +1,1 @@
+"""The proof of one cell: its flow, tested against the zones and stored with slack."""
