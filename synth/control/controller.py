@@ -1,0 +1,188 @@
+"""The controller that a certificate describes, deciding exactly by the format's rule."""
+
+import hashlib
+import math
+import os
+from collections.abc import Iterable, Sequence
+from decimal import Decimal
+from fractions import Fraction
+from numbers import Rational
+from pathlib import Path
+from typing import TYPE_CHECKING, NamedTuple, Self, SupportsFloat
+
+import numpy as np
+
+from certify.certificate.document import read_certificate
+from certify.certificate.model import Cell, Certificate, Stage
+from certify.errors import ProblemError
+from certify.model.boxes import ZoneBox
+from synth.control.doubles import box_array
+from synth.floats.program import to_float
+
+if TYPE_CHECKING:
+    from checker import Report
+
+Point = tuple[Fraction | float, ...]
+"""A state. Each float stands for its exact value."""
+
+
+class OutsideRegionError(ValueError):
+    """The certificate says nothing about this reading, so the controller gives no mode."""
+
+
+class UnverifiedError(ValueError):
+    """The checker did not verify a certificate. `report` is its answer."""
+
+    def __init__(self, report: "Report") -> None:
+        super().__init__(report)
+        self.report = report
+
+    def __str__(self) -> str:
+        return f"the certificate is not verified\n{self.report.text()}"
+
+
+class Decision(NamedTuple):
+    """The rule in force for one period."""
+
+    stage: Stage
+    number: int
+    """The cell's place in the stage."""
+    position: int
+    """How many periods of the cell's pattern came before this one."""
+
+    @property
+    def cell(self) -> Cell:
+        return self.stage.cells[self.number]
+
+    @property
+    def mode(self) -> str:
+        return self.cell.pattern[self.position]
+
+    @property
+    def ends_pattern(self) -> bool:
+        return self.position + 1 == len(self.cell.pattern)
+
+
+class Controller:
+    """A verified controller. Get one from `Controller.load`, and call `step` once per period."""
+
+    def __init__(self, certificate: Certificate, sha256: str) -> None:
+        self.certificate, self.sha256 = certificate, sha256
+        self.states = certificate.problem.states
+        dimension = len(self.states)
+        self._stages = {stage.name: stage for stage in certificate.stages}
+        self._regions = {s.name: _Boxes(s.region, dimension) for s in certificate.stages}
+        self._cells = {
+            stage.name: _Boxes([cell.box for cell in stage.cells], dimension)
+            for stage in certificate.stages
+        }
+        self._stage: Stage | None = None
+        self._decision: Decision | None = None
+
+    @classmethod
+    def load(cls, source: str | os.PathLike[str] | bytes) -> Self:
+        """Verify a certificate, given by its path or its bytes. Raises `UnverifiedError`."""
+        import checker
+
+        data = source if isinstance(source, bytes) else Path(source).read_bytes()
+        report = checker.check(data)
+        if report.exit_code != 0:
+            raise UnverifiedError(report)
+        return cls.from_verified(data)
+
+    @classmethod
+    def from_verified(cls, data: bytes) -> Self:
+        """For bytes that the checker has just verified."""
+        return cls(read_certificate(data), hashlib.sha256(data).hexdigest())
+
+    @property
+    def stage(self) -> str | None:
+        """The stage of the last step; None before the first."""
+        return self._stage.name if self._stage else None
+
+    @property
+    def cell(self) -> int | None:
+        """The index, in that stage, of the cell whose pattern is being applied."""
+        return self._decision.number if self._decision else None
+
+    def reset(self) -> None:
+        """Forget the stage and the pattern: the next step is a first one."""
+        self._stage = self._decision = None
+
+    def step(self, state: Iterable[SupportsFloat]) -> str | None:
+        """The mode to apply for one period, given the reading; None from a final stage on.
+
+        The reading decides only where a pattern begins. If no region that may come next holds it,
+        or if at any step it is not finite, the controller resets and raises `OutsideRegionError`.
+        """
+        decision = self.decide(state)
+        return decision.mode if decision else None
+
+    def decide(self, state: Iterable[SupportsFloat]) -> Decision | None:
+        """`step`, giving the whole rule."""
+        reading = exact_point(state, self.states)
+        if self._stage and not self._stage.cells:
+            return None
+        last = self._decision
+        # No error may leave a pattern half applied: resumed a period late, it is not proved.
+        self.reset()
+        if not all(isinstance(x, Fraction) or math.isfinite(x) for x in reading):
+            raise OutsideRegionError(f"the reading {self._show(reading)} is not finite")
+        if last and not last.ends_pattern:
+            self._stage, self._decision = last.stage, last._replace(position=last.position + 1)
+            return self._decision
+        for name in last.cell.next if last else self._stages:
+            if self._regions[name].first(reading) is None:
+                continue
+            stage, index = self._stages[name], self._cells[name].first(reading)
+            if index is None and stage.cells:
+                raise OutsideRegionError(f"no cell of stage {name!r} holds {self._show(reading)}")
+            self._stage = stage
+            self._decision = None if index is None else Decision(stage, index, 0)
+            return self._decision
+        after = f" that may follow cell {last.number} of stage {last.stage.name!r}" if last else ""
+        raise OutsideRegionError(
+            f"the reading {self._show(reading)} is outside every certified region{after}"
+        )
+
+    def _show(self, point: Point) -> str:
+        pairs = zip(self.states, point, strict=True)
+        return f"({', '.join(f'{name} = {to_float(x)!r}' for name, x in pairs)})"
+
+
+def exact_point(state: Iterable[SupportsFloat], names: Sequence[str]) -> Point:
+    """One value for each name, with no rounding."""
+    point = tuple(_exact(value) for value in state)
+    if len(point) != len(names):
+        raise ProblemError(
+            f"expected {len(names)} value{'s' * (len(names) != 1)} ({', '.join(names)}), "
+            f"but got {len(point)}"
+        )
+    return point
+
+
+def _exact(value: SupportsFloat) -> Fraction | float:
+    if isinstance(value, Rational):
+        return Fraction(int(value.numerator), int(value.denominator))
+    if isinstance(value, Decimal | np.longdouble) and math.isfinite(value):
+        return Fraction(*value.as_integer_ratio())
+    return float(value)
+
+
+class _Boxes:
+    """Finds the first box that holds a point."""
+
+    def __init__(self, boxes: Sequence[ZoneBox], dimension: int) -> None:
+        self.boxes = boxes
+        self.lows, self.highs = np.ascontiguousarray(box_array(boxes, dimension).T)
+
+    def first(self, point: Point) -> int | None:
+        # Rounding keeps order, so this sieve loses no box. Exact comparisons then decide.
+        rounded = np.array([[to_float(x)] for x in point])
+        near = ((self.lows <= rounded) & (rounded <= self.highs)).all(axis=0)
+        for index in np.flatnonzero(near).tolist():
+            if all(
+                low <= x <= high for x, (low, high) in zip(point, self.boxes[index], strict=True)
+            ):
+                return int(index)
+        return None

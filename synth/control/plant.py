@@ -1,0 +1,67 @@
+"""A certificate's model of the plant, in floats."""
+
+import math
+from collections.abc import Callable, Sequence
+
+import numpy as np
+
+from certify.certificate.model import Certificate
+from certify.model.boxes import Box
+from synth.control.doubles import Floats, box_array
+from synth.control.integrate import Integrator
+from synth.control.signals import Disturbance, DrawnSignal, Signal, Values, within_bounds
+from synth.floats import compile_field
+
+_STEP_ERROR = 1e-10
+_CELLS_SAMPLED = 64
+
+
+def state_scales(certificate: Certificate) -> Floats:
+    """For each state, a positive length against which to judge an error, whatever the units."""
+    cells = [cell for stage in certificate.stages for cell in stage.cells]
+    dimension = len(certificate.problem.states)
+    if not cells:
+        return np.ones(dimension)
+    boxes: list[Box] = []
+    for cell in cells[:: 1 + len(cells) // _CELLS_SAMPLED]:
+        boxes += cell.box, cell.post, cell.tube[len(cell.tube) // 2][0]
+    ends = box_array(boxes, dimension)
+    extent, size = np.ptp(ends, axis=(0, 2)), abs(ends).max(axis=(0, 2))
+    scales = extent + 1e-3 * size
+    return np.where((scales > 0) & np.isfinite(scales), scales, 1.0)
+
+
+class ModelPlant:
+    """The certificate's equations, under given parameters and one disturbance signal."""
+
+    def __init__(self, certificate: Certificate, parameters: Values, disturbance: Disturbance):
+        self.problem, self.disturbance = certificate.problem, disturbance
+        self.parameters = within_bounds(parameters, self.problem.parameters, "parameter")
+        self.tolerance = _STEP_ERROR * state_scales(certificate)
+        self.modes: dict[str, tuple[Callable[..., Sequence[float]], Integrator]] = {}
+        self.held: tuple[float, ...] = ()
+        self.held_until = -math.inf
+
+    def __call__(self, state: Floats, mode: str, start: float, end: float) -> Floats:
+        """The state at time `end`. Calls must go forward in time."""
+        if mode not in self.modes:
+            compiled = compile_field(self.problem.vector_field(mode))
+            self.modes[mode] = compiled, Integrator(self.tolerance)
+        field, integrator = self.modes[mode]
+        p, d = self.parameters, self.disturbance_at
+        while start < end:
+            d(start)
+            if self.held_until <= start:  # any function of time
+                return integrator.advance(lambda t, x: field(x, p, d(t)), state, start, end)
+            stop = min(end, self.held_until)  # no step may straddle a switch
+            state = integrator.advance(lambda _, x: field(x, p, self.held), state, start, stop)
+            start = stop
+        return state
+
+    def disturbance_at(self, time: float) -> tuple[float, ...]:
+        if time >= self.held_until:
+            signal = self.disturbance
+            self.held = within_bounds(signal(time), self.problem.disturbances, "disturbance")
+            if isinstance(signal, Signal | DrawnSignal):
+                self.held_until = signal.next_switch(time)
+        return self.held
