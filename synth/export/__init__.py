@@ -1,0 +1,1 @@
+"""A verified controller as C."""

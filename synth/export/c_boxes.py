@@ -1,0 +1,55 @@
+"""Boxes as rows of doubles that decide, for every finite double, as the exact boxes do."""
+
+import re
+import sys
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from certify.model.boxes import ZoneBox
+from synth.control.doubles import ceiling, floor
+
+GROUP = 8
+"""A longer list is cut into at most this many runs, each behind its hull."""
+_LARGEST = sys.float_info.max
+
+Sides = tuple[tuple[float, float], ...]
+
+
+class Row(NamedTuple):
+    sides: Sides
+    skip: int
+    """For a hull, how many of the rows after it lie within it. For a box of the list, 0."""
+    item: int
+    """For a box of the list, its index."""
+
+
+def inner_doubles(box: ZoneBox) -> Sides:
+    """The box that holds the same finite doubles. A side that holds none becomes (1, 0)."""
+    sides = ((max(ceiling(low), -_LARGEST), min(floor(high), _LARGEST)) for low, high in box)
+    return tuple((low, high) if low <= high else (1.0, 0.0) for low, high in sides)
+
+
+def search_rows(boxes: Sequence[ZoneBox]) -> list[Row]:
+    """The boxes in their own order, so that the first row found is the first box."""
+    return _grouped([Row(inner_doubles(box), 0, index) for index, box in enumerate(boxes)])
+
+
+def hexadecimal(value: float) -> str:
+    """A C constant that is exactly `value`. A compiler may round a decimal one either way."""
+    return re.sub(r"\.?0*p", "p", value.hex()) if value else "0.0"
+
+
+def _grouped(leaves: list[Row]) -> list[Row]:
+    if len(leaves) <= GROUP:
+        return leaves
+    size = GROUP
+    while size * GROUP < len(leaves):
+        size *= GROUP
+    rows: list[Row] = []
+    for first in range(0, len(leaves), size):
+        run = leaves[first : first + size]
+        inner = _grouped(run)
+        axes = zip(*(row.sides for row in run), strict=True)
+        hull = tuple((min(low for low, _ in axis), max(high for _, high in axis)) for axis in axes)
+        rows += [Row(hull, len(inner), 0), *inner] if len(run) > 1 else inner
+    return rows

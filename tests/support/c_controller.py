@@ -1,0 +1,54 @@
+"""An exported controller, compiled and called from Python."""
+
+import ctypes
+import subprocess
+
+from synth.export.c_code import c_files
+
+STRICT = ["-std=c99", "-Wall", "-Wextra", "-Werror", "-pedantic"]
+STRICT += ["-Wconversion", "-Wshadow", "-Wcast-qual", "-Wstrict-prototypes", "-Wundef"]
+OK, FINISHED, OUTSIDE, NOT_FINITE, INVALID = range(5)
+
+
+class Memory(ctypes.Structure):
+    _fields_ = [(name, ctypes.c_uint32) for name in ("stage", "cell", "position", "started")]
+
+
+def write_c(controller, folder, prefix=None):
+    """Export into `folder`, and return the source file."""
+    files = c_files(controller, prefix)
+    for name, data in files.items():
+        (folder / name).write_bytes(data)
+    return folder / next(name for name in files if name.endswith(".c"))
+
+
+class Compiled:
+    def __init__(self, controller, folder, optimise="-O2"):
+        source = write_c(controller, folder)
+        library = folder / "controller.so"
+        subprocess.run(
+            ["cc", *STRICT, optimise, "-shared", "-fPIC", source, "-o", library], check=True
+        )
+        loaded, prefix = ctypes.CDLL(str(library)), source.name.removesuffix("_controller.c")
+        self.raw_step, self.mode_label, self.stage_label = (
+            getattr(loaded, f"{prefix}_{name}") for name in ("step", "mode_label", "stage_label")
+        )
+        self.mode_label.restype = self.stage_label.restype = ctypes.c_char_p
+        self.memory = Memory()
+
+    def step(self, reading):
+        mode = ctypes.c_int(12345)
+        values = (ctypes.c_double * len(reading))(*reading)
+        return self.raw_step(ctypes.byref(self.memory), values, ctypes.byref(mode)), mode.value
+
+    def step_through(self, sequence):
+        """In the terms of `tests.support.rules.follow_the_rule`."""
+        self.memory = Memory()
+        for reading in sequence:
+            status, mode = self.step(reading)
+            stage = self.stage_label(self.memory.stage).decode()
+            assert (mode == -1) == (status != OK)
+            if status == OK:
+                yield stage, self.memory.cell, self.mode_label(mode).decode()
+            else:
+                yield ("final", stage) if status == FINISHED else "fault"
