@@ -181,6 +181,8 @@ class _Program:
         values = [self.value(arg) for arg in args]
         rational = all(self.rational[arg] for arg in args)
         exponent = values[-1]
+        if op == "pow" and exponent is not None and abs(exponent) > MAX_POWER:
+            raise ProblemError(f"an exponent is beyond ±{MAX_POWER:,}")
         # Only rational arithmetic makes an exponent an integer: x^(0*y + 2) needs x > 0.
         if op == "pow" and exponent is not None and exponent % 1 == 0 and self.rational[args[1]]:
             return self.integer_power(args[0], int(exponent))
@@ -204,8 +206,6 @@ class _Program:
             if (_bits(value) - 1) * abs(exponent) > MAX_CONSTANT_BITS:
                 raise ProblemError(f"a constant power needs over {MAX_CONSTANT_BITS:,} bits")
             return self.constant(value**exponent, self.rational[base])
-        if abs(exponent) > MAX_POWER:
-            raise ProblemError(f"an integer exponent is beyond ±{MAX_POWER:,}")
         return base if exponent == 1 else self.add(Term("ipow", (base,), exponent))
 
 

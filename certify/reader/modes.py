@@ -7,9 +7,10 @@ from collections.abc import Mapping
 from certify.model.expression import parse_expression
 from certify.model.problem import Problem
 from certify.reader.entry import Entry, EntryError
-from certify.reader.limits import MAX_MODES, MAX_WORK
-from certify.reader.scope import Scope, cycle_text, find_cycle
+from certify.reader.limits import MAX_MODE_CHARACTERS, MAX_MODES
+from certify.reader.scope import Scope, cycle_text, depends_on, find_cycle
 from certify.reader.suggest import did_you_mean, quote
+from certify.reader.values import undefined_term
 
 
 class Modes:
@@ -80,11 +81,8 @@ class Modes:
         """Refuse a mode that is not well defined. Returns notices of what is merely suspect."""
         shared = [*problem.definitions.values(), *problem.dynamics.values()]
         own = [text for given in problem.modes.values() for text in given.values()]
-        if len(problem.modes) * _size(shared) + _size(own) > MAX_WORK:
-            raise EntryError(
-                f"the expressions of all modes together have over {MAX_WORK:,} numbers, names "
-                "and operations"
-            )
+        self.scope.charge(shared, len(problem.modes))
+        self.scope.charge(own)
         mentioned = {name for text in {*shared, *own} for name in parse_expression(text).names}
         for name, entry in self.inputs.items():
             if name not in mentioned:
@@ -110,6 +108,9 @@ class Modes:
     ) -> set[str]:
         """Returns the names that the mode's derivatives depend on."""
         given, place = problem.modes[label], self.places[label]
+        texts = [*problem.definitions.values(), *problem.dynamics.values(), *given.values()]
+        if sum(map(len, texts)) > MAX_MODE_CHARACTERS:
+            raise place.error(f"a mode's expressions have over {MAX_MODE_CHARACTERS:,} characters")
         inputs = {name: text for name, text in given.items() if name in self.inputs}
         feedback = {name: text for name, text in inputs.items() if parse_expression(text).names}
         named = {**inputs, **problem.definitions}
@@ -123,15 +124,17 @@ class Modes:
                     f"the state {quote(state)} has no derivative in mode {quote(label)}; "
                     "give it one in [dynamics]"
                 )
-        used = _depends_on([derivatives[state] for state in problem.states], named)
+        used = depends_on([derivatives[state] for state in problem.states], named)
         for name in self.inputs:
             if name in used and name not in inputs:
                 raise place.error(
                     f"mode {quote(label)} gives no value to the input {quote(name)}, "
                     "which its derivatives use"
                 )
-        for name, text in feedback.items():
-            for other in sorted(_depends_on([text], named)):
+        for name, text in feedback.items() if problem.parameters or problem.disturbances else ():
+            read = depends_on([text], named)
+            self.scope.charge(named[other] for other in read if other in named)
+            for other in sorted(read):
                 if (kind := self.scope.kinds[other]) in ("parameter", "disturbance"):
                     notices.setdefault(
                         (name, other),
@@ -140,21 +143,7 @@ class Modes:
                         "which a real controller may not know",
                     )
         with place.blamed(f"in mode {quote(label)}, "):
-            problem.vector_field(label)
+            field = problem.vector_field(label)
+        if (term := undefined_term(field)) is not None:
+            notices[label, ""] = f"mode {quote(label)} can never be used: {term} is undefined"
         return used
-
-
-def _size(texts: list[str]) -> int:
-    return sum(len(parse_expression(text).postfix) for text in texts)
-
-
-def _depends_on(texts: list[str], named: Mapping[str, str]) -> set[str]:
-    found: set[str] = set()
-    pending = list(texts)
-    while pending:
-        for name in parse_expression(pending.pop()).names:
-            if name not in found:
-                found.add(name)
-                if name in named:
-                    pending.append(named[name])
-    return found

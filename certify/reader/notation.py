@@ -18,17 +18,18 @@ _SIGNS = str.maketrans(
 _RAISED = str.maketrans("⁰¹²³⁴⁵⁶⁷⁸⁹⁺⁻", "0123456789+-")
 _POWER = re.compile(r" ?([⁺⁻]?[⁰¹²³⁴⁵⁶⁷⁸⁹]+)(?=( ?(?:\^|\*\*|[⁺⁻⁰¹²³⁴⁵⁶⁷⁸⁹]))?)")
 _WORD = re.compile(r"[^-+*/^(), ]+")
-_RAISED_POINT = re.compile(r"(?<![\w.^])[0-9]+·[0-9]+(?![\w.]| ?(?:\^|\*\*))")
+_RAISED_POINT = re.compile(r"(?<![\w.^])(?<![eE^][-+])[0-9]++·[0-9]++(?![\w.]| ?(?:[\^⁺⁻]|\*\*))")
 
 
 def plain_notation(text: str, names: Collection[str] = ()) -> str:
     """`text` with ASCII operators and single spaces. `names` are those that the problem has."""
     if text.isascii():
         return " ".join(text.split())
-    text = _POWER.sub(_power, " ".join(text.translate(_SIGNS).split()))
+    text = " ".join(text.translate(_SIGNS).split())
     if point := _RAISED_POINT.search(text):
         raise ProblemError(f"{quote(point[0])} could be a product or a decimal; write '*' or '.'")
-    return _WORD.sub(lambda word: _word(word[0], names), text)
+    dotted = [name for name in names if "·" in name] if "·" in text else []
+    return _WORD.sub(lambda word: _word(word[0], names, dotted), _POWER.sub(_power, text))
 
 
 def _power(match: re.Match[str]) -> str:
@@ -40,17 +41,16 @@ def _power(match: re.Match[str]) -> str:
     return f"^{match[1].translate(_RAISED)}{gap}"
 
 
-def _word(word: str, names: Collection[str]) -> str:
+def _word(word: str, names: Collection[str], dotted: list[str]) -> str:
     """Unicode allows a middle dot inside a name, so it is a product only where it is in none."""
     factors = word.split("·")
     if word in names:
         if len(factors) == 1 or not all(_is_value(factor, names) for factor in factors):
             return word
         raise ProblemError(f"{quote(word)} is both a name and a product; rename it, or write '*'")
-    if len(factors) > 1:
-        for name in names:
-            if "·" in name and f"·{name}·" in f"·{word}·":
-                raise ProblemError(f"{quote(word)} holds the name {quote(name)}; write '*'")
+    for name in dotted if len(factors) > 1 else ():
+        if f"·{name}·" in f"·{word}·":
+            raise ProblemError(f"{quote(word)} holds the name {quote(name)}; write '*'")
     return "*".join("pi" if part == "π" and part not in names else part for part in factors)
 
 

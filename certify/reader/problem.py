@@ -8,11 +8,12 @@ from certify.errors import ProblemError
 from certify.model.problem import Problem, SearchLimits
 from certify.reader.advice import read_cost, read_search
 from certify.reader.entry import Entry, EntryError
-from certify.reader.limits import MAX_FILE_BYTES, MAX_STATES
+from certify.reader.limits import MAX_FILE_BYTES, MAX_STATES, MAX_UNCERTAIN
 from certify.reader.modes import Modes
+from certify.reader.outline import find_line
 from certify.reader.scope import Scope
-from certify.reader.text import read_text
-from certify.reader.toml import find_line, parse_toml
+from certify.reader.text import decode, encoding_notices, read_bytes
+from certify.reader.toml import parse_toml
 from certify.reader.values import Values
 from certify.reader.zones import read_objective, read_zones, round_zones
 
@@ -28,25 +29,29 @@ _KEYS += ("zones", "objective", "search", "cost")
 
 def load_problem(path: str | os.PathLike[str]) -> Problem:
     """Read a problem file. Raises ProblemError for bad content, OSError if it cannot be read."""
-    text = ""
+    text, notices = "", []
     try:
-        text = read_text(Path(path), MAX_FILE_BYTES)
-        return _build(parse_toml(text), Path(path).stem.encode(errors="replace").decode())
+        data = read_bytes(Path(path), MAX_FILE_BYTES)
+        text, notices = decode(data), encoding_notices(data)
+        return _build(parse_toml(text), Path(path).stem.encode(errors="replace").decode(), notices)
     except ProblemError as error:
         line = find_line(text, error.path) if isinstance(error, EntryError) else error.line
-        raise ProblemError(error.cause, key=error.key, file=os.fspath(path), line=line) from None
+        cause = error.cause + "".join(f" ({notice})" for notice in notices)
+        raise ProblemError(cause, key=error.key, file=os.fspath(path), line=line) from None
 
 
 def build_problem(data: Mapping[str, object]) -> Problem:
     """A problem from a mapping shaped like the file. A float means its shortest decimal."""
     try:
-        return _build(data, "problem")
+        return _build(data, "problem", [])
     except EntryError as error:
         raise ProblemError(error.cause, key=error.key) from None
 
 
-def _build(data: Mapping[str, object], default_name: str) -> Problem:
+def _build(data: Mapping[str, object], default_name: str, notices: list[str]) -> Problem:
     top = Entry(data).fields(_KEYS)
+    if not top:
+        raise EntryError("the problem is empty; `switchcert examples` has some to start from")
     for key in ("states", "period"):
         if key not in top:
             raise EntryError("this key is missing; it belongs above the first [table]", (key,))
@@ -56,6 +61,8 @@ def _build(data: Mapping[str, object], default_name: str) -> Problem:
     for section, kind in _NAMED.items():
         for name, entry in named[section].items():
             scope.declare(name, kind, entry)
+        if kind in ("parameter", "disturbance") and len(named[section]) > MAX_UNCERTAIN:
+            raise top[section].error(f"a problem may have at most {MAX_UNCERTAIN} {section}")
     modes = Modes(top, scope)
     values = Values(scope, named["constants"])
     period = values.exact(top["period"])
@@ -84,9 +91,9 @@ def _build(data: Mapping[str, object], default_name: str) -> Problem:
         search=read_search(top["search"], values) if "search" in top else SearchLimits(),
         cost=read_cost(top["cost"], modes.entries, values) if "cost" in top else None,
     )
-    notices = (*values.notices, *modes.check(problem, named["definitions"]))
+    notices = [*notices, *values.notices, *modes.check(problem, named["definitions"])]
     # Not `replace`, which would drop the vector fields that the check has just compiled.
-    object.__setattr__(problem, "notices", notices)
+    object.__setattr__(problem, "notices", tuple(notices))
     return problem
 
 

@@ -1,10 +1,11 @@
 """The names of a problem, each with one meaning, and the expressions over them."""
 
-from collections.abc import Mapping
+import re
+from collections.abc import Iterable, Mapping
 
 from certify.model.expression import FUNCTIONS, UnknownFunctionError, is_name, parse_expression
-from certify.reader.entry import Entry
-from certify.reader.limits import MAX_EXPRESSION_CHARACTERS, MAX_NAMES
+from certify.reader.entry import Entry, EntryError
+from certify.reader.limits import MAX_EXPANDED_CHARACTERS, MAX_EXPRESSION_CHARACTERS, MAX_NAMES
 from certify.reader.notation import plain_notation
 from certify.reader.suggest import did_you_mean, quote
 
@@ -21,6 +22,16 @@ class Scope:
     def __init__(self) -> None:
         self.kinds: dict[str, str] = {}
         """What each name is: a state, a constant, an input and so on."""
+        self._work = 0
+
+    def charge(self, texts: Iterable[str], times: int = 1) -> None:
+        """Count expressions that are about to be expanded, so that reading ends in good time."""
+        self._work += times * sum(map(len, texts))
+        if self._work > MAX_EXPANDED_CHARACTERS:
+            raise EntryError(
+                f"the expressions have over {MAX_EXPANDED_CHARACTERS:,} characters, when each is "
+                "counted in every mode and every bound that it is part of"
+            )
 
     def declare(self, name: str, kind: str, entry: Entry) -> None:
         if not is_name(entry.checked_label(name)):
@@ -42,6 +53,8 @@ class Scope:
             raise entry.error(f"an expression has at most {MAX_EXPRESSION_CHARACTERS:,} characters")
         if not isinstance(entry.value, str) and text.lstrip("-").isalpha():
             raise entry.error(f"expected a finite number, but found {text}")
+        if re.fullmatch(r"\s*[-+\u2212]?[0-9.]+,[0-9.,]+\s*", text):
+            raise entry.error(f"{quote(text)} has a comma; write a number as in 1234.5")
         with entry.blamed():
             text = plain_notation(text, self.kinds)
             try:
@@ -95,3 +108,16 @@ def find_cycle(texts: Mapping[str, str]) -> list[str]:
 def cycle_text(cycle: list[str]) -> str:
     shown = cycle if len(cycle) <= 8 else [*cycle[:6], "...", cycle[-1]]
     return f"{quote(cycle[0])} depends on itself: {' -> '.join(shown)}"
+
+
+def depends_on(texts: list[str], named: Mapping[str, str]) -> set[str]:
+    """The names that `texts` read, directly or through the `named` expressions."""
+    found: set[str] = set()
+    pending = list(texts)
+    while pending:
+        for name in parse_expression(pending.pop()).names:
+            if name not in found:
+                found.add(name)
+                if name in named:
+                    pending.append(named[name])
+    return found

@@ -28,11 +28,19 @@ def read_bytes(path: Path, limit: int) -> bytes:
 
 
 def read_text(path: Path, limit: int) -> str:
-    """The file's text, with each line ended by a line feed alone."""
-    return decode(read_bytes(path, limit)).replace("\r\n", "\n").replace("\r", "\n")
+    return decode(read_bytes(path, limit))
+
+
+def encoding_notices(data: bytes) -> list[str]:
+    """Nothing in a file marks its code page, so taking one is said aloud."""
+    guessed = _encoding(data) == "windows-1252"
+    return ["the file is not UTF-8, and was read as Windows-1252"] if guessed else []
 
 
 def decode(data: bytes) -> str:
+    """The text, with each line ended by a line feed alone."""
+    if data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
+        raise ProblemError("this is a workbook, a document or an archive; save it as plain text")
     encoding = _encoding(data)
     try:
         text = data.decode(encoding)
@@ -43,7 +51,7 @@ def decode(data: bytes) -> str:
         ) from None
     if "\0" in text:
         raise ProblemError("this is not a text file: it holds a zero byte")
-    return text.lstrip("\ufeff").removesuffix("\x1a")
+    return text.lstrip("\ufeff").removesuffix("\x1a").replace("\r\n", "\n").replace("\r", "\n")
 
 
 def _encoding(data: bytes) -> str:

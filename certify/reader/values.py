@@ -8,11 +8,11 @@ from typing import NamedTuple
 
 from certify.errors import ProblemError
 from certify.model.boxes import Interval
-from certify.model.field import compile_field
+from certify.model.field import VectorField, compile_field
 from certify.model.numbers import MAX_CHARACTERS, MAX_EXPONENT, Bound, parse_number, spell
 from certify.reader.entry import Entry
 from certify.reader.notation import plain_notation
-from certify.reader.scope import Scope, cycle_text, find_cycle
+from certify.reader.scope import Scope, cycle_text, depends_on, find_cycle
 
 _PLAIN = re.compile(r"-?[0-9]+(\.[0-9]+)?([eE][+-]?[0-9]+)?")
 _INFINITE = re.compile(r"\s*[-+\u2212\u2013]?\s*(inf|infinity|∞)\s*", re.IGNORECASE)
@@ -35,11 +35,23 @@ class Values:
         self._known: dict[str, Interval] = {}
         if cycle := find_cycle(self.constants):
             raise constants[cycle[0]].error(cycle_text(cycle))
+        try:
+            self._check_defined(list(constants))
+        except ProblemError:
+            for name, entry in constants.items():  # slower, but it finds the one at fault
+                scope.charge(self.constants[other] for other in depends_on([name], self.constants))
+                with entry.blamed():
+                    self._check_defined([name])
+            raise
+
+    def _check_defined(self, names: list[str]) -> None:
+        if (term := undefined_term(compile_field(names, self.constants, {}))) is not None:
+            raise ProblemError(f"{term} is undefined")
 
     def enclosure(self, entry: Entry) -> Interval:
         """Bounds on a constant, which are equal if it is rational."""
         text = entry.formula()
-        if text not in self._known:
+        if text not in self._known or text.lstrip("-").isalpha():  # TOML's nan is not a name
             with entry.blamed():
                 low, high = self._evaluate(text, entry)
                 self._known[text] = writable(low), writable(high)
@@ -100,13 +112,30 @@ class Values:
         if _PLAIN.fullmatch(text):
             value = parse_number(text)
             return value, value
-        field = compile_field([self.scope.constant_expression(entry)], self.constants, {})
+        text = self.scope.constant_expression(entry)
+        self.scope.charge(self.constants[name] for name in depends_on([text], self.constants))
+        field = compile_field([text], self.constants, {})
         result = field.terms[field.derivatives[0]]
         if result.op == "const":
             return result.value, result.value
         from certify.reader.irrational import enclose_constant
 
         return enclose_constant(field)
+
+
+def undefined_term(field: VectorField) -> str | None:
+    """A term that a rational argument leaves undefined everywhere, such as x/0."""
+    for index, term in enumerate(field.terms):
+        known = [field.terms[a].value if field.terms[a].op == "const" else None for a in term.args]
+        value = known[-1 if term.op == "div" else 0] if known else None
+        if value is not None and (
+            (term.op in ("div", "ipow") and value == 0)
+            or (term.op in ("log", "pow") and value <= 0)
+            or (term.op == "sqrt" and value < 0)
+            or (term.op in ("asin", "acos") and abs(value) > 1)
+        ):
+            return field.describe(index)
+    return None
 
 
 def writable(value: Fraction) -> Fraction:

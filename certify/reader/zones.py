@@ -8,7 +8,7 @@ from certify.model.boxes import Zone
 from certify.model.numbers import spell
 from certify.model.problem import Objective
 from certify.reader.entry import Entry
-from certify.reader.limits import MAX_ZONE_BOXES
+from certify.reader.limits import MAX_VISITS, MAX_ZONE_BOXES
 from certify.reader.suggest import did_you_mean, quote
 from certify.reader.values import Span, Values
 
@@ -64,6 +64,8 @@ def read_objective(section: Entry, zones: Collection[str]) -> Objective:
     for key in ("reach", "safe"):
         if key in given and len(labels[key]) != 1:
             raise given[key].error("give one zone; a zone may itself be a union of boxes")
+    if len(visit) > MAX_VISITS:
+        raise given["visit"].error(f"at most {MAX_VISITS:,} zones can be visited")
     if visit and reach:
         raise given["reach"].error("give 'visit' or 'reach', not both")
     if not visit and not reach:
