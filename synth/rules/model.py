@@ -1,0 +1,31 @@
+"""A controller with no proof attached. It acts as the controller of a certificate does."""
+
+from dataclasses import dataclass
+
+from certify.certificate.model import Pattern
+from certify.model.boxes import Zone, ZoneBox
+
+
+@dataclass(frozen=True)
+class Rule:
+    box: ZoneBox
+    pattern: Pattern
+    next: tuple[str, ...]
+    place: str
+    """Where its source has it, such as "line 5"."""
+
+
+@dataclass(frozen=True)
+class RuleStage:
+    """A stage with no rules is final."""
+
+    name: str
+    region: Zone
+    rules: tuple[Rule, ...] = ()
+
+
+@dataclass(frozen=True)
+class Rules:
+    stages: tuple[RuleStage, ...]
+    notices: tuple[str, ...] = ()
+    """What the source left open, and what was taken for it."""

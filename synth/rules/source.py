@@ -1,0 +1,81 @@
+"""A controller from a file: an earlier certificate, or a table."""
+
+import os
+from collections import Counter
+from collections.abc import Collection, Sequence
+from dataclasses import replace
+from pathlib import Path
+
+from certify.certificate.model import Certificate
+from certify.errors import ProblemError
+from certify.model.boxes import ZoneBox
+from certify.model.problem import Problem
+from certify.reader.suggest import did_you_mean, quote
+from certify.reader.text import decode, encoding_notices, read_bytes
+from synth.rules.model import Rule, Rules, RuleStage
+from synth.rules.stops import stop_stage
+from synth.rules.table_reader import read_table
+
+MAX_FILE_BYTES = 256 * 2**20
+
+
+def load_rules(path: str | os.PathLike[str], problem: Problem) -> Rules:
+    """The rules in a file, over the states and modes of `problem`."""
+    try:
+        data = read_bytes(Path(path), MAX_FILE_BYTES)
+        text = decode(data)
+        if text.lstrip().startswith("{"):
+            from certify.certificate.document import read_certificate
+
+            rules = certificate_rules(read_certificate(text.encode()), problem)
+        else:
+            rules = read_table(text, problem)
+    except ProblemError as error:
+        file = os.fspath(path)
+        raise ProblemError(error.cause, key=error.key, file=file, line=error.line) from None
+    return replace(rules, notices=(*encoding_notices(data), *rules.notices))
+
+
+def certificate_rules(certificate: Certificate, problem: Problem) -> Rules:
+    """The certificate's controller. Its enclosures and its own problem count for nothing."""
+    states = certificate.problem.states
+    if sorted(states) != sorted(problem.states):
+        raise ProblemError(
+            f"the rules read the states {', '.join(states)}, "
+            f"but the problem has {', '.join(problem.states)}"
+        )
+    names = Counter(stage.name for stage in certificate.stages)
+    if not names or "" in names or max(names.values()) > 1:
+        raise ProblemError("there must be stages, each with a name of its own", key="stages")
+    has_final = any(not stage.cells for stage in certificate.stages)
+    stop = None if has_final else stop_stage(problem, names)
+    first = (stop.name,) if stop else ()
+
+    def reordered(box: ZoneBox, place: str) -> ZoneBox:
+        if len(box) != len(states) or any(a > b or (a == b and type(a) is float) for a, b in box):
+            raise ProblemError("a box needs one [low, high] for each state", key=place)
+        return tuple(box[states.index(state)] for state in problem.states)
+
+    stages = [stop] if stop else []
+    for stage in certificate.stages:
+        where, rules = f"stage {quote(stage.name)}", []
+        for index, cell in enumerate(stage.cells):
+            place = f"{where}, cell {index}"
+            _check_labels(cell.pattern, problem.modes, "mode", place)
+            _check_labels(cell.next, names, "next stage", place)
+            box = reordered(cell.box, place)
+            rules.append(Rule(box, cell.pattern, (*first, *cell.next), f"cell {index}"))
+        if not stage.region:
+            raise ProblemError("the region is empty", key=where)
+        region = tuple(reordered(box, where) for box in stage.region)
+        stages.append(RuleStage(stage.name, region, tuple(rules)))
+    return Rules(tuple(stages))
+
+
+def _check_labels(labels: Sequence[str], known: Collection[str], kind: str, place: str) -> None:
+    if not labels:
+        raise ProblemError(f"expected at least one {kind}", key=place)
+    for label in labels:
+        if label not in known:
+            advice = did_you_mean(label, known)
+            raise ProblemError(f"unknown {kind} {quote(label)}{advice}", key=place)

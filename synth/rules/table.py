@@ -1,0 +1,40 @@
+"""Writing a certificate's controller as a CSV table, which `read_table` reads back exactly."""
+
+import csv
+import io
+
+from certify.certificate.model import Certificate, Stage
+from certify.model.boxes import ZoneBox
+from synth.rules.bounds import write_bound
+from synth.rules.geometry import BoxIndex
+from synth.rules.labels import Vocabulary, write_label
+
+REGION, FINAL = "(region)", "(final)"
+"""In the column of patterns, these mark a row that is a box of its stage's region."""
+
+
+def write_table(certificate: Certificate) -> bytes:
+    """A row to each cell, in order. A region has rows too, unless its cells make it up."""
+    modes = Vocabulary(certificate.problem.modes, "mode")
+    stages = Vocabulary((stage.name for stage in certificate.stages), "stage")
+    text = io.StringIO()
+    table = csv.writer(text)
+    bounds = [f"{state}_{end}" for state in certificate.problem.states for end in ("min", "max")]
+    table.writerow(["stage", *bounds, "pattern", "next"])
+
+    def write(stage: Stage, box: ZoneBox, pattern: str, following: str = "") -> None:
+        ends = [write_bound(end) for side in box for end in side]
+        table.writerow([write_label(stage.name), *ends, pattern, following])
+
+    for stage in certificate.stages:
+        for box in () if _is_tiled(stage) else stage.region:
+            write(stage, box, REGION if stage.cells else FINAL)
+        for cell in stage.cells:
+            write(stage, cell.box, modes.write(cell.pattern), stages.write(cell.next))
+    # Without the mark, a spreadsheet reads UTF-8 in the local code page.
+    return text.getvalue().encode("ascii" if text.getvalue().isascii() else "utf-8-sig")
+
+
+def _is_tiled(stage: Stage) -> bool:
+    region, cells = BoxIndex(stage.region), BoxIndex([cell.box for cell in stage.cells])
+    return all(map(region.covers, cells.boxes)) and all(map(cells.covers, region.boxes))

@@ -1,0 +1,177 @@
+"""A controller from a CSV table. Stages, regions and `next` are inferred where they are left out."""
+
+import math
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from typing import NamedTuple
+
+from certify.certificate.model import Pattern
+from certify.errors import ProblemError
+from certify.model.boxes import ZoneBox, covers
+from certify.model.numbers import spell
+from certify.model.problem import Problem
+from certify.reader.suggest import quote
+from synth.rules.bounds import BoundReader, split_interval
+from synth.rules.columns import Column, read_header
+from synth.rules.geometry import coalesce
+from synth.rules.labels import Vocabulary, read_label
+from synth.rules.model import Rule, Rules, RuleStage
+from synth.rules.sheet import Row, Sheet, read_sheet
+from synth.rules.stops import stop_stage
+from synth.rules.table import FINAL, REGION
+
+_STAGE, _PATTERN, _NEXT = Column("stage"), Column("pattern"), Column("next")
+
+
+class _Entry(NamedTuple):
+    line: int
+    stage: str
+    box: ZoneBox
+    pattern: Pattern
+    marker: str | None
+    next: str
+
+
+def read_table(text: str, problem: Problem) -> Rules:
+    entries = _Entries(read_sheet(text), problem).read()
+    if not entries:
+        raise ProblemError("the table has no rules below its header")
+    by_stage: dict[str, list[_Entry]] = {}
+    for entry, name in zip(entries, _stage_names(entries, problem), strict=True):
+        by_stage.setdefault(name, []).append(entry)
+    finals = [name for name, rows in by_stage.items() if rows[0].marker == FINAL]
+    active = [name for name in by_stage if name not in finals]
+    # `next` may name the target as a stage, although the table has no row for it.
+    stop = None if finals else stop_stage(problem, by_stage)
+    first = (stop.name,) if stop else ()
+    names = Vocabulary([*first, *by_stage], "stage")
+    stages = [stop] if stop else []
+    for name, rows in by_stage.items():
+        turn = active.index(name) + 1 if name in active else 0
+        usual = (*finals, *active[turn:], *active[:turn])
+        stages.append(_stage(name, rows, names, first, usual))
+    notices = []
+    if len(active) > 1 and any(entry.pattern and not entry.next for entry in entries):
+        notices.append(
+            "where 'next' is not given, the controller is taken to try the stages below its own, "
+            "then those from the top"
+        )
+    return Rules(tuple(stages), tuple(notices))
+
+
+def _stage(
+    name: str, rows: list[_Entry], names: Vocabulary, first: tuple[str, ...], usual: tuple[str, ...]
+) -> RuleStage:
+    rules = []
+    for row in rows:
+        with _at(row.line, _NEXT if row.next else _PATTERN):
+            if (row.marker == FINAL) != (rows[0].marker == FINAL):
+                raise ProblemError(f"the stage {quote(name)} has both {FINAL} rows and others")
+            if row.marker and row.next:
+                raise ProblemError(f"a {row.marker} row has no next stage")
+            if not row.marker:
+                following = dict.fromkeys((*first, *(names.read(row.next) if row.next else usual)))
+                rules.append(Rule(row.box, row.pattern, tuple(following), f"line {row.line}"))
+    if not rules and rows[0].marker == REGION:
+        raise ProblemError(f"the stage {quote(name)} has no rules", line=rows[0].line)
+    region = tuple(row.box for row in rows if row.marker) or coalesce(rule.box for rule in rules)
+    return RuleStage(name, region, tuple(rules))
+
+
+def _stage_names(entries: list[_Entry], problem: Problem) -> Iterator[str]:
+    if any(entry.stage for entry in entries):
+        above = ""
+        for entry in entries:
+            with _at(entry.line, _STAGE):
+                if not (above := entry.stage or above):  # blank, as under a merged cell
+                    raise ProblemError("the first row must name its stage")
+                name = read_label(above)
+            yield name
+        return
+    goal = problem.objective
+    named = {read_label(entry.next) for entry in entries if entry.next}
+    if len(named) <= 1 and not (goal and goal.reach in named):
+        for entry in entries:
+            yield FINAL if entry.marker == FINAL else next(iter(named), "table")
+        return
+    # With several `next` but no stages, the stages are the zones, as in the paper.
+    zones = [*goal.visit, *goal.start] if goal else []
+    zones += [label for label in problem.zones if label in named]
+    for entry in entries:
+        zone = next((label for label in zones if covers(problem.zones[label], entry.box)), None)
+        if zone is None:
+            raise ProblemError(
+                "the table has 'next' but no 'stage', and this rule lies in no zone that could be "
+                "its stage; add the column 'stage', or drop 'next'",
+                line=entry.line,
+            )
+        yield zone
+
+
+class _Entries:
+    def __init__(self, sheet: Sheet, problem: Problem) -> None:
+        self.sheet, self.states = sheet, problem.states
+        self.modes = Vocabulary(problem.modes, "mode")
+        with _at(sheet.header.line, None):
+            self.places = read_header(sheet.header.cells, problem.states)
+
+    def read(self) -> list[_Entry]:
+        for row in self.sheet.rows:
+            self._check_spill(row)
+        ends = [[self._ends(row, state) for state in self.states] for row in self.sheet.rows]
+        cells = (end for row in ends for side in row for end in side)
+        bounds = BoundReader(cells, self.sheet.delimiter)
+        return [
+            self._entry(row, self._box(row, sides, bounds))
+            for row, sides in zip(self.sheet.rows, ends, strict=True)
+        ]
+
+    def _cell(self, row: Row, column: Column) -> str:
+        place = self.places.get(column, len(row.cells))
+        return row.cells[place] if place < len(row.cells) else ""
+
+    def _check_spill(self, row: Row) -> None:
+        """An unquoted delimiter pushes part of a cell into the next, which may be unread."""
+        titles, after = self.sheet.header.cells, self.places[_PATTERN] + 1
+        untitled = [c for p, c in enumerate(row.cells) if p and not any(titles[p : p + 1])]
+        unread = [] if after in self.places.values() else row.cells[after : after + 1]
+        if any(untitled) or any(cell in self.modes.labels for cell in unread):
+            raise ProblemError(
+                "the row has more cells than the header has titles for; put a pattern or a number "
+                f"that holds {self.sheet.delimiter!r} in double quotes",
+                line=row.line,
+            )
+
+    def _ends(self, row: Row, state: str) -> tuple[str, str]:
+        if (column := Column("interval", state)) not in self.places:
+            return self._cell(row, Column("min", state)), self._cell(row, Column("max", state))
+        with _at(row.line, column):
+            return split_interval(self._cell(row, column))
+
+    def _box(self, row: Row, sides: Sequence[tuple[str, str]], bounds: BoundReader) -> ZoneBox:
+        box = []
+        for state, side in zip(self.states, sides, strict=True):
+            with _at(row.line, state):
+                low, high = bounds.read(side[0]), bounds.read(side[1])
+                if low > high or low == math.inf or high == -math.inf:
+                    raise ProblemError(
+                        f"the interval from {spell(low)} to {spell(high)} is reversed or empty"
+                    )
+            box.append((low, high))
+        return tuple(box)
+
+    def _entry(self, row: Row, box: ZoneBox) -> _Entry:
+        cell = self._cell(row, _PATTERN)
+        marker = cell.lower() if cell.lower() in (REGION, FINAL) else None
+        with _at(row.line, _PATTERN):
+            pattern = () if marker else self.modes.read(cell)
+        stage, following = self._cell(row, _STAGE), self._cell(row, _NEXT)
+        return _Entry(row.line, stage, box, pattern, marker, following)
+
+
+@contextmanager
+def _at(line: int, column: Column | str | None) -> Iterator[None]:
+    try:
+        yield
+    except ProblemError as error:
+        raise ProblemError(error.cause, key=str(column) if column else None, line=line) from None
