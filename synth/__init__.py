@@ -1,0 +1,46 @@
+"""Find a switching controller, and use it. These names are the package's whole public API."""
+
+import importlib
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from synth.control.controller import Controller, OutsideRegionError, UnverifiedError
+    from synth.control.integrate import SimulationError
+    from synth.control.signals import Signal
+    from synth.control.simulate import Run, simulate
+    from synth.examples import open_problem
+    from synth.failure import NotFoundError
+    from synth.synthesis import Synthesis, synthesize
+
+__all__ = [
+    "Controller",
+    "NotFoundError",
+    "OutsideRegionError",
+    "Run",
+    "Signal",
+    "SimulationError",
+    "Synthesis",
+    "UnverifiedError",
+    "open_problem",
+    "simulate",
+    "synthesize",
+]
+
+_HOMES = {
+    "control.controller": ("Controller", "OutsideRegionError", "UnverifiedError"),
+    "control.integrate": ("SimulationError",),
+    "control.signals": ("Signal",),
+    "control.simulate": ("Run", "simulate"),
+    "examples": ("open_problem",),
+    "failure": ("NotFoundError",),
+    "synthesis": ("Synthesis", "synthesize"),
+}
+
+if not TYPE_CHECKING:
+
+    def __getattr__(name: str) -> object:
+        # Loaded on first use, so that a command imports only what it needs.
+        for home, names in _HOMES.items():
+            if name in names:
+                return getattr(importlib.import_module(f"synth.{home}"), name)
+        raise AttributeError(f"module 'synth' has no attribute {name!r}")

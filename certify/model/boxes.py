@@ -1,5 +1,6 @@
 """Closed boxes and unions of boxes, in exact arithmetic."""
 
+import math
 from collections.abc import Iterable, Iterator, Sequence
 from fractions import Fraction
 from typing import TypeAlias
@@ -11,6 +12,10 @@ Box: TypeAlias = tuple[Interval, ...]
 ZoneBox: TypeAlias = tuple[tuple[Bound, Bound], ...]
 """A box that may be unbounded."""
 Zone: TypeAlias = tuple[ZoneBox, ...]
+
+
+def everywhere(states: int) -> ZoneBox:
+    return ((-math.inf, math.inf),) * states
 
 
 def bounded(box: ZoneBox) -> Box | None:

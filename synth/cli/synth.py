@@ -1,0 +1,128 @@
+"""`switchcert synth`: a problem in, a verified certificate out."""
+
+import errno
+import hashlib
+import os
+import warnings
+from enum import StrEnum
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from certify.errors import ProblemError
+from synth.cli.options import DEFAULT_METHOD, Jobs, Method, Scheduler
+from synth.cli.terminal import say, status_line, warn
+
+
+class Search(StrEnum):
+    guided = "guided"
+    pruned = "pruned"
+    exhaustive = "exhaustive"
+
+
+def run(
+    problem: Annotated[
+        str, typer.Argument(metavar="PROBLEM", help="A problem file, or a bundled example's name.")
+    ],
+    output: Annotated[
+        Path | None,
+        typer.Option("--output", "-o", metavar="CERT", help="By default NAME.cert.json, here."),
+    ] = None,
+    search: Annotated[
+        Search, typer.Option(help="Guess in floats, or search on validated sets as the paper does.")
+    ] = Search.guided,
+    max_length: Annotated[
+        int | None, typer.Option(metavar="K", help="The longest pattern. Overrides the file.")
+    ] = None,
+    max_depth: Annotated[
+        int | None,
+        typer.Option(metavar="D", help="How often each axis may be halved. Overrides the file."),
+    ] = None,
+    maximal: Annotated[
+        bool, typer.Option("--maximal", help="Certify the largest winnable part of the start zone.")
+    ] = False,
+    time_limit: Annotated[
+        float, typer.Option(metavar="SECONDS", help="When to give up the search.")
+    ] = 60,
+    method: Method = DEFAULT_METHOD,
+    jobs: Jobs = None,
+    scheduler: Scheduler = None,
+    plot: Annotated[
+        Path | None,
+        typer.Option(
+            metavar="FILE", help="On failure, draw the uncontrolled box (.svg, .png, .pdf)."
+        ),
+    ] = None,
+) -> None:
+    """Find a controller, and write its certificate once the checker has verified it."""
+    from synth.examples import open_problem
+
+    loaded = open_problem(problem)
+    warn(*(f"notice: {notice}" for notice in loaded.notices))
+    output = output or Path(f"{Path(problem).stem}.cert.json")
+    _require_writable(output, Path(problem))
+    if plot:
+        _require_writable(plot, Path(problem))
+
+    from synth.failure import NotFoundError
+    from synth.synthesis import percent, synthesize
+
+    is_file = output.is_file() or not output.exists()
+    checkpoint = output.with_name(f"{output.name}.progress") if is_file else None
+    try:
+        with status_line() as status, warnings.catch_warnings():
+            warnings.showwarning = lambda message, *_: warn(f"notice: {message}")  # type: ignore[assignment]
+            result = synthesize(
+                loaded,
+                search=search.value,
+                max_length=max_length,
+                max_depth=max_depth,
+                maximal=maximal,
+                method=method,
+                time_limit=time_limit,
+                jobs=jobs,
+                scheduler=scheduler,
+                checkpoint=checkpoint,
+                status=status,
+            )
+    except ProblemError as error:
+        if error.key and error.key.startswith("objective"):
+            error.file = problem
+        raise
+    except NotFoundError as failure:
+        warn(*failure.lines)
+        if plot and failure.box:
+            from synth.report.failure import draw_failure
+
+            draw_failure(loaded, failure.controlled, [failure.box], plot)
+            warn(f"Drew the failure in {plot}.")
+        raise typer.Exit(1) from None
+    result.save(output)
+    if checkpoint:
+        checkpoint.unlink(missing_ok=True)
+    say(
+        f"VERIFIED: {loaded.name}, {_count(result.cells, 'cell')} in {_count(result.stages, 'stage')}"
+    )
+    if maximal:
+        say(
+            f"Won {percent(result.share)} of the start zone. The certificate's start is the won set."
+        )
+    say(f"Wrote {output}, SHA-256 {hashlib.sha256(result.data).hexdigest()}")
+
+
+def _count(number: int, noun: str) -> str:
+    return f"{number:,} {noun}{'s' * (number != 1)}"
+
+
+def _require_writable(path: Path, source: Path) -> None:
+    """Refuse before the search, rather than after it."""
+    if path.exists() and source.exists() and path.samefile(source):
+        raise ProblemError("this is the problem file; name another file to write", file=str(path))
+    for fault, code in (
+        (path.is_dir(), errno.EISDIR),
+        (not path.parent.is_dir(), errno.ENOENT),
+        (not path.exists() and not os.access(path.parent, os.W_OK), errno.EACCES),
+    ):
+        if fault:
+            raise OSError(code, os.strerror(code), str(path))

@@ -1,0 +1,124 @@
+"""A failure, told so that it teaches: where, what stopped it, and what to change."""
+
+import itertools
+from collections.abc import Iterator, Sequence
+
+from certify.model.boxes import Box, ZoneBox, show
+from certify.model.problem import Problem
+from synth.search.finding import NearMiss
+from synth.search.stuck import StuckError
+
+
+class NotFoundError(Exception):
+    """No controller was found, which does not prove that none exists."""
+
+    def __init__(
+        self, lines: Sequence[str], box: ZoneBox | None = None, controlled: Sequence[Box] = ()
+    ) -> None:
+        super().__init__("\n".join(lines))
+        self.lines = tuple(lines)
+        """The message: where it failed, what stopped it, and what to change."""
+        self.box = box
+        """The box that could not be controlled, if one is to blame."""
+        self.controlled = tuple(controlled)
+        """The boxes of the same stage that had a pattern by then."""
+
+
+def explain(problem: Problem, stuck: StuckError, seconds: float) -> NotFoundError:
+    lines = [f"Controller not found for {problem.name}.", *_account(problem, stuck)]
+    if stuck.plain and stuck.reason != "time":
+        lines += ["Without waypoints:", *_account(problem, stuck.plain)]
+    if stuck.timed_out or stuck.reason == "time":
+        lines.append(f"The search ended at its time limit of {seconds:g} s.")
+    lines += [
+        "What to change:",
+        *(f"  - {advice}" for advice in dict.fromkeys(_advice(problem, stuck))),
+    ]
+    return NotFoundError(lines, stuck.box, stuck.controlled)
+
+
+def _account(problem: Problem, stuck: StuckError) -> Iterator[str]:
+    box = show(stuck.box, problem.states)
+    leg = f"on the way to {stuck.target}" if stuck.target else ""
+    yield f"  Not controlled: {box}; part of {stuck.source} {leg}".rstrip()
+    sensed = ", allowing for the sensor error" if any(problem.reading_error) else ""
+    state = _show_state(problem, stuck.state) if stuck.state else ""
+    if stuck.hopeless and stuck.reason == "state":
+        yield (
+            f"  From the single state {state} every pattern leaves the safe zone or meets an "
+            f"obstacle in the float search{sensed}, so splitting will not help."
+        )
+    else:
+        yield (
+            "  "
+            + {
+                "state": f"The single state {state} already has no pattern of length {stuck.length} "
+                f"or less in the float search{sensed}, so splitting will not help.",
+                "depth": f"It has no pattern of length {stuck.length} or less, and may not be halved again.",
+                "work": f"It has no pattern of length {stuck.length} or less, after many splits.",
+                "time": "The search had not finished with it.",
+                "route": "The float search found no route of any length from the single state at its "
+                "centre, so splitting will not help.",
+                "orbit": "The float search found no route from its centre that keeps returning.",
+                "funnel": "A route leads from its centre, but a whole box could not be kept on it"
+                + (f": it was lost near {state}." if state else "."),
+                "no room": f"No part of this target is safe and clear of obstacles{sensed}.",
+                "unsafe start": f"These start states lie outside the safe zone{sensed}.",
+                "start on obstacle": f"These start states touch an obstacle{sensed}.",
+            }[stuck.reason]
+        )
+    if stuck.miss:
+        yield f"  Nearest miss: {_describe(problem, stuck.miss)}."
+
+
+def _show_state(problem: Problem, box: ZoneBox) -> str:
+    middles = (float(low + high) / 2 for low, high in box)
+    return (
+        "("
+        + ", ".join(f"{s} = {x:.6g}" for s, x in zip(problem.states, middles, strict=True))
+        + ")"
+    )
+
+
+def _describe(problem: Problem, miss: NearMiss) -> str:
+    names = tuple(problem.modes)
+    runs = [(names[mode], len(list(run))) for mode, run in itertools.groupby(miss.pattern)]
+    shown = [name if count == 1 else f"{name} ×{count}" for name, count in runs[:12]]
+    pattern = (
+        f"the pattern [{'; '.join(shown + ['...'] * (len(runs) > 12))}]" if runs else "each pattern"
+    )
+    if miss.cause == "enclosure" or miss.axis is None:
+        return f"{pattern} has no enclosure: its flow blows up, or leaves a function's domain"
+    verb = {
+        "target": "misses the target",
+        "safe": "leaves the safe zone",
+        "obstacle": "enters an obstacle",
+    }[miss.cause]
+    excess = f"{verb} by {miss.amount:.3g} in {problem.states[miss.axis]}"
+    if miss.in_proof:
+        return f"{pattern} works in floats, but the enclosure width is too great: it {excess}"
+    return f"{pattern} {excess}"
+
+
+def _advice(problem: Problem, stuck: StuckError) -> Iterator[str]:
+    limits, miss = problem.search, stuck.miss or (stuck.plain and stuck.plain.miss)
+    if stuck.timed_out or stuck.reason == "time":
+        yield "allow more time with --time-limit"
+    if stuck.reason == "depth":
+        yield "allow smaller cells with --max-depth"
+    if stuck.reason in ("state", "depth", "funnel") and not stuck.hopeless and limits.max_length:
+        yield "allow longer patterns with --max-length"
+    if not limits.waypoints and not stuck.hopeless:
+        yield "allow waypoints: remove `waypoints = false`"
+    if miss and miss.in_proof:
+        yield "try a method of higher order with --method"
+    if stuck.reason == "no room" or (miss and miss.cause == "target"):
+        yield "widen the target, or add a mode that drives the state there; check the modes' signs"
+    if "start" in stuck.reason or (miss and miss.cause in ("safe", "obstacle")):
+        yield "leave more room between this zone, the safe zone's edge and the obstacles"
+    if miss and miss.cause == "enclosure":
+        yield "keep the zones inside the domain of the dynamics; `switchcert enclose` names the term"
+    if stuck.reason in ("state", "funnel", "work"):
+        yield "shorten the period, or narrow the uncertainty, if the plant allows"
+    if stuck.reason != "no room":
+        yield "certify the part of the start zone that can be won, with --maximal"

@@ -1,0 +1,113 @@
+"""How far many boxes lie inside a zone, or clear of obstacles, in units of the plant's scale.
+
+Boxes come as two arrays `low` and `high` of shape (states, boxes).
+"""
+
+import math
+from collections.abc import Sequence
+from itertools import islice
+
+import numpy as np
+
+from certify.model.boxes import ZoneBox, everywhere, uncovered
+from synth.floats.program import Array, to_float
+
+TOUCH = 1e-10
+"""A margin this little below zero may be a touch, which is for the proof to decide."""
+
+_MAX_HOLES = 3000
+_MAX_PAIRS = 200_000  # of a zone's box and a tested box, in one array
+
+
+def corners(boxes: Sequence[ZoneBox], states: int) -> Array:
+    """The low and the high corners, as (2, states, boxes)."""
+    ends = [to_float(end) for box in boxes for side in box for end in side]
+    return np.array(ends).reshape(len(boxes), states, 2).T.copy()
+
+
+class Boxes:
+    def __init__(self, boxes: Sequence[ZoneBox], scale: Array) -> None:
+        self.count = len(boxes)
+        self.low, self.high = corners(boxes, len(scale)) / scale
+        self._axes = np.flatnonzero((np.isfinite(self.low) | np.isfinite(self.high)).any(axis=1))
+
+    def depth(self, low: Array, high: Array) -> Array:
+        """How deep each box lies in the one of these that holds it best; negative if none does."""
+        size = max(1, _MAX_PAIRS // max(1, self.count))
+        if low.shape[1] > size:
+            parts = [slice(first, first + size) for first in range(0, low.shape[1], size)]
+            return np.concatenate([self.depth(low[:, part], high[:, part]) for part in parts])
+        depth = np.full((self.count, low.shape[1]), math.inf)
+        for axis in self._axes:
+            np.minimum(depth, low[axis] - self.low[axis, :, None], out=depth)
+            np.minimum(depth, self.high[axis, :, None] - high[axis], out=depth)
+        best: Array = depth.max(axis=0, initial=-math.inf)
+        return best
+
+    def gap(self, low: Array, high: Array) -> Array:
+        """The distance from each box to the nearest of these; negative if they overlap."""
+        return -self.depth(high, low)
+
+    def tightest_axis(self, low: Array, high: Array) -> int:
+        """The axis that decides `depth` for one box."""
+        depth = np.minimum(low - self.low, self.high - high)
+        return int(depth[:, depth.min(axis=0).argmax()].argmin())
+
+
+class Area:
+    """A union of boxes."""
+
+    def __init__(self, zone: Sequence[ZoneBox], scale: Array) -> None:
+        self.boxes = Boxes(zone, scale)
+        radii = (self.boxes.high - self.boxes.low).min(axis=0) / 2
+        self._widest = int(radii.argmax())
+        self.inradius = min(float(radii[self._widest]), 0.5)
+        self._holes = None
+        if len(zone) > 1:
+            rounded = [tuple((to_float(a), to_float(b)) for a, b in box) for box in zone]
+            holes = list(islice(uncovered(everywhere(len(scale)), rounded), _MAX_HOLES))
+            if len(holes) < _MAX_HOLES:
+                self._holes = Boxes(holes, scale)
+
+    def middle(self) -> Array:
+        """A point deep in the area, with 0 on an axis that is unbounded both ways."""
+        low, high = self.boxes.low[:, [self._widest]], self.boxes.high[:, [self._widest]]
+        inner = np.clip(0, low + self.inradius, high - self.inradius)
+        return np.where(np.isfinite(high - low), (low + high) / 2, inner)
+
+    def margin(self, low: Array, high: Array) -> Array:
+        """How deep each box lies in the union; if it sticks out, minus a bound on how far."""
+        margin = self.boxes.depth(low, high)
+        if self._holes is not None:
+            # A box that sticks out of every box by more than its width meets none of them.
+            near = np.flatnonzero(margin >= (low - high).min(axis=0) - TOUCH)
+            gap = self._holes.gap(low[:, near], high[:, near])
+            margin[near] = np.where(gap > 0, gap, margin[near])
+        return margin
+
+    def distance(self, low: Array, high: Array, margin: Array) -> Array:
+        """A guide toward the area: like `-margin`, but every axis that sticks out counts."""
+        if self.boxes.count > 1:
+            return -margin
+        outside = np.maximum(np.maximum(self.boxes.low - low, high - self.boxes.high), 0)
+        return np.where(margin >= 0, -margin, np.sqrt((outside * outside).sum(axis=0)))
+
+
+class FreeSpace:
+    """The safe zone less the obstacles."""
+
+    def __init__(self, safe: Sequence[ZoneBox] | None, obstacles: Sequence[ZoneBox], scale: Array):
+        self.safe = Area(safe or [everywhere(len(scale))], scale)
+        self.obstacles = Boxes(obstacles, scale)
+
+    def clearance(self, low: Array, high: Array) -> Array:
+        """Of boxes, or of sweeps of shape (slices, states, boxes). Minus infinity for NaN."""
+        if low.ndim == 3:
+            return np.minimum.reduce(
+                [self.clearance(*ends) for ends in zip(low, high, strict=True)]
+            )
+        clearance = self.safe.margin(low, high)
+        if self.obstacles.count:
+            clearance = np.minimum(clearance, self.obstacles.gap(low, high))
+        clearance[~((high - low).sum(axis=0) < 1e12)] = -math.inf
+        return clearance

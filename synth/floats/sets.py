@@ -1,0 +1,151 @@
+"""Estimates of the image of boxes, from a few simulated points each.
+
+A set is its box's centre and a point for each axis or face, so its cost is linear in the number
+of states. The disturbances add a zonotope, carried along by the Jacobian at the centre.
+"""
+
+import itertools
+from dataclasses import dataclass
+
+import numpy as np
+
+from synth.floats.plant import Plant
+from synth.floats.program import Array, Indices
+
+_NUDGE = 1e-5
+_NOISE_ALLOWANCE = 1.05  # a disturbance that varies inside a period does a little more
+_FRESH_PERIODS = 8
+
+
+@dataclass(frozen=True)
+class Sets:
+    points: Array
+    """(points, states, sets), the centre first."""
+    noise: Array
+    """The generators of the disturbances' zonotope, as (generators, states, sets)."""
+    low: Array
+    high: Array
+    """The hull, scaled, as (states, sets)."""
+    periods: int = 0
+
+    def take(self, chosen: Indices) -> "Sets":
+        arrays = (self.points, self.noise, self.low, self.high)
+        points, noise, low, high = (array.take(chosen, axis=-1) for array in arrays)
+        return Sets(points, noise, low, high, self.periods)
+
+
+@dataclass(frozen=True)
+class Period:
+    """The sets after a period, and the scaled hulls of its slices, as (slices, states, sets)."""
+
+    sets: Sets
+    low: Array
+    high: Array
+
+
+class Estimator:
+    """Carries the boxes given by `ends`, widened by the sensor error, through the modes."""
+
+    def __init__(self, plant: Plant, ends: Array) -> None:
+        self.plant = plant
+        low, high = ends[0] - plant.error, ends[1] + plant.error
+        centre, radius = (low + high) / 2, (high - low) / 2
+        p_centre, p_radius = plant.parameters.mean(axis=0), np.diff(plant.parameters, axis=0)[0] / 2
+        self.axes = np.flatnonzero(np.concatenate([radius.max(axis=1), p_radius[:, 0]]) > 0)
+        """The states and parameters that are not flat."""
+        unit = np.eye(len(self.axes))
+        offsets = [np.zeros((1, len(unit))), unit]
+        if not plant.is_affine:
+            offsets.append(-unit)
+            if len(unit) == 2:
+                offsets.append(np.array(list(itertools.product((-1.0, 1.0), repeat=2))))
+        stencil = np.concatenate(offsets) @ np.eye(plant.states + len(p_centre))[self.axes]
+        points = centre + stencil[:, : plant.states, None] * radius
+        noise = np.empty((0, *centre.shape))
+        self.start = Sets(points, noise, low / plant.scale, high / plant.scale)
+
+        # Further points measure the response to each state and to each disturbance.
+        d_radius = np.diff(plant.disturbances, axis=0)[0, :, 0] / 2
+        self._pushes = np.diag(d_radius)[:, d_radius > 0]
+        probes = plant.states + self._pushes.shape[1] if self._pushes.size else 0
+        self._nudges = (np.eye(probes, plant.states) * _NUDGE * plant.scale.T)[:, :, None]
+        self._p = np.repeat(p_centre, len(points) + probes, axis=1)
+        self._p[:, : len(points)] += p_radius * stencil[:, plant.states :].T
+        self._d = np.repeat(plant.disturbances.mean(axis=0), len(points) + probes, axis=1)
+        if probes:
+            self._d[:, -self._pushes.shape[1] :] += self._pushes
+
+    def advance(self, sets: Sets, modes: Indices | None = None) -> Period:
+        """One period of each set's mode, or of every mode: then set `s` has the sets `m*N + s`."""
+        plant, size = self.plant, len(sets.points)
+        points = sets.points
+        if self._pushes.size:
+            points = np.concatenate([points, points[0] + self._nudges])
+        flow = plant.flow(points, self._p, self._d, modes)
+        # A start may touch the safe zone's edge, so its first slice begins just after it.
+        flow = flow[:, 1:] if sets.periods else flow
+        low, high = self._hull(flow[:size])
+        noise = np.empty((0, *flow.shape[2:]))
+        if self._pushes.size:
+            noise = self._carry_noise(sets, flow[size:, -1] - flow[0, -1])
+            before, after = np.abs(sets.noise).sum(axis=0)[:, None], np.abs(noise).sum(axis=0)
+            shares = np.linspace(0, 1, plant.samples + 1).clip(1e-3)[-len(low) :]
+            radius = before + shares[:, None, None, None] * (after - before)
+            low, high = low - radius, high + radius
+        low, high = low / plant.scale[:, None], high / plant.scale[:, None]
+        swept_low, swept_high = np.minimum(low[1:], low[:-1]), np.maximum(high[1:], high[:-1])
+        if sets.periods:
+            swept_low = np.concatenate([np.minimum(low[:1], sets.low[:, None]), swept_low])
+            swept_high = np.concatenate([np.maximum(high[:1], sets.high[:, None]), swept_high])
+        ends = (flow[:size, -1], noise, low[-1], high[-1])
+        points, noise, low, high = map(_children, ends)
+        following = Sets(points, noise, low, high, sets.periods + 1)
+        return Period(following, _children(swept_low), _children(swept_high))
+
+    def influence(self, points: Array) -> Array:
+        """How far each axis of the start box spreads one set along each axis, scaled."""
+        influence = np.zeros((self.plant.states + self._p.shape[0], self.plant.states))
+        moved = np.abs(points[1:] - points[0]) / self.plant.scale.T
+        for first in (0, len(self.axes))[: 2 - self.plant.is_affine]:
+            influence[self.axes] += moved[first : first + len(self.axes)]
+        return np.nan_to_num(influence[: self.plant.states], nan=0, posinf=0)
+
+    def _hull(self, points: Array) -> tuple[Array, Array]:
+        centre, count = points[0], len(self.axes)
+        if count == 0:
+            return centre, centre
+        if self.plant.is_affine:
+            radius = np.abs(points[1:] - centre).sum(axis=0)
+            return centre - radius, centre + radius
+        if count <= 2:
+            return points.min(axis=0), points.max(axis=0)
+        # Taken as a sum of one function of each axis.
+        up, down = points[1 : count + 1] - centre, points[count + 1 :] - centre
+        return (
+            centre + np.minimum(np.minimum(up, down), 0).sum(axis=0),
+            centre + np.maximum(np.maximum(up, down), 0).sum(axis=0),
+        )
+
+    def _carry_noise(self, sets: Sets, responses: Array) -> Array:
+        states = self.plant.states
+        jacobian = responses[:states] / (_NUDGE * self.plant.scale[:, :, None, None])
+        carried: Array = np.einsum("gis,ijms->gjms", sets.noise, jacobian)
+        added = responses[states:] * _NOISE_ALLOWANCE
+        if len(added) > states:
+            added = _boxed(added)
+        if sets.periods and sets.periods % _FRESH_PERIODS == 0:
+            # Each generator is boxed once only, so this does not wrap.
+            fresh = _FRESH_PERIODS * len(added)
+            carried = np.concatenate([carried[:-fresh], _boxed(carried[-fresh:])])
+        return np.concatenate([carried, added])
+
+
+def _boxed(generators: Array) -> Array:
+    radius = np.abs(generators).sum(axis=0)
+    boxed: Array = np.eye(len(radius))[:, :, None, None] * radius
+    return boxed
+
+
+def _children(array: Array) -> Array:
+    """The axes of modes and sets as one."""
+    return array.reshape(*array.shape[:-2], array.shape[-2] * array.shape[-1])

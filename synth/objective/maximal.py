@@ -1,0 +1,186 @@
+"""The largest part of the start zone from which the objective can be met."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from fractions import Fraction
+from typing import NamedTuple
+
+from certify.certificate.model import Stage
+from certify.model.boxes import Box, Zone, covers, everywhere
+from synth.objective.regions import (
+    all_bounded,
+    disjoint,
+    free_part,
+    intersect,
+    subtract,
+    sure_readings,
+    volume,
+)
+from synth.objective.strategy import Strategy
+from synth.search.aims import Goal
+from synth.search.decomposition import sample_states
+from synth.search.effort import Effort
+from synth.search.merging import join_boxes
+from synth.search.paving import Paving
+from synth.search.pieces import Piece
+from synth.search.stuck import StuckError
+from synth.search.tasks import OutOfTimeError
+from synth.waypoints.leg import WaypointLeg
+
+_DEEP = 0.15  # posts that land this deep outlive the shrinking of their goal
+_LEAST_GAIN = Fraction(1, 1000)  # of the start zone, for another layer to be tried
+_FUNNEL_TRIES = 64
+_ROUNDS = 3
+
+
+class Winning(NamedTuple):
+    stages: list[Stage]
+    start: tuple[Box, ...]
+    share: Fraction
+
+
+class Maximal:
+    def __init__(self, strategy: Strategy) -> None:
+        self.strategy, self.bench, self.problem = strategy, strategy.bench, strategy.problem
+        self.start = strategy.bounded_start(strategy.start)
+        self.axes = [a for a in range(len(self.problem.states)) if volume(self.start, [a])]
+        """Those along which the share is measured: a start may be flat."""
+
+    def solve(self) -> Winning:
+        """Raises StuckError if nothing is won."""
+        efforts = [
+            Effort.of_round(n, self.problem.search, self.bench.search) for n in range(_ROUNDS)
+        ]
+        try:
+            return Winning(self.strategy.attempt(efforts[0]), tuple(self.start), Fraction(1))
+        except StuckError as error:
+            if error.reason in ("time", "no room"):
+                raise
+            failure = error
+        try:
+            for effort in efforts:
+                if stages := self.core(effort):
+                    stages = self.grow(stages, effort)
+                    if won := self.won(stages):
+                        return Winning(stages, won, self.share(won))
+        except OutOfTimeError:
+            failure.timed_out = True
+        raise failure
+
+    def core(self, effort: Effort) -> list[Stage]:
+        """The final stage; or the greatest regions in the visited zones that lead to each other."""
+        strategy, targets = self.strategy, self.strategy.targets
+        if strategy.objective.reach:
+            return [Stage(*pair) for pair in targets.items()]
+        if self.problem.search.max_length is None:
+            effort = replace(effort, length=2 * effort.length)
+        zones = [all_bounded(zone) for zone in targets.values()]
+        if all(zones) and (stages := self.fixed_point([zone or [] for zone in zones], effort)):
+            return stages
+        for box in self.start if self.problem.search.waypoints else ():
+            try:
+                return strategy.anchored_cycle(box, effort)
+            except StuckError as error:
+                if error.reason == "time":
+                    raise OutOfTimeError from None
+        return []
+
+    def fixed_point(self, zones: Sequence[Sequence[Box]], effort: Effort) -> list[Stage]:
+        """Drop what cannot get into the next zone's region, until nothing changes."""
+        names = list(self.strategy.targets)
+        pavings = [Paving(self.bench, zone, effort) for zone in zones]
+        while True:
+            stages = [
+                Stage(name, paving.region) for name, paving in zip(names, pavings, strict=True)
+            ]
+            if not all(stage.region for stage in stages):
+                return []
+            self.bench.activity = f"shrinking {', '.join(names)} to what can be held"
+            goals = [self.deep_goal([stage]) for stage in stages[1:] + stages[:1]]
+            pairs = list(zip(pavings, goals, strict=True))
+            # Proofs wait until the guesses have settled. Lists, since each paving needs its turn.
+            if not any([paving.sketch(goal) for paving, goal in pairs]) and not any(  # noqa: C419
+                [paving.prove(goal) for paving, goal in pairs]  # noqa: C419
+            ):
+                cells = (paving.cells(goal) for paving, goal in pairs)
+                return [replace(stage, cells=own) for stage, own in zip(stages, cells, strict=True)]
+
+    def grow(self, stages: list[Stage], effort: Effort) -> list[Stage]:
+        """Add layers that lead into what is won, and funnels where no pattern is long enough."""
+        strategy, problem = self.strategy, self.problem
+        free = sure_readings(
+            problem, free_part(problem, (everywhere(len(problem.states)),), self.bench.plant.scale)
+        )
+        wanted = strategy.bounded_start(self.solid(intersect(strategy.readings(), free)))
+        # What the fixed point lost of a single zone has been tried against the same goal.
+        tried = (
+            not strategy.objective.reach
+            and len(stages) == 1
+            and all(covers(strategy.targets[stages[0].name], box) for box in wanted)
+        )
+        funnels = [Piece.whole(box) for box in wanted] if problem.search.waypoints else []
+        tries, allowance = 0, self.bench.work + 6 * effort.work
+        while not tried and (rest := self.rest(wanted, stages)):
+            self.bench.activity = f"{float(self.share(self.won(stages))):.1%} won"
+            layer = self.layer(rest, stages, effort)
+            stages = stages + layer
+            if layer and self.share(strategy.bounded_start(layer[0].region)) >= _LEAST_GAIN:
+                continue
+            while funnels and tries < _FUNNEL_TRIES and self.bench.work < allowance:
+                piece = funnels.pop(0)
+                if self.share(self.rest([piece.box], stages)) < 10 * _LEAST_GAIN:
+                    continue
+                tries += 1
+                if funnel := self.funnel(piece.box, stages, effort):
+                    stages = stages + funnel
+                    break
+                funnels += piece.split((), effort.depth)
+            else:
+                break
+        return stages
+
+    def layer(self, boxes: Sequence[Box], stages: Sequence[Stage], effort: Effort) -> list[Stage]:
+        paving, goal = Paving(self.bench, boxes, effort), self.strategy.goal(stages)
+        while paving.sketch(goal):
+            paving.prove(goal)
+        cells = paving.cells(goal)
+        return [Stage(self.strategy.waypoint_name(), paving.region, cells)] if cells else []
+
+    def funnel(self, box: Box, stages: Sequence[Stage], effort: Effort) -> list[Stage]:
+        strategy, states = self.strategy, sample_states(box)
+        found = self.bench.find(states, strategy.goal(stages), effort.length, effort.breadth)
+        if any(finding.trapped for finding in found):
+            return []
+        goal = strategy.goal(stages[: len(strategy.targets)])
+        leg = WaypointLeg(self.bench, goal, effort, strategy.waypoint_name)
+        try:
+            leg.carry(box)
+        except StuckError as error:
+            if error.reason == "time":
+                raise OutOfTimeError from None
+            return []
+        return [Stage(strategy.waypoint_name(), (box,), tuple(leg.cells)), *leg.waypoints]
+
+    def deep_goal(self, stages: Sequence[Stage]) -> Goal:
+        return replace(self.strategy.goal(stages), comfort=_DEEP)
+
+    def rest(self, boxes: Sequence[Box], stages: Sequence[Stage]) -> list[Box]:
+        left = subtract(boxes, [box for stage in stages for box in stage.region])
+        return join_boxes(self.strategy.bounded_start(left))
+
+    def won(self, stages: Sequence[Stage]) -> tuple[Box, ...]:
+        """The start states whose every reading lies in some region."""
+        regions = tuple(box for stage in stages for box in stage.region)
+        near = intersect(regions, self.strategy.readings())
+        inside = intersect(self.start, sure_readings(self.problem, near))
+        return tuple(join_boxes(self.strategy.bounded_start(disjoint(self.solid(inside)))))
+
+    def solid(self, zone: Zone) -> Zone:
+        """Without the boxes that are flat where the start zone is not."""
+        if not volume(self.start, self.axes):
+            return zone
+        return tuple(box for box in zone if all(box[a][0] < box[a][1] for a in self.axes))
+
+    def share(self, boxes: Sequence[Box]) -> Fraction:
+        whole = volume(self.start, self.axes)
+        return volume(boxes, self.axes) / whole if whole else Fraction(0)

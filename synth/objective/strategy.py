@@ -1,0 +1,192 @@
+"""Meeting an objective from the whole start zone, with more effort in each round."""
+
+import itertools
+from collections.abc import Sequence
+from dataclasses import replace
+
+from certify.certificate.model import Stage
+from certify.errors import ProblemError
+from certify.model.boxes import Box, Zone, covers, meets, widen_zone
+from certify.model.problem import Objective
+from synth.objective.regions import all_bounded, disjoint, free_part, subtract, sure_readings
+from synth.search.aims import Goal
+from synth.search.effort import Effort
+from synth.search.stuck import StuckError
+from synth.search.tasks import OutOfTimeError
+from synth.search.workbench import Workbench
+from synth.waypoints.anchors import anchor_regions, find_orbit
+from synth.waypoints.leg import Leg, WaypointLeg, centre, plain_leg
+
+_PLAIN_ROUNDS = 3
+"""With K and D fixed and no waypoints, only the search's breadth can grow."""
+
+
+class Strategy:
+    def __init__(self, bench: Workbench, objective: Objective) -> None:
+        self.bench, self.problem, self.objective = bench, bench.problem, objective
+        zones, scale = self.problem.zones, bench.plant.scale
+        labels = (objective.reach,) if objective.reach else objective.visit
+        self.targets = {
+            label: sure_readings(self.problem, free_part(self.problem, zones[label], scale))
+            for label in labels
+        }
+        """For each target, the readings that prove the state to be safely in it."""
+        self.start = disjoint([box for label in objective.start for box in zones[label]])
+        self.start_name = self.unused(" + ".join(objective.start)[:200], "start")
+        self._legs: dict[tuple[tuple[Box, ...], Goal, str], Leg] = {}
+        self._numbers = itertools.count(1)
+
+    def solve(self) -> list[Stage]:
+        """Raises StuckError, with the failure that tells most."""
+        limits, failure = self.problem.search, None
+        for number in itertools.count():
+            try:
+                return self.attempt(Effort.of_round(number, limits, self.bench.search))
+            except StuckError as error:
+                if error.reason == "time":
+                    if failure is None:
+                        raise
+                    failure.timed_out = True
+                    break
+                failure = error
+                fixed = not limits.waypoints and limits.max_length is not None
+                settled = fixed and (error.reason == "state" or limits.max_depth is not None)
+                last = _PLAIN_ROUNDS if self.bench.search == "guided" else 1
+                if error.hopeless or (settled and number + 1 >= last):
+                    break
+        raise failure
+
+    def attempt(self, effort: Effort) -> list[Stage]:
+        self.require_room()
+        if self.objective.reach:
+            return self.enter(
+                [Stage(self.objective.reach, self.targets[self.objective.reach])], effort
+            )
+        regions = [all_bounded(zone) for zone in self.targets.values()]
+        failure = None
+        try:
+            if all(regions):
+                return self.enter(self.cycle([region or [] for region in regions], effort), effort)
+        except StuckError as error:
+            # Smaller regions cannot help a box that has to be controlled anyway.
+            needed = covers(self.readings(), error.state or error.box)
+            if error.reason == "time" or needed or not self.problem.search.waypoints:
+                raise
+            failure = error
+        try:
+            cycle = self.anchored_cycle(self.bounded_start(self.start)[0], effort)
+        except StuckError as error:
+            if failure is None or error.reason == "time":
+                raise
+            failure.hopeless = error.hopeless
+            raise failure from None
+        return self.enter(cycle, effort)
+
+    def anchored_cycle(self, start: Box, effort: Effort) -> list[Stage]:
+        """Stages whose regions are only a part of their zones."""
+        stuck = StuckError(start, "orbit", effort.length, source=self.start_name)
+        stuck.target = ", ".join(self.targets)
+        self.bench.activity = f"looking for an orbit through {stuck.target}"
+        zones = list(self.targets.values())
+        try:
+            orbit = find_orbit(self.bench, centre(start), zones, effort)
+        except OutOfTimeError:
+            raise replace(stuck, reason="time") from None
+        stuck.hopeless = orbit.exhausted and effort.round >= 2
+        for boxes in anchor_regions(orbit, zones, self.bench.plant.scale):
+            try:
+                return self.cycle([[box] for box in boxes], effort)
+            except StuckError as error:
+                if error.reason == "time":
+                    raise
+                stuck = replace(error, hopeless=False)
+        raise stuck
+
+    def cycle(self, regions: Sequence[Sequence[Box]], effort: Effort) -> list[Stage]:
+        """A stage for each visited zone, which leads to the next one's."""
+        stages = [Stage(*pair) for pair in zip(self.targets, map(tuple, regions), strict=True)]
+        waypoints: list[Stage] = []
+        for index, region in enumerate(regions):
+            following = stages[(index + 1) % len(stages)]
+            leg = self.leg(stages[index].name, region, self.goal([following]), effort)
+            stages[index] = replace(stages[index], cells=leg.cells)
+            waypoints += leg.waypoints
+        return stages + waypoints
+
+    def enter(self, stages: list[Stage], effort: Effort) -> list[Stage]:
+        """The stages, with whatever leads into them from the rest of the start zone."""
+        targets = stages[: len(self.targets)]
+        readings = self.readings()
+        rest = subtract(readings, [box for stage in targets for box in stage.region])
+        if not rest:
+            return stages
+        # A frame of thin boxes is more work than the box that it surrounds.
+        if len(rest) > len(readings) + 1 and not self.objective.reach:
+            rest = readings
+        leg = self.leg(self.start_name, self.bounded_start(rest), self.goal(targets), effort)
+        entry = [Stage(self.start_name, rest, leg.cells), *leg.waypoints]
+        return entry + stages if self.objective.reach else stages + entry
+
+    def leg(self, source: str, boxes: Sequence[Box], goal: Goal, effort: Effort) -> Leg:
+        target = ", ".join(name for name, _ in goal.stages)
+        key = tuple(boxes), goal, source
+        if key not in self._legs:
+            self.bench.activity = f"{source} to {target}, K = {effort.length}"
+            try:
+                self._legs[key] = self._new_leg(boxes, goal, effort)
+            except StuckError as error:
+                error.source, error.target = source, target
+                raise
+        return self._legs[key]
+
+    def _new_leg(self, boxes: Sequence[Box], goal: Goal, effort: Effort) -> Leg:
+        try:
+            return plain_leg(self.bench, boxes, goal, effort)
+        except StuckError as error:
+            if error.hopeless or error.reason == "time" or not self.problem.search.waypoints:
+                raise
+            plain = error
+        self.bench.activity += ", by waypoints"
+        try:
+            return WaypointLeg(self.bench, goal, effort, self.waypoint_name).run(boxes)
+        except StuckError as error:
+            error.plain = plain
+            raise
+
+    def goal(self, stages: Sequence[Stage]) -> Goal:
+        goal = Goal(tuple((stage.name, stage.region) for stage in stages))
+        return replace(goal, comfort=max(1e-6, 0.04 * self.bench.plant.area(goal.zone).inradius))
+
+    def readings(self) -> Zone:
+        """What the controller may read at the start."""
+        return disjoint(widen_zone(self.start, self.problem.reading_error))
+
+    def bounded_start(self, zone: Zone) -> list[Box]:
+        boxes = all_bounded(zone)
+        if boxes is None:
+            raise ProblemError(
+                "the start zone is unbounded, and cells cannot be: bound every state in it"
+                + ("" if self.objective.reach else ", or name a bounded zone as `start`"),
+                key="objective.start",
+            )
+        return boxes
+
+    def require_room(self) -> None:
+        """Fail at once where the zones themselves rule a controller out."""
+        problem, safe = self.problem, self.problem.safe_zone
+        for label, region in self.targets.items():
+            if not region:
+                raise StuckError(problem.zones[label][0], "no room", 0, hopeless=True, source=label)
+        for box in widen_zone(self.readings(), problem.reading_error):
+            for part in subtract([box], safe) if safe else ():
+                raise StuckError(part, "unsafe start", 0, hopeless=True, source=self.start_name)
+            if any(meets(box, obstacle) for obstacle in problem.obstacles):
+                raise StuckError(box, "start on obstacle", 0, hopeless=True, source=self.start_name)
+
+    def waypoint_name(self) -> str:
+        return self.unused(f"waypoint {next(self._numbers)}")
+
+    def unused(self, *names: str) -> str:
+        """The first of the names that no target has, primed if need be."""
+        primed = (names[-1] + "'" * count for count in itertools.count(1))
+        return next(name for name in itertools.chain(names, primed) if name not in self.targets)

@@ -1,0 +1,1 @@
+"""The paper's bisection, and the searches for a box's pattern."""

@@ -1,0 +1,49 @@
+"""What a search aims for: a goal to land in, or a waypoint to come near."""
+
+import hashlib
+from dataclasses import dataclass
+from functools import cached_property
+
+from certify.model.boxes import Box, Zone, covers, meets, widen
+from certify.model.problem import Problem
+
+Point = tuple[float, ...]
+
+
+@dataclass(frozen=True, repr=False)
+class Goal:
+    """The stages that may come next, each with its region."""
+
+    stages: tuple[tuple[str, Zone], ...]
+    comfort: float = 0.02
+    """The scaled margin at which a search need not look for a longer, better pattern."""
+
+    @cached_property
+    def zone(self) -> Zone:
+        return tuple(box for _, region in self.stages for box in region)
+
+    def landing(self, problem: Problem, post: Box) -> tuple[str, ...]:
+        """The stages for a cell's `next`, given that the goal holds its post."""
+        if len(self.stages) == 1:
+            return (self.stages[0][0],)
+        readings = widen(post, problem.reading_error)
+        met = [(name, zone) for name, zone in self.stages if any(meets(b, readings) for b in zone)]
+        alone = next((name for name, zone in met if covers(zone, readings)), None)
+        return (alone,) if alone else tuple(name for name, _ in met)
+
+    def __repr__(self) -> str:
+        return self._digest
+
+    def __hash__(self) -> int:
+        return hash(self._digest)
+
+    @cached_property
+    def _digest(self) -> str:
+        return hashlib.sha256(repr((self.zone, self.comfort)).encode()).hexdigest()
+
+
+@dataclass(frozen=True)
+class Waypoint:
+    """A stretch of a route, a point for each period. A set should end small, around the last."""
+
+    path: tuple[Point, ...]

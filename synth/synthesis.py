@@ -1,0 +1,182 @@
+"""From a problem to a verified certificate."""
+
+import hashlib
+import math
+import os
+import time
+import warnings
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field, replace
+from fractions import Fraction
+from pathlib import Path
+from typing import TYPE_CHECKING, Literal, get_args
+
+from certify.certificate.model import Certificate
+from certify.errors import ProblemError
+from certify.flow.tableau import DEFAULT_METHOD, METHODS
+from certify.model.problem import Objective, Problem
+from certify.reader.limits import MAX_SEARCH_DEPTH, MAX_SEARCH_LENGTH
+from synth.failure import NotFoundError, explain
+from synth.files import write_atomically
+from synth.gate import NotVerifiedError, verify
+from synth.objective.cheapest import cheapen
+from synth.objective.maximal import Maximal
+from synth.objective.strategy import Strategy
+from synth.parallel.journal import Journal
+from synth.parallel.plant import SharedProblem
+from synth.parallel.workers import open_workers
+from synth.search.effort import Effort
+from synth.search.stuck import StuckError
+from synth.search.tasks import OutOfTimeError
+from synth.search.workbench import Workbench
+from synth.version import VERSION
+
+if TYPE_CHECKING:
+    from synth.control.controller import Controller
+
+Search = Literal["guided", "pruned", "exhaustive"]
+
+TIME_LIMIT = 60.0
+
+
+@dataclass(frozen=True)
+class Synthesis:
+    """A certificate that the checker has verified."""
+
+    data: bytes = field(repr=False)
+    """The certificate's bytes."""
+    stages: int
+    cells: int
+    share: Fraction
+    """The share of the start zone that it covers: 1, except with `maximal`."""
+    _seconds: Mapping[str, float] = field(default_factory=dict, repr=False, compare=False)
+
+    def save(self, path: str | os.PathLike[str]) -> None:
+        """Write the certificate, whole or not at all."""
+        write_atomically(Path(path), self.data)
+
+    def controller(self) -> "Controller":
+        from synth.control.controller import Controller
+
+        return Controller.from_verified(self.data)
+
+
+def synthesize(
+    problem: Problem,
+    *,
+    search: Search = "guided",
+    max_length: int | None = None,
+    max_depth: int | None = None,
+    maximal: bool = False,
+    method: str = DEFAULT_METHOD,
+    time_limit: float = TIME_LIMIT,
+    jobs: int | None = None,
+    scheduler: str | None = None,
+    checkpoint: str | os.PathLike[str] | None = None,
+    status: Callable[[str], None] | None = None,
+) -> Synthesis:
+    """Find a controller, prove it, and have the checker prove it again.
+
+    The options are those of `switchcert synth`. `checkpoint` is a file in which a long run keeps
+    its progress, and from which it resumes; the caller may delete it once the result is safe.
+    `status` is told what the work is doing. Raises NotFoundError, or ProblemError for bad input.
+    """
+    objective = _validate(problem, search, max_length, max_depth, method, time_limit)
+    given = {"max_length": max_length, "max_depth": max_depth}
+    limits = replace(problem.search, **{k: v for k, v in given.items() if v is not None})  # type: ignore[arg-type]
+    problem = replace(problem, search=limits)
+    identity = hashlib.sha256(
+        ascii((VERSION, problem, search, method, maximal)).encode()
+    ).hexdigest()
+    with (
+        open_workers(jobs, scheduler) as workers,
+        Journal(Path(checkpoint) if checkpoint else None, identity) as journal,
+    ):
+        for notice in journal.notices + [f"resuming from {journal.path}"] * bool(journal.resumed):
+            warnings.warn(notice, stacklevel=2)
+        began = time.monotonic()
+        bench = Workbench(
+            SharedProblem(problem, method),
+            search,
+            time_limit,
+            workers,
+            journal,
+            status or (lambda _: None),
+        )
+        try:
+            certificate, share = _solve(bench, objective, maximal)
+        except StuckError as stuck:
+            if not stuck.timed_out and stuck.reason != "time":
+                journal.discard()
+            raise explain(problem, stuck, time_limit) from None
+        solved = time.monotonic()
+        try:
+            data = verify(certificate, workers, status)
+        except NotVerifiedError as error:
+            journal.discard()
+            lines = ["Controller not found: the checker did not verify the one proposed."]
+            raise NotFoundError(lines + error.report.text().splitlines()) from None
+    proof = bench.seconds["_prove"]
+    seconds = {"search": solved - began - proof, "proof": proof, "check": time.monotonic() - solved}
+    cells = sum(len(stage.cells) for stage in certificate.stages)
+    return Synthesis(data, len(certificate.stages), cells, share, seconds)
+
+
+def _solve(bench: Workbench, objective: Objective, maximal: bool) -> tuple[Certificate, Fraction]:
+    problem, strategy, share = bench.problem, Strategy(bench, objective), Fraction(1)
+    producer = {
+        "name": "switchcert",
+        "version": VERSION,
+        "search": bench.search,
+        "method": bench.shared.method,
+    }
+    if not maximal:
+        stages = strategy.solve()
+    else:
+        stages, won, share = Maximal(strategy).solve()
+        if share < 1:
+            label = f"won part of {' + '.join(objective.start)}"[:200]
+            while label in problem.zones:
+                label += "'"
+            zones = {**problem.zones, label: won}
+            problem = replace(problem, zones=zones, objective=replace(objective, start=(label,)))
+            producer["won"] = f"{percent(share)} of {' + '.join(objective.start)}"
+    if problem.cost:
+        length = Effort.of_round(0, problem.search, bench.search).length
+        try:
+            stages = cheapen(bench, stages, length)
+        except OutOfTimeError:
+            first = next(stage for stage in stages if stage.cells)
+            raise StuckError(first.region[0], "time", length, source=first.name) from None
+    return Certificate(problem, tuple(stages), producer), share
+
+
+def percent(share: Fraction) -> str:
+    """Rounded down, so as not to claim more than is won."""
+    return f"{math.floor(share * 10_000) / 100:.2f} %"
+
+
+def _validate(
+    problem: Problem,
+    search: str,
+    max_length: int | None,
+    max_depth: int | None,
+    method: str,
+    time_limit: float,
+) -> Objective:
+    if problem.objective is None:
+        raise ProblemError("synthesis needs an [objective] table", key="objective")
+    for key, value, choices in (("search", search, get_args(Search)), ("method", method, METHODS)):
+        if value not in choices:
+            raise ProblemError(f"expected one of {', '.join(choices)}, not {value!r}", key=key)
+    for key, number, least, most in (
+        ("max_length", max_length, 1, MAX_SEARCH_LENGTH),
+        ("max_depth", max_depth, 0, MAX_SEARCH_DEPTH),
+    ):
+        if number is not None and not least <= number <= most:
+            raise ProblemError(f"expected a number from {least} to {most}, not {number}", key=key)
+    if not time_limit > 0:
+        raise ProblemError(
+            f"expected a positive number of seconds, not {time_limit}", key="time_limit"
+        )
+    return problem.objective

@@ -1,0 +1,1 @@
+"""Intermediate stages, for goals that no single pattern reaches."""

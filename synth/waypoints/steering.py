@@ -1,0 +1,109 @@
+"""One step of a funnel: take a region to a small one around a waypoint, splitting as it pays."""
+
+from collections.abc import Sequence
+from fractions import Fraction
+
+import numpy as np
+
+from certify.certificate.model import Cell
+from certify.model.boxes import Box, covers, hull, meets, widen
+from certify.model.problem import Problem
+from synth.floats.program import Array
+from synth.search.aims import Goal, Waypoint
+from synth.search.decomposition import Decomposition, sample_states
+from synth.search.effort import Effort
+from synth.search.pieces import Guess, Piece
+from synth.search.stuck import StuckError
+from synth.search.workbench import Workbench
+
+_GAIN = 0.97  # a round of splits must shrink the posts' reach by this factor
+_PATIENCE = 3
+
+
+def steer(
+    bench: Workbench, region: Sequence[Box], waypoint: Waypoint, radius: float, effort: Effort
+) -> list[Cell]:
+    """Cells for the region whose posts lie within `radius` of the waypoint, or as near as pays.
+
+    Their `next` is still to be filled in. Raises StuckError.
+    """
+    guesses = _gather(bench, region, waypoint, radius, effort)
+    posts = np.array([guess.finding.post for guess in guesses])
+    low, high = posts[:, 0].min(axis=0), posts[:, 1].max(axis=0)
+    # Room for the proofs' excess. The next region is made of their posts, not of this box.
+    room = 0.06 * (high - low) + (0.02 * bench.plant.scale + bench.plant.error)[:, 0]
+    around = tuple(zip(map(Fraction, low - room), map(Fraction, high + room), strict=True))
+    goal = Goal((("", (around,)),), comfort=0.005)
+    return Decomposition(bench, goal, effort, tight=True).run([], guesses)
+
+
+def region_of(problem: Problem, cells: Sequence[Cell], scale: Array) -> list[Box]:
+    """A few boxes that hold every reading after the cells' patterns."""
+    pending, region = [[widen(cell.post, problem.reading_error) for cell in cells]], []
+    while pending:
+        posts = pending.pop()
+        whole = hull(posts)
+        safe = problem.safe_zone is None or covers(problem.safe_zone, whole)
+        if len(posts) == 1 or (safe and not any(meets(box, whole) for box in problem.obstacles)):
+            region.append(whole)
+            continue
+        centres = np.array([[float(low + high) for low, high in post] for post in posts]) / scale.T
+        order = centres[:, np.ptp(centres, axis=0).argmax()].argsort(kind="stable")
+        pending += [[posts[index] for index in half] for half in np.array_split(order, 2)]
+    return region
+
+
+def _gather(
+    bench: Workbench, region: Sequence[Box], waypoint: Waypoint, radius: float, effort: Effort
+) -> list[Guess]:
+    def find(boxes: Sequence[Box]) -> list[Guess]:
+        return list(
+            map(Guess, pieces, bench.find(boxes, waypoint, effort.length, 2 * effort.breadth))
+        )
+
+    budget = len(region) + 48 * 2**effort.round
+    target, scale = np.array(waypoint.path[-1]), bench.plant.scale[:, 0]
+    pieces, guesses = [Piece.whole(box) for box in region], list[Guess]()
+    best, least, stale = list[Guess](), np.inf, 0
+    while pieces:
+        found = find([piece.box for piece in pieces])
+        guesses += [guess for guess in found if guess.finding.patterns]
+        if wide := [guess for guess in found if not guess.finding.patterns]:
+            if best:
+                break
+            _require_hope(bench, wide, waypoint, effort, len(guesses) + 2 * len(wide) > budget)
+        else:
+            posts = np.array([guess.finding.post for guess in guesses])
+            reach = np.abs(posts - target).max(axis=1) / scale
+            farthest = reach.max(axis=0)
+            measure = np.linalg.norm(farthest.clip(min=radius))
+            stale += 1
+            if measure < _GAIN * least or farthest.max() <= radius:
+                best, least, stale = list(guesses), measure, 0
+            sticks_out = (reach > np.maximum(radius, 0.8 * farthest)).any(axis=1)
+            if stale >= _PATIENCE or len(guesses) + sticks_out.sum() > budget:
+                break
+            wide = [guess for guess, out in zip(guesses, sticks_out, strict=True) if out]
+            guesses = [guess for guess, out in zip(guesses, sticks_out, strict=True) if not out]
+        pieces = []
+        for guess in wide:
+            if halves := guess.piece.split(guess.finding.influence, effort.depth):
+                pieces += halves
+            elif guess.finding.patterns:
+                guesses.append(guess)
+            else:
+                raise StuckError(guess.piece.box, "depth", effort.length, guess.finding.miss)
+    return best
+
+
+def _require_hope(
+    bench: Workbench, unsafe: Sequence[Guess], waypoint: Waypoint, effort: Effort, spent: bool
+) -> None:
+    """Raise unless splitting may yet give these pieces a safe pattern."""
+    piece, finding, _ = unsafe[0]
+    if spent:
+        raise StuckError(piece.box, "work", effort.length, finding.miss)
+    states = sample_states(piece.box)
+    for state, found in zip(states, bench.find(states, waypoint, 1, effort.breadth), strict=True):
+        if not found.patterns:
+            raise StuckError(piece.box, "state", effort.length, found.miss, state)
