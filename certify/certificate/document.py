@@ -121,6 +121,11 @@ def read_certificate(data: bytes) -> Certificate:
     return Certificate(_problem(document.problem), stages, document.producer)
 
 
+def read_problem(data: bytes) -> Problem:
+    """Only the problem, of a certificate that the checker has found well-formed."""
+    return _problem(ProblemDocument.model_validate(json.loads(data)["problem"]))
+
+
 def read_box(box: BoxText) -> Box:
     return tuple(_interval(side) for side in box)
 

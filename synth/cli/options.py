@@ -4,9 +4,18 @@ from typing import Annotated
 
 import typer
 
+from certify.flow.tableau import DEFAULT_METHOD, METHODS
+from certify.reader.suggest import did_you_mean, quote
 from synth.parallel.workers import MAX_JOBS
 
-DEFAULT_METHOD = "rk4"
+__all__ = ["DEFAULT_METHOD", "Jobs", "Method", "Scheduler"]
+
+
+def _known_method(name: str) -> str:
+    if name.lower() not in METHODS:
+        raise typer.BadParameter(f"unknown method {quote(name)}{did_you_mean(name, METHODS)}")
+    return name.lower()
+
 
 Jobs = Annotated[
     int | None,
@@ -30,5 +39,11 @@ Scheduler = Annotated[
     ),
 ]
 Method = Annotated[
-    str, typer.Option("--method", metavar="NAME", help="The Runge-Kutta method of the proofs.")
+    str,
+    typer.Option(
+        "--method",
+        metavar="NAME",
+        callback=_known_method,
+        help=f"The Runge-Kutta method of the proofs: {', '.join(METHODS)}.",
+    ),
 ]

@@ -1,6 +1,8 @@
 """The bundled problems: each is a .toml file here, whose first comment describes it."""
 
 import os
+import re
+from itertools import takewhile
 from pathlib import Path
 
 from certify.errors import ProblemError
@@ -20,6 +22,13 @@ def example_path(name: str) -> Path:
     if name not in names:
         raise ProblemError(f"there is no example {quote(name)}{did_you_mean(name, names)}")
     return _FOLDER / f"{name}.toml"
+
+
+def example_summary(name: str) -> str:
+    """The first sentence of its opening comment, less any source in brackets."""
+    lines = example_path(name).read_text(encoding="utf-8").splitlines()
+    comment = " ".join(line.lstrip("# ") for line in takewhile(lambda x: x.startswith("#"), lines))
+    return re.split(r"(?<=\.) (?=[A-Z])", re.sub(r" \([^()]*\)", "", comment))[0]
 
 
 def open_problem(name_or_path: str | os.PathLike[str]) -> Problem:

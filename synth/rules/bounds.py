@@ -3,6 +3,7 @@
 import math
 import re
 from collections.abc import Iterable
+from fractions import Fraction
 
 from certify.errors import ProblemError
 from certify.model.expression import parse_expression
@@ -69,7 +70,7 @@ class BoundReader:
         return writable(_rational(text, cell))
 
 
-def _rational(text: str, cell: str) -> Bound:
+def _rational(text: str, cell: str) -> Fraction:
     # No sums: 2024-03-01 and 1-2 are what a spreadsheet made of something else.
     if re.search(r"[0-9.)] ?[-+]|/.*/", text):
         raise ProblemError(f"{quote(cell)} is not a number")

@@ -129,10 +129,10 @@ def _flat_axes(box: ZoneBox) -> int:
 
 
 def _floats(box: ZoneBox) -> tuple[tuple[float, float], ...]:
-    return tuple((_float(low), _float(high)) for low, high in box)
+    return tuple((to_float(low), to_float(high)) for low, high in box)
 
 
-def _float(end: Bound) -> float:
+def to_float(end: Bound) -> float:
     try:
         return float(end)
     except OverflowError:

@@ -2,7 +2,7 @@
 
 import csv
 import io
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from itertools import islice
 from typing import NamedTuple
 
@@ -27,16 +27,18 @@ class Sheet(NamedTuple):
     rows: list[Row]
 
 
-def read_sheet(text: str) -> Sheet:
-    """The header is the widest early row that has a column of patterns, by any delimiter."""
+def read_sheet(
+    text: str,
+    is_key: Callable[[str], bool] = is_pattern_title,
+    missing: str = "there is no header row with a column 'pattern', as in: x_min,x_max,pattern",
+) -> Sheet:
+    """The header is the widest early row, by any delimiter, with a title that `is_key`."""
     limit = csv.field_size_limit(_MAX_CELL)
     try:
-        headers = [(row, mark) for mark in _DELIMITERS for row in _headers(text, mark)]
+        headers = [(row, mark) for mark in _DELIMITERS for row in _headers(text, mark, is_key)]
         if not headers:
-            raise ProblemError(
-                "there is no header row with a column 'pattern', as in: x_min,x_max,pattern"
-            )
-        header, delimiter = max(headers, key=lambda found: sum(map(bool, found[0].cells)))
+            raise ProblemError(missing)
+        header, delimiter = max(headers, key=lambda found: _count_titles(found[0]))
         below = _rows(text, delimiter, header.line + 1)
         rows = [row for row in islice(below, MAX_ROWS + 1) if not _is_aside(row, header)]
         if next(below, None):
@@ -46,14 +48,17 @@ def read_sheet(text: str) -> Sheet:
     return Sheet(delimiter, header, rows)
 
 
-def _headers(text: str, delimiter: str) -> Iterator[Row]:
+def _headers(text: str, delimiter: str, is_key: Callable[[str], bool]) -> Iterator[Row]:
     # Line by line, so that a stray quotation mark in a title cannot swallow the header.
     lines = ((n, line) for n, line in enumerate(io.StringIO(text), 1) if line.strip(' \t\n,;"'))
     for number, line in islice(lines, MAX_TITLE_ROWS + 1):
         cells = next(csv.reader([line[:_MAX_CELL]], delimiter=delimiter, skipinitialspace=True))
-        if len(cells) > 1 and any(is_pattern_title(_trim(cell)) for cell in cells):
+        if any(is_key(_trim(cell)) for cell in cells):
             yield Row(number, [_trim(cell) for cell in cells])
-            return
+
+
+def _count_titles(row: Row) -> int:
+    return sum(bool(cell) and not _looks_numeric(cell) for cell in row.cells)
 
 
 def _rows(text: str, delimiter: str, first: int) -> Iterator[Row]:

@@ -1,4 +1,4 @@
-"""A controller from a CSV table. Stages, regions and `next` are inferred where they are left out."""
+"""A controller from a CSV table. Stages, regions and `next` are inferred if left out."""
 
 import math
 from collections.abc import Iterator, Sequence
@@ -90,9 +90,9 @@ def _stage_names(entries: list[_Entry], problem: Problem) -> Iterator[str]:
         return
     goal = problem.objective
     named = {read_label(entry.next) for entry in entries if entry.next}
-    if len(named) <= 1 and not (goal and goal.reach in named):
-        for entry in entries:
-            yield FINAL if entry.marker == FINAL else next(iter(named), "table")
+    if len(named) <= 1:
+        only = next(iter(named - {goal and goal.reach}), "table")
+        yield from (FINAL if entry.marker == FINAL else only for entry in entries)
         return
     # With several `next` but no stages, the stages are the zones, as in the paper.
     zones = [*goal.visit, *goal.start] if goal else []

@@ -1,0 +1,70 @@
+"""What `recertify` tells of the rules that it could not prove."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from itertools import groupby
+
+from certify.model.boxes import ZoneBox, show
+from certify.model.problem import Problem
+from certify.reader.suggest import quote
+from synth.rules.geometry import to_float
+from synth.rules.pieces import Piece
+
+_CAUSES = {
+    "safe": "may leave the safe zone",
+    "obstacle": "may touch an obstacle",
+    "target": "may end where the controller has no rule",
+    "enclosure": "has a flow that cannot be enclosed",
+}
+
+
+class NotProvedError(Exception):
+    """The controller could not be proved. Each of `findings` names a rule or a place, and why."""
+
+    def __init__(self, findings: Sequence[str]) -> None:
+        super().__init__(findings)
+        self.findings = tuple(findings)
+
+    def __str__(self) -> str:
+        return "\n  ".join(["the controller is not proved", *self.findings])
+
+
+def start_finding(problem: Problem, gaps: Sequence[ZoneBox]) -> list[str]:
+    return [f"the start has no rule for {show(gap, problem.states)}" for gap in gaps[:5]]
+
+
+def rule_findings(
+    problem: Problem, pieces: Iterable[Piece], looping: Mapping[Piece, str | None]
+) -> list[str]:
+    """A line for each rule that has a piece which failed or is on a cycle."""
+    bad = (piece for piece in pieces if piece.failed or piece in looping)
+    lines = []
+    for _, group in groupby(bad, key=lambda piece: (piece.stage, piece.rule)):
+        piece = max(group, key=lambda p: (p.witness is not None, p.failed))
+        why = _failure(problem, piece) if piece.failed else _cycle(problem, looping[piece])
+        lines.append(f"{name_rule(problem, piece)}: {why}")
+    return lines
+
+
+def name_rule(problem: Problem, piece: Piece) -> str:
+    stage = f"stage {quote(piece.stage)}"
+    if piece.rule is None:
+        return f"{stage} ({show(piece.box, problem.states)})"
+    pattern = piece.rule.pattern
+    modes = " ".join(pattern[:12]) + (f" ... {len(pattern)} in all" if len(pattern) > 12 else "")
+    return f"{stage}, {piece.rule.place} ({show(piece.rule.box, problem.states)}; pattern {modes})"
+
+
+def _failure(problem: Problem, piece: Piece) -> str:
+    if piece.miss is None:
+        return str(piece.fault)
+    if piece.witness is None:
+        where = f"from {show(piece.box, problem.states)}"
+    else:
+        pairs = zip(problem.states, piece.witness, strict=True)
+        where = "even from the reading " + ", ".join(f"{s} = {to_float(x):.6g}" for s, x in pairs)
+    return f"{_CAUSES[piece.miss.cause]}: {where}, {piece.miss.detail}"
+
+
+def _cycle(problem: Problem, goal: str | None) -> str:
+    label = goal or (problem.objective and problem.objective.reach)
+    return f"may be applied again and again without a pattern ending in {quote(str(label))}"

@@ -1,0 +1,178 @@
+"""Proving a given controller. Nothing is searched for, and what the controller does is kept.
+
+A rule that fails as a whole is proved in pieces. If a piece still fails, or the stages alone do
+not show the objective, the graph of the pieces decides: it is refined until no run from the start
+can come to a bad piece, and the certificate is made of the pieces that lead to none.
+"""
+
+from collections import Counter
+from collections.abc import Callable, Iterable, Sequence
+from functools import partial
+from typing import NamedTuple
+
+from certify.certificate.model import Certificate, Pattern, Stage
+from certify.errors import ProblemError
+from certify.flow.tableau import DEFAULT_METHOD
+from certify.model.boxes import Box, Zone, ZoneBox
+from certify.model.problem import Objective, Problem
+from certify.proof.cell import Miss, Proof, prove_cell
+from synth.parallel.plant import SharedProblem
+from synth.parallel.workers import Workers
+from synth.rules.findings import NotProvedError, name_rule, rule_findings, start_finding
+from synth.rules.geometry import BoxIndex, erode
+from synth.rules.layout import given_stages, regrouped_stages, shows_objective
+from synth.rules.model import Rules
+from synth.rules.pieces import Cutter, Piece, Point
+from synth.rules.transitions import Goals, Transitions
+from synth.version import VERSION
+
+# Counts, not times, so that the same input gives the same answer.
+CUTS_PER_RULE = 256
+CUTS_IN_GRAPH = 1000
+"""To these, the graph's refinement adds four for each rule."""
+MAX_ROUNDS = 60
+
+
+class Recertified(NamedTuple):
+    certificate: Certificate
+    """Not yet checked: pass it through `synth.gate.verify`."""
+    notices: tuple[str, ...]
+
+
+def recertify(
+    problem: Problem,
+    rules: Rules,
+    *,
+    workers: Workers | None = None,
+    method: str = DEFAULT_METHOD,
+    progress: Callable[[str], None] | None = None,
+) -> Recertified:
+    """Raises NotProvedError, which names the rules that fail."""
+    if problem.objective is None:
+        raise ProblemError("there is nothing to prove without this table", key="objective")
+    prover = _Prover(SharedProblem(problem, method), problem.objective, rules, workers, progress)
+    stages, notices = prover.run()
+    producer = {"name": "switchcert", "version": VERSION, "command": "certify", "method": method}
+    return Recertified(Certificate(problem, stages, producer), tuple(notices))
+
+
+class _Prover:
+    def __init__(
+        self,
+        shared: SharedProblem,
+        objective: Objective,
+        rules: Rules,
+        workers: Workers | None,
+        progress: Callable[[str], None] | None,
+    ) -> None:
+        self.shared, self.problem = shared, shared.problem
+        self.workers, self.progress = workers or Workers(), progress
+        self.cutter, self.goals = Cutter(self.problem, rules), Goals(self.problem, objective)
+        self.start = BoxIndex(self.goals.start)
+        self.pieces = list(self.cutter.first_pieces())
+        self.proofs = 0
+
+    def run(self) -> tuple[tuple[Stage, ...], list[str]]:
+        self._tighten()
+        regions = BoxIndex(self.cutter.target(tuple(self.cutter.stages)))
+        if gaps := regions.outside(self.goals.start):
+            failures = rule_findings(self.problem, self.pieces, {})
+            raise NotProvedError([*start_finding(self.problem, gaps), *failures])
+        if not any(piece.failed for piece in self.pieces):
+            stages = given_stages(self.cutter, self.pieces)
+            if shows_objective(stages, self.goals):
+                return stages, []
+        graph = self._refine_graph()
+        if graph.doubtful & graph.reached:
+            reached = [piece for piece in self.pieces if piece in graph.reached]
+            raise NotProvedError(rule_findings(self.problem, reached, graph.looping))
+        return regrouped_stages(graph, self.goals), self._left_out(graph)
+
+    def _tighten(self) -> None:
+        """Subdivide each rule that fails, for as long as that can help."""
+        cuts: Counter[tuple[str, int]] = Counter()
+        for _ in range(MAX_ROUNDS):
+            self._prove()
+            failed = [piece for piece in self.pieces if piece.miss]
+            hopeless = {(piece.stage, piece.number) for piece in failed if piece.witness}
+            chosen = []
+            for piece in failed:
+                rule = piece.stage, piece.number
+                # A witness counts only where no earlier rule takes over.
+                if cuts[rule] < CUTS_PER_RULE and (
+                    rule not in hopeless or self.cutter.is_shadowed(piece)
+                ):
+                    cuts[rule] += 1
+                    chosen.append(piece)
+            if not self._split(chosen):
+                break
+        self._prove()
+
+    def _refine_graph(self) -> Transitions:
+        """Subdivide the pieces between the start and a bad piece, until there are none."""
+        budget = CUTS_IN_GRAPH + 4 * sum(len(stage.rules) for stage in self.cutter.stages.values())
+        zones = (tuple(index.boxes) for index in self.goals.zones.values())
+        faces = [box for zone in zones for box in erode(zone, self.goals.error)]
+        graph = Transitions(self.cutter, self.goals, self.pieces)
+        for _ in range(MAX_ROUNDS):
+            between = [p for p in self.pieces if p in graph.doubtful and p in graph.reached]
+            budget -= len(between)
+            if budget < 0 or any(map(self._fails_at_start, graph.starts)):
+                break
+            if not self._split(between, faces):
+                break
+            self._prove()
+            graph = Transitions(self.cutter, self.goals, self.pieces)
+        return graph
+
+    def _fails_at_start(self, piece: Piece) -> bool:
+        if piece.witness is None or self.cutter.is_shadowed(piece):
+            return piece.fault is not None
+        return self.start.covers(tuple((x, x) for x in piece.witness))
+
+    def _split(self, chosen: Iterable[Piece], faces: Sequence[ZoneBox] = ()) -> bool:
+        cuts = ((piece, self.cutter.split(piece, faces)) for piece in chosen)
+        parts = {piece: smaller for piece, smaller in cuts if smaller is not None}
+        self.pieces = [part for piece in self.pieces for part in parts.get(piece, [piece])]
+        return bool(parts)
+
+    def _prove(self) -> None:
+        pending = [(p, p.rule) for p in self.pieces if p.rule and not (p.proof or p.miss)]
+        tasks = [(p.cell_box, rule.pattern, self.cutter.target(rule.next)) for p, rule in pending]
+        outcomes = self.workers.map(partial(_prove_piece, self.shared), tasks)
+        for done, ((piece, _), (outcome, witness)) in enumerate(
+            zip(pending, outcomes, strict=True)
+        ):
+            if isinstance(outcome, Proof):
+                piece.proof = outcome
+            else:
+                piece.miss, piece.witness = outcome, witness
+            if self.progress:
+                self.progress(f"proving box {self.proofs + done + 1} of {self.proofs + len(tasks)}")
+        self.proofs += len(tasks)
+
+    def _left_out(self, graph: Transitions) -> list[str]:
+        dropped = (piece for piece in self.pieces if piece in graph.doubtful)
+        names = dict.fromkeys(name_rule(self.problem, piece) for piece in dropped)
+        return [
+            f"{name} is not proved throughout; the certificate leaves out a part that no run from "
+            "the start comes to"
+            for name in names
+        ]
+
+
+def _prove_piece(
+    shared: SharedProblem, task: tuple[Box, Pattern, Zone]
+) -> tuple[Proof | Miss, Point | None]:
+    """The proof; or the miss, with a reading that fails on its own if a few tries find one."""
+    box, pattern, target = task
+    if not target:
+        return Miss("target", 0.0, None, None, "no next stage has a safe reading"), None
+    outcome = prove_cell(shared.integrator, box, pattern, target)
+    if isinstance(outcome, Miss):
+        middle = tuple((low + high) / 2 for low, high in box)
+        for point in dict.fromkeys([middle, *zip(*box, strict=True)]):
+            single = prove_cell(shared.integrator, tuple((x, x) for x in point), pattern, target)
+            if isinstance(single, Miss):
+                return single, point
+    return outcome, None

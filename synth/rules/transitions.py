@@ -1,0 +1,89 @@
+"""Which piece can follow which, and from which the objective is therefore in doubt."""
+
+from collections.abc import Hashable, Iterable, Sequence
+from typing import TypeAlias, TypeVar
+
+import networkx as nx
+
+from certify.model.boxes import Zone, ZoneBox, widen, widen_zone
+from certify.model.problem import Objective, Problem
+from synth.rules.geometry import BoxIndex
+from synth.rules.pieces import Cutter, Piece
+
+Node = TypeVar("Node", bound=Hashable)
+PieceGraph: TypeAlias = "nx.DiGraph[Piece]"
+
+
+class Goals:
+    """What every cycle must pass through. For `reach` that is nothing: there may be no cycle."""
+
+    def __init__(self, problem: Problem, objective: Objective) -> None:
+        self.error = problem.reading_error
+        self.zones: dict[str | None, BoxIndex] = {
+            label: BoxIndex(problem.zones[label]) for label in objective.visit
+        } or {None: BoxIndex(())}
+        starts = tuple(box for label in objective.start for box in problem.zones[label])
+        self.start = widen_zone(starts, self.error)
+
+    def holds(self, goal: str | None, region: Zone) -> bool:
+        return all(map(self.zones[goal].covers, widen_zone(region, self.error)))
+
+
+class Transitions:
+    def __init__(self, cutter: Cutter, goals: Goals, pieces: Sequence[Piece]) -> None:
+        self.by_stage: dict[str, list[Piece]] = {name: [] for name in cutter.stages}
+        for piece in pieces:
+            self.by_stage[piece.stage].append(piece)
+        self.indexes = {n: BoxIndex([p.box for p in own]) for n, own in self.by_stage.items()}
+        self.graph: PieceGraph = nx.DiGraph()
+        self.graph.add_nodes_from(pieces)
+        for piece in pieces:
+            if piece.proof and piece.rule:
+                if not piece.arrivals:
+                    readings = [widen(piece.proof.post, goals.error)]
+                    piece.arrivals = _arrivals(cutter, readings, piece.rule.next)
+                self.graph.add_edges_from((piece, other) for other in self._meeting(piece.arrivals))
+        self.starts = self._meeting(_arrivals(cutter, goals.start, cutter.stages))
+        self.outside: dict[str | None, PieceGraph] = {
+            goal: self.graph.subgraph(p for p in pieces if not goals.holds(goal, (p.box,)))
+            for goal in goals.zones
+        }
+        """For each goal, the graph of the pieces that are not within it."""
+        self.looping = {p: goal for goal, rest in self.outside.items() for p in on_cycles(rest)}
+        """Each piece on a cycle that skips a goal, with that goal."""
+        bad = [piece for piece in pieces if piece.failed or piece in self.looping]
+        self.doubtful = _closure(self.graph.reverse(copy=False), bad)
+        """The pieces from which a run may come to a failure, or to such a cycle."""
+        self.reached = _closure(self.graph, self.starts)
+
+    def _meeting(self, arrivals: dict[str, list[ZoneBox]]) -> list[Piece]:
+        """In the order in which the controller tries them."""
+        return [
+            self.by_stage[name][place]
+            for name, boxes in arrivals.items()
+            for place in sorted({p for box in boxes for p in self.indexes[name].meeting(box)})
+        ]
+
+
+def on_cycles(graph: "nx.DiGraph[Node]") -> set[Node]:
+    return {
+        node
+        for component in nx.strongly_connected_components(graph)
+        for node in component
+        if len(component) > 1 or graph.has_edge(node, node)
+    }
+
+
+def _arrivals(
+    cutter: Cutter, readings: Sequence[ZoneBox], stages: Iterable[str]
+) -> dict[str, list[ZoneBox]]:
+    arrivals, rest = {}, list(readings)
+    for name in dict.fromkeys(stages):
+        if rest:
+            arrivals[name] = rest
+            rest = cutter.regions[name].outside(rest)
+    return arrivals
+
+
+def _closure(graph: PieceGraph, sources: list[Piece]) -> set[Piece]:
+    return {piece for layer in nx.bfs_layers(graph, sources) for piece in layer}
