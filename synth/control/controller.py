@@ -16,11 +16,14 @@ from certify.certificate.document import read_certificate
 from certify.certificate.model import Cell, Certificate, Stage
 from certify.errors import ProblemError
 from certify.model.boxes import ZoneBox
+from certify.reader.text import read_bytes
 from synth.control.doubles import box_array
 from synth.floats.program import to_float
 
 if TYPE_CHECKING:
     from checker import Report
+
+_MAX_FILE_BYTES = 256 * 2**20
 
 Point = tuple[Fraction | float, ...]
 """A state. Each float stands for its exact value."""
@@ -80,12 +83,15 @@ class Controller:
         self._decision: Decision | None = None
 
     @classmethod
-    def load(cls, source: str | os.PathLike[str] | bytes) -> Self:
-        """Verify a certificate, given by its path or its bytes. Raises `UnverifiedError`."""
+    def load(cls, source: str | os.PathLike[str] | bytes, *, budget: int = 1) -> Self:
+        """Verify a certificate, given by its path or its bytes. Raises `UnverifiedError`.
+
+        `budget` multiplies the work that the checker may spend on each cell.
+        """
         import checker
 
-        data = source if isinstance(source, bytes) else Path(source).read_bytes()
-        report = checker.check(data)
+        data = source if isinstance(source, bytes) else read_file(Path(source))
+        report = checker.check(data, budget=budget)
         if report.exit_code != 0:
             raise UnverifiedError(report)
         return cls.from_verified(data)
@@ -148,6 +154,14 @@ class Controller:
     def _show(self, point: Point) -> str:
         pairs = zip(self.states, point, strict=True)
         return f"({', '.join(f'{name} = {to_float(x)!r}' for name, x in pairs)})"
+
+
+def read_file(path: Path) -> bytes:
+    """A certificate's bytes. They are read once, so that what is checked is what is used."""
+    try:
+        return read_bytes(path, _MAX_FILE_BYTES)
+    except ProblemError as error:
+        raise ProblemError(error.cause, file=str(path)) from None
 
 
 def exact_point(state: Iterable[SupportsFloat], names: Sequence[str]) -> Point:

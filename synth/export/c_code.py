@@ -7,7 +7,6 @@ from dataclasses import dataclass, field
 import jinja2
 
 from certify.certificate.model import Certificate
-from certify.errors import ProblemError
 from certify.model.boxes import ZoneBox
 from certify.model.numbers import spell
 from synth.control.controller import Controller
@@ -24,11 +23,7 @@ def c_files(controller: Controller, prefix: str | None = None) -> dict[str, byte
     """The header and the source, by file name. Each public C name starts with `prefix`."""
     problem = controller.certificate.problem
     prefix = c_text.prefix_for(problem.name) if prefix is None else prefix
-    if not c_text.is_prefix(prefix):
-        raise ProblemError(
-            f"{prefix!r} cannot start a C name: use at most {c_text.MAX_PREFIX} ASCII letters, "
-            "digits and underscores, a letter first"
-        )
+    c_text.check_prefix(prefix)
     templates = jinja2.Environment(
         loader=jinja2.PackageLoader("synth.export"),
         undefined=jinja2.StrictUndefined,

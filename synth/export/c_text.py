@@ -6,6 +6,8 @@ import unicodedata
 from collections import Counter
 from collections.abc import Sequence
 
+from certify.errors import ProblemError
+
 MAX_PREFIX = 18
 """With the longest suffix, an external name keeps within the 31 characters that C99 honours."""
 _MAX_LABEL = 28
@@ -16,8 +18,12 @@ _MAX_LITERAL = 500
 _PLAIN = frozenset(string.ascii_letters + string.digits + " !#&()*+,-./:;<=>@[]^_{|}~")
 
 
-def is_prefix(text: str) -> bool:
-    return len(text) <= MAX_PREFIX and bool(re.fullmatch(r"[A-Za-z][A-Za-z0-9_]*", text))
+def check_prefix(text: str) -> None:
+    if len(text) > MAX_PREFIX or not re.fullmatch(r"[A-Za-z][A-Za-z0-9_]*", text):
+        raise ProblemError(
+            f"{text!r} cannot start a C name: use at most {MAX_PREFIX} ASCII letters, digits and "
+            "underscores, a letter first"
+        )
 
 
 def prefix_for(name: str) -> str:

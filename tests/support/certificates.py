@@ -80,3 +80,25 @@ def rule_table(dimension, stages, modes=("a", "b", "c")):
         for name, (region, cells) in stages.items()
     ]
     return document
+
+
+def hostile(document):
+    """The same certificate, with every hostile text in its name and in each label."""
+    return relabel(document, lambda old: old + "".join(HOSTILE))
+
+
+def rooms(count):
+    """A true certificate for `count` states: the thermostat, and rooms that settle alone."""
+    document = valid("thermostat")
+    problem, (stage,) = document["problem"], document["stages"]
+    others = [f"T{number}" for number in range(1, count)]
+    problem["states"] += others
+    problem["dynamics"].update({name: f"20 - {name}" for name in others})
+    wider = [(problem["zones"]["R"][0], "19", "21"), (problem["zones"]["S"][0], "18", "22")]
+    wider.append((stage["region"][0], "19", "21"))
+    for cell in stage["cells"]:
+        wider += [(cell["box"], "19", "21"), (cell["post"], "19.05", "20.95")]
+        wider += [(box, "18.9", "21.1") for slices in cell["tube"] for box in slices]
+    for box, low, high in wider:
+        box += [[low, high]] * len(others)
+    return document

@@ -1,0 +1,47 @@
+"""What the commands that take a certificate as true do first."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from certify.errors import ProblemError
+from synth.cli.terminal import status_line, warn
+
+if TYPE_CHECKING:
+    from checker import Report
+    from synth.control.controller import Controller
+
+CertificatePath = Annotated[
+    Path, typer.Argument(metavar="CERT", help="The certificate. It is verified first.")
+]
+Budget = Annotated[
+    int,
+    typer.Option("--budget", metavar="N", min=1, help="Multiplies the checker's work per cell."),
+]
+
+
+def load_verified(path: Path, budget: int) -> "tuple[Controller, Report]":
+    """The controller and the checker's answer; or else exit as `switchcert check` would."""
+    import checker
+    from synth.control.controller import Controller, read_file
+
+    data = read_file(path)
+    with status_line() as show:
+        verdict = checker.check(
+            data,
+            budget=budget,
+            progress=lambda done, total: show(f"checked {done} of {total} cells"),
+        )
+    if verdict.exit_code != 0:
+        warn(*verdict.text().splitlines(), f"error: {path}: not verified, so nothing was written")
+        raise typer.Exit(verdict.exit_code)
+    return Controller.from_verified(data), verdict
+
+
+def keep_apart(*paths: Path | None) -> None:
+    """Refuse a command whose output would replace one of its inputs, or another output."""
+    files = [path for path in paths if path and (path.is_file() or not path.exists())]
+    for place, path in enumerate(files):
+        if any(path.resolve() == other.resolve() for other in files[:place]):
+            raise ProblemError("named twice, so writing it would lose data", file=str(path))

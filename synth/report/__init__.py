@@ -1,0 +1,1 @@
+"""The page for a safety review, and the pictures of runs and of failures."""

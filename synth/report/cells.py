@@ -1,0 +1,170 @@
+"""The figure of the cells, coloured by pattern."""
+
+import itertools
+import math
+from collections import defaultdict
+from collections.abc import Sequence
+
+import matplotlib
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.colors import to_hex
+from matplotlib.figure import Figure
+from matplotlib.patches import Patch
+
+from certify.certificate.model import Cell, Certificate, Pattern, Stage
+from synth.control.doubles import box_array
+from synth.report.canvas import GREY, INK, WIDTH, add_legend, label, new_figure
+from synth.report.scene import Scene, View, draw_rectangles
+
+MAX_PATTERNS = 20
+_MAX_LEGEND = 32
+_MAX_BARS = 48
+_MAX_PANELS = 6
+
+
+class Colouring:
+    """A colour for each pattern or, if there are too many to tell apart, for each first mode."""
+
+    def __init__(self, certificate: Certificate) -> None:
+        patterns = [cell.pattern for stage in certificate.stages for cell in stage.cells]
+        self.by_pattern = len(set(patterns)) <= MAX_PATTERNS
+        first = {pattern[0] for pattern in patterns}
+        keys = dict.fromkeys(
+            patterns if self.by_pattern else [(m,) for m in certificate.problem.modes if m in first]
+        )
+        if len(keys) <= 20:
+            shades = [
+                matplotlib.colormaps["tab20"](i) for i in (*range(1, 20, 2), *range(0, 20, 2))
+            ]
+        else:
+            shades = list(matplotlib.colormaps["turbo"](np.linspace(0.05, 0.95, len(keys))))
+        self.colours = {key: to_hex(shade) for key, shade in zip(keys, shades, strict=False)}
+
+    def __call__(self, pattern: Pattern) -> str:
+        return self.colours[pattern if self.by_pattern else pattern[:1]]
+
+
+def pattern_runs(pattern: Pattern) -> list[tuple[str, int]]:
+    """Each mode of a pattern, with the number of periods for which it is held."""
+    return [(mode, len(list(run))) for mode, run in itertools.groupby(pattern)]
+
+
+def cells_figure(certificate: Certificate, colouring: Colouring) -> tuple[Figure, str]:
+    """The figure in the form that suits the certificate, and a sentence on how to read it."""
+    problem = certificate.problem
+    stages = [stage for stage in certificate.stages if stage.cells]
+    cells = [cell for stage in stages for cell in stage.cells]
+    scene = Scene(problem, box_array([cell.box for cell in cells], len(problem.states)))
+    if scene.dimension != 2 and len(cells) <= _MAX_BARS and scene.dimension <= 12:
+        figure = _bars(scene, stages, colouring)
+        reading = "Each row is a cell, and each bar its range in one state."
+    elif scene.dimension == 1:
+        figure = _strips(scene, stages, colouring)
+        reading = "Each column is a stage."
+    elif scene.dimension == 2 and len(stages) <= _MAX_PANELS:
+        figure = _per_stage(scene, stages, colouring)
+        reading = "Each panel is a stage, with its cells' numbers."
+    else:
+        views = scene.views()[: 1 if problem.obstacles else None]
+        figure, panels = scene.panels(views)
+        for axes, view in zip(panels, views, strict=True):
+            scene.frame(axes, view)
+            _draw_cells(axes, scene, view, cells, colouring, alpha=0.75)
+        reading = "All stages are drawn together, so some cells hide others."
+    if len(colouring.colours) <= _MAX_LEGEND:
+        add_legend(
+            figure,
+            [(Patch(fc=c, ec=GREY, lw=0.4), _text(key)) for key, c in colouring.colours.items()],
+        )
+    return figure, reading
+
+
+def _text(pattern: Pattern) -> str:
+    words = (
+        mode if count == 1 else f"{mode}×{count}" if mode.isalnum() else f"({mode})×{count}"
+        for mode, count in pattern_runs(pattern)
+    )
+    return label(" → ".join(words), 90)
+
+
+def _draw_cells(
+    axes: Axes, scene: Scene, view: View, cells: Sequence[Cell], colouring: Colouring, alpha: float
+) -> None:
+    """Where there are few, the first cell is drawn last: it is the one that the rule picks."""
+    groups: dict[tuple[int, str], list[Cell]] = defaultdict(list)
+    for number, cell in enumerate(reversed(cells)):
+        groups[number * (len(cells) <= 300), colouring(cell.pattern)].append(cell)
+    for (_, colour), group in groups.items():
+        boxes = box_array([cell.box for cell in group], scene.dimension)
+        edge = {
+            "ec": INK,
+            "lw": 0.4 if len(cells) <= 300 else 0.12,
+            "rasterized": len(cells) > 2500,
+        }
+        scene.draw(axes, view, boxes, fc=colour, alpha=alpha, **edge)
+
+
+def _per_stage(scene: Scene, stages: Sequence[Stage], colouring: Colouring) -> Figure:
+    columns = len(stages) if len(stages) <= 3 else 2 if len(stages) == 4 else 3
+    rows = math.ceil(len(stages) / columns)
+    figure = new_figure(rows * min(4.0, 0.85 * WIDTH / columns))
+    for place, stage in enumerate(stages, 1):
+        axes = figure.add_subplot(rows, columns, place, title=f"stage {label(stage.name)}")
+        boxes = box_array([cell.box for cell in stage.cells], 2)
+        low, high = boxes.min(axis=(0, 2)), boxes.max(axis=(0, 2))
+        spans = np.where(high > low, high - low, np.ptp(scene.limits, axis=1))
+        (left, bottom), (right, top) = low - 0.03 * spans, high + 0.03 * spans
+        names = [label(state) for state in scene.problem.states]
+        axes.set(xlim=(left, right), ylim=(bottom, top), xlabel=names[0], ylabel=names[1])
+        _draw_cells(axes, scene, (0, 1), stage.cells, colouring, alpha=1)
+        for number, box in enumerate(boxes[:300]):
+            centre = box.mean(axis=1)
+            hidden = (
+                ((boxes[:number, :, 0] < centre) & (centre < boxes[:number, :, 1])).all(1).any()
+            )
+            if not hidden and (np.ptp(box, axis=1) > 0.028 * columns * spans).all():
+                x, y = centre
+                axes.text(x, y, str(number), ha="center", va="center_baseline", fontsize=7.5)
+    return figure
+
+
+def _bars(scene: Scene, stages: Sequence[Stage], colouring: Colouring) -> Figure:
+    rows = [(stage, number) for stage in stages for number in range(len(stage.cells))]
+    boxes = box_array([stage.cells[number].box for stage, number in rows], scene.dimension)
+    figure = new_figure(0.8 + 0.17 * max(3, len(rows)))
+    panels = figure.subplots(1, scene.dimension, sharey=True, squeeze=False)[0]
+    names = [f"{label(stage.name, 14)}, cell {number}" for stage, number in rows]
+    panels[0].set_yticks(range(len(rows)), names, fontsize=7.5)
+    panels[0].set_ylim(len(rows) - 0.4, -0.6)
+    for axis, axes in enumerate(panels):
+        low, high = boxes[:, axis].min(), boxes[:, axis].max()
+        pad = 0.1 * (high - low or np.ptp(scene.limits[axis]))
+        axes.set(
+            xlim=(low - pad, high + pad), title=label(scene.problem.states[axis], 60 // len(panels))
+        )
+        axes.tick_params(left=False)
+        axes.spines["left"].set_visible(False)
+        if scene.dimension > 2:
+            ends = sorted({low, high})
+            turn = 90 * (scene.dimension > 5)
+            axes.set_xticks(ends, [f"{end:.6g}" for end in ends], fontsize=7.5, rotation=turn)
+        for row, (stage, number) in enumerate(rows):
+            bar = np.array([[boxes[row, axis], [row - 0.36, row + 0.36]]])
+            draw_rectangles(axes, bar, fc=colouring(stage.cells[number].pattern), ec=INK, lw=0.4)
+    return figure
+
+
+def _strips(scene: Scene, stages: Sequence[Stage], colouring: Colouring) -> Figure:
+    figure = new_figure(3.4)
+    axes = figure.add_subplot(xlim=(-0.6, len(stages) - 0.4), xlabel="stage")
+    scene.frame(axes, (None, 0))
+    named = range(0, len(stages), math.ceil(len(stages) / 12))
+    axes.set_xticks(named, [label(stages[place].name, 8) for place in named])
+    bars = defaultdict(list)
+    for place, stage in enumerate(stages):
+        for cell, box in zip(stage.cells, box_array([c.box for c in stage.cells], 1), strict=True):
+            bars[colouring(cell.pattern)].append([[place - 0.4, place + 0.4], box[0]])
+    for colour, rectangles in bars.items():
+        draw_rectangles(axes, np.array(rectangles), fc=colour, ec=INK, lw=0.15)
+    return figure

@@ -1,0 +1,79 @@
+"""The picture of a search that found no controller."""
+
+from collections.abc import Sequence
+from pathlib import Path
+
+import numpy as np
+from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
+from matplotlib.patches import Patch
+
+from certify.model.boxes import ZoneBox
+from certify.model.problem import Problem
+from synth.control.doubles import box_array
+from synth.files import write_atomically
+from synth.report.canvas import (
+    BLUE,
+    RED,
+    Style,
+    add_legend,
+    drawing,
+    image_bytes,
+    image_format,
+    label,
+)
+from synth.report.scene import Scene
+
+_SMALL = 0.03
+"""A box narrower than this share of the view gets a ring."""
+_RING: Style = {
+    "ls": "",
+    "marker": "o",
+    "ms": 13,
+    "mfc": "none",
+    "mec": RED,
+    "mew": 1.4,
+    "zorder": 9,
+}
+
+
+def draw_failure(
+    problem: Problem, controlled: Sequence[ZoneBox], uncontrolled: Sequence[ZoneBox], path: Path
+) -> None:
+    """Write a PNG, SVG or PDF file, as the suffix of `path` says."""
+    kind = image_format(path)
+    with drawing():
+        write_atomically(path, image_bytes(failure_figure(problem, controlled, uncontrolled), kind))
+
+
+def failure_figure(
+    problem: Problem, controlled: Sequence[ZoneBox], uncontrolled: Sequence[ZoneBox]
+) -> Figure:
+    won, lost = (box_array(boxes, len(problem.states)) for boxes in (controlled, uncontrolled))
+    scene = Scene(problem, np.concatenate([won, lost]))
+    views = scene.views()
+    figure, panels = scene.panels(views)
+    figure.suptitle(f"{label(problem.name, 40)}: no controller found")
+    good: Style = {"fc": "#cfe0f3", "ec": BLUE, "lw": 0.4}
+    bad: Style = {"fc": "#f3b4b4", "ec": RED, "lw": 0.9, "hatch": "xxxx", "zorder": 6}
+    entries = [*scene.legend(), (Patch(**good), "controlled"), (Patch(**bad), "not controlled")]
+    limits = np.array(scene.limits)
+    seen, spans, ringed = np.clip(lost, limits[:, :1], limits[:, 1:]), np.ptp(limits, axis=1), False
+    for axes, view in zip(panels, views, strict=True):
+        scene.frame(axes, view)
+        scene.draw(axes, view, won, **good)
+        scene.draw(axes, view, lost, **bad)
+        shown = [axis for axis in view if axis is not None]
+        small = seen[(np.ptp(seen, axis=2) < _SMALL * spans)[:, shown].any(axis=1)]
+        centres = small.mean(axis=2)[:, shown]
+        # One ring serves the boxes that are too close to tell apart.
+        _, apart = np.unique(centres // (2 * _SMALL * spans[shown]), axis=0, return_index=True)
+        across = centres[apart, 0] if len(shown) == 2 else np.full(len(apart), 0.5)
+        axes.plot(across, centres[apart, -1], scalex=False, clip_on=False, in_layout=False, **_RING)
+        ringed |= bool(len(apart))
+        if len(shown) == 1:
+            axes.set_xticks([])
+    if ringed:
+        entries.append((Line2D([], [], **{**_RING, "ms": 9}), "small, not controlled"))
+    add_legend(figure, entries)
+    return figure

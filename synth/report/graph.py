@@ -1,0 +1,142 @@
+"""The figure of the stage graph."""
+
+import math
+from collections.abc import Collection, Mapping, Sequence
+
+import networkx as nx
+import numpy as np
+from matplotlib.artist import Artist
+from matplotlib.axes import Axes
+from matplotlib.collections import LineCollection
+from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
+from matplotlib.patches import Patch
+
+from certify.certificate.model import Certificate
+from synth.report.canvas import (
+    BLUE,
+    GREEN,
+    GREY,
+    INK,
+    RUN_COLOURS,
+    Style,
+    add_legend,
+    label,
+    new_figure,
+)
+from synth.report.progress import stage_graph, stages_within
+
+Spot = tuple[float, float]
+
+_MAX_RINGED, _MAX_CHAINED, _COLUMNS = 10, 60, 6
+_ARRIVED: Style = {"fc": "#dcefe3", "ec": GREEN}
+_WAYPOINT: Style = {"fc": "#eef1f5", "ec": GREY}
+
+
+def graph_figure(certificate: Certificate) -> Figure:
+    """Boxes and arrows in a ring or along a winding line; or, for many, dots and arcs."""
+    graph = stage_graph(certificate)
+    arrived = {name for names in stages_within(certificate).values() for name in names}
+    order = _order(graph, arrived)
+    rank = {name: number for number, name in enumerate(order)}
+    is_chain = all(rank[target] == rank[source] + 1 for source, target in graph.edges)
+    entries: list[tuple[Artist, str]] = [(Patch(**_ARRIVED), "within a zone of the objective")]
+    if len(arrived) < len(order):
+        entries.append((Patch(**_WAYPOINT), "on the way"))
+    if len(order) <= (_MAX_CHAINED if is_chain else _MAX_RINGED):
+        figure, axes, places = (_winding_line if is_chain else _ring)(len(order))
+        axes.set_axis_off()
+        cells = {stage.name: len(stage.cells) for stage in certificate.stages}
+        _boxes_and_arrows(axes, graph, dict(zip(order, places, strict=True)), arrived, cells)
+    else:
+        figure = new_figure(2.6)
+        entries += _arcs(figure.add_subplot(), graph, order, arrived)
+    add_legend(figure, entries)
+    return figure
+
+
+def _order(graph: "nx.DiGraph[str]", arrived: Collection[str]) -> list[str]:
+    """The reverse of a depth-first postorder: an edge points back only if it closes a cycle."""
+    roots = sorted(graph, key=lambda name: (graph.in_degree(name) > 0, name not in arrived))
+    rooted: nx.DiGraph[str] = nx.DiGraph()
+    rooted.add_nodes_from(roots)
+    rooted.add_edges_from(graph.edges)
+    return list(nx.dfs_postorder_nodes(rooted))[::-1]
+
+
+def _ring(count: int) -> tuple[Figure, Axes, list[Spot]]:
+    figure = new_figure(1.1 if count <= 2 else 3.0)
+    axes = figure.add_subplot(xlim=(-1.35, 1.35), ylim=(-1.35, 1.6))
+    radius = {1: 0, 2: 0.5}.get(count, 1)
+    turns = [2 * math.pi * number / count for number in range(count)]
+    return figure, axes, [(-radius * math.cos(turn), math.sin(turn)) for turn in turns]
+
+
+def _winding_line(count: int) -> tuple[Figure, Axes, list[Spot]]:
+    rows, columns = math.ceil(count / _COLUMNS), min(count, _COLUMNS)
+    figure = new_figure(0.1 + 0.62 * rows)
+    margin = 0.5 + (_COLUMNS - columns) / 2
+    axes = figure.add_subplot(xlim=(-margin, columns - 1 + margin), ylim=(rows - 0.5, -0.5))
+    cells = (divmod(number, columns) for number in range(count))
+    return figure, axes, [(columns - 1 - x if y % 2 else x, y) for y, x in cells]
+
+
+def _boxes_and_arrows(
+    axes: Axes,
+    graph: "nx.DiGraph[str]",
+    spots: Mapping[str, Spot],
+    arrived: Collection[str],
+    cells: Mapping[str, int],
+) -> None:
+    frames = {}
+    for name, (x, y) in spots.items():
+        frame = {"boxstyle": "round,pad=0.45", **(_ARRIVED if name in arrived else _WAYPOINT)}
+        size = f"{cells[name]:,} cell{'s' * (cells[name] > 1)}" if cells[name] else "final"
+        text = f"{label(name, 13)}\n{size}"
+        frames[name] = axes.text(x, y, text, ha="center", va="center", size=7.5, bbox=frame)
+    arrow: Style = {"arrowstyle": "-|>", "mutation_scale": 9, "color": INK, "lw": 0.8}
+    for source, target in graph.edges:
+        if source == target:
+            box, loop = frames[source], {**arrow, "connectionstyle": "arc3,rad=-1.5"}
+            top_left, top_right = (0.15, 1.2), (0.85, 1.2)
+            axes.annotate("", top_right, top_left, xycoords=box, textcoords=box, arrowprops=loop)
+        else:
+            bend = f"arc3,rad={-0.12 if graph.has_edge(target, source) else 0}"
+            ends = {
+                "patchA": frames[source].get_bbox_patch(),
+                "patchB": frames[target].get_bbox_patch(),
+            }
+            line = {**arrow, **ends, "connectionstyle": bend}
+            axes.annotate("", spots[target], spots[source], arrowprops=line)
+
+
+def _arcs(
+    axes: Axes, graph: "nx.DiGraph[str]", order: Sequence[str], arrived: Collection[str]
+) -> list[tuple[Line2D, str]]:
+    place = {name: number for number, name in enumerate(order)}
+    edges = np.array([(place[a], place[b]) for a, b in graph.edges], dtype=float).reshape(-1, 2)
+    lengths = edges[:, 1:] - edges[:, :1]
+    turn = np.linspace(0, np.pi, 17)
+    heights = np.where(lengths > 0, 1, -1) * np.sqrt(np.maximum(abs(lengths), 1))
+    across = edges[:, :1] + lengths * (1 - np.cos(turn)) / 2
+    arcs = np.stack([across, heights * np.sin(turn)], axis=2)
+    entries = []
+    for forward, colour, text in (
+        (True, BLUE, "leads right"),
+        (False, RUN_COLOURS[0], "leads back"),
+    ):
+        if len(chosen := arcs[(lengths[:, 0] > 0) == forward]):
+            style: Style = {"color": colour, "lw": 0.6 if len(edges) < 500 else 0.25}
+            axes.add_collection(LineCollection(list(chosen), rasterized=len(edges) > 1000, **style))
+            entries.append((Line2D([], [], color=colour, lw=1), text))
+    for within, style in ((False, _WAYPOINT), (True, _ARRIVED)):
+        dots = [place[name] for name in order if (name in arrived) == within]
+        size = 7 if within else min(6, max(1.5, 350 / len(order)))
+        axes.plot(dots, [0] * len(dots), "o", ms=size, mfc=style["fc"], mec=style["ec"], mew=0.7)
+    named = np.unique(np.linspace(0, len(order) - 1, 36).round().astype(int))
+    axes.set_xticks(named, [label(order[number], 18) for number in named], rotation=90, fontsize=7)
+    axes.set_yticks([])
+    axes.margins(0.015, 0.1)
+    axes.set_ylim(top=max(2.5, axes.get_ylim()[1]))
+    axes.spines[["left", "bottom"]].set_visible(False)
+    return entries

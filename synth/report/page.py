@@ -1,0 +1,114 @@
+"""The report: one self-contained HTML page about a verified certificate."""
+
+import shlex
+from decimal import ROUND_DOWN, ROUND_UP, Context, Decimal
+from fractions import Fraction
+from typing import TYPE_CHECKING
+
+import jinja2
+from markupsafe import Markup
+
+from certify.model.boxes import ZoneBox
+from certify.model.numbers import spell
+from synth.cli.terminal import plain
+from synth.control.controller import Controller
+from synth.control.integrate import SimulationError
+from synth.report import canvas
+from synth.report.cells import Colouring, cells_figure, pattern_runs
+from synth.report.graph import graph_figure
+from synth.report.margins import exact_margins
+from synth.report.progress import longest_waits
+from synth.report.runs import MAX_STATES, runs_figure
+from synth.report.scene import MAX_VIEWS
+from synth.report.trials import sample_runs, simulated_margin
+from synth.report.tubes import tubes_figure
+from synth.version import VERSION
+
+if TYPE_CHECKING:
+    from checker import Report
+
+MAX_RULES = 10_000
+"""A longer rule table is cut short, and the page says so."""
+
+
+def write_report(controller: Controller, verdict: "Report", check_arguments: list[str]) -> bytes:
+    """`verdict` is the checker's answer, and `check_arguments` would get it again."""
+    certificate = controller.certificate
+    waits, colouring = longest_waits(certificate), Colouring(certificate)
+    margins = exact_margins(certificate)
+    try:
+        runs = sample_runs(controller, max(waits.values()))
+        margins["enclosure"], no_runs = simulated_margin(certificate), ""
+    except SimulationError as error:  # the proof stands, even where doubles cannot follow it
+        runs, margins["enclosure"], no_runs = [], None, str(error)
+    cells = sum(len(stage.cells) for stage in certificate.stages)
+    with canvas.drawing():
+        figures = {
+            "tubes": tubes_figure(certificate, runs[:1]),
+            "stages": graph_figure(certificate),
+        }
+        cells_reading = ""
+        if cells:
+            figures["cells"], cells_reading = cells_figure(certificate, colouring)
+        if runs:
+            figures["runs"] = runs_figure(certificate.problem, runs)
+        # An XML writer made these, so a user's text in them is already escaped.
+        pictures = {
+            name: Markup(canvas.inline_svg(figure, name, f"Figure of the {name}"))
+            for name, figure in figures.items()
+        }
+    page = _templates().get_template("report.html.jinja")
+    return page.render(
+        verdict=verdict,
+        command=shlex.join(["switchcert", "check", *check_arguments]),
+        version=VERSION,
+        problem=certificate.problem,
+        goal=certificate.problem.objective,
+        set_by_modes={key for values in certificate.problem.modes.values() for key in values},
+        stages=certificate.stages,
+        cells=cells,
+        waits=waits,
+        margins=margins,
+        runs=runs,
+        no_runs=no_runs,
+        pictures=pictures,
+        cells_reading=cells_reading,
+        colouring=colouring,
+        states_drawn=min(MAX_STATES, 2 * MAX_VIEWS),
+        max_rules=MAX_RULES,
+    ).encode()
+
+
+def _templates() -> jinja2.Environment:
+    templates = jinja2.Environment(
+        loader=jinja2.PackageLoader("synth.report"),
+        autoescape=True,
+        finalize=lambda value: plain(value) if type(value) is str else value,
+        undefined=jinja2.StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    templates.filters.update(
+        exact=_exact, rounded=_rounded, pattern_runs=pattern_runs, hull=_hull, count=_count
+    )
+    return templates
+
+
+def _exact(value: Fraction | float) -> str:
+    return spell(value).replace("inf", "∞").replace("-", "−")
+
+
+def _rounded(value: Fraction, up: bool = False) -> str:
+    """Three significant digits, rounded so that a stated bound stays true."""
+    digits = Context(prec=3, rounding=ROUND_UP if up else ROUND_DOWN)
+    short = digits.divide(Decimal(value.numerator), Decimal(value.denominator)).normalize(digits)
+    return f"{short:f}" if -5 <= short.adjusted() < 6 else f"{short:e}"
+
+
+def _hull(boxes: list[ZoneBox]) -> ZoneBox:
+    sides = zip(*boxes, strict=True)
+    return tuple((min(low for low, _ in axis), max(high for _, high in axis)) for axis in sides)
+
+
+def _count(number: int, noun: str, plural: str = "") -> str:
+    return f"{number:,} {noun if number == 1 else plural or noun + 's'}"

@@ -1,0 +1,134 @@
+import hashlib
+import html
+import re
+from xml.etree import ElementTree
+
+import pytest
+
+import checker
+from synth.cli.terminal import plain
+from synth.report import page
+from tests.support.browser import chromium, evaluate
+from tests.support.certificates import encode, hostile, rooms, trusted, valid
+
+CLAIMS = ["start", "cover", "enclosure", "post", "safe", "avoid", "objective"]
+PROBE = """{
+  title: document.title,
+  text: document.body.innerText,
+  foreign: document.querySelectorAll('script, img, iframe, link, object, [onerror]').length - 1,
+  loaded: performance.getEntriesByType('resource').length,
+  overflow: document.documentElement.scrollWidth - document.documentElement.clientWidth,
+  figures: [...document.querySelectorAll('figure > svg')].map(svg => svg.clientHeight),
+  ids: [...document.querySelectorAll('[id]')].map(e => e.id),
+  links: [...document.querySelectorAll('[href]')].map(e => e.getAttribute('href')),
+}"""
+
+
+def report(document):
+    verdict = checker.check(encode(document))
+    assert verdict.exit_code == 0, verdict.text()
+    return page.write_report(trusted(document), verdict, ["my plant.json"]).decode()
+
+
+def text_of(markup):
+    return " ".join(html.unescape(re.sub(r"<[^>]*>", "", markup)).split())
+
+
+def waypoints(count):
+    """A true certificate with many stages: x' = 1 and y' = 0 along a wall."""
+    document = valid("thermostat")
+    line = [[[str(k), str(k + 1)], ["0", "0"]] for k in range(count + 1)]
+    free = ["-inf", "inf"]
+    document["problem"].update(
+        states=["x", "y"],
+        period="1",
+        dynamics={"x": "1", "y": "0"},
+        modes={"go": {}},
+        zones={"A": [line[0]], "G": [[[str(count), "inf"], free]], "wall": [[free, ["1", "2"]]]},
+        objective={"start": ["A"], "visit": [], "reach": "G", "safe": None, "avoid": ["wall"]},
+    )
+    document["stages"] = [
+        {"name": f"w{k}", "region": [line[k]], "cells": []} for k in range(count + 1)
+    ]
+    for k, stage in enumerate(document["stages"][:-1]):
+        tube = [[[[str(k - 1), str(k + 3)], ["-0.5", "0.5"]]]]
+        rule = {"box": line[k], "pattern": ["go"], "next": [f"w{k + 1}"]}
+        stage["cells"] = [{**rule, "tube": tube, "post": line[k + 1]}]
+    return document
+
+
+def test_it_holds_what_a_reviewer_needs_and_is_reproducible():
+    document = valid("reach-with-sensor-error")
+    markup = report(document)
+    text = text_of(markup)
+    for expected in (
+        "VERIFIED",
+        hashlib.sha256(encode(document)).hexdigest(),
+        "switchcert check 'my plant.json'",
+        "From every state in X0, under this controller, whatever the sensor errors",
+        "reaches G within 1 period (a time of 0.5)",
+        "no safe zone and no obstacle",
+        "u - x ±0.01",
+        "0.0368 in x stage go, cell 0",
+        "Final stage end.",
+    ):
+        assert expected in text
+    assert re.findall(r'id="claim-(\w+)"', markup) == CLAIMS
+    assert markup == report(document)
+
+
+@pytest.mark.parametrize(
+    "name", ["a-single-point", "fast-decay", "pinwheel-cover", "microseconds-and-kilovolts"]
+)
+@pytest.mark.filterwarnings("error")
+def test_flat_stiff_and_unbounded_certificates_are_drawn(name):
+    pictures = re.findall(r"<svg.*?</svg>", report(valid(name)), re.DOTALL)
+    assert len(pictures) == 4
+    assert all(ElementTree.fromstring(picture).find(".//path") is not None for picture in pictures)
+
+
+@pytest.mark.filterwarnings("error")
+def test_a_certificate_with_only_a_final_stage():
+    document = valid("fast-decay")
+    del document["stages"][0]
+    assert "0 cells in 1 stage" in text_of(report(document))
+
+
+def test_a_plant_that_doubles_cannot_follow_still_gets_its_report():
+    document = valid("thermostat")
+    document["problem"]["dynamics"]["x"] += " + 1e400*x/1e400 - x"
+    assert "There are none: the plant cannot be integrated" in text_of(report(document))
+
+
+def test_a_long_rule_table_says_that_it_is_cut(monkeypatch):
+    monkeypatch.setattr(page, "MAX_RULES", 1)
+    markup = report(valid("thermostat"))
+    assert markup.count('class="swatch"') == 1
+    assert "Only the first 1 cell" in text_of(markup)
+
+
+@pytest.mark.parametrize(
+    "document",
+    [hostile(valid("two-zones-and-a-waypoint")), hostile(rooms(2)), rooms(10), waypoints(40)],
+    ids=["hostile, 1 state", "hostile, 2 states", "10 states", "40 waypoints"],
+)
+@pytest.mark.filterwarnings("error")
+def test_in_a_browser(document, tmp_path):
+    path = tmp_path / "report.html"
+    path.write_text(report(document), "utf-8")
+    seen = evaluate(path, PROBE)
+    problem = document["problem"]
+    assert seen["title"] == f"Safety review: {plain(problem['name'])}"
+    assert all(plain(label) in seen["text"] for label in (*problem["modes"], *problem["zones"]))
+    assert not re.search("[\x00\x1b\r\u202e]", path.read_bytes().decode())
+    assert (seen["foreign"], seen["loaded"], seen["overflow"]) == (0, 0, 0)
+    assert len(seen["figures"]) == 4 and min(seen["figures"]) > 100
+    assert len(set(seen["ids"])) == len(seen["ids"])
+    assert {link.removeprefix("#") for link in seen["links"]} <= set(seen["ids"])
+
+
+def test_it_prints(tmp_path):
+    path, printed = tmp_path / "report.html", tmp_path / "report.pdf"
+    path.write_text(report(rooms(4)), "utf-8")
+    chromium(path, f"--print-to-pdf={printed}")
+    assert 3 <= len(re.findall(rb"/Type /Page\b", printed.read_bytes())) <= 8
