@@ -6,6 +6,7 @@ from typing import Annotated
 
 import typer
 
+from synth.cli.options import Jobs
 from synth.cli.terminal import say, warn
 from synth.cli.verified import Budget, CertificatePath, keep_apart, load_verified
 
@@ -36,6 +37,7 @@ def run(
         ),
     ] = None,
     budget: Budget = 1,
+    jobs: Jobs = None,
 ) -> None:
     """Write the controller as C, or its rules as CSV."""
     from synth.export.c_text import check_prefix, prefix_for
@@ -43,7 +45,7 @@ def run(
 
     if name is not None:
         check_prefix(name)
-    controller, _ = load_verified(certificate, budget)
+    controller, _ = load_verified(certificate, budget, jobs)
     prefix = name or prefix_for(controller.certificate.problem.name)
     if to is Target.C:
         from synth.export.c_code import c_files, stages_without_doubles

@@ -5,6 +5,7 @@ from typing import Annotated
 
 import typer
 
+from synth.cli.options import Jobs
 from synth.cli.terminal import say, status_line
 from synth.cli.verified import Budget, CertificatePath, keep_apart, load_verified
 
@@ -15,10 +16,11 @@ def run(
         Path, typer.Option("--output", "-o", metavar="FILE", help="The HTML file to write.")
     ] = Path("report.html"),
     budget: Budget = 1,
+    jobs: Jobs = None,
 ) -> None:
     """Write one self-contained HTML page for a safety review."""
     keep_apart(certificate, output)
-    controller, verdict = load_verified(certificate, budget)
+    controller, verdict = load_verified(certificate, budget, jobs)
 
     from synth.files import write_atomically
     from synth.report.page import write_report

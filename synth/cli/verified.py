@@ -21,16 +21,18 @@ Budget = Annotated[
 ]
 
 
-def load_verified(path: Path, budget: int) -> "tuple[Controller, Report]":
+def load_verified(path: Path, budget: int, jobs: int | None) -> "tuple[Controller, Report]":
     """The controller and the checker's answer; or else exit as `switchcert check` would."""
     import checker
     from synth.control.controller import Controller, read_file
+    from synth.parallel.workers import open_workers
 
     data = read_file(path)
-    with status_line() as show:
+    with open_workers(jobs, None) as workers, status_line() as show:
         verdict = checker.check(
             data,
             budget=budget,
+            executor=workers,
             progress=lambda done, total: show(f"checked {done} of {total} cells"),
         )
     if verdict.exit_code != 0:

@@ -10,6 +10,7 @@ from xml.etree import ElementTree
 
 import matplotlib.style
 from matplotlib.artist import Artist
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from certify.errors import ProblemError
@@ -63,6 +64,13 @@ def label(text: str, limit: int = 24) -> str:
     """A user's text, short enough for a figure."""
     shown = plain(text[: limit + 1])
     return shown if len(shown) <= limit else f"{shown[: limit - 1]}…"
+
+
+def name_stages(axes: Axes, names: Sequence[str]) -> None:
+    """Label the places 0, 1, ... across with `names`, or with as many of them as fit."""
+    places = sorted({round(k * (len(names) - 1) / 35) for k in range(36)})
+    axes.set_xticks(places, [label(names[place], 18) for place in places], rotation=90, size=7)
+    axes.set_xlim(-0.6 - 0.01 * len(names), 1.01 * len(names) - 0.4)
 
 
 def add_legend(figure: Figure, entries: Sequence[tuple[Artist, str]]) -> None:

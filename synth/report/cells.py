@@ -14,13 +14,14 @@ from matplotlib.patches import Patch
 
 from certify.certificate.model import Cell, Certificate, Pattern, Stage
 from synth.control.doubles import box_array
-from synth.report.canvas import GREY, INK, WIDTH, add_legend, label, new_figure
-from synth.report.scene import Scene, View, draw_rectangles
+from synth.report.canvas import GREY, INK, WIDTH, add_legend, label, name_stages, new_figure
+from synth.report.scene import Scene, View, project
+from synth.report.shapes import draw_rectangles
 
 MAX_PATTERNS = 20
 _MAX_LEGEND = 32
 _MAX_BARS = 48
-_MAX_PANELS = 6
+_MAX_PANELS, _MAX_PANELS_AMONG_OBSTACLES = 16, 6
 
 
 class Colouring:
@@ -56,13 +57,14 @@ def cells_figure(certificate: Certificate, colouring: Colouring) -> tuple[Figure
     stages = [stage for stage in certificate.stages if stage.cells]
     cells = [cell for stage in stages for cell in stage.cells]
     scene = Scene(problem, box_array([cell.box for cell in cells], len(problem.states)))
+    panels_allowed = _MAX_PANELS_AMONG_OBSTACLES if problem.obstacles else _MAX_PANELS
     if scene.dimension != 2 and len(cells) <= _MAX_BARS and scene.dimension <= 12:
         figure = _bars(scene, stages, colouring)
         reading = "Each row is a cell, and each bar its range in one state."
     elif scene.dimension == 1:
         figure = _strips(scene, stages, colouring)
         reading = "Each column is a stage."
-    elif scene.dimension == 2 and len(stages) <= _MAX_PANELS:
+    elif scene.dimension == 2 and len(stages) <= panels_allowed:
         figure = _per_stage(scene, stages, colouring)
         reading = "Each panel is a stage, with its cells' numbers."
     else:
@@ -72,11 +74,10 @@ def cells_figure(certificate: Certificate, colouring: Colouring) -> tuple[Figure
             scene.frame(axes, view)
             _draw_cells(axes, scene, view, cells, colouring, alpha=0.75)
         reading = "All stages are drawn together, so some cells hide others."
-    if len(colouring.colours) <= _MAX_LEGEND:
-        add_legend(
-            figure,
-            [(Patch(fc=c, ec=GREY, lw=0.4), _text(key)) for key, c in colouring.colours.items()],
-        )
+    entries = [(Patch(fc=c, ec=GREY, lw=0.4), _text(key)) for key, c in colouring.colours.items()]
+    # Otherwise the rule table is the better key.
+    if len(entries) <= _MAX_LEGEND and all(len(text) <= 80 for _, text in entries):
+        add_legend(figure, entries)
     return figure, reading
 
 
@@ -102,15 +103,15 @@ def _draw_cells(
             "lw": 0.4 if len(cells) <= 300 else 0.12,
             "rasterized": len(cells) > 2500,
         }
-        scene.draw(axes, view, boxes, fc=colour, alpha=alpha, **edge)
+        draw_rectangles(axes, project(boxes, view), fc=colour, alpha=alpha, **edge)
 
 
 def _per_stage(scene: Scene, stages: Sequence[Stage], colouring: Colouring) -> Figure:
-    columns = len(stages) if len(stages) <= 3 else 2 if len(stages) == 4 else 3
+    columns = math.ceil(math.sqrt(len(stages)))
     rows = math.ceil(len(stages) / columns)
     figure = new_figure(rows * min(4.0, 0.85 * WIDTH / columns))
     for place, stage in enumerate(stages, 1):
-        axes = figure.add_subplot(rows, columns, place, title=f"stage {label(stage.name)}")
+        axes = figure.add_subplot(rows, columns, place, title=label(stage.name, 16))
         boxes = box_array([cell.box for cell in stage.cells], 2)
         low, high = boxes.min(axis=(0, 2)), boxes.max(axis=(0, 2))
         spans = np.where(high > low, high - low, np.ptp(scene.limits, axis=1))
@@ -157,10 +158,9 @@ def _bars(scene: Scene, stages: Sequence[Stage], colouring: Colouring) -> Figure
 
 def _strips(scene: Scene, stages: Sequence[Stage], colouring: Colouring) -> Figure:
     figure = new_figure(3.4)
-    axes = figure.add_subplot(xlim=(-0.6, len(stages) - 0.4), xlabel="stage")
+    axes = figure.add_subplot()
+    name_stages(axes, [stage.name for stage in stages])
     scene.frame(axes, (None, 0))
-    named = range(0, len(stages), math.ceil(len(stages) / 12))
-    axes.set_xticks(named, [label(stages[place].name, 8) for place in named])
     bars = defaultdict(list)
     for place, stage in enumerate(stages):
         for cell, box in zip(stage.cells, box_array([c.box for c in stage.cells], 1), strict=True):

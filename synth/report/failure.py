@@ -22,7 +22,8 @@ from synth.report.canvas import (
     image_format,
     label,
 )
-from synth.report.scene import Scene
+from synth.report.scene import Scene, project
+from synth.report.shapes import draw_rectangles
 
 _SMALL = 0.03
 """A box narrower than this share of the view gets a ring."""
@@ -61,8 +62,8 @@ def failure_figure(
     seen, spans, ringed = np.clip(lost, limits[:, :1], limits[:, 1:]), np.ptp(limits, axis=1), False
     for axes, view in zip(panels, views, strict=True):
         scene.frame(axes, view)
-        scene.draw(axes, view, won, **good)
-        scene.draw(axes, view, lost, **bad)
+        draw_rectangles(axes, project(won, view), **good)
+        draw_rectangles(axes, project(lost, view), **bad)
         shown = [axis for axis in view if axis is not None]
         small = seen[(np.ptp(seen, axis=2) < _SMALL * spans)[:, shown].any(axis=1)]
         centres = small.mean(axis=2)[:, shown]

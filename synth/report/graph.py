@@ -22,6 +22,7 @@ from synth.report.canvas import (
     Style,
     add_legend,
     label,
+    name_stages,
     new_figure,
 )
 from synth.report.progress import stage_graph, stages_within
@@ -133,10 +134,9 @@ def _arcs(
         dots = [place[name] for name in order if (name in arrived) == within]
         size = 7 if within else min(6, max(1.5, 350 / len(order)))
         axes.plot(dots, [0] * len(dots), "o", ms=size, mfc=style["fc"], mec=style["ec"], mew=0.7)
-    named = np.unique(np.linspace(0, len(order) - 1, 36).round().astype(int))
-    axes.set_xticks(named, [label(order[number], 18) for number in named], rotation=90, fontsize=7)
+    name_stages(axes, order)
     axes.set_yticks([])
-    axes.margins(0.015, 0.1)
+    axes.margins(y=0.1)
     axes.set_ylim(top=max(2.5, axes.get_ylim()[1]))
     axes.spines[["left", "bottom"]].set_visible(False)
     return entries

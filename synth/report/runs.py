@@ -58,7 +58,9 @@ def draw_path(axes: Axes, view: View, run: Run, colour: str) -> None:
 
 def _scene(problem: Problem, runs: Sequence[Run]) -> Scene:
     return Scene(
-        problem, np.array([[r.states.min(0), r.states.max(0)] for r in runs]).swapaxes(1, 2)
+        problem,
+        np.array([[r.states.min(0), r.states.max(0)] for r in runs]).swapaxes(1, 2),
+        with_starts=False,
     )
 
 

@@ -9,15 +9,14 @@ from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.colors import to_rgba
 from matplotlib.figure import Figure
-from matplotlib.patches import Patch, PathPatch
-from matplotlib.path import Path
+from matplotlib.patches import Patch
 
 from certify.model.problem import Problem
 from synth.control.doubles import Floats, box_array
 from synth.report.canvas import GREEN, INK, RED, WIDTH, Style, label, new_figure
+from synth.report.shapes import draw_rectangles, draw_union
 
 MAX_VIEWS = 6
-_MAX_VECTOR_BOXES = 2500
 _TARGET_COLOURS = (GREEN, "#8e44ad", "#00838f", "#a0522d")
 _LARGE = 1e150
 
@@ -37,9 +36,9 @@ class Role(NamedTuple):
 class Scene:
     """Limits that show all of `content`, and the zones' faces that are not too far from it."""
 
-    def __init__(self, problem: Problem, content: Floats) -> None:
+    def __init__(self, problem: Problem, content: Floats, with_starts: bool = True) -> None:
         self.problem, self.dimension = problem, len(problem.states)
-        self.roles = _roles(problem)
+        self.roles = [role for role in _roles(problem) if with_starts or role.kind != "start"]
         self.limits = [self._limits(axis, content) for axis in range(self.dimension)]
 
     def _limits(self, axis: int, content: Floats) -> tuple[float, float]:
@@ -95,44 +94,25 @@ class Scene:
             axes.set(xlim=self.limits[across], xlabel=label(self.problem.states[across]))
         hidden = [axis for axis in range(self.dimension) if axis not in view]
         for role in self.roles:
-            boxes = role.boxes
+            shapes = project(role.boxes, view)
             if role.kind == "avoid":
                 # Only an obstacle that is there whatever the hidden states are is drawn solid.
-                solid = np.isinf(boxes[:, hidden]).all(axis=(1, 2))
-                shown = [axis for axis in view if axis is not None]
-                partial = ~solid & np.isfinite(boxes[:, shown]).any(axis=(1, 2))
-                if across is not None and np.isfinite(boxes[partial][:, shown]).any(axis=2).all():
-                    self.draw(axes, view, boxes[partial], fc="none", ec=INK, lw=0.5, hatch="////")
-                boxes = boxes[solid]
-            elif np.isinf(boxes[:, [axis for axis in view if axis is not None]]).all():
-                continue
-            self.draw(axes, view, boxes, **role.style)
-
-    def draw(self, axes: Axes, view: View, boxes: Floats, **style: Any) -> None:
-        """The projections of `boxes`, as one shape: where they overlap it is no darker."""
-        across, up = view
-        wide = np.tile([-np.inf, np.inf], (len(boxes), 1)) if across is None else boxes[:, across]
-        draw_rectangles(axes, np.stack([wide, boxes[:, up]], axis=1), **style)
+                solid = np.isinf(role.boxes[:, hidden]).all(axis=(1, 2))
+                hatched = ~solid & ~np.any(np.all(np.isinf(shapes), axis=2), axis=1)
+                draw_rectangles(axes, shapes[hatched], fc="none", ec=INK, lw=0.5, hatch="////")
+                draw_rectangles(axes, shapes[solid], **role.style)
+            elif np.isfinite(shapes).any():
+                draw_union(axes, shapes, **role.style)
 
     def legend(self) -> list[tuple[Artist, str]]:
         return [(Patch(**role.style), role.text) for role in self.roles]
 
 
-def draw_rectangles(axes: Axes, rectangles: Floats, **style: Any) -> None:
-    """Rectangles that may be unbounded, within limits that are already set."""
-    if not len(rectangles):
-        return
-    limits = np.sort([axes.get_xlim(), axes.get_ylim()])
-    beyond = np.ptp(limits, axis=1, keepdims=True)
-    clipped = np.clip(rectangles, limits[:, :1] - beyond, limits[:, 1:] + beyond)
-    clipped = np.unique(clipped, axis=0)
-    corners = np.stack([clipped[:, 0, [0, 1, 1, 0, 0]], clipped[:, 1, [0, 0, 1, 1, 0]]], axis=2)
-    codes = [Path.MOVETO, Path.LINETO, Path.LINETO, Path.LINETO, Path.CLOSEPOLY]
-    style.setdefault("rasterized", len(clipped) > _MAX_VECTOR_BOXES)
-    for part in np.array_split(corners, 1 + len(corners) // 20_000):  # the renderer has a limit
-        axes.add_artist(
-            PathPatch(Path(part.reshape(-1, 2), codes * len(part)), **style)
-        ).set_in_layout(False)
+def project(boxes: Floats, view: View) -> Floats:
+    """The rectangles that `boxes` make in a view."""
+    across, up = view
+    wide = np.tile([-np.inf, np.inf], (len(boxes), 1)) if across is None else boxes[:, across]
+    return np.stack([wide, boxes[:, up]], axis=1)
 
 
 def _roles(problem: Problem) -> list[Role]:
