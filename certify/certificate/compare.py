@@ -57,7 +57,7 @@ def _modes(certified: Problem, wanted: Problem) -> Iterator[str]:
     for ours, theirs in labels.items():
         if states := _differing_derivatives(certified, ours, wanted, theirs):
             found = [
-                *_texts("", certified.definitions, wanted.definitions),
+                *_texts("definitions.", certified.definitions, wanted.definitions),
                 *_texts("dynamics.", certified.dynamics, wanted.dynamics),
                 *_texts(f"mode {theirs!r}, ", certified.modes[ours], wanted.modes[theirs]),
             ]

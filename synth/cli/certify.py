@@ -9,7 +9,7 @@ import typer
 from synth.cli.options import DEFAULT_METHOD, Jobs, Method, Scheduler
 from synth.cli.terminal import say, status_line, warn
 
-_MAX_SHOWN = 100
+_MAX_SHOWN = 200
 
 
 def run(
@@ -51,7 +51,7 @@ def run(
         raise ProblemError(error.cause, key=error.key, file=str(rules)) from None
     except NotProvedError as error:
         warn(f"not proved: the rules in {rules} may not meet the objective of {problem}")
-        _list(f"  {finding}" for finding in error.findings)
+        _list(line for rule, why in error.findings for line in (f"  {rule}", f"    {why}"))
         raise typer.Exit(1) from None
     except NotVerifiedError as error:
         warn("not proved: the checker did not verify the certificate, so none is written")
@@ -83,4 +83,4 @@ def _list(lines: Iterable[str]) -> None:
     every = list(lines)
     warn(*every[:_MAX_SHOWN])
     if len(every) > _MAX_SHOWN:
-        warn(f"  and {len(every) - _MAX_SHOWN} more")
+        warn(f"  and {len(every) - _MAX_SHOWN} more lines")

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Mapping, Sequence
 from itertools import groupby
+from typing import NamedTuple
 
 from certify.model.boxes import ZoneBox, show
 from certify.model.problem import Problem
@@ -17,32 +18,42 @@ _CAUSES = {
 }
 
 
-class NotProvedError(Exception):
-    """The controller could not be proved. Each of `findings` names a rule or a place, and why."""
+class Finding(NamedTuple):
+    subject: str
+    """A rule, with its place in the source; or a part of a region or of the start."""
+    cause: str
 
-    def __init__(self, findings: Sequence[str]) -> None:
+
+class NotProvedError(Exception):
+    """The controller could not be proved. `findings` name the rules that fail, and why."""
+
+    def __init__(self, findings: Sequence[Finding]) -> None:
         super().__init__(findings)
         self.findings = tuple(findings)
 
     def __str__(self) -> str:
-        return "\n  ".join(["the controller is not proved", *self.findings])
+        lines = (f"{subject}: {cause}" for subject, cause in self.findings)
+        return "\n  ".join(["the controller is not proved", *lines])
 
 
-def start_finding(problem: Problem, gaps: Sequence[ZoneBox]) -> list[str]:
-    return [f"the start has no rule for {show(gap, problem.states)}" for gap in gaps[:5]]
+def start_finding(problem: Problem, gaps: Sequence[ZoneBox]) -> list[Finding]:
+    cause = "no rule covers these readings" + ", which the sensor error allows" * any(
+        problem.reading_error
+    )
+    return [Finding(f"the start ({show(gap, problem.states)})", cause) for gap in gaps[:5]]
 
 
 def rule_findings(
     problem: Problem, pieces: Iterable[Piece], looping: Mapping[Piece, str | None]
-) -> list[str]:
-    """A line for each rule that has a piece which failed or is on a cycle."""
+) -> list[Finding]:
+    """One for each rule that has a piece which failed or is on a cycle."""
     bad = (piece for piece in pieces if piece.failed or piece in looping)
-    lines = []
+    findings = []
     for _, group in groupby(bad, key=lambda piece: (piece.stage, piece.rule)):
         piece = max(group, key=lambda p: (p.witness is not None, p.failed))
         why = _failure(problem, piece) if piece.failed else _cycle(problem, looping[piece])
-        lines.append(f"{name_rule(problem, piece)}: {why}")
-    return lines
+        findings.append(Finding(name_rule(problem, piece), why))
+    return findings
 
 
 def name_rule(problem: Problem, piece: Piece) -> str:

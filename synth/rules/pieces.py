@@ -60,6 +60,7 @@ class Cutter:
             for stage in rules.stages
         }
         self._boxes = {s.name: BoxIndex([rule.box for rule in s.rules]) for s in rules.stages}
+        self.rule_count = sum(len(stage.rules) for stage in rules.stages)
         self.target = cache(self._target)
 
     def first_pieces(self) -> Iterator[Piece]:

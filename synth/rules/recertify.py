@@ -8,12 +8,13 @@ can come to a bad piece, and the certificate is made of the pieces that lead to 
 from collections import Counter
 from collections.abc import Callable, Iterable, Sequence
 from functools import partial
+from itertools import islice
 from typing import NamedTuple
 
 from certify.certificate.model import Certificate, Pattern, Stage
 from certify.errors import ProblemError
 from certify.flow.tableau import DEFAULT_METHOD
-from certify.model.boxes import Box, Zone, ZoneBox
+from certify.model.boxes import Box, Zone, ZoneBox, bounded
 from certify.model.problem import Objective, Problem
 from certify.proof.cell import Miss, Proof, prove_cell
 from synth.parallel.plant import SharedProblem
@@ -24,6 +25,7 @@ from synth.rules.layout import given_stages, regrouped_stages, shows_objective
 from synth.rules.model import Rules
 from synth.rules.pieces import Cutter, Piece, Point
 from synth.rules.transitions import Goals, Transitions
+from synth.rules.trial import as_box, failing_reading, run_fails, samples
 from synth.version import VERSION
 
 # Counts, not times, so that the same input gives the same answer.
@@ -31,6 +33,7 @@ CUTS_PER_RULE = 256
 CUTS_IN_GRAPH = 1000
 """To these, the graph's refinement adds four for each rule."""
 MAX_ROUNDS = 60
+TRIALS_PER_ROUND = 9
 
 
 class Recertified(NamedTuple):
@@ -71,6 +74,7 @@ class _Prover:
         self.start = BoxIndex(self.goals.start)
         self.pieces = list(self.cutter.first_pieces())
         self.proofs = 0
+        self.tried: set[Point] = set()
 
     def run(self) -> tuple[tuple[Stage, ...], list[str]]:
         self._tighten()
@@ -84,8 +88,8 @@ class _Prover:
                 return stages, []
         graph = self._refine_graph()
         if graph.doubtful & graph.reached:
-            reached = [piece for piece in self.pieces if piece in graph.reached]
-            raise NotProvedError(rule_findings(self.problem, reached, graph.looping))
+            looping = {p: goal for p, goal in graph.looping.items() if p in graph.reached}
+            raise NotProvedError(rule_findings(self.problem, self.pieces, looping))
         return regrouped_stages(graph, self.goals), self._left_out(graph)
 
     def _tighten(self) -> None:
@@ -110,14 +114,14 @@ class _Prover:
 
     def _refine_graph(self) -> Transitions:
         """Subdivide the pieces between the start and a bad piece, until there are none."""
-        budget = CUTS_IN_GRAPH + 4 * sum(len(stage.rules) for stage in self.cutter.stages.values())
+        budget = CUTS_IN_GRAPH + 4 * self.cutter.rule_count
         zones = (tuple(index.boxes) for index in self.goals.zones.values())
         faces = [box for zone in zones for box in erode(zone, self.goals.error)]
         graph = Transitions(self.cutter, self.goals, self.pieces)
         for _ in range(MAX_ROUNDS):
             between = [p for p in self.pieces if p in graph.doubtful and p in graph.reached]
             budget -= len(between)
-            if budget < 0 or any(map(self._fails_at_start, graph.starts)):
+            if budget < 0 or not between or self._is_refuted(graph):
                 break
             if not self._split(between, faces):
                 break
@@ -125,10 +129,21 @@ class _Prover:
             graph = Transitions(self.cutter, self.goals, self.pieces)
         return graph
 
-    def _fails_at_start(self, piece: Piece) -> bool:
-        if piece.witness is None or self.cutter.is_shadowed(piece):
-            return piece.fault is not None
-        return self.start.covers(tuple((x, x) for x in piece.witness))
+    def _is_refuted(self, graph: Transitions) -> bool:
+        """Whether one of a few runs from the start fails, so that no refinement can succeed."""
+        doubtful = [piece for piece in graph.starts if piece in graph.doubtful]
+        points = [piece.witness for piece in doubtful if piece.witness]
+        for piece in doubtful[:: len(doubtful) // TRIALS_PER_ROUND + 1]:
+            boxes = filter(None, map(bounded, self.start.inside(piece.box)[:1]))
+            points += [point for box in boxes for point in samples(box)]
+        fresh = (
+            p for p in dict.fromkeys(points) if p not in self.tried and self.start.covers(as_box(p))
+        )
+        for point in islice(fresh, TRIALS_PER_ROUND):
+            self.tried.add(point)
+            if run_fails(self.shared.integrator, self.cutter, graph, point):
+                return True
+        return any(piece.fault for piece in doubtful)
 
     def _split(self, chosen: Iterable[Piece], faces: Sequence[ZoneBox] = ()) -> bool:
         cuts = ((piece, self.cutter.split(piece, faces)) for piece in chosen)
@@ -169,10 +184,6 @@ def _prove_piece(
     if not target:
         return Miss("target", 0.0, None, None, "no next stage has a safe reading"), None
     outcome = prove_cell(shared.integrator, box, pattern, target)
-    if isinstance(outcome, Miss):
-        middle = tuple((low + high) / 2 for low, high in box)
-        for point in dict.fromkeys([middle, *zip(*box, strict=True)]):
-            single = prove_cell(shared.integrator, tuple((x, x) for x in point), pattern, target)
-            if isinstance(single, Miss):
-                return single, point
-    return outcome, None
+    if isinstance(outcome, Proof):
+        return outcome, None
+    return failing_reading(shared.integrator, box, pattern, target) or (outcome, None)

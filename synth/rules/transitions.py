@@ -31,6 +31,7 @@ class Goals:
 
 class Transitions:
     def __init__(self, cutter: Cutter, goals: Goals, pieces: Sequence[Piece]) -> None:
+        self.cutter, self.goals = cutter, goals
         self.by_stage: dict[str, list[Piece]] = {name: [] for name in cutter.stages}
         for piece in pieces:
             self.by_stage[piece.stage].append(piece)
@@ -55,6 +56,10 @@ class Transitions:
         self.doubtful = _closure(self.graph.reverse(copy=False), bad)
         """The pieces from which a run may come to a failure, or to such a cycle."""
         self.reached = _closure(self.graph, self.starts)
+
+    def picked(self, reading: ZoneBox, stages: Iterable[str]) -> Piece | None:
+        """The piece that the controller takes for a reading, of the first stage that has one."""
+        return next(iter(self._meeting(_arrivals(self.cutter, [reading], stages))), None)
 
     def _meeting(self, arrivals: dict[str, list[ZoneBox]]) -> list[Piece]:
         """In the order in which the controller tries them."""
