@@ -3,12 +3,13 @@
 from functools import reduce
 from typing import NamedTuple
 
-from certify.errors import NoEnclosureError
-from certify.flow import zonotope
-from certify.flow.integrator import Integrator
+from certify.flow.integrator import Integrator, StoppedError
 from certify.flow.intervals import Bounds, join
 from certify.flow.state import FlowState
 from certify.flow.tube import slices
+
+_FAILED_STEPS = 10  # what the tries that end a failed period cost, in steps
+_DEEPEST = 24
 
 
 class Face(NamedTuple):
@@ -21,22 +22,33 @@ class Face(NamedTuple):
 class Part:
     """A box of states and parameters, with its flow as far as it has been followed."""
 
-    def __init__(self, start: FlowState, effort: int) -> None:
-        self.states, self.effort = [start], effort
+    def __init__(self, start: FlowState, effort: int, depth: int = 0) -> None:
+        self.states, self.effort, self.depth = [start], effort, depth
 
 
 class Bundle:
-    """Parts that cover a box. They are followed lazily, so an early failure costs little."""
+    """Parts that cover a box. They are followed lazily, so an early failure costs little.
+
+    A part that has no enclosure is refined, up to `most_effort`, until `patience` is spent on work.
+    """
 
     def __init__(
-        self, integrator: Integrator, variables: Bounds, pattern: tuple[str, ...], effort: int = 0
+        self,
+        integrator: Integrator,
+        variables: Bounds,
+        pattern: tuple[str, ...],
+        *,
+        effort: int,
+        most_effort: int,
+        patience: int,
     ) -> None:
         self.integrator, self.pattern = integrator, pattern
+        self.most_effort, self.patience = most_effort, patience
         self.parts = [Part(integrator.start_within(variables), effort)]
         self.levels = [0] * len(pattern)
         """Period j has 2^levels[j] slices."""
-        self.spare_splits = 0
-        """How often a part that has no enclosure may still be halved."""
+        self.work = 0
+        """Spent so far, in the units of `Integrator.step_cost`."""
 
     def follow(self, periods: int) -> None:
         """Bring each part to the end of so many periods, or raise `NoEnclosureError`."""
@@ -45,15 +57,21 @@ class Bundle:
             part = self.parts[index]
             try:
                 for j in range(len(part.states) - 1, periods):
-                    state = part.states[-1]
-                    part.states.append(
-                        self.integrator.advance(state, self.pattern[j], part.effort, self.levels[j])
+                    mode = self.pattern[j]
+                    state = self.integrator.advance(
+                        part.states[j], mode, part.effort, self.levels[j]
                     )
+                    part.states.append(state)
+                    self.work += len(state.pieces) * self.integrator.step_cost(mode)
                 index += 1
-            except NoEnclosureError:
-                if self.spare_splits <= 0 or not self.split(part):
+            except StoppedError as error:
+                self.work += (error.steps + _FAILED_STEPS) * self.integrator.step_cost(mode)
+                if self.work > self.patience:
                     raise
-                self.spare_splits -= 1
+                # Effort 1 brings in the terms of second order, which is cheaper than halving.
+                rescued = (part.effort == 0 and self.sharpen(part)) or self.split(part)
+                if not rescued and not self.sharpen(part):
+                    raise
 
     def slice_finer(self, period: int) -> None:
         self.levels[period] += 1
@@ -61,22 +79,30 @@ class Bundle:
             if any(piece.level < self.levels[period] for piece in part.states[period + 1].pieces):
                 del part.states[period + 1 :]
 
-    def sharpen(self, part: Part) -> None:
+    def sharpen(self, part: Part) -> bool:
+        """Start a part again with more effort, if that is allowed."""
+        if part.effort >= self.most_effort:
+            return False
         part.effort += 1
         del part.states[1:]
+        return True
 
-    def split(self, part: Part) -> bool:
-        """Halve a part along the axis that feeds its nonlinear terms most, if any does."""
-        axis = self._busiest_axis(part)
-        if axis is None:
+    def split(self, part: Part, aim: tuple[int, int] | None = None, cuts: int = 1) -> bool:
+        """Halve a part `cuts` times over, unless it has no nonlinear terms to gain from that.
+
+        `aim` is a number of periods and a state: the bound that is to be tightened.
+        """
+        scores = self._scores(part, aim)
+        if not max(scores) > 0 or part.depth >= _DEEPEST:
             return False
-        box = part.states[0].bounds
-        low, high = box[axis]
-        middle = (low + high) / 2
+        boxes = [part.states[0].bounds]
+        for _ in range(cuts):
+            axis = scores.index(max(scores))
+            scores[axis] /= 2
+            boxes = [half for box in boxes for half in _halves(box, axis)]
         index = self.parts.index(part)
         self.parts[index : index + 1] = [
-            Part(self.integrator.start_within([*box[:axis], side, *box[axis + 1 :]]), part.effort)
-            for side in ((low, middle), (middle, high))
+            Part(self.integrator.start_within(box), part.effort, part.depth + cuts) for box in boxes
         ]
         return True
 
@@ -104,16 +130,29 @@ class Bundle:
 
     def remainder(self, periods: int) -> list[float]:
         """For each variable, the largest radius of a part that is not linear in its start."""
-        each = [zonotope.remainder(part.states[periods].zonotope) for part in self.parts]
+        each = [part.states[periods].zonotope.remainder() for part in self.parts]
         return each[0] if len(each) == 1 else [max(column) for column in zip(*each, strict=True)]
 
-    def _busiest_axis(self, part: Part) -> int | None:
-        """A guess: the axis with the largest share in the width of the nonlinear terms' arguments."""
+    def _scores(self, part: Part, aim: tuple[int, int] | None) -> list[float]:
+        """A guess at what each axis is worth halving: its share in the nonlinear terms.
+
+        One that also moves the bound at stake is preferred, as one half then drops out of the race.
+        """
         box = part.states[0].bounds
         scores = [0.0] * len(box)
-        count = min(len(part.states), len(self.pattern))
+        count = aim[0] if aim else min(len(part.states), len(self.pattern))
         for j in range(0, count, 1 + count // 32):
             for k, share in enumerate(self.integrator.blame(part.states[j], self.pattern[j])):
                 scores[k] += share
-        axes = [k for k, (low, high) in enumerate(box) if low < high and scores[k] > 0]
-        return max(axes, key=scores.__getitem__, default=None)
+        if aim:
+            matrix = part.states[aim[0]].zonotope.matrix
+            pulls = [abs(float(matrix[aim[1], k + 1])) for k in range(len(box))]
+            total = sum(pulls) or 1.0
+            scores = [s * (1 + 2 * pull / total) for s, pull in zip(scores, pulls, strict=True)]
+        return [s if low < high else 0.0 for s, (low, high) in zip(scores, box, strict=True)]
+
+
+def _halves(box: Bounds, axis: int) -> list[Bounds]:
+    low, high = box[axis]
+    middle = (low + high) / 2
+    return [[*box[:axis], side, *box[axis + 1 :]] for side in ((low, middle), (middle, high))]

@@ -7,7 +7,7 @@ from certify.flow.state import FlowState
 def blame(program: Program, state: FlowState) -> list[float]:
     """For each axis, its share in the widths of the arguments of the nonlinear nodes."""
     n = len(state.bounds)
-    rows = [[float(state.zonotope[i, j + 1]) for j in range(n)] for i in range(n)]
+    rows = [[float(state.zonotope.matrix[i, j + 1]) for j in range(n)] for i in range(n)]
     nested: list[list[float]] = []
 
     def shares(argument: Combination) -> list[float]:

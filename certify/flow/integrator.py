@@ -7,7 +7,6 @@ from fractions import Fraction
 from flint import ctx, fmpq
 
 from certify.errors import NoEnclosureError, ProblemError
-from certify.flow import zonotope
 from certify.flow.blame import blame
 from certify.flow.intervals import Bounds, UnboundedError, rational
 from certify.flow.linear import Linear
@@ -17,12 +16,21 @@ from certify.flow.program import UndefinedError
 from certify.flow.runge_kutta import RungeKutta, StalledError
 from certify.flow.state import FlowState
 from certify.flow.tableau import DEFAULT_METHOD, METHODS
+from certify.flow.zonotope import Zonotope
 from certify.model.boxes import Box
 from certify.model.problem import Problem
 
 __all__ = ["FlowState", "Integrator"]
 
 _LARGEST = 2**800
+
+
+class StoppedError(NoEnclosureError):
+    """It also tells how many steps of the last period were taken in vain."""
+
+    def __init__(self, message: str, steps: int = 0) -> None:
+        super().__init__(message)
+        self.steps = steps
 
 
 class Integrator:
@@ -54,22 +62,26 @@ class Integrator:
         if any(low < -_LARGEST or high > _LARGEST for low, high in variables):
             raise NoEnclosureError("no enclosure at t = 0: the box is too large to compute with")
         with self._context():
-            return FlowState(len(self.problem.states), zonotope.from_box(variables), variables)
+            return FlowState(len(self.problem.states), Zonotope.from_box(variables), variables)
 
     def advance(self, state: FlowState, mode: str, effort: int = 0, level: int = 0) -> FlowState:
         """One period later. More `effort` is tighter; the tube has at least 2^`level` slices."""
-        share, cause = 0.0, None
+        share, steps, cause = 0.0, 0, None
         with self._context():
             try:
                 return self._stepper(mode).advance(state, effort, level)
             except StalledError as stalled:
-                share, cause = stalled.share, stalled.cause
+                share, steps, cause = stalled.share, stalled.steps, stalled.cause
             except (UndefinedError, UnboundedError) as error:
                 cause = error
         time = (state.periods + Fraction(share)) * self.problem.period
-        raise NoEnclosureError(
-            f"no enclosure past t = {float(time):.6g}, in mode {mode!r}: {self._explain(mode, cause)}"
-        )
+        place = f"past t = {float(min(time, _LARGEST)):.6g}, in mode {mode!r}"
+        raise StoppedError(f"no enclosure {place}: {self._explain(mode, cause)}", steps)
+
+    def step_cost(self, mode: str) -> int:
+        """Roughly, in units of a third of a millisecond. A count keeps budgets reproducible."""
+        stepper = self._steppers.get(mode)
+        return len(stepper.program.derivatives) + len(stepper.program.nodes) if stepper else 1
 
     def blame(self, state: FlowState, mode: str) -> list[float]:
         """A guess, for each axis of the initial box, at how much it feeds the nonlinear terms."""

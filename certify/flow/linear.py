@@ -5,8 +5,6 @@ from typing import NamedTuple
 
 from flint import arb, arb_mat, fmpq
 
-from certify.flow import zonotope
-from certify.flow.forms import symbols
 from certify.flow.intervals import (
     ONE,
     ZERO,
@@ -17,8 +15,11 @@ from certify.flow.intervals import (
     upper,
 )
 from certify.flow.program import Program
-from certify.flow.state import FlowState, column_budget
+from certify.flow.reduction import Rows, reduce_columns
+from certify.flow.state import FlowState
+from certify.flow.symbols import whole_range
 from certify.flow.tube import Piece, Walls, between, hold_at_walls
+from certify.flow.zonotope import Zonotope, column_budget, exact_rows
 
 _DEEPEST = 200
 _MOST_PIECES = 2048
@@ -105,7 +106,7 @@ class Response:
         self.ends = [fmpq(part.position + 1, 1 << part.level) for part in parts]
         self.totals: list[list[fmpq]] = []  # the radius of the set up to the end of each part
         total = [ZERO] * n
-        rows: zonotope.Rows = [[] for _ in range(n)]
+        rows: Rows = [[] for _ in range(n)]
         errors = [ZERO] * n
         for part in parts:
             total = [a + b for a, b in zip(total, part.hull, strict=True)]
@@ -114,7 +115,7 @@ class Response:
                 rows[i] += [entry.mid() for entry in row]
                 errors[i] += sum((entry.rad() for entry in row), part.rest[i])
         self.rates = [max(upper(part.rate[i]) for part in parts) * flow.period for i in range(n)]
-        self.rows, self.errors = zonotope.merge(rows, errors, 0, column_budget(n, effort) // 2)
+        self.rows, self.errors = reduce_columns(rows, errors, 0, column_budget(n, effort) // 2)
 
     def radii(self, level: int, position: int) -> list[tuple[fmpq, fmpq]]:
         """For each variable, the ends of a line that bounds the set's radius during a piece.
@@ -165,19 +166,22 @@ class Linear:
         self._responses: dict[int, Response] = {}
 
     def advance(self, state: FlowState, effort: int, least_level: int) -> FlowState:
-        matrix = self.flow.at(0) * state.zonotope
+        matrix = self.flow.at(0) * state.zonotope.matrix
         end = self._bounds(matrix, state.bounds)
         response = self._response(effort) if self.program.is_disturbed else None
         pieces = self._tube(state, end, response, effort, least_level)
         if response or state.periods % _SWEEP == _SWEEP - 1:
-            rows, errors = (part[:-1] for part in zonotope.exact_rows(matrix))
+            rows, errors = exact_rows(matrix)
+            del rows[-1], errors[-1]
             if response:
                 rows = [row + more for row, more in zip(rows, response.rows, strict=True)]
                 errors = [(a + b).upper() for a, b in zip(errors, response.errors, strict=True)]
                 end = [(a - r, b + r) for (a, b), r in zip(end, response.totals[-1], strict=True)]
-            matrix = zonotope.assemble(rows, errors, column_budget(len(end), effort))
+            moved = state.zonotope.successor(rows, errors, effort)
+        else:
+            moved = Zonotope(matrix, state.zonotope.products)
         end = intersect(end, pieces[-1].box)
-        return FlowState(state.states, matrix, end, state.periods + 1, (*pieces,), state.level)
+        return FlowState(state.states, moved, end, state.periods + 1, (*pieces,), state.level)
 
     def _tube(
         self, state: FlowState, last: Bounds, response: Response | None, effort: int, least: int
@@ -189,12 +193,12 @@ class Linear:
         short pieces while its transient lasts.
         """
         pieces: list[Piece] = []
-        pending = [(0, 0, state.zonotope, state.bounds, last)]
+        pending = [(0, 0, state.zonotope.matrix, state.bounds, last)]
         known = state.bounds  # holds the disturbed state where the next piece begins
         while pending:
             level, position, matrix, start, end = pending.pop()
             if level >= least:
-                column = self.acceleration * matrix * symbols(matrix.ncols())
+                column = self.acceleration * matrix * whole_range(matrix.ncols())
                 bends = (self._bend(level) * column).entries()
                 box = [between(a, b, bend) for a, b, bend in zip(start, end, bends, strict=False)]
                 final = (
@@ -222,7 +226,10 @@ class Linear:
         return [
             (lower(x), upper(x)) if moving else side
             for x, side, moving in zip(
-                zonotope.ranges(matrix), before, self.program.moving, strict=True
+                (matrix * whole_range(matrix.ncols())).entries(),
+                before,
+                self.program.moving,
+                strict=False,
             )
         ]
 

@@ -22,7 +22,7 @@ def grain_below(size: float) -> fmpq:
 
 
 def pad(box: Bounds, pads: Sequence[float]) -> Bounds:
-    """`box` widened by each pad, or by up to half as much again. A pad of 0 keeps a side as it is."""
+    """`box` widened by one to two times each pad. A pad of 0 keeps a side as it is."""
     padded = []
     for (low, high), size in zip(box, pads, strict=True):
         if size > 0:
@@ -34,3 +34,19 @@ def pad(box: Bounds, pads: Sequence[float]) -> Bounds:
             )
         padded.append((low, high))
     return padded
+
+
+def round_outward(box: Bounds) -> Bounds:
+    """To about a millionth of each width, or 17 digits. A bound that is a short decimal stays."""
+    rounded = []
+    for low, high in box:
+        size = max(float(high - low) * 1e-6, float(max(-low, high)) * 1e-16)
+        grain = grain_below(size)
+        rounded.append((_round(low, grain, up=False), _round(high, grain, up=True)))
+    return rounded
+
+
+def _round(end: fmpq, grain: fmpq, up: bool) -> fmpq:
+    if end.height_bits() < 40 and (end * _power_of_ten(12)).q == 1:
+        return end
+    return ((end / grain).ceil() if up else (end / grain).floor()) * grain

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 from flint import arb, ctx
 
-from certify.flow.intervals import ZERO, Bounds, End, Range
+from certify.flow.intervals import ZERO, Bounds, Range
 from certify.flow.program import Program, Ranges, UndefinedError
 
 _ROUNDS = 5
@@ -84,7 +84,7 @@ def _moves(ranges: Ranges, step: arb, overshoot: arb) -> list[tuple[arb, arb]]:
     return moves
 
 
-def _beyond(end: arb, move: End, rounding: arb, direction: int) -> arb:
+def _beyond(end: arb, move: arb, rounding: arb, direction: int) -> arb:
     """A guess: an exact point a little past end + move."""
     distance = abs(move)
     distance += distance * _GROWTH + abs(end) * rounding + _LEAST_GROWTH

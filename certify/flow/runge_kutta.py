@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from flint import arb, arb_mat, fmpq
 
-from certify.flow import forms, zonotope
+from certify.flow import forms
 from certify.flow.deviation import Deviation, deviation
 from certify.flow.intervals import (
     UNIT,
@@ -22,19 +22,24 @@ from certify.flow.intervals import (
 from certify.flow.kinks import smooth
 from certify.flow.picard import APriori, StepTooLongError, a_priori
 from certify.flow.program import Program, UndefinedError
-from certify.flow.state import FlowState, column_budget
+from certify.flow.reduction import Rows
+from certify.flow.state import FlowState
+from certify.flow.symbols import whole_range
 from certify.flow.tableau import Tableau
 from certify.flow.truncation import Expansion, Weights, truncation_error
 from certify.flow.tube import Piece, Walls, between, hold_at_walls
+from certify.flow.zonotope import Zonotope, exact_rows
 
+_STEPS = 800  # tries in one period, at effort 0
+_PATIENCE = 6  # steps after a failure, before a longer one is tried again
 _MOST_REFINEMENTS = 6  # in a row, for accuracy alone: where all is at rest, no step looks accurate
 
 
 class StalledError(ArithmeticError):
-    """The steps got no further than `share` of the period. `cause` stopped the last that failed."""
+    """So many `steps` got to `share` of the period. `cause` stopped the last one that failed."""
 
-    def __init__(self, share: float, cause: ArithmeticError | None) -> None:
-        self.share, self.cause = share, cause
+    def __init__(self, share: float, steps: int, cause: ArithmeticError | None) -> None:
+        self.share, self.steps, self.cause = share, steps, cause
 
 
 class _Plan(NamedTuple):
@@ -63,33 +68,36 @@ class RungeKutta:
 
     def advance(self, state: FlowState, effort: int, least_level: int) -> FlowState:
         """Each step is the period over a power of two, and starts at a multiple of itself."""
-        deepest = max(16 + 6 * effort, least_level)
-        budget = column_budget(len(state.bounds), effort)
-        matrix, box = state.zonotope, state.bounds
+        deepest = max(18 + 6 * effort, least_level)
+        current, box = state.zonotope, state.bounds
+        if effort and not current.products:
+            current = current.with_products()
         level, position, refinements = min(max(state.level, least_level), deepest), 0, 0
         pieces: list[Piece] = []
         cause: ArithmeticError | None = None
-        for _ in range((600 << 2 * effort) + (2 << least_level)):
+        calm = 0
+        for _ in range((_STEPS << 2 * effort) + (2 << least_level)):
             try:
                 plan = self._plan(box, arb(self.period / (1 << level)))
                 error = self._relative_error(plan, box, effort)
                 if error > 1 and refinements < _MOST_REFINEMENTS and level < deepest:
                     level, position, refinements = level + 1, 2 * position, refinements + 1
                     continue
-                matrix, box, tube = self._step(plan, matrix, box, budget)
+                current, box, tube = self._step(plan, current, box, effort)
             except (StepTooLongError, UndefinedError, UnboundedError) as failure:
-                cause = failure
+                cause, calm = failure, len(pieces) + _PATIENCE
                 if level >= deepest:
                     break
                 level, position = level + 1, 2 * position
                 continue
             pieces.append(Piece(level, position, tube))
             position, refinements = position + 1, 0
-            if position % 2 == 0 and error * 2**self.order < 1 and level > least_level:
+            easy = error * 2**self.order < 1 and (len(pieces) >= calm or position == 1 << level)
+            if easy and position % 2 == 0 and level > least_level:
                 level, position = level - 1, position // 2
             if position == 1 << level:
-                return FlowState(state.states, matrix, box, state.periods + 1, (*pieces,), level)
-        raise StalledError(position / (1 << level), cause)
+                return FlowState(state.states, current, box, state.periods + 1, (*pieces,), level)
+        raise StalledError(position / (1 << level), len(pieces), cause)
 
     def _plan(self, start: Bounds, step: arb) -> _Plan:
         true = region = a_priori(self.program, start, step, self.overshoot)
@@ -122,7 +130,7 @@ class RungeKutta:
     def _relative_error(self, plan: _Plan, start: Bounds, effort: int) -> float:
         """The error that a shorter step would avoid, over what is tolerated. It only steers."""
         step, worst = float(plan.step), 0.0
-        of_width = 0.02 / 4**effort
+        of_width = 0.02 / 5**effort
         of_motion = (0.1 / 2**effort) ** (self.order + 1) * (1 if self.order > 2 else 2**effort)
         for i, (low, high) in enumerate(plan.true.ranges.derivatives):
             slow, fast = float(low) * step, float(high) * step
@@ -138,17 +146,17 @@ class RungeKutta:
         return worst
 
     def _step(
-        self, plan: _Plan, matrix: arb_mat, start: Bounds, budget: int
-    ) -> tuple[arb_mat, Bounds, Bounds]:
+        self, plan: _Plan, current: Zonotope, start: Bounds, effort: int
+    ) -> tuple[Zonotope, Bounds, Bounds]:
         """The set after the step, its bounds, and the step's tube."""
-        results = self._scheme(plan, zonotope.split(matrix))
-        column = forms.symbols(matrix.ncols())
+        results = self._scheme(plan, current)
+        products, column = current.products, whole_range(current.matrix.ncols())
         end, tube = list(start), list(start)
         for i, form in enumerate(results):
             if not self.program.moving[i]:
                 continue
             form[0, 0] += plan.truncation[i]
-            reach = ramp = (form * column)[0, 0]
+            reach = ramp = products.range(form) if products else (form * column)[0, 0]
             if plan.deviation:
                 form[0, 0] += UNIT * plan.deviation.end[i]
                 reach = reach + UNIT * plan.deviation.end[i]
@@ -163,9 +171,10 @@ class RungeKutta:
             end[i] = max(end[i][0], down), min(end[i][1], up)
         tube = hold_at_walls(self.program, start, tube, self.walls)
         end = intersect(end, tube)
-        return self._gather(results, end, budget), end, tube
+        return current.successor(*_settle(results, end), effort), end, tube
 
-    def _scheme(self, plan: _Plan, start: list[arb_mat]) -> list[arb_mat]:
+    def _scheme(self, plan: _Plan, current: Zonotope) -> list[arb_mat]:
+        start, arguments = current.forms(), plan.region.ranges.arguments
         stages: list[list[arb_mat]] = []
 
         def advance(weights: Weights) -> list[arb_mat]:
@@ -179,17 +188,18 @@ class RungeKutta:
             return point
 
         for weights in self.a:
-            stages.append(forms.field(plan.program, plan.region.ranges.arguments, advance(weights)))
+            stages.append(forms.field(plan.program, arguments, advance(weights), current.products))
         return advance(self.b)
 
-    def _gather(self, results: list[arb_mat], end: Bounds, budget: int) -> arb_mat:
-        rows, errors = [], []
-        for form, side in zip(results, end, strict=True):
-            (row,), (error,) = zonotope.exact_rows(form)
-            whole = ball(*side)
-            if (form * forms.symbols(len(row)))[0, 0].rad() > 4 * whole.rad() > 0:
-                # The form has grown far beyond what is known otherwise: start it anew.
-                row, error = [whole.mid()] + [ZERO] * (len(row) - 1), whole.rad()
-            rows.append(row)
-            errors.append(error)
-        return zonotope.assemble(rows, errors, budget)
+
+def _settle(results: list[arb_mat], end: Bounds) -> tuple[Rows, list[arb]]:
+    """Exact rows and their errors. A form far wider than its known bounds starts anew from them."""
+    rows, errors = [], []
+    for form, side in zip(results, end, strict=True):
+        (row,), (error,) = exact_rows(form)
+        whole = ball(*side)
+        if (form * whole_range(len(row)))[0, 0].rad() > 4 * whole.rad() > 0:
+            row, error = [whole.mid()] + [ZERO] * (len(row) - 1), whole.rad()
+        rows.append(row)
+        errors.append(error)
+    return rows, errors

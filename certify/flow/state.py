@@ -3,10 +3,9 @@
 from dataclasses import dataclass
 from functools import cached_property
 
-from flint import arb_mat
-
 from certify.flow.intervals import Bounds, fraction
 from certify.flow.tube import Piece, slices
+from certify.flow.zonotope import Zonotope
 from certify.model.boxes import Box
 
 
@@ -16,7 +15,7 @@ class FlowState:
 
     states: int
     """How many of the variables are states. The parameters follow them."""
-    zonotope: arb_mat
+    zonotope: Zonotope
     bounds: Bounds
     periods: int = 0
     pieces: tuple[Piece, ...] = ()
@@ -38,8 +37,3 @@ class FlowState:
 
     def _box(self, bounds: Bounds) -> Box:
         return tuple((fraction(low), fraction(high)) for low, high in bounds[: self.states])
-
-
-def column_budget(variables: int, effort: int) -> int:
-    """How many columns a zonotope keeps for errors and disturbances."""
-    return (12 + 4 * variables) << effort

@@ -1,94 +1,86 @@
-"""A set of states as a matrix of affine forms, one row to a variable.
-
-The last row is the constant 1, so an affine map is one product. Column 0 is the centre. The next
-columns, one to a variable, are the symbols of the initial box and are never merged. The others
-hold errors and disturbances.
-"""
+"""A set of states as a matrix of affine forms, one row to a variable."""
 
 from collections.abc import Sequence
+from typing import NamedTuple
 
 from flint import arb, arb_mat
 
-from certify.flow.forms import symbols
-from certify.flow.intervals import ONE, ZERO, Bounds, lower, upper
+from certify.flow.intervals import ONE, ZERO, Bounds
+from certify.flow.reduction import Rows, reduce_columns
+from certify.flow.symbols import Products, nonlinear_range, whole_range
 
-Rows = list[list[arb]]
-
-
-def from_box(box: Bounds) -> arb_mat:
-    n = len(box)
-    matrix = arb_mat(n + 1, n + 1)
-    for i, (low, high) in enumerate(box):
-        matrix[i, 0], matrix[i, i + 1] = arb((low + high) / 2), arb((high - low) / 2)
-    matrix[n, 0] = ONE
-    return matrix
+_MOST_FACTORS = 12
 
 
-def ranges(matrix: arb_mat) -> list[arb]:
-    """Of the variables."""
-    return (matrix * symbols(matrix.ncols())).entries()[:-1]
+class Zonotope(NamedTuple):
+    matrix: arb_mat
+    """Its last row is the constant 1, so an affine map is one product."""
+    products: Products | None = None
+
+    @staticmethod
+    def from_box(box: Bounds) -> "Zonotope":
+        n = len(box)
+        matrix = arb_mat(n + 1, n + 1)
+        for i, (low, high) in enumerate(box):
+            matrix[i, 0], matrix[i, i + 1] = arb((low + high) / 2), arb((high - low) / 2)
+        matrix[n, 0] = ONE
+        return Zonotope(matrix)
+
+    def forms(self) -> list[arb_mat]:
+        """Of the variables."""
+        return [arb_mat(1, len(row), row) for row in self.matrix.tolist()[:-1]]
+
+    def with_products(self) -> "Zonotope":
+        """The same set, with columns for the products of the initial symbols that it uses."""
+        rows = self.matrix.tolist()
+        n = len(rows) - 1
+        used = [j for j in range(1, n + 1) if not all(row[j].is_zero() for row in rows)]
+        if self.products or not 0 < len(used) <= _MOST_FACTORS:
+            return self
+        products = Products(n, used)
+        zeros = [ZERO] * len(products.places)
+        return Zonotope(arb_mat([row[: n + 1] + zeros + row[n + 1 :] for row in rows]), products)
+
+    def successor(self, rows: Rows, errors: Sequence[arb], effort: int) -> "Zonotope":
+        """The set of `rows`, which begin with this set's columns, plus a box of `errors`.
+
+        An error left in a radius would be wrapped in a box at every step. As a column of its own
+        it turns with the flow. Old ones are merged once there are too many.
+        """
+        n = len(rows)
+        fixed = 1 + n + (len(self.products.places) if self.products else 0)
+        budget = column_budget(n, effort)
+        if len(rows[0]) - fixed + n > budget:
+            rows, errors = reduce_columns(rows, errors, fixed, budget * 2 // 3 - n)
+        fresh = [i for i, error in enumerate(errors) if not error.is_zero()]
+        entries = []
+        for i, row in enumerate(rows):
+            entries += row
+            entries += [errors[i] if i == j else ZERO for j in fresh]
+        width = len(rows[0]) + len(fresh)
+        return Zonotope(
+            arb_mat(n + 1, width, [*entries, ONE] + [ZERO] * (width - 1)), self.products
+        )
+
+    def remainder(self) -> list[float]:
+        """Roughly, each variable's radius less what is linear in the initial box."""
+        column = self.matrix * nonlinear_range(self.matrix.ncols(), self.matrix.nrows() - 1)
+        return [float(x.rad()) for x in column.entries()[:-1]]
+
+    def noise(self) -> list[float]:
+        """Roughly, each variable's radius from errors and disturbances."""
+        known = self.matrix.nrows() - 1 + (len(self.products.places) if self.products else 0)
+        column = self.matrix * nonlinear_range(self.matrix.ncols(), known)
+        return [float(x.rad()) for x in column.entries()[:-1]]
 
 
-def bounds(matrix: arb_mat) -> Bounds:
-    return [(lower(x), upper(x)) for x in ranges(matrix)]
-
-
-def split(matrix: arb_mat) -> list[arb_mat]:
-    """The forms of the variables."""
-    return [arb_mat(1, len(row), row) for row in matrix.tolist()[:-1]]
+def column_budget(variables: int, effort: int) -> int:
+    """How many columns a set keeps for errors and disturbances."""
+    return (12 + 4 * variables) << min(effort, 4)
 
 
 def exact_rows(forms: arb_mat) -> tuple[Rows, list[arb]]:
     """The forms' midpoints, and for each a bound on what its radii add."""
     middle = forms.mid()
-    errors = (forms - middle) * symbols(forms.ncols())
+    errors = (forms - middle) * whole_range(forms.ncols())
     return middle.tolist(), [error.abs_upper() for error in errors.entries()]
-
-
-def assemble(rows: Rows, errors: Sequence[arb], budget: int) -> arb_mat:
-    """The set of `rows` plus a box of `errors`, with about `budget` further columns at most.
-
-    An error left in a radius would be wrapped in a box at every step. As a column of its own it
-    turns with the flow.
-    """
-    n = len(rows)
-    if len(rows[0]) - 1 > budget:  # with the n new columns, less the n initial ones
-        rows, errors = merge(rows, errors, n + 1, budget * 2 // 3 - n)
-    fresh = [i for i, error in enumerate(errors) if not error.is_zero()]
-    entries = []
-    for i, row in enumerate(rows):
-        entries += row
-        entries += [errors[i] if i == j else ZERO for j in fresh]
-    width = len(rows[0]) + len(fresh)
-    return arb_mat(n + 1, width, [*entries, ONE] + [ZERO] * (width - 1))
-
-
-def merge(rows: Rows, errors: Sequence[arb], fixed: int, keep: int) -> tuple[Rows, list[arb]]:
-    """Keep the first `fixed` columns and `keep` more, and add the rest to the box of `errors`.
-
-    Any choice is sound. This one is Girard's: drop the columns that are nearest to an axis or
-    small, with each variable measured against its own spread.
-    """
-    sizes = []
-    for row in rows:
-        size = [abs(float(entry)) for entry in row[fixed:]]
-        total = sum(size) or 1.0
-        sizes.append([entry / total for entry in size])
-    loss = [sum(column) - max(column) for column in zip(*sizes, strict=True)]
-    order = sorted(range(len(loss)), key=loss.__getitem__, reverse=True)
-    keep = min(max(keep, 0), sum(value > 0 for value in loss))
-    kept = [*range(fixed), *sorted(fixed + j for j in order[:keep])]
-    dropped = [fixed + j for j in order[keep:]]
-    return [[row[j] for j in kept] for row in rows], [
-        sum([abs(row[j]) for j in dropped], error).abs_upper()
-        for row, error in zip(rows, errors, strict=True)
-    ]
-
-
-def remainder(matrix: arb_mat) -> list[float]:
-    """Roughly, each variable's radius less what is linear in the initial box."""
-    n = matrix.nrows() - 1
-    column = arb_mat(symbols(matrix.ncols()))
-    for j in range(n + 1):
-        column[j, 0] = ZERO
-    return [float(x.rad()) for x in (matrix * column).entries()[:-1]]

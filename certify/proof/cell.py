@@ -2,7 +2,6 @@
 
 from certify.certificate.model import Pattern
 from certify.errors import NoEnclosureError
-from certify.flow import zonotope
 from certify.flow.bisection import Bundle
 from certify.flow.integrator import Integrator
 from certify.flow.intervals import Bounds, intersect
@@ -40,7 +39,11 @@ def prove_cell(
     attempt = _Attempt(Claims(problem, target), effort)
     try:
         variables = integrator.variables(widen(box, problem.reading_error))
-        outcome = attempt.run(Bundle(integrator, variables, pattern), tight)
+        patience = 300 * (2**effort - 1)
+        bundle = Bundle(
+            integrator, variables, pattern, effort=0, most_effort=effort, patience=patience
+        )
+        outcome = attempt.run(bundle, tight)
     except NoEnclosureError as error:
         return Miss("enclosure", 0.0, None, attempt.period, str(error))
     if isinstance(outcome, Proof):
@@ -63,7 +66,6 @@ class _Attempt:
     def run(self, bundle: Bundle, tight: bool) -> Proof | Fault:
         if fault := self.claims.of_tube(bundle.bounds(0)):
             return fault
-        bundle.spare_splits = 2**self.effort - 1
         tube = []
         for self.period in range(len(bundle.pattern)):
             boxes = self._clear_period(bundle)
@@ -102,17 +104,15 @@ class _Attempt:
         """
         (face, amount), periods = fault.overlap, self.period + 1
         part = bundle.outermost(face, periods, position)
-        remainder = max(zonotope.remainder(state.zonotope)[face.axis] for state in part.states[-2:])
+        remainder = max(state.zonotope.remainder()[face.axis] for state in part.states[-2:])
         if self.refinements <= 0 or self.stalls >= 2 or amount >= 2 * remainder:
             return False
         self.refinements -= 1
         before = part.states[periods].bounds[face.axis][face.side]
         others = [other for other in bundle.parts if other is not part]
-        can_sharpen = part.effort < self.effort
-        if (self.stalls and can_sharpen) or not bundle.split(part):
-            if not can_sharpen:
-                return False
-            bundle.sharpen(part)
+        sharpened = (part.effort == 0 or self.stalls > 0) and bundle.sharpen(part)
+        if not (sharpened or bundle.split(part, (periods, face.axis)) or bundle.sharpen(part)):
+            return False
         bundle.follow(periods)
         ends = [
             p.states[periods].bounds[face.axis][face.side] for p in bundle.parts if p not in others

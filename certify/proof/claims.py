@@ -2,7 +2,10 @@
 
 from typing import NamedTuple
 
+from flint import fmpq
+
 from certify.flow.intervals import Bounds, rational
+from certify.flow.padding import grain_below
 from certify.model.boxes import Zone
 from certify.model.problem import Problem
 from certify.proof.regions import Overlap, region_of
@@ -33,20 +36,42 @@ class Claims:
         return Fault("target", overlap) if overlap else None
 
     def fit_tube(self, box: Bounds, padded: Bounds) -> Bounds:
-        """A box from `box`, which passes, up to `padded`, that passes too."""
-        if self.of_tube(padded) is None:
-            return padded
+        """A box from `box`, which passes, up to `padded`, that passes too and leaves a margin."""
+        room = probe = _probe(box, padded)
         if self.safe:
-            padded = self.safe.trim_within(box, padded)
+            room = self.safe.trim_within(box, room)
         if self.obstacles:
-            padded = self.obstacles.trim_clear(box, padded)
+            room = self.obstacles.trim_clear(box, room)
+        if room != probe:
+            padded = _leave_margin(box, room, padded)
         return box if self.of_tube(padded) else padded
 
     def fit_post(self, box: Bounds, padded: Bounds) -> Bounds:
         """As `fit_tube`."""
-        trimmed = self.target.trim_within(self._widen(box, 1), self._widen(padded, 1))
-        padded = self._widen(trimmed, -1)
+        room = self.target.trim_within(self._widen(box, 1), self._widen(_probe(box, padded), 1))
+        padded = _leave_margin(box, self._widen(room, -1), padded)
         return box if self.of_post(padded) else padded
 
     def _widen(self, box: Bounds, sign: int) -> Bounds:
         return [(a - sign * r, b + sign * r) for (a, b), r in zip(box, self.error, strict=True)]
+
+
+def _probe(box: Bounds, padded: Bounds) -> Bounds:
+    """The room that `padded` would like."""
+    return [(2 * c - a, 2 * d - b) for (a, b), (c, d) in zip(box, padded, strict=True)]
+
+
+def _leave_margin(box: Bounds, room: Bounds, padded: Bounds) -> Bounds:
+    return [
+        (-_towards(-a, -c, -e), _towards(b, d, f))
+        for (a, b), (c, d), (e, f) in zip(box, room, padded, strict=True)
+    ]
+
+
+def _towards(end: fmpq, limit: fmpq, wanted: fmpq) -> fmpq:
+    """`wanted`, or else a short decimal about four fifths of the way up from `end` to `limit`."""
+    most = (end + 3 * limit) / 4
+    if wanted <= most:
+        return wanted
+    grain = grain_below(float(limit - end) / 4)
+    return min((most / grain).ceil() * grain, limit, wanted)

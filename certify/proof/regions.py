@@ -7,7 +7,6 @@ from flint import fmpq
 
 from certify.flow.bisection import Face
 from certify.flow.intervals import Bounds, intersect, rational
-from certify.flow.padding import grain_below
 from certify.model.boxes import Zone, uncovered
 from certify.model.numbers import Bound
 
@@ -62,7 +61,10 @@ class Region:
         return trimmed
 
     def trim_clear(self, box: Bounds, padded: Bounds) -> Bounds:
-        """As much of `padded` as a greedy guess keeps clear of the region, which `box` is."""
+        """As much of `padded` as a greedy guess keeps off the region, which `box` is clear of.
+
+        A face that was pulled back still touches the region.
+        """
         trimmed = list(padded)
         for other in self.near(padded):
             if not any(b < c or d < a for (a, b), (c, d) in zip(trimmed, other, strict=True)):
@@ -128,9 +130,9 @@ def _way_out(box: Bounds, other: Bounds) -> Overlap:
 
 
 def _retreat(box: Bounds, padded: Bounds, other: Bounds, touching: bool) -> None:
-    """Pull back the face of `padded` that loses the least share of its pad by clearing `other`."""
+    """Pull back to `other` the face of `padded` that loses the least share of its pad."""
     options = [
-        (room / pad, axis, side, room)
+        (room / pad, axis, side)
         for axis, ((a, b), (c, d), (low, high)) in enumerate(zip(box, other, padded, strict=True))
         for side, (room, pad) in enumerate(((a - d, a - low), (c - b, high - b)))
         if pad > 0 and (room > 0 or (touching and room == 0))
@@ -138,10 +140,6 @@ def _retreat(box: Bounds, padded: Bounds, other: Bounds, touching: bool) -> None
     if not options:
         padded[:] = box
         return
-    _, axis, side, room = max(options)
-    end = other[axis][1 - side]
-    if not touching:
-        grain = grain_below(float(room) / 2)
-        end = ((end / grain).ceil() - 1) * grain if side else ((end / grain).floor() + 1) * grain
-    low, high = padded[axis]
-    padded[axis] = (low, max(end, box[axis][1])) if side else (min(end, box[axis][0]), high)
+    _, axis, side = max(options)
+    end, (low, high) = other[axis][1 - side], padded[axis]
+    padded[axis] = (low, end) if side else (end, high)
