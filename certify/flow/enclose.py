@@ -11,7 +11,7 @@ from certify.certificate.model import Tube
 from certify.errors import ProblemError
 from certify.flow.bisection import Bundle
 from certify.flow.integrator import Integrator
-from certify.flow.intervals import Bounds, fraction
+from certify.flow.intervals import to_box
 from certify.flow.padding import round_outward
 from certify.flow.tableau import DEFAULT_METHOD
 from certify.flow.tighten import tighten
@@ -74,12 +74,8 @@ def enclose(
     for period in range(len(modes)):
         pieces = (piece for part in bundle.parts for piece in part.states[period + 1].pieces)
         bundle.levels[period] = min(_FINEST_SLICES, *(piece.level for piece in pieces))
-        tube.append(tuple(_rounded(box) for box in bundle.tube(period)))
-    return Enclosure(tuple(tube), _rounded(bundle.bounds(len(modes))))
-
-
-def _rounded(bounds: Bounds) -> Box:
-    return tuple((fraction(low), fraction(high)) for low, high in round_outward(bounds))
+        tube.append(tuple(to_box(round_outward(box)) for box in bundle.tube(period)))
+    return Enclosure(tuple(tube), to_box(round_outward(bundle.bounds(len(modes)))))
 
 
 def _pattern(problem: Problem, pattern: Sequence[str]) -> tuple[str, ...]:

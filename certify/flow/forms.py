@@ -8,37 +8,46 @@ from certify.flow.program import Combination, Program
 from certify.flow.symbols import Products, whole_range
 
 _HALF, _QUARTER, _THREE_QUARTERS = arb(0.5), arb(0.25), arb(0.75)
+_NEAR_HALF = arb(0.5625)
 
 
 def field(
-    program: Program, arguments: list[list[Range]], forms: list[arb_mat], products: Products | None
+    program: Program,
+    arguments: list[list[Range]],
+    tables: list[list[arb]],
+    forms: list[arb_mat],
+    products: Products | None,
 ) -> list[arb_mat]:
-    """The derivatives, each signal at its centre, at a point whose nodes keep to `arguments`."""
+    """The derivatives, each signal at its centre, at a point whose nodes keep to `arguments`.
+
+    `tables` holds each function's Taylor coefficients over those ranges.
+    """
     slots = list(forms)
-    for node, limits in zip(program.nodes, arguments, strict=True):
+    for node, limits, table in zip(program.nodes, arguments, tables, strict=True):
         value = _combine(node.args[0], slots)
         if node.function:
-            value = apply(node.function, value, limits[0], products)
+            value = apply(node.function, value, limits[0], table, products)
         elif node.op == "mul":
             value = multiply(value, _combine(node.args[1], slots), limits, products)
         slots.append(value)
     return [_combine(f, slots) for f in program.derivatives]
 
 
-def apply(function: Function, form: arb_mat, limits: Range, products: Products | None) -> arb_mat:
+def apply(
+    function: Function, form: arb_mat, limits: Range, whole: list[arb], products: Products | None
+) -> arb_mat:
     """f(u), for a quantity u that lies both in `form` and in `limits`, where f is smooth.
 
     With c the centre of its range, r the radius and d = u - c, Taylor's theorem gives
-    f(u) = a0 + a1 d + a2 d^2 + a3 d^3 + a4 d^4, the last coefficient taken over the range. There
+    f(u) = a0 + a1 d + a2 d^2 + a3 d^3 + a4 d^4, with a4 from `whole`, over `limits`. There
     d^3 is within r^3/4 of 3 r^2 d/4 (Chebyshev). Where that is poor and f is convex or concave, f
     less its tangent at c lies between 0 and its values at the ends. The plain range of f is the
     last resort. The narrowest remainder wins.
     """
     low, high = _range(form, limits)
     centre = ((low + high) * _HALF).mid()
-    whole = function.over(low, high, 5)
     if not low <= centre <= high:  # as thin as a rounding error
-        return _line(form, ZERO, whole[0])
+        return _line(form, ZERO, ball(*function.image(low, high)))
     radius = (high - centre).abs_upper().max((centre - low).abs_upper()).upper()
     square = radius * radius
     a0, a1, a2, a3 = function.at(centre, 4)
@@ -55,13 +64,15 @@ def apply(function: Function, form: arb_mat, limits: Range, products: Products |
             result = _line(form, slope, beyond, centre, radius)
             products.add(result, [a2 * weight for weight in weights], weights)
             return result
-    if not rest.rad() <= abs(a2 * square) * 0.5625 and (whole[2] > ZERO or whole[2] < ZERO):
+    if (whole[2] > ZERO or whole[2] < ZERO) and not rest.rad() <= abs(a2 * square) * _NEAR_HALF:
         ends = [function.at(end, 2)[0] - a1 * (end - centre) for end in (low, high)]
         tangent = a0.union(ends[0]).union(ends[1])
         if not rest.rad() <= tangent.rad():
             slope, rest = a1, tangent
-    if not rest.rad() < whole[0].rad():
-        return _line(form, ZERO, whole[0])
+    if not rest.rad() < abs(slope) * radius * _HALF:
+        plain = ball(*function.image(low, high))
+        if not rest.rad() < plain.rad():
+            return _line(form, ZERO, plain)
     return _line(form, slope, rest, centre, radius)
 
 

@@ -18,6 +18,8 @@ from certify.flow.intervals import (
     shorten,
 )
 
+_MINUS_ONE, _HALF, _TWO = arb(-1), arb(0.5), arb(2)
+
 
 class DomainError(ArithmeticError):
     """An argument could not be shown to lie in its function's domain. Says what it may do."""
@@ -168,27 +170,30 @@ class _Wave(Function):
 
     def __init__(self, quarters: int) -> None:
         super().__init__(arb.cos if quarters else arb.sin)
-        self.quarters = quarters
+        self.quarters, self.phase = quarters, arb((quarters - 1) / 4)
 
     def image(self, low: End, high: End) -> Range:
         one, other = super().image(low, high)
         bottom, top = least(one, other), greatest(one, other)
-        # In turns, the peaks are at 1/4 and the troughs at 3/4, plus any integer.
-        turns = ball(low, high) / (2 * arb.pi()) + fmpq(self.quarters, 4)
+        # In turns from a peak, the peaks are the integers and the troughs lie halfway.
+        turns = ball(low, high) / (_TWO * arb.pi()) + self.phase
         if not turns.is_finite():
-            return -ONE, ONE
-        peak, trough = ((turns - fmpq(k, 4)).contains_integer() for k in (1, 3))
-        return -ONE if trough else greatest(bottom, -ONE), ONE if peak else least(top, ONE)
+            return _MINUS_ONE, ONE
+        peak, trough = turns.contains_integer(), (turns + _HALF).contains_integer()
+        return _MINUS_ONE if trough else greatest(bottom, _MINUS_ONE), ONE if peak else least(
+            top, ONE
+        )
 
     def at(self, point: arb, count: int) -> list[arb]:
-        return self._cycle(*point.sin_cos(), count)
+        sin, cos = point.sin_cos()
+        value, slope = (cos, -sin) if self.quarters else (sin, cos)
+        terms = [value, slope]
+        for k in range(2, count):
+            terms.append(terms[k - 2] / (k - k * k))
+        return terms
 
     def over(self, low: arb, high: arb, count: int) -> list[arb]:
         return self.at(low.union(high), count)  # Arb keeps both within [-1, 1]
-
-    def _cycle(self, sin: arb, cos: arb, count: int) -> list[arb]:
-        cycle = sin, cos, -sin, -cos
-        return [cycle[(k + self.quarters) % 4] / math.factorial(k) for k in range(count)]
 
 
 class _Tan(Function):

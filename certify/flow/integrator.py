@@ -75,12 +75,17 @@ class Integrator:
             except (UndefinedError, UnboundedError) as error:
                 cause = error
         time = (state.periods + Fraction(share)) * self.problem.period
-        place = f"past t = {float(min(time, _LARGEST)):.6g}, in mode {mode!r}"
+        place = f"past t = {float(min(time, Fraction(_LARGEST))):.6g}, in mode {mode!r}"
         raise StoppedError(f"no enclosure {place}: {self._explain(mode, cause)}", steps)
+
+    def moves(self, mode: str, axis: int) -> bool:
+        """False if that variable's derivative is exactly 0."""
+        with self._context():
+            return self._stepper(mode).program.moving[axis]
 
     def step_cost(self, mode: str) -> int:
         """Roughly, in units of a third of a millisecond. A count keeps budgets reproducible."""
-        stepper = self._steppers.get(mode)
+        stepper = self._steppers.get(mode)  # missing only if the mode is undefined everywhere
         return len(stepper.program.derivatives) + len(stepper.program.nodes) if stepper else 1
 
     def blame(self, state: FlowState, mode: str) -> list[float]:
@@ -107,9 +112,9 @@ class Integrator:
             return f"{field.describe(cause.term)} {cause}"
         if isinstance(cause, StepTooLongError):
             state, term = self.problem.states[cause.axis], field.derivatives[cause.axis]
-            return f"{state}' = {field.describe(term)} blows up, or is too fast to follow"
+            return f"{state}' = {field.describe(term)} may blow up, or is too fast to follow"
         terms = ", ".join(field.describe(term, 2) for term in field.derivatives[:4])
-        return f"the derivatives ({terms}) blow up, or are too fast to follow"
+        return f"the derivatives ({terms}) may blow up, or are too fast to follow"
 
     @contextmanager
     def _context(self) -> Iterator[None]:

@@ -4,20 +4,20 @@ An end is an exact fraction, or a thin ball that holds a valid bound. Each test 
 comparison that is true, so an undecided or NaN end takes the general case or is refused.
 """
 
+from collections.abc import Sequence
 from fractions import Fraction
-from typing import TYPE_CHECKING, TypeAlias
+from typing import Any, TypeAlias
 
 from flint import arb, fmpq
 
-if TYPE_CHECKING:
-    from typing import Any
+from certify.model.boxes import Box
 
-End: TypeAlias = "Any"
+End: TypeAlias = Any
 """An `arb` or an `fmpq`. Arithmetic that mixes them gives an `arb`."""
 Range: TypeAlias = tuple[End, End]
 Side: TypeAlias = tuple[fmpq, fmpq]
 Bounds: TypeAlias = list[Side]
-"""An exact box, in FLINT's fractions, which are ten times as fast as Python's."""
+"""An exact box, in FLINT's fractions, which are far faster than Python's."""
 
 ZERO, ONE, UNIT = arb(0), arb(1), arb(0, 1)
 _HUGE, _TINY = arb(0, 2.0**900), arb(0, 2.0**-900)
@@ -33,7 +33,7 @@ def rational(value: Fraction) -> fmpq:
     return fmpq(value.numerator, value.denominator)
 
 
-def fraction(value: fmpq) -> Fraction:
+def _fraction(value: fmpq) -> Fraction:
     return Fraction(int(value.p), int(value.q))
 
 
@@ -108,3 +108,11 @@ def intersect(one: Bounds, other: Bounds) -> Bounds:
 
 def join(one: Bounds, other: Bounds) -> Bounds:
     return [(min(a, c), max(b, d)) for (a, b), (c, d) in zip(one, other, strict=True)]
+
+
+def widen(box: Bounds, radii: Sequence[fmpq]) -> Bounds:
+    return [(low - r, high + r) for (low, high), r in zip(box, radii, strict=True)]
+
+
+def to_box(bounds: Bounds) -> Box:
+    return tuple([(_fraction(low), _fraction(high)) for low, high in bounds])

@@ -22,17 +22,14 @@ def grain_below(size: float) -> fmpq:
 
 
 def pad(box: Bounds, pads: Sequence[float]) -> Bounds:
-    """`box` widened by one to two times each pad. A pad of 0 keeps a side as it is."""
+    """`box` widened by about each pad, to a multiple of a power of ten."""
     padded = []
     for (low, high), size in zip(box, pads, strict=True):
-        if size > 0:
-            grain = grain_below(size)
-            steps = math.ceil(size / float(grain))
-            low, high = (
-                ((low / grain).floor() - steps) * grain,
-                ((high / grain).ceil() + steps) * grain,
-            )
-        padded.append((low, high))
+        grain = grain_below(size / 2)
+        steps = max(int(size / float(grain)), 1)
+        padded.append(
+            (((low / grain).floor() - steps) * grain, ((high / grain).ceil() + steps) * grain)
+        )
     return padded
 
 

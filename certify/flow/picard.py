@@ -13,7 +13,7 @@ _LEAST_GROWTH = arb(2.0**-400)
 
 
 class StepTooLongError(ArithmeticError):
-    """No box was found that holds the step. `axis` is a variable that kept outgrowing it."""
+    """No box was found that holds the step. `axis` is the fastest variable that outgrew it."""
 
     def __init__(self, axis: int) -> None:
         self.axis = axis
@@ -60,7 +60,9 @@ def a_priori(program: Program, start: Bounds, step: arb, overshoot: arb) -> APri
         if not escaped:
             break
     else:
-        raise StepTooLongError(escaped[0])
+        raise StepTooLongError(
+            max(escaped, key=lambda axis: float(moves[axis][1] - moves[axis][0]))
+        )
     try:
         return APriori(box, fast.ranges(box))
     except UndefinedError:

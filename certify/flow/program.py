@@ -137,9 +137,18 @@ class Program:
         return tuple(bool(f.terms or f.signals) or not f.constant == 0 for f in self.derivatives)  # noqa: SIM201
 
     @cached_property
+    def feedback(self) -> list[int]:
+        """The variables that move and that the field reads. Only these need intermediate values."""
+        read = {slot for part in self._combinations for slot, _ in part.terms}
+        return [i for i, moving in enumerate(self.moving) if moving and i in read]
+
+    @cached_property
     def is_disturbed(self) -> bool:
-        arguments = (arg for node in self.nodes for arg in node.args)
-        return any(part.signals for part in (*arguments, *self.derivatives))
+        return any(part.signals for part in self._combinations)
+
+    @property
+    def _combinations(self) -> list[Combination]:
+        return [*(arg for node in self.nodes for arg in node.args), *self.derivatives]
 
     @cached_property
     def in_balls(self) -> "Program":

@@ -13,7 +13,7 @@ _Floats = NDArray[np.float64]
 def reduce_columns(
     rows: Rows, errors: Sequence[arb], fixed: int, keep: int
 ) -> tuple[Rows, list[arb]]:
-    """Keep the first `fixed` columns and `keep` more. The set, with its box of `errors`, only grows.
+    """Keep the first `fixed` columns and `keep` more. The set plus its box of `errors` only grows.
 
     For any column k that stays and any number a, a dropped column g is a k + (g - a k). So k is
     stretched by |a|, and |g - a k| joins the box. Floats choose g, k and a, which cannot harm.

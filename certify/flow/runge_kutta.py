@@ -1,6 +1,7 @@
 """One period of a nonlinear mode, in validated Runge-Kutta steps of adaptive length."""
 
 import math
+from collections.abc import Iterable
 from typing import NamedTuple
 
 from flint import arb, arb_mat, fmpq
@@ -51,6 +52,7 @@ class _Plan(NamedTuple):
     """The smooth stand-in, in balls."""
     region: APriori
     """The stand-in's a priori box."""
+    tables: list[list[arb]]
     bends: list[arb]
     truncation: list[arb]
     deviation: Deviation | None
@@ -97,6 +99,8 @@ class RungeKutta:
                 level, position = level - 1, position // 2
             if position == 1 << level:
                 return FlowState(state.states, current, box, state.periods + 1, (*pieces,), level)
+        if len(pieces) > calm + _PATIENCE:  # that failure is long past: the tries ran out
+            cause = None
         raise StalledError(position / (1 << level), len(pieces), cause)
 
     def _plan(self, start: Bounds, step: arb) -> _Plan:
@@ -117,7 +121,9 @@ class RungeKutta:
         if not all(x.is_finite() for x in (*truncation, *(drift.ramp if drift else ()))):
             raise UnboundedError
         bends = [x[2] * step * step for x in solution]
-        return _Plan(step, true, program, region, bends, truncation, drift, crosses_kink)
+        return _Plan(
+            step, true, program, region, expansion.tables, bends, truncation, drift, crosses_kink
+        )
 
     def _is_swept(self, relaxed: list[int], start: Bounds, true: APriori) -> bool:
         """Whether a stand-in owes its error more to the step's length than to the set's width."""
@@ -174,22 +180,22 @@ class RungeKutta:
         return current.successor(*_settle(results, end), effort), end, tube
 
     def _scheme(self, plan: _Plan, current: Zonotope) -> list[arb_mat]:
-        start, arguments = current.forms(), plan.region.ranges.arguments
+        program, arguments = plan.program, plan.region.ranges.arguments
+        start = current.forms()
         stages: list[list[arb_mat]] = []
 
-        def advance(weights: Weights) -> list[arb_mat]:
-            point = start
-            for stage, weight in weights:
-                factor = weight * plan.step
-                point = [
-                    x + k * factor if moving else x
-                    for x, k, moving in zip(point, stages[stage], self.program.moving, strict=True)
-                ]
+        def advance(weights: Weights, variables: Iterable[int]) -> list[arb_mat]:
+            point = list(start)
+            factors = [(stages[stage], weight * plan.step) for stage, weight in weights]
+            for i in variables:
+                for slopes, factor in factors:
+                    point[i] = point[i] + slopes[i] * factor
             return point
 
         for weights in self.a:
-            stages.append(forms.field(plan.program, arguments, advance(weights), current.products))
-        return advance(self.b)
+            point = advance(weights, program.feedback)
+            stages.append(forms.field(program, arguments, plan.tables, point, current.products))
+        return advance(self.b, (i for i, moving in enumerate(program.moving) if moving))
 
 
 def _settle(results: list[arb_mat], end: Bounds) -> tuple[Rows, list[arb]]:

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from functools import cached_property
 
-from certify.flow.intervals import Bounds, fraction
+from certify.flow.intervals import Bounds, to_box
 from certify.flow.tube import Piece, slices
 from certify.flow.zonotope import Zonotope
 from certify.model.boxes import Box
@@ -25,7 +25,7 @@ class FlowState:
 
     @cached_property
     def box(self) -> Box:
-        return self._box(self.bounds)
+        return to_box(self.bounds[: self.states])
 
     @cached_property
     def slices(self) -> tuple[Box, ...]:
@@ -33,7 +33,4 @@ class FlowState:
         if not self.pieces:
             return ()
         level = min(piece.level for piece in self.pieces)
-        return tuple(self._box(box) for box in slices(self.pieces, level))
-
-    def _box(self, bounds: Bounds) -> Box:
-        return tuple((fraction(low), fraction(high)) for low, high in bounds[: self.states])
+        return tuple(to_box(box[: self.states]) for box in slices(self.pieces, level))

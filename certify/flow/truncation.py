@@ -21,19 +21,54 @@ class Expansion:
     """
 
     def __init__(self, program: Program, region: APriori, order: int) -> None:
-        self.program, self.order = program, order
+        self.program, self.length = program, order + 2
         self.box = [ball(low, high) for low, high in region.box]
         self.tables = [
-            node.function.over(arb(args[0][0]), arb(args[0][1]), order + 2) if node.function else []
-            for node, args in zip(program.nodes, region.ranges.arguments, strict=True)
+            node.function.over(arb(low), arb(high), max(self.length, 5)) if node.function else []
+            for node, ((low, high), *_) in zip(program.nodes, region.ranges.arguments, strict=True)
         ]
+        """For each node that is a function, its Taylor coefficients over its argument's range."""
         if not all(x.is_finite() for table in self.tables for x in table):
             raise UnboundedError
-        self.outer = [arb_series(table, prec=order + 2) for table in self.tables]
+        self._outer = [arb_series(table, prec=self.length) for table in self.tables]
 
-    def field(self, variables: list[arb_series], length: int) -> list[arb_series]:
+    def solution(self) -> list[list[arb]]:
+        """For each variable, the Taylor coefficients 0 to p + 1 of any solution through the box.
+
+        Each round of Picard's iteration gives one more.
+        """
+        series = [arb_series([x], prec=self.length) for x in self.box]
+        for length in range(1, self.length):
+            slots = self._slots(series, length)
+            last = length == self.length - 1
+            for i in range(len(series)) if last else self.program.feedback:
+                slope = _combine(self.program.derivatives[i], slots, length)
+                series[i] = slope.integral() + self.box[i]
+        return [coefficients(x, self.length) for x in series]
+
+    def scheme(self, start: list[arb], step: arb, a: list[Weights], b: Weights) -> list[arb]:
+        """Coefficient p + 1 of the scheme as a function of its step, anywhere in [0, step]."""
+        time = arb_series([ZERO.union(step), ONE], prec=self.length)
+        point = [arb_series([x], prec=self.length) for x in start]
+        stages: list[list[arb_series]] = []
+
+        def move(i: int, weights: Weights) -> arb_series:
+            slope = stages[weights[0][0]][i] * weights[0][1]
+            for stage, weight in weights[1:]:
+                slope += stages[stage][i] * weight
+            return time * slope
+
+        for weights in a:
+            stage = list(point)
+            for i in self.program.feedback if weights else ():
+                stage[i] = point[i] + move(i, weights)
+            slots = self._slots(stage, self.length)
+            stages.append([_combine(f, slots, self.length) for f in self.program.derivatives])
+        return [coefficients(move(i, b), self.length)[-1] for i in range(len(start))]
+
+    def _slots(self, variables: list[arb_series], length: int) -> list[arb_series]:
         slots = list(variables)
-        for node, outer in zip(self.program.nodes, self.outer, strict=True):
+        for node, outer in zip(self.program.nodes, self._outer, strict=True):
             value = _combine(node.args[0], slots, length)
             if node.function:
                 value[0] = ZERO
@@ -42,34 +77,7 @@ class Expansion:
             elif node.op == "mul":
                 value *= _combine(node.args[1], slots, length)
             slots.append(value)
-        return [_combine(f, slots, length) for f in self.program.derivatives]
-
-    def solution(self) -> list[list[arb]]:
-        """For each variable, the Taylor coefficients 0 to p + 1 of any solution through the box."""
-        series = [arb_series([x], prec=1) for x in self.box]
-        for length in range(1, self.order + 2):
-            slopes = self.field(series, length)
-            series = [f.integral() + x for f, x in zip(slopes, self.box, strict=True)]
-        return [coefficients(x, self.order + 2) for x in series]
-
-    def scheme(self, start: list[arb], step: arb, a: list[Weights], b: Weights) -> list[arb]:
-        """Coefficient p + 1 of the scheme as a function of its step, anywhere in [0, step]."""
-        length = self.order + 2
-        time = arb_series([ZERO.union(step), ONE], prec=length)
-        stages: list[list[arb_series]] = []
-
-        def advance(weights: Weights) -> list[arb_series]:
-            if not weights:
-                return [arb_series([x], prec=length) for x in start]
-            (first, weight), *rest = weights
-            slopes = [k * weight for k in stages[first]]
-            for stage, weight in rest:
-                slopes = [s + k * weight for s, k in zip(slopes, stages[stage], strict=True)]
-            return [time * slope + x for slope, x in zip(slopes, start, strict=True)]
-
-        for weights in a:
-            stages.append(self.field(advance(weights), length))
-        return [coefficients(x, length)[-1] for x in advance(b)]
+        return slots
 
 
 def truncation_error(

@@ -14,7 +14,7 @@ Walls = Sequence[tuple[Sequence[fmpq], Sequence[fmpq]]]
 
 
 class Piece(NamedTuple):
-    """A box that holds the state during part `index` of 2^`level` equal parts of a period."""
+    """A box that holds the state during part `position` of 2^`level` equal parts of a period."""
 
     level: int
     position: int
@@ -79,11 +79,7 @@ def slices(pieces: Sequence[Piece], level: int) -> list[Bounds]:
     """The boxes of a period's 2^`level` equal slices, from pieces that cover it."""
     boxes: dict[int, Bounds] = {}
     for piece in pieces:
-        if piece.level >= level:
-            index = piece.position >> (piece.level - level)
+        first = (piece.position << level) >> piece.level
+        for index in range(first, first + (1 << max(level - piece.level, 0))):
             boxes[index] = join(boxes[index], piece.box) if index in boxes else piece.box
-        else:
-            count = 1 << (level - piece.level)
-            for index in range(piece.position * count, (piece.position + 1) * count):
-                boxes[index] = join(boxes[index], piece.box) if index in boxes else piece.box
     return [boxes[index] for index in range(1 << level)]

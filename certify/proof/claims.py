@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 from flint import fmpq
 
-from certify.flow.intervals import Bounds, rational
+from certify.flow.intervals import Bounds, rational, widen
 from certify.flow.padding import grain_below
 from certify.model.boxes import Zone
 from certify.model.problem import Problem
@@ -32,7 +32,7 @@ class Claims:
         return None
 
     def of_post(self, box: Bounds) -> Fault | None:
-        overlap = self.target.sticks_out(self._widen(box, 1))
+        overlap = self.target.sticks_out(widen(box, self.error))
         return Fault("target", overlap) if overlap else None
 
     def fit_tube(self, box: Bounds, padded: Bounds) -> Bounds:
@@ -48,12 +48,11 @@ class Claims:
 
     def fit_post(self, box: Bounds, padded: Bounds) -> Bounds:
         """As `fit_tube`."""
-        room = self.target.trim_within(self._widen(box, 1), self._widen(_probe(box, padded), 1))
-        padded = _leave_margin(box, self._widen(room, -1), padded)
+        room = self.target.trim_within(
+            widen(box, self.error), widen(_probe(box, padded), self.error)
+        )
+        padded = _leave_margin(box, widen(room, [-error for error in self.error]), padded)
         return box if self.of_post(padded) else padded
-
-    def _widen(self, box: Bounds, sign: int) -> Bounds:
-        return [(a - sign * r, b + sign * r) for (a, b), r in zip(box, self.error, strict=True)]
 
 
 def _probe(box: Bounds, padded: Bounds) -> Bounds:

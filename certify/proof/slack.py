@@ -3,14 +3,13 @@
 from functools import reduce
 
 from certify.flow.bisection import Bundle
-from certify.flow.intervals import Bounds, fraction, intersect, join
+from certify.flow.intervals import Bounds, intersect, join, to_box
 from certify.flow.padding import pad
-from certify.model.boxes import Box
 from certify.proof.claims import Claims
 from certify.proof.result import Proof
 
-_OF_WIDTH, _OF_WIDTH_TIGHT = 0.05, 0.004
-_OF_REMAINDER, _OF_REMAINDER_TIGHT = 0.5, 0.25
+# The pad on each side: a share of the box's width, and one of the set's nonlinear remainder.
+_TUBE, _POST, _TIGHT_POST = (0.05, 0.5), (0.03, 0.3), (0.004, 0.25)
 _OF_MOTION, _OF_SIZE = 1e-6, 1e-11  # for an axis that is flat
 
 
@@ -21,28 +20,20 @@ def store(bundle: Bundle, tube: list[list[Bounds]], claims: Claims, tight: bool)
         _OF_MOTION * float(high - low) + _OF_SIZE * float(max(-low, high)) or _OF_SIZE
         for low, high in extent
     ]
+
+    def widen(box: Bounds, remainder: list[float], shares: tuple[float, float]) -> Bounds:
+        sides = zip(box, floors, remainder, strict=False)  # the parameters have remainders too
+        return pad(box, [shares[0] * float(b - a) + shares[1] * r + f for (a, b), f, r in sides])
+
     stored = []
     for index, period in enumerate(tube):
         remainder = bundle.remainder(index + 1)
-        extras = [floor + _OF_REMAINDER * r for floor, r in zip(floors, remainder, strict=False)]
-        stored.append([claims.fit_tube(box, _pad(box, _OF_WIDTH, extras)) for box in period])
+        stored.append([claims.fit_tube(box, widen(box, remainder, _TUBE)) for box in period])
     post = intersect(bundle.bounds(len(tube)), tube[-1][-1])
-    share = _OF_REMAINDER_TIGHT if tight else _OF_REMAINDER
-    extras = [floor + share * r for floor, r in zip(floors, remainder, strict=False)]
-    padded = _pad(post, _OF_WIDTH_TIGHT if tight else _OF_WIDTH, extras)
+    padded = widen(post, remainder, _TIGHT_POST if tight else _POST)
     if tight:  # an axis that never moved stays as it is, lest it grow from waypoint to waypoint
         for axis, side in enumerate(bundle.bounds(0)):
-            if extent[axis] == side == post[axis] and not remainder[axis] > floors[axis]:
+            if not any(bundle.integrator.moves(mode, axis) for mode in bundle.pattern):
                 padded[axis] = side
     padded = claims.fit_post(post, intersect(padded, stored[-1][-1]))
-    return Proof(tuple(tuple(map(_box, period)) for period in stored), _box(padded))
-
-
-def _pad(box: Bounds, share: float, extras: list[float]) -> Bounds:
-    return pad(
-        box, [share * float(b - a) + extra for (a, b), extra in zip(box, extras, strict=True)]
-    )
-
-
-def _box(bounds: Bounds) -> Box:
-    return tuple([(fraction(low), fraction(high)) for low, high in bounds])
+    return Proof(tuple(tuple(map(to_box, period)) for period in stored), to_box(padded))
