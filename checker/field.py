@@ -8,15 +8,21 @@ A step lets each term vary freely within its range, which only adds solutions.
 """
 
 from copy import copy
-from functools import lru_cache
 
 from flint import arb_series
 
 from checker.geometry import Box, Interval
 from checker.graph import CONSTANT, DISTURBED, MOVING, Mode, Node
-from checker.intervals import ONE, RANGES, SERIES, ZERO, NoEnclosureError, ball, shortened
+from checker.intervals import ONE, RANGES, SERIES, ZERO, ball, shortened
 
 Ranges = dict[int, Interval]  # by place in the graph
+Series = dict[int, arb_series]
+Program = dict[int, Node]  # nodes to evaluate, operands first
+Sparse = tuple[int, int, list[tuple[int, int, int]]]  # a shape, and each (row, column, node)
+
+
+def _restricted(node: Node) -> bool:
+    return node[0] in ("sqrt", "log", "tan", "asin") or (node[0] == "power" and node[2][0] < 0)
 
 
 class Field:
@@ -24,124 +30,92 @@ class Field:
         self.mode, self.rough, n = mode, rough, len(mode.rates)
         self.graph = graph = copy(mode.graph)
         vars(graph).update({name: copy(table) for name, table in vars(graph).items()})
-        self._terms: dict[int, int] = {}  # the variable of a term: the node that it stands for
-        self.kinks: dict[int, tuple[int, int]] = {}  # that of a gap: the nodes of s and of a - b
+        self._sources: dict[int, int] = {}  # by term: the node that it stands for, or a - b
+        self._slopes: dict[int, int] = {}  # by gap: the variable s
         smooth: list[int] = []
         for place, graph.source in enumerate(mode.graph.sources):
-            smooth.append(self._smooth(place, [smooth[u] for u in graph.nodes[place].operands]))
-        self.rates = [smooth[rate] for rate in mode.rates]
-        self.terms = [u for u in graph.beneath(self.rates) if u in self._terms or u in self.kinks]
-        variables = [*range(n), *self.terms]
-        first = graph.gradients(self.rates, variables)
-        jacobian = [(i, j, u) for i, row in enumerate(first) for j, u in row.items()]
-        self.by_states = n, n, [(i, j, u) for i, j, u in jacobian if j < n]
-        self.by_terms = n, len(self.terms), [(i, j - n, u) for i, j, u in jacobian if j >= n]
-        pairs = zip(jacobian, graph.gradients([u for *_, u in jacobian], variables), strict=True)
-        self.hessian = [(i, j, k, u) for (i, j, _), row in pairs for k, u in row.items() if k >= j]
-
-        # Every operation with a restricted domain is a guard, used or not. The guards among the
-        # derivatives show that g is twice differentiable.
-        guards = [u for u, node in enumerate(graph.nodes) if _restricted(node)]
-        written = [u for u in guards if u < len(smooth)]
-        sources = [*self._terms.values(), *(split for _, split in self.kinks.values())]
-        self._for_terms = self._program(written + sources)
-        self._for_hessian = self._program(guards[len(written) :] + [u for *_, u in self.hessian])
-        self._for_true_rates = self._program(mode.rates)
-        self.for_rates = self._program(self.rates)
-        self.for_jacobian = self._program(self.rates + [u for *_, u in jacobian])
-        fixed = [(u, node) for u, node in enumerate(graph.nodes) if graph.kinds[u] == CONSTANT]
-        self._constants: Ranges = {}
-        self._constants = self._ranges(fixed, {})
-        self._constant_series = constant_series(self._constants)
-        self.steep = any(node.op in ("sqrt", "asin") for node in graph.nodes)
+            smooth.append(self._smooth(place, [smooth[u] for u in graph.nodes[place][1]]))
+        self.rates, self.terms = [smooth[u] for u in mode.rates], list(self._sources)
+        self.moving = [graph.kinds[source] == MOVING for source in self._sources.values()]
         bent = [u for u in range(len(smooth)) if graph.kinds[u] == MOVING and not self._linear(u)]
-        self.bent_states = [u for u in graph.beneath(bent) if u < n]
+        self.bent_states = [u for u in graph.beneath(bent) if u < n]  # none, if g is affine
+
+        # Derivatives are by the states, then the terms. Of the second ones, those with j ≤ k.
+        first = graph.jacobian(self.rates, [*range(n), *self.terms])
+        self.by_states = n, n, [(i, j, u) for i, j, u in first if j < n]
+        self.by_terms = n, len(self.terms), [(i, j - n, u) for i, j, u in first if j >= n]
+        second = graph.jacobian([u for *_, u in first], [*range(n), *self.terms])
+        self.hessian = [(*first[row][:2], k, u) for row, k, u in second if first[row][1] <= k]
+
+        # Every operation with a restricted domain is a guard, whether its value is used or not.
+        # Those of f show that it is defined; the others, that g is twice differentiable.
+        guards = [u for u, node in enumerate(graph.nodes) if _restricted(node)]
+        of_f = [u for u in guards if u < len(smooth)]
+        self._for_terms = self._program([*of_f, *self._sources.values()])
+        self.for_hessian = self._program(guards[len(of_f) :] + [u for *_, u in self.hessian])
+        self._for_f, self.for_rates = self._program(mode.rates), self._program(self.rates)
+        self.for_jacobian = self._program(self.rates + [u for *_, u in first])
+        self._constants: Ranges = {}
+        fixed = {u: node for u, node in enumerate(graph.nodes) if graph.kinds[u] == CONSTANT}
+        self._constants = {u: c for u, c in self.ranges(fixed, [], {}).items() if u in fixed}
+        self._constant_series = {u: arb_series([ball(c)]) for u, c in self._constants.items()}
 
     def _linear(self, place: int) -> bool:
         op, operands, _ = self.graph.nodes[place]
         scaled = op == "*" and any(self.graph.kinds[u] == CONSTANT for u in operands)
         return scaled or op in ("+", "-", "state")
 
-    def _smooth(self, place: int, operands: list[int]) -> int:
+    def _smooth(self, place: int, inner: list[int]) -> int:
         """The node of g that equals a node of f, given those that equal its operands."""
-        graph, node, kind = self.graph, self.graph.nodes[place], self.graph.kinds[place]
-        if kind == CONSTANT or node.op == "state":
+        graph, (op, operands, data) = self.graph, self.graph.nodes[place]
+        if graph.kinds[place] == CONSTANT or op == "state":
             return place
-        steep = self.rough and node.op in ("sqrt", "asin")
-        if steep or (kind == DISTURBED and not self._linear(place)):
-            self._terms[term := graph.leaf("term")] = place
+        steep = self.rough and op in ("sqrt", "asin")
+        if steep or (graph.kinds[place] == DISTURBED and not self._linear(place)):
+            self._sources[term := graph.leaf("term")] = place
             return term
-        if node.op in ("+", "-", "*"):
-            return graph.lean(node.op, *operands)
-        if node.op not in ("abs", "max"):
-            return graph.add(node._replace(operands=tuple(operands)))
-        sides = [*node.operands, *operands]  # a and b in f, then in g; |a| is max(a, -a)
-        if node.op == "abs":
-            sides = [side for u in sides for side in (u, graph.apply("(-)", u))]
-        scope = {"s": graph.leaf("slope"), "gap": graph.leaf("term"), "a": sides[2], "b": sides[3]}
-        self.kinks[scope["gap"]] = scope["s"], graph.apply("-", sides[0], sides[1])
-        return graph.written("s*a + (1 - s)*b + gap", scope)
+        if op in ("abs", "max"):
+            if op == "abs":  # |a| is max(a, -a)
+                operands += (graph.apply("(-)", operands[0]),)
+                inner.append(graph.apply("(-)", inner[0]))
+            gap, s = graph.leaf("term"), graph.leaf("slope")
+            self._slopes[gap], self._sources[gap] = s, graph.apply("-", *operands)
+            scope = {"s": s, "a": inner[0], "b": inner[1], "gap": gap}
+            return graph.expand("s*a + (1 - s)*b + gap", scope)
+        return graph.lean(op, *inner) if len(inner) == 2 else graph.add((op, (*inner,), data))
 
-    def _program(self, roots: list[int]) -> list[tuple[int, Node]]:
-        nodes = [(u, self.graph.nodes[u]) for u in self.graph.beneath(roots)]
-        return [(u, node) for u, node in nodes if node.operands and self.graph.kinds[u] != CONSTANT]
+    def _program(self, roots: list[int]) -> Program:
+        places = [u for u in self.graph.beneath(roots) if self.graph.kinds[u] != CONSTANT]
+        return {u: self.graph.nodes[u] for u in places if self.graph.nodes[u][1]}
 
-    def _ranges(self, program: list[tuple[int, Node]], given: Ranges) -> Ranges:
-        values = self._constants | given
-        for place, (op, operands, data) in program:
+    def ranges(self, program: Program, box: Box, terms: Ranges) -> Ranges:
+        values = dict(enumerate(box + self.mode.disturbances)) | self._constants | terms
+        for place, (op, operands, data) in program.items():
             try:
                 values[place] = shortened(RANGES[op](*[values[u] for u in operands], *data))
-            except NoEnclosureError as error:
-                raise NoEnclosureError(f"in {self.graph.sources[place]!r}, {error}") from None
+            except ArithmeticError as error:
+                raise type(error)(f"in {self.graph.sources[place]!r}, {error}") from None
         return values
 
-    def _given(self, box: Box) -> Ranges:
-        return dict(enumerate(box + self.mode.disturbances))
-
-    def true_rates(self, box: Box) -> Box:
-        """The range of f over a box."""
-        values = self._ranges(self._for_true_rates, self._given(box))
-        return [values[u] for u in self.mode.rates]
-
-    def bound_terms(self, box: Box, slopes: Ranges) -> Ranges:
-        """The range of each term over a box, all of which is shown to be in the domain of f.
-
-        A kink that has no slope in `slopes` yet is given that of its chord.
-        """
-        values = self._ranges(self._for_terms, self._given(box))
-        ranges = {term: values[source] for term, source in self._terms.items()}
-        for gap, (slope, split) in self.kinks.items():
-            low, high = values[split]
-            chord = ONE if low >= 0 else ZERO if high <= 0 else high / (high - low)
-            s = slopes.setdefault(slope, (chord, chord))[0]
-            # With t = a - b the gap is max(t, 0) - s·t: linear on each side of t = 0.
-            corners = [max(t, ZERO) - s * t for t in (low, high, min(max(low, ZERO), high))]
-            ranges[gap] = min(corners), max(corners)
-        return ranges
-
-    def second_derivatives(self, box: Box, terms: Ranges) -> list[tuple[int, int, int, Interval]]:
-        """(i, j, k, the range of ∂²g_i/∂v_j∂v_k) for j ≤ k, where v is x followed by u."""
-        values = self._ranges(self._for_hessian, self._given(box) | terms)
-        return [(i, j, k, values[u]) for i, j, k, u in self.hessian]
-
-    def series(
-        self, program: list[tuple[int, Node]], x: list[arb_series], terms: dict[int, arb_series]
-    ) -> dict[int, arb_series]:
+    def series(self, program: Program, x: list[arb_series], terms: Series) -> Series:
         values = self._constant_series | terms | dict(enumerate(x))
-        for place, (op, operands, data) in program:
+        for place, (op, operands, data) in program.items():
             values[place] = SERIES[op](*[values[u] for u in operands], *data)
         return values
 
+    def f(self, box: Box) -> Box:
+        values = self.ranges(self._for_f, box, {})
+        return [values[u] for u in self.mode.rates]
 
-def _restricted(node: Node) -> bool:
-    return node.op in ("sqrt", "log", "tan", "asin") or (node.op == "power" and node.data[0] < 0)
-
-
-def constant_series(ranges: Ranges) -> dict[int, arb_series]:
-    return {place: arb_series([ball(value)]) for place, value in ranges.items()}
-
-
-@lru_cache(maxsize=4096)
-def field_of(mode: Mode, rough: bool, precision: int, order: int) -> Field:
-    """A field holds constants, so there is one for each setting of Arb."""
-    return Field(mode, rough)
+    def bound_terms(self, box: Box, slopes: Ranges) -> Ranges:
+        """The range of each term over a box, all of which is shown to lie in the domain of f."""
+        values = self.ranges(self._for_terms, box, {})
+        terms = {term: values[source] for term, source in self._sources.items()}
+        for gap, slope in self._slopes.items():
+            low, high = terms[gap]
+            chord = ONE if low >= 0 else ZERO if high <= 0 else high / (high - low)
+            s = slopes.setdefault(slope, (chord, chord))[0]  # the first box of a step sets it
+            # With t = a - b the gap is max(t, 0) - s·t, which is linear on each side of t = 0.
+            corners = [max(t, ZERO) - s * t for t in (low, high, min(max(low, ZERO), high))]
+            terms[gap] = min(corners), max(corners)
+        return terms

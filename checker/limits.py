@@ -2,18 +2,14 @@
 
 FILE_BYTES = 256 * 2**20
 CELLS = 2_000_000
-PATTERN = 100_000  # periods of one pattern
-SLICES = 10_000  # of one period
+PATTERN = 100_000  # periods of a pattern
+SLICES = 10_000  # of a period
 VARIABLES = 256  # states, parameters and disturbances, each
 MODES = 10_000
 VISITS = 1_000  # zones to visit
 DIGITS = 1_000  # characters of a number, and the size of its decimal exponent
-NESTING = 200
+NESTING = 200  # brackets, calls, signs and exponents within each other
 POWER = 10_000  # size of an integer exponent in an expression
 CONSTANT_BITS = 100_000  # of a numerator or denominator that rational arithmetic gives
-OPERATIONS = 200_000  # in the expressions of one mode, each definition counted once
-ALL_OPERATIONS = 5_000_000  # the same, summed over the modes
-
-
-class MalformedError(ValueError):
-    """The file breaks the format, or is past a limit."""
+MODE_TEXT = 1_000_000  # characters in the definitions, dynamics and entries of a mode
+ALL_TEXT = 10_000_000  # the same, summed over the modes

@@ -3,134 +3,103 @@
 import json
 from collections import Counter
 from collections.abc import Container, Iterable
-from graphlib import CycleError, TopologicalSorter
-from typing import Any, NoReturn
-
-from pydantic import ValidationError
+from graphlib import TopologicalSorter
+from typing import Any
 
 from checker import limits
 from checker.geometry import INFINITY
 from checker.graph import Graph, Mode
-from checker.limits import MalformedError
 from checker.schema import Certificate, Problem
-from checker.syntax import is_name, names, parse
+from checker.syntax import ARITY, names, require
 
 
 def read(data: bytes) -> tuple[Certificate, dict[str, Mode]]:
-    """The certificate and the derivatives of each mode, or MalformedError."""
-    _require(len(data) <= limits.FILE_BYTES, f"the file has over {limits.FILE_BYTES} bytes")
-    try:
-        document = json.loads(data, object_pairs_hook=_object, parse_constant=_not_json)
-        certificate = Certificate.model_validate(document)
-    except ValidationError as error:
-        first = error.errors()[0]
-        raise MalformedError(f"{'.'.join(map(str, first['loc']))}: {first['msg']}") from None
-    except (ValueError, RecursionError) as error:
-        raise MalformedError(f"bad JSON: {error}") from None
-    _check_problem(certificate.problem)
-    _check_stages(certificate)
-    return certificate, _modes(certificate.problem)
-
-
-def _require(condition: bool, complaint: str) -> None:
-    if not condition:
-        raise MalformedError(complaint)
-
-
-def _not_json(text: str) -> NoReturn:
-    raise MalformedError(f"{text} is not a value")
+    """The certificate and the derivatives of each of its modes, or a ValueError."""
+    require(len(data) <= limits.FILE_BYTES, "the file has over {} bytes", limits.FILE_BYTES)
+    # NaN and Infinity are not JSON, and int() refuses them.
+    document = json.loads(data, object_pairs_hook=_object, parse_constant=int)
+    certificate = Certificate.model_validate(document)
+    problem, stages = certificate.problem, certificate.stages
+    _check_problem(problem)
+    _distinct([stage.name for stage in stages], "the stage {!r} is given twice")
+    cells = [cell for stage in stages for cell in stage.cells]
+    require(len(cells) <= limits.CELLS, "there are over {} cells", limits.CELLS)
+    _known((name for c in cells for name in c.next), {s.name for s in stages}, "unknown stage {!r}")
+    _known((mode for c in cells for mode in c.pattern), problem.modes, "unknown mode {!r}")
+    for stage in stages:
+        boxes, where = list(stage.region), f"in stage {stage.name!r}"
+        bounded = all(abs(end) != INFINITY for box in boxes for side in box for end in side)
+        require(bounded or not stage.cells, "{} the region is unbounded, but has cells", where)
+        for cell in stage.cells:
+            require(len(cell.tube) == len(cell.pattern), "{} a tube has the wrong length", where)
+            boxes += [cell.box, cell.post, *(box for period in cell.tube for box in period)]
+        require({*map(len, boxes)} == {len(problem.states)}, "{} a dimension is wrong", where)
+    return certificate, {label: _mode(problem, label) for label in problem.modes}
 
 
 def _object(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
-    result = dict(pairs)
-    if len(result) < len(pairs):
-        _distinct((key for key, _ in pairs), "the key")
-    return result
+    _distinct([key for key, _ in pairs], "the key {!r} is given twice")
+    return dict(pairs)
 
 
-def _distinct(items: Iterable[str], kind: str) -> None:
-    for item, count in Counter(items).items():
-        _require(count == 1, f"{kind} {item!r} is given more than once")
+def _distinct(items: list[str], complaint: str) -> None:
+    if len(set(items)) < len(items):
+        raise ValueError(complaint.format(Counter(items).most_common()[0][0]))
 
 
-def _known(items: Iterable[str | None], known: Container[str], kind: str) -> None:
+def _known(items: Iterable[str | None], known: Container[str], complaint: str) -> None:
     for item in items:
-        if item is not None and item not in known:
-            raise MalformedError(f"unknown {kind} {item!r}")
+        require(item is None or item in known, complaint, item)
 
 
 def _check_problem(problem: Problem) -> None:
-    states, goal = problem.states, problem.objective
-    inputs = {key: None for mode in problem.modes.values() for key in mode if key not in states}
-    declared = [*states, *problem.parameters, *problem.disturbances, *problem.definitions, *inputs]
-    _distinct(declared, "a meaning for the name")
-    for name in declared:
-        _require(is_name(name), f"{name!r} cannot be a name")
-    tables = [problem.definitions, problem.dynamics, *problem.modes.values()]
-    mentioned = {name: None for table in tables for text in table.values() for name in names(text)}
-    _known(mentioned, set(declared), "name")
-    _known(inputs, mentioned, "state, or an input that no expression mentions:")
-    _known([*problem.dynamics, *problem.sensor_error], states, "state")
-    _require(problem.period > 0, "the period must be positive")
-    _require(all(e >= 0 for e in problem.sensor_error.values()), "a sensor error is negative")
-    _known([*goal.start, *goal.visit, *goal.avoid, goal.reach, goal.safe], problem.zones, "zone")
-    _require(bool(goal.visit) == (goal.reach is None), "give exactly one of visit and reach")
-    for label, zone in problem.zones.items():
-        _require(all(len(box) == len(states) for box in zone), f"zone {label!r}: wrong dimension")
-    _order(problem.definitions, "the definitions")
-
-
-def _check_stages(certificate: Certificate) -> None:
-    stages, problem = certificate.stages, certificate.problem
-    _distinct((stage.name for stage in stages), "the stage")
-    _require(sum(len(s.cells) for s in stages) <= limits.CELLS, f"over {limits.CELLS} cells")
-    _known((n for s in stages for c in s.cells for n in c.next), {s.name for s in stages}, "stage")
-    for stage in stages:
-        where, boxes = f"stage {stage.name!r}", list(stage.region)
-        bounded = all(abs(end) != INFINITY for box in boxes for side in box for end in side)
-        _require(bounded or not stage.cells, f"{where} has cells, so its region must be bounded")
-        for index, cell in enumerate(stage.cells):
-            _known(cell.pattern, problem.modes, "mode")
-            if len(cell.tube) != len(cell.pattern):
-                raise MalformedError(f"{where}, cell {index}: tube and pattern differ in length")
-            boxes += [cell.box, cell.post, *(box for period in cell.tube for box in period)]
-        _require(all(len(box) == len(problem.states) for box in boxes), f"{where}: wrong dimension")
-
-
-def _order(bindings: dict[str, str], where: str) -> list[str]:
-    """The names, each after those that its expression mentions."""
-    uses = {name: names(text) for name, text in bindings.items()}
-    try:
-        return [name for name in TopologicalSorter(uses).static_order() if name in bindings]
-    except CycleError as error:
-        raise MalformedError(f"a cycle in {where}: {' -> '.join(error.args[1])}") from None
-
-
-def _modes(problem: Problem) -> dict[str, Mode]:
+    states, goal, modes = problem.states, problem.objective, problem.modes.values()
     shared = [*problem.definitions.values(), *problem.dynamics.values()]
-    common = sum(len(parse(text)) for text in shared)
-    sizes = [common + sum(len(parse(t)) for t in mode.values()) for mode in problem.modes.values()]
-    small = max(sizes, default=0) <= limits.OPERATIONS and sum(sizes) <= limits.ALL_OPERATIONS
-    _require(small, "the expressions have too many operations")
-    return {label: _mode(problem, label) for label in problem.modes}
+    common = sum(map(len, shared))
+    sizes = [common, *(common + sum(map(len, mode.values())) for mode in modes)]
+    require(max(sizes) <= limits.MODE_TEXT, "the expressions of a mode are too long")
+    require(sum(sizes[1:]) <= limits.ALL_TEXT, "the expressions of all the modes are too long")
+    inputs = sorted({key for mode in modes for key in mode} - set(states))
+    declared = [*states, *problem.parameters, *problem.disturbances, *problem.definitions, *inputs]
+    _distinct(declared, "the name {!r} has two meanings")
+    for name in declared:
+        require(name.isidentifier() and name not in ARITY, "{!r} cannot be a name", name)
+    texts = {*shared, *(text for mode in modes for text in mode.values())}
+    mentioned = {name for text in sorted(texts) for name in names(text)}
+    _known(sorted(mentioned), set(declared), "unknown name {!r}")
+    _known(inputs, mentioned, "{!r} is neither a state nor an input that an expression mentions")
+    _known([*problem.dynamics, *problem.sensor_error], states, "unknown state {!r}")
+    _order(problem.definitions)
+    require(problem.period > 0, "the period must be positive")
+    require(all(e >= 0 for e in problem.sensor_error.values()), "a sensor error is negative")
+    labels = [*goal.start, *goal.visit, *goal.avoid, goal.reach, goal.safe]
+    _known(labels, problem.zones, "unknown zone {!r}")
+    require(bool(goal.visit) == (goal.reach is None), "give exactly one of visit and reach")
+    for label, zone in problem.zones.items():
+        require({*map(len, zone)} == {len(states)}, "in zone {!r} a dimension is wrong", label)
+
+
+def _order(bindings: dict[str, str]) -> list[str]:
+    """The names, each after those that its expression mentions. A cycle is a ValueError."""
+    sorter = TopologicalSorter({name: names(text) for name, text in bindings.items()})
+    return [name for name in sorter.static_order() if name in bindings]
 
 
 def _mode(problem: Problem, label: str) -> Mode:
-    given, where = problem.dynamics | problem.modes[label], f"mode {label!r}"
+    bindings = problem.definitions | problem.dynamics | problem.modes[label]
     for state in problem.states:
-        _require(state in given, f"{where} gives no derivative for {state!r}")
-    derivatives = [given.pop(state) for state in problem.states]
-    bindings = problem.definitions | given
-    order = _order(bindings, where)
-    # Only what the derivatives use enters the graph, since all that is in it must be defined.
-    used = {name for text in derivatives for name in names(text)}
+        require(state in bindings, "mode {!r} gives no derivative for {!r}", label, state)
+    derivatives = [bindings.pop(state) for state in problem.states]
+    # Only what the derivatives use enters the graph, since all that is in it must stay defined.
+    order, used = _order(bindings), {name for text in derivatives for name in names(text)}
     for name in reversed(order):
         used.update(names(bindings[name]) if name in used else ())
     graph = Graph()
     scope = {name: graph.leaf("state") for name in [*problem.states, *problem.parameters]}
     scope |= {name: graph.leaf("disturbance") for name in problem.disturbances}
-    _known(sorted(used - scope.keys()), bindings, f"in {where}: the input")
-    for name in filter(used.__contains__, order):
+    for name in sorted(used - scope.keys()):
+        require(name in bindings, "mode {!r} gives no value for {!r}", label, name)
+    for name in [name for name in order if name in used]:
         scope[name] = graph.written(bindings[name], scope)
     rates = [graph.written(text, scope) for text in derivatives + ["0"] * len(problem.parameters)]
     return Mode(graph, rates, list(problem.disturbances.values()))

@@ -1,24 +1,28 @@
 """Reads a certificate, tries all seven claims, and gives the verdict."""
 
-import os
 from collections.abc import Callable, Iterable, Iterator
 from hashlib import sha256
 from itertools import islice
+from os import PathLike
 from typing import Any, Protocol
 
-from checker import limits
-from checker.claims import ExactClaims
+from flint import fmpq
+from pydantic import ValidationError
+
+from checker.claims import exact_failures
 from checker.enclosure import CONFIRMED, decide_all
 from checker.flow import Claim
+from checker.geometry import widened
 from checker.graph import Mode
-from checker.limits import MalformedError
+from checker.limits import FILE_BYTES
 from checker.reader import read
 from checker.report import Failure, Report
 from checker.schema import Certificate
 
-Progress = Callable[[int, int], None]
+File = str | PathLike[str]
+Progress = Callable[[int, int], None] | None  # is told how many cells are done, of how many
 _TASK_SLICES = 100  # a task is closed once its cells have this many
-_ENOUGH = 20  # cells whose enclosure fails; the rest are then left untried
+_ENOUGH = 20  # cells whose enclosure fails, after which the rest are left untried
 
 
 class Executor(Protocol):
@@ -28,43 +32,31 @@ class Executor(Protocol):
 
 
 def check(
-    data: bytes,
-    *,
-    budget: int = 1,
-    executor: Executor | None = None,
-    progress: Progress | None = None,
+    data: bytes, *, budget: int = 1, executor: Executor | None = None, progress: Progress = None
 ) -> Report:
-    """Judges the bytes of a certificate. Bad input gives a report, never an exception.
-
-    `budget` multiplies the steps allowed for each cell. `progress(done, total)` counts cells.
-    """
+    """Judges a certificate; bad input gives a report too. `budget` multiplies the work allowed."""
     digest = sha256(data).hexdigest()
     try:
         certificate, modes = read(data)
-    except (MalformedError, MemoryError) as error:
+    except ValidationError as error:
+        first = error.errors()[0]
+        return _malformed(digest, f"{'.'.join(map(str, first['loc']))}: {first['msg']}")
+    except (ValueError, RecursionError, MemoryError) as error:
         return _malformed(digest, str(error) or "there is not enough memory to read it")
-    exact = ExactClaims(certificate, budget)
-    failures = (
-        *exact.failures(),
-        *islice(_enclosures(exact, certificate, modes, executor, progress), _ENOUGH),
-    )
+    enclosures = _enclosures(certificate, modes, budget, executor, progress)
+    failures = (*exact_failures(certificate, budget), *islice(enclosures, _ENOUGH))
     return Report("REJECTED" if failures else "VERIFIED", digest, failures, certificate.problem)
 
 
 def check_file(
-    path: str | os.PathLike[str],
-    *,
-    budget: int = 1,
-    executor: Executor | None = None,
-    progress: Progress | None = None,
+    path: File, *, budget: int = 1, executor: Executor | None = None, progress: Progress = None
 ) -> Report:
     """As `check`, for a file. One that cannot be read is malformed."""
     try:
-        with open(path, "rb") as file:
-            blocks = islice(iter(lambda: file.read(2**20), b""), limits.FILE_BYTES // 2**20 + 1)
-            data = b"".join(blocks)
+        with open(path, "rb") as file:  # in blocks, and no more than is needed to pass the limit
+            data = b"".join(islice(iter(lambda: file.read(2**20), b""), FILE_BYTES // 2**20 + 1))
     except (OSError, ValueError, MemoryError) as error:
-        return _malformed(None, f"cannot read {os.fspath(path)!r}: {error!r}")
+        return _malformed(None, f"cannot be read: {error}")
     return check(data, budget=budget, executor=executor, progress=progress)
 
 
@@ -73,38 +65,32 @@ def _malformed(digest: str | None, detail: str) -> Report:
 
 
 def _enclosures(
-    exact: ExactClaims,
-    certificate: Certificate,
-    modes: dict[str, Mode],
-    executor: Executor | None,
-    progress: Progress | None,
+    cert: Certificate, modes: dict[str, Mode], budget: int, pool: Executor | None, tell: Progress
 ) -> Iterator[Failure]:
-    problem, cells = certificate.problem, list(exact.cells())
-    fixed = list(problem.parameters.values())
-    tasks: list[tuple[int, int, list[Claim]]] = []
-    slices = _TASK_SLICES
-    for _, cell in cells:
+    problem, fixed = cert.problem, list(cert.problem.parameters.values())
+    errors = [problem.sensor_error.get(state, fmpq(0)) for state in problem.states]
+    places = [(stage.name, index) for stage in cert.stages for index in range(len(stage.cells))]
+    tasks, slices, done = list[tuple[int, int, list[Claim]]](), _TASK_SLICES, 0
+    for cell in (cell for stage in cert.stages for cell in stage.cells):
         if slices >= _TASK_SLICES:
-            tasks.append((len(tasks), exact.budget, []))
+            tasks.append((len(tasks), budget, []))
             slices = 0
         slices += sum(map(len, cell.tube))
-        start, pattern = exact.plus([cell.box])[0] + fixed, [modes[m] for m in cell.pattern]
-        tube = [[box + fixed for box in period] for period in cell.tube] if fixed else cell.tube
-        tasks[-1][2].append(
-            Claim(problem.states, start, problem.period, pattern, tube, cell.post + fixed)
-        )
-    done = 0
+        start, post = widened(cell.box, errors) + fixed, cell.post + fixed
+        tube = [[box + fixed for box in period] for period in cell.tube]
+        pattern = [modes[label] for label in cell.pattern]
+        tasks[-1][2].append(Claim(problem.states, start, problem.period, pattern, tube, post))
     try:
         # Each task must come back in its place, with one answer for each of its cells.
-        results = (executor.map if executor else map)(decide_all, tasks)
+        results = map(decide_all, tasks) if pool is None else pool.map(decide_all, tasks)
         for (number, _, claims), (answered, answers) in zip(tasks, results, strict=True):
             if (answered, len(answers)) != (number, len(claims)):
                 raise ValueError("the answer is to another task")
             for answer in answers:
                 if answer != CONFIRMED:
-                    yield Failure("enclosure", *cells[done][0], *answer)
+                    yield Failure("enclosure", *places[done], *answer)
                 done += 1
-            if progress:
-                progress(done, len(cells))
+            if tell:
+                tell(done, len(places))
     except Exception as error:
         yield Failure("enclosure", None, None, "unconfirmed", f"a task failed: {error!r}")

@@ -1,14 +1,8 @@
-"""Sets of the form {centre + generators·e : every |e_j| ≤ 1}. A linear map wraps none of them.
+"""Sets of the form {centre + generators·e : every |e_j| ≤ 1}. A linear map wraps none of them."""
 
-Entries are balls. Each point of the set is given by some numbers within the balls and some e.
-"""
-
-from dataclasses import dataclass
-from functools import cached_property, lru_cache
+from functools import lru_cache
 
 from flint import arb, arb_mat
-
-from checker.geometry import Box
 
 UNIT = arb(0, 1)
 
@@ -18,16 +12,18 @@ def column(entries: list[arb]) -> arb_mat:
 
 
 @lru_cache(maxsize=1024)
-def units(count: int) -> arb_mat:
-    """A matrix times this column encloses its product with every e."""
+def _units(count: int) -> arb_mat:
     return column([UNIT] * count)
 
 
+def spread(matrix: arb_mat) -> arb_mat:
+    """Encloses matrix·e for every e."""
+    return matrix * _units(matrix.ncols())
+
+
 def diagonal(entries: list[arb]) -> arb_mat:
-    matrix = arb_mat(len(entries), len(entries))
-    for i, entry in enumerate(entries):
-        matrix[i, i] = entry
-    return matrix
+    zeros = [arb(0)] * len(entries)
+    return arb_mat([[*zeros[:i], entry, *zeros[i + 1 :]] for i, entry in enumerate(entries)])
 
 
 def beside(*blocks: arb_mat) -> arb_mat:
@@ -35,43 +31,26 @@ def beside(*blocks: arb_mat) -> arb_mat:
     return arb_mat(sum(b.ncols() for b in blocks), blocks[0].nrows(), entries).transpose()
 
 
-@dataclass(frozen=True)
 class Zonotope:
-    centre: arb_mat
-    generators: arb_mat  # the first ones are the images of the starting box's axes
+    """Entries are balls: each point is given by some numbers within them, and some e."""
 
-    @staticmethod
-    def around(box: Box) -> "Zonotope":
-        centre = column([arb((low + high) / 2) for low, high in box])
-        return Zonotope(centre, diagonal([arb((high - low) / 2) for low, high in box]))
+    def __init__(self, centre: arb_mat, generators: arb_mat) -> None:
+        self.centre, self.generators, self.hull = centre, generators, centre + spread(generators)
 
-    @cached_property
-    def hull(self) -> arb_mat:
-        return self.centre + self.generators * units(self.generators.ncols())
+    def tidied(self, more: arb_mat, room: int) -> "Zonotope":
+        """A superset, with `more` generators and exact entries: a ball would wrap at every step.
 
-    def spread(self, matrix: arb_mat) -> arb_mat:
-        """Encloses matrix·(x - centre) for every x of the set."""
-        return matrix * self.generators * units(self.generators.ncols())
-
-    def tidied(self, room: int) -> "Zonotope":
-        """A superset whose entries are exact, since a ball would wrap at every later step.
-
-        The radii become a box of new generators. Beyond `room` generators, the half that loses
-        least by it joins that box (Girard's reduction).
+        The radii become a box of new generators. Of over `room` generators, the half that loses
+        least joins that box (Girard's reduction), but never the images of the starting axes.
         """
-        size, count = self.generators.nrows(), self.generators.ncols()
-        centre, kept = self.centre.mid(), self.generators.mid()
-        rest = self.centre - centre + (self.generators - kept) * units(count)
-        if count > size + room:
+        size, centre, kept = self.centre.nrows(), self.centre.mid(), self.generators.mid()
+        rest = self.centre - centre + spread(self.generators - kept)
+        if kept.ncols() > size + room:
             scales = [float(side.rad()) or 1.0 for side in self.hull.entries()]
-
-            def loss(generator: list[arb]) -> float:
-                parts = [abs(float(g)) / scale for g, scale in zip(generator, scales, strict=True)]
-                return sum(parts) - max(parts)
-
             rows = kept.transpose().tolist()
-            rows[size:] = sorted(rows[size:], key=loss, reverse=True)
-            kept, merged = rows[: size + room // 2], rows[size + room // 2 :]
-            rest += arb_mat(merged).transpose() * units(len(merged))
-            kept = arb_mat(kept).transpose()
-        return Zonotope(centre, beside(kept, diagonal([r.abs_upper() for r in rest.entries()])))
+            parts = [[abs(float(x)) / s for x, s in zip(r, scales, strict=True)] for r in rows]
+            ranks = sorted(range(size, len(rows)), key=lambda j: max(parts[j]) - sum(parts[j]))
+            rest += spread(arb_mat([rows[j] for j in ranks[room // 2 :]]).transpose())
+            kept = arb_mat(rows[:size] + [rows[j] for j in ranks[: room // 2]]).transpose()
+        radii = diagonal([radius.abs_upper() for radius in rest.entries()])
+        return Zonotope(centre, beside(kept, more, radii))
