@@ -105,8 +105,10 @@ def synthesize(
         )
         try:
             certificate, share = _solve(bench, objective, maximal)
+        except OutOfTimeError:
+            raise explain(problem, bench.unfinished, time_limit) from None
         except StuckError as stuck:
-            if not stuck.timed_out and stuck.reason != "time":
+            if not stuck.timed_out:
                 journal.discard()
             raise explain(problem, stuck, time_limit) from None
         solved = time.monotonic()
@@ -142,12 +144,7 @@ def _solve(bench: Workbench, objective: Objective, maximal: bool) -> tuple[Certi
             problem = replace(problem, zones=zones, objective=replace(objective, start=(label,)))
             producer["won"] = f"{percent(share)} of {' + '.join(objective.start)}"
     if problem.cost:
-        length = Effort.of_round(0, problem.search, bench.search).length
-        try:
-            stages = cheapen(bench, stages, length)
-        except OutOfTimeError:
-            first = next(stage for stage in stages if stage.cells)
-            raise StuckError(first.region[0], "time", length, source=first.name) from None
+        stages = cheapen(bench, stages, Effort.of_round(0, problem.search, bench.search).length)
     return Certificate(problem, tuple(stages), producer), share
 
 

@@ -30,8 +30,12 @@ def widen(box: Box, by: Sequence[Fraction]) -> Box:
 
 
 def widen_zone(zone: Zone, by: Sequence[Fraction]) -> Zone:
+    def move(end: Bound, step: Fraction) -> Bound:
+        return end if isinstance(end, float) else end + step  # inf + step would make step a float
+
     return tuple(
-        tuple((low - r, high + r) for (low, high), r in zip(box, by, strict=True)) for box in zone
+        tuple((move(low, -r), move(high, r)) for (low, high), r in zip(box, by, strict=True))
+        for box in zone
     )
 
 

@@ -103,20 +103,24 @@ class Plant:
                     group.steps = 8
 
     def _choose_scale(self, typical: Array, known: Array, spans: Array) -> Array:
-        """A state that no zone bounds is measured by its effect on the others over 3 periods."""
+        """A state's width in the zones; or less, if that much of it moves the others too far."""
         fallback = np.where(self.motion[:, 0] > 0, 4 * self.motion[:, 0], spans)
-        fallback[~np.isfinite(fallback)] = 1
-        scale = known.copy()
-        modes = np.arange(typical.shape[1]) * 7 % self.modes
-        for axis in np.flatnonzero(np.isinf(known)):
-            nudge = 1e-4 * fallback[axis]
-            pair = np.concatenate([typical, typical], axis=1)
-            pair[axis, : len(modes)] += nudge
-            for _ in range(3):
-                pair = self.nominal(pair, np.tile(modes, 2))[-1, :, 0]
-            effect = _quantile(np.abs(pair[:, : len(modes)] - pair[:, len(modes) :]), 0.75) / nudge
-            scale[axis] = min(np.min(known / effect), 4 * fallback[axis])
-        return np.where(np.isfinite(scale) & (scale > 0), scale, fallback)[:, None]
+        fallback = np.where(np.isfinite(known), known, np.where(np.isinf(fallback), 1, fallback))
+        count = typical.shape[1]
+        nudges = np.concatenate([np.zeros((self.states, 1)), np.diag(1e-4 * fallback)], axis=1)
+        states = (typical[:, None] + nudges[:, :, None]).reshape(self.states, -1)
+        modes = np.tile(np.arange(count) * 7 % self.modes, self.states + 1)
+        for _ in range(5):
+            states = self.nominal(states, modes)[-1, :, 0]
+        states = states.reshape(self.states, -1, count)
+        moved = np.abs(states[:, 1:] - states[:, :1]).reshape(-1, count)
+        effect = _quantile(moved, 0.75).reshape(self.states, self.states) / (1e-4 * fallback)
+        np.fill_diagonal(effect, 0)
+        harmless = (known[:, None] / effect).min(axis=0)
+        scale = np.where(
+            np.isfinite(known), known.clip(max=2 * harmless), harmless.clip(max=4 * fallback)
+        )
+        return np.where(scale > 0, scale, fallback)[:, None]
 
     def _choose_samples(self, typical: Array, obstacles: bool) -> int:
         """So many instants in a period that the flow between two is nearly a short chord."""

@@ -46,8 +46,9 @@ class Period:
 class Estimator:
     """Carries the boxes given by `ends`, widened by the sensor error, through the modes."""
 
-    def __init__(self, plant: Plant, ends: Array) -> None:
-        self.plant = plant
+    def __init__(self, plant: Plant, ends: Array, linear: bool = False) -> None:
+        """With `linear`, the boxes are small enough for the flow's curvature to be left out."""
+        self.plant, self.linear = plant, linear or plant.is_affine
         low, high = ends[0] - plant.error, ends[1] + plant.error
         centre, radius = (low + high) / 2, (high - low) / 2
         p_centre, p_radius = plant.parameters.mean(axis=0), np.diff(plant.parameters, axis=0)[0] / 2
@@ -55,7 +56,7 @@ class Estimator:
         """The states and parameters that are not flat."""
         unit = np.eye(len(self.axes))
         offsets = [np.zeros((1, len(unit))), unit]
-        if not plant.is_affine:
+        if not self.linear:
             offsets.append(-unit)
             if len(unit) == 2:
                 offsets.append(np.array(list(itertools.product((-1.0, 1.0), repeat=2))))
@@ -106,7 +107,7 @@ class Estimator:
         """How far each axis of the start box spreads one set along each axis, scaled."""
         influence = np.zeros((self.plant.states + self._p.shape[0], self.plant.states))
         moved = np.abs(points[1:] - points[0]) / self.plant.scale.T
-        for first in (0, len(self.axes))[: 2 - self.plant.is_affine]:
+        for first in (0, len(self.axes))[: 2 - self.linear]:
             influence[self.axes] += moved[first : first + len(self.axes)]
         return np.nan_to_num(influence[: self.plant.states], nan=0, posinf=0)
 
@@ -114,7 +115,7 @@ class Estimator:
         centre, count = points[0], len(self.axes)
         if count == 0:
             return centre, centre
-        if self.plant.is_affine:
+        if self.linear:
             radius = np.abs(points[1:] - centre).sum(axis=0)
             return centre - radius, centre + radius
         if count <= 2:

@@ -1,5 +1,6 @@
 """The largest part of the start zone from which the objective can be met."""
 
+import contextlib
 from collections.abc import Sequence
 from dataclasses import replace
 from fractions import Fraction
@@ -25,7 +26,7 @@ from synth.search.paving import Paving
 from synth.search.pieces import Piece
 from synth.search.stuck import StuckError
 from synth.search.tasks import OutOfTimeError
-from synth.waypoints.leg import WaypointLeg
+from synth.waypoints.leg import Waypoints
 
 _DEEP = 0.15  # posts that land this deep outlive the shrinking of their goal
 _LEAST_GAIN = Fraction(1, 1000)  # of the start zone, for another layer to be tried
@@ -54,7 +55,7 @@ class Maximal:
         try:
             return Winning(self.strategy.attempt(efforts[0]), tuple(self.start), Fraction(1))
         except StuckError as error:
-            if error.reason in ("time", "no room"):
+            if error.reason == "no room":
                 raise
             failure = error
         try:
@@ -78,11 +79,8 @@ class Maximal:
         if all(zones) and (stages := self.fixed_point([zone or [] for zone in zones], effort)):
             return stages
         for box in self.start if self.problem.search.waypoints else ():
-            try:
+            with contextlib.suppress(StuckError):
                 return strategy.anchored_cycle(box, effort)
-            except StuckError as error:
-                if error.reason == "time":
-                    raise OutOfTimeError from None
         return []
 
     def fixed_point(self, zones: Sequence[Sequence[Box]], effort: Effort) -> list[Stage]:
@@ -152,14 +150,11 @@ class Maximal:
         if any(finding.trapped for finding in found):
             return []
         goal = strategy.goal(stages[: len(strategy.targets)])
-        leg = WaypointLeg(self.bench, goal, effort, strategy.waypoint_name)
         try:
-            leg.carry(box)
-        except StuckError as error:
-            if error.reason == "time":
-                raise OutOfTimeError from None
+            leg = Waypoints(self.bench, goal, effort, strategy.waypoint_name).carry(box)
+        except StuckError:
             return []
-        return [Stage(strategy.waypoint_name(), (box,), tuple(leg.cells)), *leg.waypoints]
+        return [Stage(strategy.waypoint_name(), (box,), leg.cells), *leg.waypoints]
 
     def deep_goal(self, stages: Sequence[Stage]) -> Goal:
         return replace(self.strategy.goal(stages), comfort=_DEEP)

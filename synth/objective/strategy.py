@@ -15,7 +15,7 @@ from synth.search.stuck import StuckError
 from synth.search.tasks import OutOfTimeError
 from synth.search.workbench import Workbench
 from synth.waypoints.anchors import anchor_regions, find_orbit
-from synth.waypoints.leg import Leg, WaypointLeg, centre, plain_leg
+from synth.waypoints.leg import Leg, Waypoints, centre, plain_leg
 
 _PLAIN_ROUNDS = 3
 """With K and D fixed and no waypoints, only the search's breadth can grow."""
@@ -34,22 +34,23 @@ class Strategy:
         self.start = disjoint([box for label in objective.start for box in zones[label]])
         self.start_name = self.unused(" + ".join(objective.start)[:200], "start")
         self._legs: dict[tuple[tuple[Box, ...], Goal, str], Leg] = {}
+        self._cycle: list[Stage] | None = None
         self._numbers = itertools.count(1)
 
     def solve(self) -> list[Stage]:
         """Raises StuckError, with the failure that tells most."""
         limits, failure = self.problem.search, None
+        fixed = not limits.waypoints and limits.max_length is not None
         for number in itertools.count():
             try:
                 return self.attempt(Effort.of_round(number, limits, self.bench.search))
+            except OutOfTimeError:
+                if failure is None:
+                    raise
+                failure.timed_out = True
+                break
             except StuckError as error:
-                if error.reason == "time":
-                    if failure is None:
-                        raise
-                    failure.timed_out = True
-                    break
                 failure = error
-                fixed = not limits.waypoints and limits.max_length is not None
                 settled = fixed and (error.reason == "state" or limits.max_depth is not None)
                 last = _PLAIN_ROUNDS if self.bench.search == "guided" else 1
                 if error.hopeless or (settled and number + 1 >= last):
@@ -58,60 +59,63 @@ class Strategy:
 
     def attempt(self, effort: Effort) -> list[Stage]:
         self.require_room()
-        if self.objective.reach:
-            return self.enter(
-                [Stage(self.objective.reach, self.targets[self.objective.reach])], effort
-            )
-        regions = [all_bounded(zone) for zone in self.targets.values()]
-        failure = None
+        if reach := self.objective.reach:
+            return self.enter([Stage(reach, self.targets[reach])], effort)
+        if self._cycle is None:
+            self._cycle = self.any_cycle(effort)
+        return self.enter(self._cycle, effort)
+
+    def any_cycle(self, effort: Effort) -> list[Stage]:
+        """Through the whole zones if the start needs them, or that is easy; else through parts."""
+        zones = [all_bounded(zone) or [] for zone in self.targets.values()]
+        readings, failure = self.readings(), None
+        needed = all(covers(readings, box) for zone in self.targets.values() for box in zone)
+        if needed or not self.problem.search.waypoints:
+            return self.cycle([self.bounded_start(zone) for zone in self.targets.values()], effort)
         try:
-            if all(regions):
-                return self.enter(self.cycle([region or [] for region in regions], effort), effort)
+            if all(zones):
+                return self.cycle(zones, replace(effort, work=effort.work / 4), effort.round > 1)
         except StuckError as error:
-            # Smaller regions cannot help a box that has to be controlled anyway.
-            needed = covers(self.readings(), error.state or error.box)
-            if error.reason == "time" or needed or not self.problem.search.waypoints:
+            if error.hopeless and error.state and covers(readings, error.state):
                 raise
             failure = error
         try:
-            cycle = self.anchored_cycle(self.bounded_start(self.start)[0], effort)
+            return self.anchored_cycle(self.bounded_start(self.start)[0], effort)
         except StuckError as error:
-            if failure is None or error.reason == "time":
-                raise
-            failure.hopeless = error.hopeless
-            raise failure from None
-        return self.enter(cycle, effort)
+            error.plain = error.plain or failure
+            raise
 
     def anchored_cycle(self, start: Box, effort: Effort) -> list[Stage]:
         """Stages whose regions are only a part of their zones."""
-        stuck = StuckError(start, "orbit", effort.length, source=self.start_name)
-        stuck.target = ", ".join(self.targets)
-        self.bench.activity = f"looking for an orbit through {stuck.target}"
-        zones = list(self.targets.values())
-        try:
-            orbit = find_orbit(self.bench, centre(start), zones, effort)
-        except OutOfTimeError:
-            raise replace(stuck, reason="time") from None
-        stuck.hopeless = orbit.exhausted and effort.round >= 2
-        for boxes in anchor_regions(orbit, zones, self.bench.plant.scale):
+        target, zones = ", ".join(self.targets), list(self.targets.values())
+        stuck = StuckError(start, "orbit", effort.length, source=self.start_name, target=target)
+        self.bench.unfinished = replace(stuck, reason="time")
+        self.bench.activity = f"looking for an orbit through {target}"
+        orbit = find_orbit(self.bench, centre(start), zones, effort)
+        stuck.hopeless = orbit.exhausted
+        choices = list(anchor_regions(orbit, zones, self.bench.plant.scale))
+        if len(zones) > 1:  # the way between zones is long, and a large box is hard to carry
+            choices = choices[1:] + choices[:1]
+        for waypoints, boxes in itertools.product((False, True)[len(zones) > 1 :], choices):
             try:
-                return self.cycle([[box] for box in boxes], effort)
+                share = replace(effort, work=effort.work / 2)
+                return self.cycle([[box] for box in boxes], share, waypoints)
             except StuckError as error:
-                if error.reason == "time":
-                    raise
                 stuck = replace(error, hopeless=False)
         raise stuck
 
-    def cycle(self, regions: Sequence[Sequence[Box]], effort: Effort) -> list[Stage]:
+    def cycle(
+        self, regions: Sequence[Sequence[Box]], effort: Effort, waypoints: bool = True
+    ) -> list[Stage]:
         """A stage for each visited zone, which leads to the next one's."""
         stages = [Stage(*pair) for pair in zip(self.targets, map(tuple, regions), strict=True)]
-        waypoints: list[Stage] = []
+        between: list[Stage] = []
         for index, region in enumerate(regions):
             following = stages[(index + 1) % len(stages)]
-            leg = self.leg(stages[index].name, region, self.goal([following]), effort)
+            leg = self.leg(stages[index].name, region, self.goal([following]), effort, waypoints)
             stages[index] = replace(stages[index], cells=leg.cells)
-            waypoints += leg.waypoints
-        return stages + waypoints
+            between += leg.waypoints
+        return stages + between
 
     def enter(self, stages: list[Stage], effort: Effort) -> list[Stage]:
         """The stages, with whatever leads into them from the rest of the start zone."""
@@ -127,28 +131,32 @@ class Strategy:
         entry = [Stage(self.start_name, rest, leg.cells), *leg.waypoints]
         return entry + stages if self.objective.reach else stages + entry
 
-    def leg(self, source: str, boxes: Sequence[Box], goal: Goal, effort: Effort) -> Leg:
+    def leg(
+        self, source: str, boxes: Sequence[Box], goal: Goal, effort: Effort, waypoints: bool = True
+    ) -> Leg:
         target = ", ".join(name for name, _ in goal.stages)
         key = tuple(boxes), goal, source
         if key not in self._legs:
-            self.bench.activity = f"{source} to {target}, K = {effort.length}"
+            self.bench.activity = f"{source} to {target}"
+            self.bench.unfinished = StuckError(boxes[0], "time", 0, source=source, target=target)
             try:
-                self._legs[key] = self._new_leg(boxes, goal, effort)
+                self._legs[key] = self._new_leg(boxes, goal, effort, waypoints)
             except StuckError as error:
-                error.source, error.target = source, target
+                for each in filter(None, (error, error.plain)):
+                    each.source, each.target = source, target
                 raise
         return self._legs[key]
 
-    def _new_leg(self, boxes: Sequence[Box], goal: Goal, effort: Effort) -> Leg:
+    def _new_leg(self, boxes: Sequence[Box], goal: Goal, effort: Effort, waypoints: bool) -> Leg:
         try:
             return plain_leg(self.bench, boxes, goal, effort)
         except StuckError as error:
-            if error.hopeless or error.reason == "time" or not self.problem.search.waypoints:
+            if error.hopeless or not (waypoints and self.problem.search.waypoints):
                 raise
             plain = error
         self.bench.activity += ", by waypoints"
         try:
-            return WaypointLeg(self.bench, goal, effort, self.waypoint_name).run(boxes)
+            return Waypoints(self.bench, goal, effort, self.waypoint_name).run(boxes)
         except StuckError as error:
             error.plain = plain
             raise

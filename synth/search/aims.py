@@ -1,4 +1,4 @@
-"""What a search aims for: a goal to land in, or a waypoint to come near."""
+"""What a search aims for: a goal to land in, a waypoint to come near, or a lower cost-to-go."""
 
 import hashlib
 from dataclasses import dataclass
@@ -47,3 +47,17 @@ class Waypoint:
     """A stretch of a route, a point for each period. A set should end small, around the last."""
 
     path: tuple[Point, ...]
+
+
+@dataclass(frozen=True)
+class Downhill:
+    """A goal with a cost-to-go: a set should land in it, or else as low as it can."""
+
+    goal: Goal
+    domain: tuple[Point, Point]
+    """The lattice's scaled corners."""
+    count: int
+    length: int
+
+
+Aim = Goal | Waypoint | Downhill

@@ -16,7 +16,7 @@ from synth.search.finding import Finding, NearMiss
 from synth.search.merging import merge_guesses
 from synth.search.pieces import Guess, Piece
 from synth.search.stuck import StuckError
-from synth.search.tasks import Claim, OutOfTimeError
+from synth.search.tasks import Claim
 from synth.search.workbench import Workbench
 
 _BATCH = 128
@@ -45,19 +45,14 @@ class Decomposition:
         self.guesses: list[Guess] = []
         self.pending: list[Piece] = []
         self.probed: set[Box] = set()
-        self.latest: tuple[Box, NearMiss | None] = (), None
 
     def run(self, boxes: Sequence[Box], guesses: Sequence[Guess] = ()) -> list[Cell]:
         """Cells that cover the boxes, and the pieces already guessed. Raises StuckError."""
         self.pending, self.guesses = [Piece.whole(box) for box in reversed(boxes)], list(guesses)
-        self.latest = boxes[0] if boxes else guesses[0].piece.box, None
-        try:
-            while self.pending or self.guesses:
-                self.sketch()
-                self.prove()
-        except OutOfTimeError:
-            box, miss = self.latest
-            raise self.stuck(box, "time", miss) from None
+        self.bench.focus(boxes[0] if boxes else guesses[0].piece.box, self.effort.length)
+        while self.pending or self.guesses:
+            self.sketch()
+            self.prove()
         return sorted(self.cells, key=lambda cell: cell.box)
 
     def sketch(self) -> None:
@@ -75,7 +70,7 @@ class Decomposition:
     def refine(self, failed: list[Guess]) -> None:
         """Split the pieces that have no pattern, unless that cannot help."""
         piece, finding, _ = max(failed, key=lambda guess: sum(guess.piece.cuts))
-        self.latest = piece.box, finding.miss
+        self.bench.focus(piece.box, self.effort.length, finding.miss)
         if self.bench.work > self.allowance:
             raise self.stuck(piece.box, "work", finding.miss)
         if not any(piece.cuts) or sum(piece.cuts) >= 2 * len(piece.cuts):
@@ -129,7 +124,7 @@ class Decomposition:
             guesses = unmerged
 
     def unproved(self, guess: Guess, miss: NearMiss) -> None:
-        self.latest = guess.piece.box, miss
+        self.bench.focus(guess.piece.box, self.effort.length, miss)
         if self.bench.work > self.allowance + 2 * self.effort.work:
             raise self.stuck(guess.piece.box, "work", miss)
         if not (halves := guess.piece.split(guess.finding.influence, self.effort.depth)):

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from certify.model.boxes import Box
-from synth.search.aims import Goal, Waypoint
+from synth.search.aims import Aim
 
 Modes = Sequence[int]
 """A pattern, by the numbers of its modes."""
@@ -12,7 +12,7 @@ Modes = Sequence[int]
 
 class Query(NamedTuple):
     boxes: tuple[Box, ...]
-    aim: Goal | Waypoint
+    aim: Aim
     length: int
     breadth: int = 0
     """How many patterns of each length the guided search tries for a box."""

@@ -9,10 +9,12 @@ import numpy as np
 
 from certify.model.problem import Cost, Problem
 from synth.floats.area import TOUCH, Area, corners
+from synth.floats.cost_to_go import NEVER, CostToGo, allow_for_proof
 from synth.floats.plant import Plant
 from synth.floats.program import Array, Indices, to_float
+from synth.floats.regulator import regulator_metric
 from synth.floats.sets import Estimator, Period
-from synth.search.aims import Goal, Waypoint
+from synth.search.aims import Downhill, Goal, Waypoint
 from synth.search.beam import ranks, thin
 from synth.search.finding import Finding, Modes, NearMiss, Query
 
@@ -39,6 +41,19 @@ def goal_area(plant: Plant, goal: Goal) -> Area:
     return plant.area(goal.zone)
 
 
+@functools.lru_cache(maxsize=16)
+def _regulator(plant: Plant, area: Area) -> Array | None:
+    """For a goal of one bounded box."""
+    if area.boxes.count > 1 or not np.isfinite(area.boxes.high - area.boxes.low).all():
+        return None
+    return regulator_metric(plant, area.middle())
+
+
+@functools.lru_cache(maxsize=1)
+def cost_to_go(plant: Plant, aim: Downhill) -> CostToGo:
+    return CostToGo(plant, goal_area(plant, aim.goal), np.array(aim.domain), aim.count, aim.length)
+
+
 @np.errstate(all="ignore")
 def search_guided(problem: Problem, plant: Plant, query: Query) -> list[Finding]:
     return _Search(problem, plant, query).run()
@@ -51,10 +66,15 @@ class _Search:
         self.plant, self.query, count = plant, query, len(query.boxes)
         self.estimator = Estimator(plant, corners(query.boxes, plant.states))
         self.error = plant.error / plant.scale
+        self.metric = None
         if isinstance(query.aim, Goal):
             self.area = goal_area(plant, query.aim)
             self.judge: Judge = self._judge_goal
             self.comfort = query.aim.comfort
+            self.metric = _regulator(plant, self.area)
+        elif isinstance(query.aim, Downhill):
+            self.area = goal_area(plant, query.aim.goal)
+            self.judge, self.comfort = _downhill_judge(plant, cost_to_go(plant, query.aim)), 1.0
         else:
             self.judge, self.comfort = _waypoint_judge(plant, query.aim), math.inf
         cost = problem.cost or Cost()
@@ -106,7 +126,15 @@ class _Search:
                 scores = distance[kept]
                 if query.cheapest:
                     scores = scores + costs[kept] / (self.switch + self.rates.max() or 1)
-                kept = kept[thin(owners[kept], scores, centres, width)]
+                if self.metric is None:
+                    kept = kept[thin(owners[kept], scores, centres, width)]
+                else:
+                    efforts = np.linalg.norm(self.metric @ (centres - self.area.middle()), axis=0)
+                    chosen = [
+                        thin(owners[kept], each, centres, (width + 1) // 2)
+                        for each in (scores, efforts)
+                    ]
+                    kept = kept[np.union1d(*chosen)]
             self.survivors.append(kept)
             sets, owners, clearance = sets.take(kept), owners[kept], clearance[kept]
             if query.cheapest:
@@ -215,6 +243,18 @@ class _Search:
         if free.safe.margin(low, high)[0] == room:
             return "safe", -room, free.safe.boxes.tightest_axis(low, high)
         return "obstacle", -room, free.obstacles.tightest_axis(high, low)
+
+
+def _downhill_judge(plant: Plant, table: CostToGo) -> Judge:
+    def judge(low: Array, high: Array, periods: int) -> tuple[Array, Array]:
+        centres = (low + high) / 2
+        low, high = allow_for_proof(plant, low, high)
+        plant.work += 100 + low.size // 6
+        inside, worst = table.goal.margin(low, high), table.worst(low, high)
+        margin = np.where(worst < NEVER, 1 / (2 + worst + periods / 4), np.minimum(inside, -1e-3))
+        return np.where(inside > 0, 1 + inside, margin), worst + table.worst(centres, centres) / 8
+
+    return judge
 
 
 def _waypoint_judge(plant: Plant, waypoint: Waypoint) -> Judge:

@@ -2,8 +2,9 @@
 
 import hashlib
 import time
-from collections import Counter
+from collections import defaultdict
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from functools import partial
 
 from certify.certificate.model import Cell
@@ -13,8 +14,9 @@ from synth.parallel.journal import Journal
 from synth.parallel.plant import SharedProblem
 from synth.parallel.workers import Workers
 from synth.search import tasks
-from synth.search.aims import Goal, Waypoint
+from synth.search.aims import Aim, Goal
 from synth.search.finding import Finding, Modes, NearMiss, Query
+from synth.search.stuck import StuckError
 from synth.search.tasks import Answer, Claim, Context, OutOfTimeError, Proved, Request, Task
 
 _PATTERNS_IN_A_TASK = 4096  # of one length; larger arrays fall out of the cache
@@ -42,13 +44,18 @@ class Workbench:
         self.plant = shared.derived(Plant)
         self.activity = ""
         self.work = 0
-        self.seconds: Counter[str] = Counter()
+        self.unfinished = StuckError((), "time", 0)
+        """What to report if the time runs out now."""
+        self.seconds: defaultdict[str, float] = defaultdict(float)
         self._status, self._proved, self._modes = status, 0, tuple(self.problem.modes)
+
+    def focus(self, box: Box, length: int, miss: NearMiss | None = None) -> None:
+        self.unfinished = replace(self.unfinished, box=box, length=length, miss=miss)
 
     def find(
         self,
         boxes: Sequence[Box],
-        aim: Goal | Waypoint,
+        aim: Aim,
         length: int,
         breadth: int,
         cheapest: bool = False,
@@ -95,7 +102,7 @@ class Workbench:
             self.work += work
             self._proved += isinstance(answer, Proved)
             self._status(f"{self.activity}; {self._proved:,} cells proved")
-        self.seconds[name] += time.monotonic() - began  # type: ignore[assignment]
+        self.seconds[name] += time.monotonic() - began
         return answers
 
     def _cell(self, claim: Claim, proved: Proved) -> Cell:

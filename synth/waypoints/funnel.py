@@ -34,7 +34,11 @@ class Link(NamedTuple):
 
 
 class Funnel:
-    def __init__(self, bench: Workbench, route: Route, goal: Goal, effort: Effort) -> None:
+    def __init__(
+        self, bench: Workbench, route: Route, goal: Goal, effort: Effort, allowance: float
+    ) -> None:
+        """Once the bench's work is past `allowance`, the next setback is the last."""
+        self.allowance, self.fit = allowance, 2 * _RADIUS * bench.plant.area(goal.zone).inradius
         self.bench, self.goal, self.effort = bench, goal, effort
         self.path, self.end = route.path, len(route.path) - 1
         self.points = np.array(route.path).T / bench.plant.scale
@@ -52,8 +56,8 @@ class Funnel:
                 self.bench.activity = f"{activity}, period {chain[-1].position} of {self.end}"
                 try:
                     self.extend(chain)
-                except StuckError as error:
-                    if error.reason == "time" or not self.retreat(chain):
+                except StuckError:
+                    if self.bench.work > self.allowance or not self.retreat(chain):
                         raise
                 self.farthest = max(self.farthest, len(chain))
         finally:
@@ -72,7 +76,7 @@ class Funnel:
                 chain[-1] = link._replace(cells=last.run(link.region))
                 return
             except StuckError as error:
-                if error.reason == "time" or error.hopeless:
+                if error.hopeless or self.bench.work > self.allowance:
                     raise
                 failure, stride = error, (left + 1) // 2
         else:
@@ -80,7 +84,9 @@ class Funnel:
             stride = min(stride, max(1, left - stride // 2))
             stride = self.roomiest(link.position, stride)
         ahead = link.position + stride
-        radius = care * min(_RADIUS, 0.95 * self.clearance[ahead : ahead + 2].min())
+        # Toward a small goal, the regions narrow.
+        narrowing = self.fit * (1 + max(0, self.end - ahead - stride) / _MAX_STRIDE)
+        radius = care * min(_RADIUS, narrowing, 0.95 * self.clearance[ahead : ahead + 2].min())
         waypoint = Waypoint(tuple(map(tuple, self.path[link.position : ahead + 1])))
         if stride:
             effort = replace(effort, length=min(effort.length, math.ceil(1.5 * stride) + 2))

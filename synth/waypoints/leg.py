@@ -9,15 +9,16 @@ import numpy as np
 from certify.certificate.model import Cell, Stage
 from certify.model.boxes import Box
 from synth.floats.area import corners
+from synth.floats.cost_to_go import MAX_STATES
 from synth.search.aims import Goal, Point
 from synth.search.decomposition import Decomposition
 from synth.search.effort import Effort
 from synth.search.pieces import Piece
 from synth.search.stuck import StuckError
-from synth.search.tasks import OutOfTimeError
 from synth.search.workbench import Workbench
+from synth.waypoints.descent import descend
 from synth.waypoints.funnel import Funnel, Link
-from synth.waypoints.route import ROUTE, RouteQuery
+from synth.waypoints.route import ROUTE, Route, RouteQuery
 
 _STYLES = ((0.0, 4.0), (0.25, 12.0), (0.45, 12.0))
 """The routes to try: the authority that each leaves for feedback, and its caution."""
@@ -40,72 +41,91 @@ def plain_leg(bench: Workbench, boxes: Sequence[Box], goal: Goal, effort: Effort
     except StuckError as error:
         if bench.problem.search.max_length or error.reason != "state" or error.hopeless:
             raise
-    longer = replace(effort, length=3 * effort.length)
+    longer = replace(effort, length=2 * effort.length, work=effort.work / 2)
     return Leg(tuple(Decomposition(bench, goal, longer).run(boxes)))
 
 
-class WaypointLeg:
-    """Gives each box a funnel. A box that no funnel takes whole is split."""
+class Waypoints:
+    """Finds each box a funnel; failing that a descent; failing that, splits the box."""
 
     def __init__(
         self, bench: Workbench, goal: Goal, effort: Effort, new_name: Callable[[], str]
     ) -> None:
         self.bench, self.goal, self.effort, self.new_name = bench, goal, effort, new_name
-        self.cells: list[Cell] = []
-        self.waypoints: list[Stage] = []
-        self.allowance = bench.work + 4 * effort.work
+        self.allowance = bench.work + 2 * effort.work
 
     def run(self, boxes: Sequence[Box]) -> Leg:
-        pending = [Piece.whole(box) for box in reversed(boxes)]
+        """Raises StuckError."""
+        pending, legs = [Piece.whole(box) for box in reversed(boxes)], list[Leg]()
+        may_descend = self.bench.plant.states <= MAX_STATES
         while pending:
             piece = pending.pop()
             try:
-                self.carry(piece.box)
+                # A descent does better than further funnels, but on few states only.
+                few = may_descend and self.bench.plant.states < MAX_STATES
+                legs.append(self.carry(piece.box, briefly=few))
+                self.allowance = max(self.allowance, self.bench.work + self.effort.work)
             except StuckError as error:
-                widths = (
-                    np.ptp(corners([piece.box], len(piece.box)), axis=0) / self.bench.plant.scale
-                )
-                halves = piece.split(widths[:, 0].tolist(), self.effort.depth)
-                spent = self.bench.work > self.allowance or widths.max() < _SMALL
-                if error.reason != "funnel" or spent or not halves:
-                    error.controlled = [cell.box for cell in self.cells]
+                if may_descend and not error.hopeless:
+                    may_descend = False
+                    if leg := self.descend([piece.box, *(each.box for each in pending)]):
+                        legs.append(leg)
+                        break
+                    if few:
+                        self.allowance = self.bench.work + self.effort.work
+                        pending.append(piece)
+                        continue
+                if not (halves := self.split(piece, error)):
+                    error.controlled = [cell.box for leg in legs for cell in leg.cells]
                     raise
                 pending += reversed(halves)
-        return Leg(tuple(self.cells), tuple(self.waypoints))
+        cells = tuple(cell for leg in legs for cell in leg.cells)
+        return Leg(cells, tuple(stage for leg in legs for stage in leg.waypoints))
 
-    def carry(self, box: Box) -> None:
-        """Add the box's cells and waypoints, or raise StuckError."""
-        failure = StuckError(box, "route", self.effort.length)
-        try:
-            for reserve, caution in _STYLES:
-                query = RouteQuery(centre(box), (self.goal,), self.effort.round, reserve, caution)
-                (route,) = self.bench.run(ROUTE, [query])
-                if not route.path:
-                    if failure.reason == "route":
-                        failure.hopeless = route.exhausted and self.effort.round >= 2
-                    break
-                funnel = Funnel(self.bench, route, self.goal, self.effort)
-                try:
-                    self.add(funnel.build(box))
-                    return
-                except StuckError as error:
-                    if error.reason == "time":
-                        raise OutOfTimeError from None
-                    failure = StuckError(box, "funnel", self.effort.length, error.miss, error.box)
-                # A failure at once is the box's fault rather than the route's.
-                if funnel.farthest <= 1 or self.bench.work > self.allowance:
-                    break
-        except OutOfTimeError:
-            raise StuckError(box, "time", self.effort.length, failure.miss) from None
-        raise failure
+    def carry(self, box: Box, briefly: bool = False) -> Leg:
+        """One funnel for the whole box. Raises StuckError."""
+        styles = _STYLES[:1] if briefly else _STYLES
+        patience = self.effort.work * (0.25 if briefly else 5)
+        self.bench.focus(box, self.effort.length)
+        failure = None
+        for style in styles:
+            route = self.route(box, style)
+            if not route.path:
+                failure = failure or StuckError(
+                    box, "route", self.effort.length, hopeless=route.exhausted
+                )
+                break
+            funnel = Funnel(self.bench, route, self.goal, self.effort, self.bench.work + patience)
+            try:
+                return self.name(funnel.build(box))
+            except StuckError as error:
+                failure = StuckError(box, "funnel", self.effort.length, error.miss, error.box)
+            # A failure at once is the box's fault rather than the route's.
+            if funnel.farthest <= 1 or self.bench.work > self.allowance:
+                break
+        raise failure or StuckError(box, "route", self.effort.length)
 
-    def add(self, chain: Sequence[Link]) -> None:
+    def descend(self, boxes: Sequence[Box]) -> Leg | None:
+        path = self.route(boxes[0], _STYLES[0]).path
+        stages = descend(self.bench, boxes, path, self.goal, self.effort, self.new_name)
+        return Leg(stages[0].cells, tuple(stages[1:])) if stages else None
+
+    def split(self, piece: Piece, error: StuckError) -> tuple[Piece, ...]:
+        widths = np.ptp(corners([piece.box], len(piece.box)), axis=0) / self.bench.plant.scale
+        if error.reason != "funnel" or self.bench.work > self.allowance or widths.max() < _SMALL:
+            return ()
+        return piece.split(widths[:, 0].tolist(), self.effort.depth)
+
+    def route(self, box: Box, style: tuple[float, float]) -> Route:
+        query = RouteQuery(centre(box), (self.goal,), self.effort.round, *style)
+        return self.bench.run(ROUTE, [query])[0]
+
+    def name(self, chain: Sequence[Link]) -> Leg:
         names = [self.new_name() for _ in chain[1:]]
         cells = [
             tuple(replace(cell, next=(name,)) for cell in link.cells)
             for link, name in zip(chain, names, strict=False)
         ]
         cells.append(tuple(chain[-1].cells))
-        self.cells += cells[0]
-        self.waypoints += map(Stage, names, (tuple(link.region) for link in chain[1:]), cells[1:])
-        self.allowance = max(self.allowance, self.bench.work + 2 * self.effort.work)
+        regions = (tuple(link.region) for link in chain[1:])
+        return Leg(cells[0], tuple(map(Stage, names, regions, cells[1:])))

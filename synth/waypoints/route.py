@@ -18,6 +18,8 @@ _TABLE_BITS = 24
 _WANTED_CLEARANCE = 1.0
 _SHALLOW_ARRIVAL = 12.0  # periods that it is worth to arrive in a goal's middle, not at its edge
 _MAX_LINGER = 12
+_FINER = 1.5
+_GRIDS = 6
 
 
 class RouteQuery(NamedTuple):
@@ -59,27 +61,26 @@ class _Nodes(NamedTuple):
 
 
 class _Planner:
-    def __init__(self, plant: Plant, query: RouteQuery) -> None:
+    def __init__(self, plant: Plant, query: RouteQuery, fineness: int) -> None:
         self.plant, self.query = plant, query
         goals = list(dict.fromkeys(query.goals))
         self.areas = [goal_area(plant, goal) for goal in goals]
         self.area_of_leg = np.array([goals.index(goal) for goal in query.goals])
         self.start = np.array(query.start)[:, None]
         motion = np.where(plant.motion > 0, plant.motion, plant.scale)
-        self.grain = motion.clip(plant.scale / 50, plant.scale * 0.6) / 1.4**query.effort
+        self.grain = motion.clip(plant.scale / 50, plant.scale * 0.6) / _FINER**fineness
         self.width = max(16, 8000 * 2**query.effort // plant.modes // min(len(query.goals), 4))
         self.closed = np.zeros(2**_TABLE_BITS, bool)
         # It keeps well clear of obstacles, unless it must start or end near one.
         ends = [self.start / plant.scale, *(area.middle() for area in self.areas)]
         nearest = min(plant.free.clearance(end, end)[0] for end in ends)
-        self.floor = max(-TOUCH, min(0.4, 0.8 * nearest)) * (query.effort == 0) - TOUCH
+        self.floor = max(-TOUCH, min(0.4, 0.8 * nearest)) * (fineness == 0) - TOUCH
 
-    def run(self, tick: Callable[[], None]) -> Route:
+    def run(self, tick: Callable[[], None], allowance: float) -> Route:
         zero = np.zeros(1, np.intp)
         waiting = _Nodes(self.start, np.zeros(1), zero - 1, zero, self.keys(self.start, zero), zero)
         settled: list[_Nodes] = []
         count, complete = 0, True
-        allowance = self.plant.work + 2_500_000 * 2**self.query.effort
         while waiting.cost.size and self.plant.work < allowance:
             tick()
             is_due = waiting.cost < waiting.cost.min() + 1
@@ -177,7 +178,13 @@ def _trace(last: _Nodes, settled: Sequence[_Nodes]) -> Route:
 
 @np.errstate(all="ignore")
 def _route(context: Context, query: RouteQuery) -> Route:
-    return _Planner(context.plant, query).run(context.clock())
+    """On ever finer grids, since one that is too coarse loses the slow and the weak modes."""
+    allowance, tick = context.plant.work + 2_500_000 * 2**query.effort, context.clock()
+    for fineness in range(min(query.effort, 2), _GRIDS):
+        route = _Planner(context.plant, query, fineness).run(tick, allowance)
+        if route.path or context.plant.work >= allowance:
+            break
+    return route
 
 
 ROUTE = Task(_route, Route._make)
