@@ -108,7 +108,7 @@ def write_certificate(certificate: Certificate) -> bytes:
 def read_certificate(data: bytes) -> Certificate:
     """The content of a certificate. This proves nothing: only the checker does."""
     try:
-        document = CertificateDocument.model_validate(json.loads(data))
+        document = CertificateDocument.model_validate(json.loads(data, object_pairs_hook=_object))
     except ValidationError as error:
         first = error.errors()[0]
         raise ProblemError(first["msg"], key=".".join(map(str, first["loc"]))) from None
@@ -133,6 +133,13 @@ def read_box(box: BoxText) -> Box:
 def read_cell(cell: CellDocument) -> Cell:
     tube = tuple(tuple(read_box(box) for box in period) for period in cell.tube)
     return Cell(read_box(cell.box), (*cell.pattern,), (*cell.next,), tube, read_box(cell.post))
+
+
+def _object(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    members = dict(pairs)
+    if len(members) < len(pairs):
+        raise ValueError("an object has a key twice")
+    return members
 
 
 def _json(value: object) -> str:

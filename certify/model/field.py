@@ -13,6 +13,7 @@ from certify.model.numbers import spell
 
 MAX_TERMS = 100_000
 MAX_CONSTANT_BITS = 40_000
+MAX_ALL_BITS = 40_000_000
 MAX_POWER = 10_000
 
 _PARTIAL = frozenset({"div", "pow", "tan", "asin", "acos", "log", "sqrt"})
@@ -43,6 +44,8 @@ class VectorField:
     """For each state, the term that is its derivative."""
     names: Mapping[str, Sequence[str]]
     """The names of each `state`, `parameter` and `disturbance`."""
+    bits: int = 0
+    """The size of all the constants that were worked out on the way."""
 
     @cached_property
     def reads(self) -> tuple[frozenset[tuple[str, int]], ...]:
@@ -84,9 +87,13 @@ class VectorField:
         if term.op not in (*_INFIX, "neg", "ipow"):
             return f"{term.op}({', '.join(parts)})"
         loose = ("add", "sub") if term.op in ("add", "sub", "mul", "neg") else (*_INFIX, "neg")
+        loose += ("ipow",) if term.op in ("pow", "ipow") else ()
         for place, arg in enumerate(term.args):
             leading = term.op == "add" or (term.op == "sub" and place == 0)
-            if self.terms[arg].op in loose and not leading:
+            op = self.terms[arg].op
+            if op == "const" and ("/" in parts[place] or parts[place].startswith("-")):
+                op = "div"  # a fraction or a sign binds as loosely
+            if op in loose and not leading:
                 parts[place] = f"({parts[place]})"
         if term.op == "neg":
             return f"-{parts[0]}"
@@ -108,7 +115,12 @@ def compile_field(
         program.terms[old]._replace(args=tuple(place[arg] for arg in program.terms[old].args))
         for old in place
     )
-    return VectorField(terms, tuple(place[index] for index in outputs), names)
+    return VectorField(terms, tuple(place[index] for index in outputs), names, program.bits)
+
+
+def check_bits(bits: int) -> None:
+    if bits > MAX_ALL_BITS:
+        raise ProblemError(f"the exact constants need over {MAX_ALL_BITS:,} bits in all")
 
 
 class _Program:
@@ -117,6 +129,7 @@ class _Program:
     def __init__(self, definitions: Mapping[str, str], names: Mapping[str, Sequence[str]]) -> None:
         self.definitions = definitions
         self.terms: list[Term] = []
+        self.bits = 0
         self.total: list[bool] = []  # whether a term is defined everywhere
         self.rational: list[bool] = []  # whether rational arithmetic alone gave its value
         self.index: dict[tuple[Term, bool], int] = {}
@@ -172,6 +185,8 @@ class _Program:
     def constant(self, value: Fraction, rational: bool = True) -> int:
         if _bits(value) > MAX_CONSTANT_BITS:
             raise ProblemError(f"a constant needs over {MAX_CONSTANT_BITS:,} bits")
+        self.bits += _bits(value)
+        check_bits(self.bits)
         return self.add(Term("const", value=value), rational)
 
     def value(self, index: int) -> Fraction | None:

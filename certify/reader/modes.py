@@ -143,7 +143,7 @@ class Modes:
                         "which a real controller may not know",
                     )
         with place.blamed(f"in mode {quote(label)}, "):
-            field = problem.vector_field(label)
+            field = self.scope.charge_constants(problem.vector_field(label))
         if (term := undefined_term(field)) is not None:
             notices[label, ""] = f"mode {quote(label)} can never be used: {term} is undefined"
         return used

@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterable, Mapping
 
 from certify.model.expression import FUNCTIONS, UnknownFunctionError, is_name, parse_expression
+from certify.model.field import VectorField, check_bits
 from certify.reader.entry import Entry, EntryError
 from certify.reader.limits import MAX_EXPANDED_CHARACTERS, MAX_EXPRESSION_CHARACTERS, MAX_NAMES
 from certify.reader.notation import plain_notation
@@ -22,7 +23,12 @@ class Scope:
     def __init__(self) -> None:
         self.kinds: dict[str, str] = {}
         """What each name is: a state, a constant, an input and so on."""
-        self._work = 0
+        self._work = self._bits = 0
+
+    def charge_constants(self, field: VectorField) -> VectorField:
+        self._bits += field.bits
+        check_bits(self._bits)
+        return field
 
     def charge(self, texts: Iterable[str], times: int = 1) -> None:
         """Count expressions that are about to be expanded, so that reading ends in good time."""

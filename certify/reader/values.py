@@ -45,7 +45,8 @@ class Values:
             raise
 
     def _check_defined(self, names: list[str]) -> None:
-        if (term := undefined_term(compile_field(names, self.constants, {}))) is not None:
+        field = self.scope.charge_constants(compile_field(names, self.constants, {}))
+        if (term := undefined_term(field)) is not None:
             raise ProblemError(f"{term} is undefined")
 
     def enclosure(self, entry: Entry) -> Interval:
@@ -114,7 +115,7 @@ class Values:
             return value, value
         text = self.scope.constant_expression(entry)
         self.scope.charge(self.constants[name] for name in depends_on([text], self.constants))
-        field = compile_field([text], self.constants, {})
+        field = self.scope.charge_constants(compile_field([text], self.constants, {}))
         result = field.terms[field.derivatives[0]]
         if result.op == "const":
             return result.value, result.value

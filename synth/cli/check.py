@@ -109,10 +109,15 @@ def _print_json(report: "Report", differences: list[str] | None) -> None:
 def _print_text(report: "Report", differences: list[str] | None, problem: str) -> None:
     *lines, verdict = report.text().split("\n")
     if differences:
-        lines += [f"The certificate is NOT about the problem {problem!r}"]
+        from synth.gate import failure_text
+
+        # The checker's statement is left out: what it proved is not what was asked about.
+        lines = [f"The certificate is NOT about the problem {problem!r}"]
         lines += [f"  {difference}" for difference in differences[:_MAX_SHOWN]]
         if len(differences) > _MAX_SHOWN:
             lines += [f"  and {len(differences) - _MAX_SHOWN} more, which --json lists"]
+        lines += [f"Also, {failure_text(failure)}" for failure in report.failures]
+        lines += [f"SHA-256 {report.sha256}"]
     elif differences is not None:
         lines += [f"The certificate is about the problem {problem!r}"]
     (warn if report.exit_code == 2 else say)(*lines, verdict)

@@ -23,6 +23,7 @@ from synth.rules.findings import NotProvedError, name_rule, rule_findings, start
 from synth.rules.geometry import BoxIndex, erode
 from synth.rules.layout import given_stages, regrouped_stages, shows_objective
 from synth.rules.model import Rules
+from synth.rules.narrowing import narrowed
 from synth.rules.pieces import Cutter, Piece, Point
 from synth.rules.transitions import Goals, Transitions
 from synth.rules.trial import as_box, failing_reading, run_fails, samples
@@ -30,7 +31,7 @@ from synth.version import VERSION
 
 # Counts, not times, so that the same input gives the same answer.
 CUTS_PER_RULE = 256
-CUTS_IN_GRAPH = 1000
+CUTS_IN_GRAPH = 500
 """To these, the graph's refinement adds four for each rule."""
 MAX_ROUNDS = 60
 TRIALS_PER_ROUND = 9
@@ -96,7 +97,7 @@ class _Prover:
         """Subdivide each rule that fails, for as long as that can help."""
         cuts: Counter[tuple[str, int]] = Counter()
         for _ in range(MAX_ROUNDS):
-            self._prove()
+            self._prove(self.pieces)
             failed = [piece for piece in self.pieces if piece.miss]
             hopeless = {(piece.stage, piece.number) for piece in failed if piece.witness}
             chosen = []
@@ -110,7 +111,7 @@ class _Prover:
                     chosen.append(piece)
             if not self._split(chosen):
                 break
-        self._prove()
+        self._prove(self.pieces)
 
     def _refine_graph(self) -> Transitions:
         """Subdivide the pieces between the start and a bad piece, until there are none."""
@@ -118,14 +119,18 @@ class _Prover:
         zones = (tuple(index.boxes) for index in self.goals.zones.values())
         faces = [box for zone in zones for box in erode(zone, self.goals.error)]
         graph = Transitions(self.cutter, self.goals, self.pieces)
-        for _ in range(MAX_ROUNDS):
+        prove = partial(self._prove, tight=True)  # slack in a post only adds transitions
+        for turn in range(MAX_ROUNDS):
             between = [p for p in self.pieces if p in graph.doubtful and p in graph.reached]
             budget -= len(between)
             if budget < 0 or not between or self._is_refuted(graph):
                 break
-            if not self._split(between, faces):
+            if turn == 0:
+                self.pieces = narrowed(self.cutter, self.goals, self.pieces, prove)
+            elif self._split(between, faces):
+                prove(self.pieces)
+            else:
                 break
-            self._prove()
             graph = Transitions(self.cutter, self.goals, self.pieces)
         return graph
 
@@ -151,10 +156,10 @@ class _Prover:
         self.pieces = [part for piece in self.pieces for part in parts.get(piece, [piece])]
         return bool(parts)
 
-    def _prove(self) -> None:
-        pending = [(p, p.rule) for p in self.pieces if p.rule and not (p.proof or p.miss)]
+    def _prove(self, pieces: list[Piece], tight: bool = False) -> None:
+        pending = [(p, p.rule) for p in pieces if p.rule and not (p.proof or p.miss)]
         tasks = [(p.cell_box, rule.pattern, self.cutter.target(rule.next)) for p, rule in pending]
-        outcomes = self.workers.map(partial(_prove_piece, self.shared), tasks)
+        outcomes = self.workers.map(partial(_prove_piece, self.shared, tight), tasks)
         for done, ((piece, _), (outcome, witness)) in enumerate(
             zip(pending, outcomes, strict=True)
         ):
@@ -177,13 +182,13 @@ class _Prover:
 
 
 def _prove_piece(
-    shared: SharedProblem, task: tuple[Box, Pattern, Zone]
+    shared: SharedProblem, tight: bool, task: tuple[Box, Pattern, Zone]
 ) -> tuple[Proof | Miss, Point | None]:
     """The proof; or the miss, with a reading that fails on its own if a few tries find one."""
     box, pattern, target = task
     if not target:
         return Miss("target", 0.0, None, None, "no next stage has a safe reading"), None
-    outcome = prove_cell(shared.integrator, box, pattern, target)
+    outcome = prove_cell(shared.integrator, box, pattern, target, tight=tight)
     if isinstance(outcome, Proof):
         return outcome, None
     return failing_reading(shared.integrator, box, pattern, target) or (outcome, None)

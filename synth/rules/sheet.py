@@ -10,7 +10,7 @@ from certify.errors import ProblemError
 from certify.reader.notation import INVISIBLE
 from synth.rules.columns import is_pattern_title
 
-MAX_ROWS = 2_000_000
+MAX_ROWS = 1_000_000
 MAX_TITLE_ROWS = 50
 _DELIMITERS = ",;\t|"
 _MAX_CELL = 2**24

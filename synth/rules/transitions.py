@@ -42,9 +42,9 @@ class Transitions:
             if piece.proof and piece.rule:
                 if not piece.arrivals:
                     readings = [widen(piece.proof.post, goals.error)]
-                    piece.arrivals = _arrivals(cutter, readings, piece.rule.next)
+                    piece.arrivals = arrivals(cutter, readings, piece.rule.next)
                 self.graph.add_edges_from((piece, other) for other in self._meeting(piece.arrivals))
-        self.starts = self._meeting(_arrivals(cutter, goals.start, cutter.stages))
+        self.starts = self._meeting(arrivals(cutter, goals.start, cutter.stages))
         self.outside: dict[str | None, PieceGraph] = {
             goal: self.graph.subgraph(p for p in pieces if not goals.holds(goal, (p.box,)))
             for goal in goals.zones
@@ -59,13 +59,13 @@ class Transitions:
 
     def picked(self, reading: ZoneBox, stages: Iterable[str]) -> Piece | None:
         """The piece that the controller takes for a reading, of the first stage that has one."""
-        return next(iter(self._meeting(_arrivals(self.cutter, [reading], stages))), None)
+        return next(iter(self._meeting(arrivals(self.cutter, [reading], stages))), None)
 
-    def _meeting(self, arrivals: dict[str, list[ZoneBox]]) -> list[Piece]:
+    def _meeting(self, readings: dict[str, list[ZoneBox]]) -> list[Piece]:
         """In the order in which the controller tries them."""
         return [
             self.by_stage[name][place]
-            for name, boxes in arrivals.items()
+            for name, boxes in readings.items()
             for place in sorted({p for box in boxes for p in self.indexes[name].meeting(box)})
         ]
 
@@ -79,15 +79,16 @@ def on_cycles(graph: "nx.DiGraph[Node]") -> set[Node]:
     }
 
 
-def _arrivals(
+def arrivals(
     cutter: Cutter, readings: Sequence[ZoneBox], stages: Iterable[str]
 ) -> dict[str, list[ZoneBox]]:
-    arrivals, rest = {}, list(readings)
+    """For each stage in turn, the closure of the readings that no earlier one takes."""
+    left, rest = {}, list(readings)
     for name in dict.fromkeys(stages):
         if rest:
-            arrivals[name] = rest
+            left[name] = rest
             rest = cutter.regions[name].outside(rest)
-    return arrivals
+    return left
 
 
 def _closure(graph: PieceGraph, sources: list[Piece]) -> set[Piece]:

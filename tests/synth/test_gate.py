@@ -1,0 +1,73 @@
+from dataclasses import replace
+from pathlib import Path
+
+import pytest
+
+import checker
+from certify.certificate.document import read_certificate
+from synth import gate
+from synth.parallel.chunk import WorkerError
+from synth.parallel.workers import Workers
+
+CONFORMANCE = Path(__file__).parents[1] / "conformance"
+TRUE = read_certificate((CONFORMANCE / "valid" / "thermostat.json").read_bytes())
+
+
+@pytest.fixture
+def checked(monkeypatch):
+    """The checker's calls. It leaves a true claim unconfirmed below the budget `calls.needs`."""
+    real = checker.check
+
+    class Calls(list):
+        needs = 1
+
+    def check(data, *, budget, **options):
+        calls.append((data, budget))
+        report = real(data, budget=budget, **options)
+        doubt = checker.Failure("enclosure", "R", 0, "unconfirmed", "out of steps")
+        return (
+            report
+            if budget >= calls.needs
+            else replace(report, verdict="REJECTED", failures=(doubt,))
+        )
+
+    calls = Calls()
+    monkeypatch.setattr(checker, "check", check)
+    return calls
+
+
+def test_the_bytes_returned_are_the_bytes_checked(checked):
+    shown = []
+    data = gate.verify(TRUE, Workers(), shown.append)
+    assert checked == [(data, 1)]
+    assert (shown[-1], gate.budget_notices(data)) == ("checking cell 2 of 2", [])
+
+
+def test_a_raised_budget_is_recorded(checked):
+    checked.needs = 3
+    data = gate.verify(TRUE)
+    assert checked[-1] == (data, 4)
+    assert read_certificate(data).producer["check_budget"] == 4
+    assert gate.budget_notices(data) == ["the checker needs --budget 4 for this certificate"]
+
+
+def test_what_stays_unconfirmed_is_not_returned(checked):
+    checked.needs = 100
+    with pytest.raises(gate.NotVerifiedError, match="stage 'R', cell 0: out of steps"):
+        gate.verify(TRUE)
+
+
+def test_a_false_claim_is_not_tried_again(checked):
+    forged = read_certificate((CONFORMANCE / "forged" / "safe--last-period.json").read_bytes())
+    with pytest.raises(gate.NotVerifiedError) as caught:
+        gate.verify(forged)
+    assert (caught.value.report.failures[0].claim, len(checked)) == ("safe", 1)
+
+
+def test_a_lost_task_is_no_pass():
+    class Losing(Workers):
+        def map(self, function, items):
+            raise WorkerError("lost")
+
+    with pytest.raises(gate.NotVerifiedError, match="lost"):
+        gate.verify(TRUE, Losing())
