@@ -8,16 +8,22 @@ import numpy as np
 from certify.certificate.model import Certificate
 from certify.model.boxes import Box
 from synth.control.doubles import Floats, box_array
-from synth.control.integrate import Integrator
+from synth.control.integrate import Integrator, SimulationError
 from synth.control.signals import Disturbance, DrawnSignal, Signal, Values, within_bounds
 from synth.floats import compile_field
 
 _STEP_ERROR = 1e-10
 _CELLS_SAMPLED = 64
+_LARGEST = 1e280
 
 
 def state_scales(certificate: Certificate) -> Floats:
-    """For each state, a positive length against which to judge an error, whatever the units."""
+    """For each state, a positive length against which to judge an error, whatever the units.
+
+    Every simulation starts here, so here one is refused if doubles cannot hold its numbers.
+    """
+    if not 1 / _LARGEST < certificate.problem.period < _LARGEST:
+        raise SimulationError("the period is beyond the range of floating point")
     cells = [cell for stage in certificate.stages for cell in stage.cells]
     dimension = len(certificate.problem.states)
     if not cells:
@@ -26,9 +32,11 @@ def state_scales(certificate: Certificate) -> Floats:
     for cell in cells[:: 1 + len(cells) // _CELLS_SAMPLED]:
         boxes += cell.box, cell.post, cell.tube[len(cell.tube) // 2][0]
     ends = box_array(boxes, dimension)
+    if abs(ends).max() > _LARGEST:
+        raise SimulationError("the states are beyond the range of floating point")
     extent, size = np.ptp(ends, axis=(0, 2)), abs(ends).max(axis=(0, 2))
     scales = extent + 1e-3 * size
-    return np.where((scales > 0) & np.isfinite(scales), scales, 1.0)
+    return np.where(scales > 1 / _LARGEST, scales, 1.0)
 
 
 class ModelPlant:

@@ -20,6 +20,8 @@ WIDTH = 7.2
 """In inches: the text width of a printed page."""
 INK, GREY, RED, BLUE, GREEN = "#1c2430", "#6b7482", "#c62828", "#2f6db5", "#1b7f4b"
 RUN_COLOURS = ("#d95f02", "#6a3d9a", "#1c2430")
+LARGE = 1e280
+"""Numbers beyond this are drawn as if infinite."""
 FORMATS = ("png", "svg", "pdf")
 
 Style = dict[str, Any]

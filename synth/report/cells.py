@@ -14,7 +14,7 @@ from matplotlib.patches import Patch
 
 from certify.certificate.model import Cell, Certificate, Pattern, Stage
 from synth.control.doubles import box_array
-from synth.report.canvas import GREY, INK, WIDTH, add_legend, label, name_stages, new_figure
+from synth.report.canvas import GREY, INK, LARGE, WIDTH, add_legend, label, name_stages, new_figure
 from synth.report.scene import Scene, View, project
 from synth.report.shapes import draw_rectangles
 
@@ -113,11 +113,10 @@ def _per_stage(scene: Scene, stages: Sequence[Stage], colouring: Colouring) -> F
     for place, stage in enumerate(stages, 1):
         axes = figure.add_subplot(rows, columns, place, title=label(stage.name, 16))
         boxes = box_array([cell.box for cell in stage.cells], 2)
-        low, high = boxes.min(axis=(0, 2)), boxes.max(axis=(0, 2))
-        spans = np.where(high > low, high - low, np.ptp(scene.limits, axis=1))
-        (left, bottom), (right, top) = low - 0.03 * spans, high + 0.03 * spans
+        limits = [scene.close_up(boxes, axis, 0.03) for axis in (0, 1)]
+        boxes, spans = boxes.clip(-LARGE, LARGE), np.ptp(limits, axis=1)
         names = [label(state) for state in scene.problem.states]
-        axes.set(xlim=(left, right), ylim=(bottom, top), xlabel=names[0], ylabel=names[1])
+        axes.set(xlim=limits[0], ylim=limits[1], xlabel=names[0], ylabel=names[1])
         _draw_cells(axes, scene, (0, 1), stage.cells, colouring, alpha=1)
         for number, box in enumerate(boxes[:300]):
             centre = box.mean(axis=1)
@@ -126,7 +125,9 @@ def _per_stage(scene: Scene, stages: Sequence[Stage], colouring: Colouring) -> F
             )
             if not hidden and (np.ptp(box, axis=1) > 0.028 * columns * spans).all():
                 x, y = centre
-                axes.text(x, y, str(number), ha="center", va="center_baseline", fontsize=7.5)
+                axes.text(
+                    x, y, str(number), clip_on=True, ha="center", va="center_baseline", fontsize=7.5
+                )
     return figure
 
 
@@ -139,15 +140,14 @@ def _bars(scene: Scene, stages: Sequence[Stage], colouring: Colouring) -> Figure
     panels[0].set_yticks(range(len(rows)), names, fontsize=7.5)
     panels[0].set_ylim(len(rows) - 0.4, -0.6)
     for axis, axes in enumerate(panels):
-        low, high = boxes[:, axis].min(), boxes[:, axis].max()
-        pad = 0.1 * (high - low or np.ptp(scene.limits[axis]))
-        axes.set(
-            xlim=(low - pad, high + pad), title=label(scene.problem.states[axis], 60 // len(panels))
-        )
+        left, right = scene.close_up(boxes, axis, 0.1)
+        axes.set(xlim=(left, right), title=label(scene.problem.states[axis], 60 // len(panels)))
         axes.tick_params(left=False)
         axes.spines["left"].set_visible(False)
         if scene.dimension > 2:
-            ends = sorted({low, high})
+            ends = [
+                end for end in {boxes[:, axis].min(), boxes[:, axis].max()} if left < end < right
+            ]
             turn = 90 * (scene.dimension > 5)
             axes.set_xticks(ends, [f"{end:.6g}" for end in ends], fontsize=7.5, rotation=turn)
         for row, (stage, number) in enumerate(rows):

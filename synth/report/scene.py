@@ -13,12 +13,11 @@ from matplotlib.patches import Patch
 
 from certify.model.problem import Problem
 from synth.control.doubles import Floats, box_array
-from synth.report.canvas import GREEN, INK, RED, WIDTH, Style, label, new_figure
+from synth.report.canvas import GREEN, INK, LARGE, RED, WIDTH, Style, label, new_figure
 from synth.report.shapes import draw_rectangles, draw_union
 
 MAX_VIEWS = 6
 _TARGET_COLOURS = (GREEN, "#8e44ad", "#00838f", "#a0522d")
-_LARGE = 1e150
 
 View = tuple[int | None, int]
 """The states across and up. With None across, that axis is the caller's: time, or nothing."""
@@ -47,15 +46,23 @@ class Scene:
             return np.concatenate([[], *sides])
 
         core = np.concatenate([content[:, axis].ravel(), ends("start", "target")])
-        core = core[abs(core) < _LARGE]
+        core = core[abs(core) < LARGE]
         low, high = (core.min(), core.max()) if len(core) else (0.0, 0.0)
-        span = high - low if high - low > 1e-12 * abs(low) else abs(low) / 10 or 1.0
+        span = high - low if high - low > 1e-12 * abs(low) + 1 / LARGE else _room(low)
         faces = ends("safe", "avoid")
         shown = np.append(
             faces[(low - 2 * span <= faces) & (faces <= high + 2 * span)], [low, high]
         )
         pad = 0.04 * max(span, np.ptp(shown))
         return float(shown.min() - pad), float(shown.max() + pad)
+
+    def close_up(self, boxes: Floats, axis: int, pad: float) -> tuple[float, float]:
+        """Limits around `boxes` alone, where doubles can tell their ends apart."""
+        low, high = np.clip([boxes[:, axis].min(), boxes[:, axis].max()], *self.limits[axis])
+        span = (
+            high - low if high - low > 1e-12 * abs(low) + 1 / LARGE else np.ptp(self.limits[axis])
+        )
+        return float(low - pad * span), float(high + pad * span)
 
     def views(self) -> list[View]:
         """Pairs that show each state once, those that the obstacles and targets bound first."""
@@ -106,6 +113,11 @@ class Scene:
 
     def legend(self) -> list[tuple[Artist, str]]:
         return [(Patch(**role.style), role.text) for role in self.roles]
+
+
+def _room(value: float) -> float:
+    """A width for a view of a single value."""
+    return abs(value) / 10 if abs(value) > 1 / LARGE else 1.0
 
 
 def project(boxes: Floats, view: View) -> Floats:

@@ -12,7 +12,16 @@ from certify.certificate.model import Cell, Certificate
 from synth.control.doubles import Floats, box_array
 from synth.control.simulate import Run
 from synth.floats.program import to_float
-from synth.report.canvas import BLUE, RUN_COLOURS, Style, add_legend, label, name_stages, new_figure
+from synth.report.canvas import (
+    BLUE,
+    LARGE,
+    RUN_COLOURS,
+    Style,
+    add_legend,
+    label,
+    name_stages,
+    new_figure,
+)
 from synth.report.runs import draw_path
 from synth.report.scene import Scene, project
 from synth.report.shapes import draw_rectangles, draw_union
@@ -90,7 +99,7 @@ def _by_stage(axes: Axes, scene: Scene, stages: Mapping[str, Sequence[Cell]], fi
 def _along_time(
     axes: Axes, scene: Scene, cells: Sequence[Cell], fill: Style, with_posts: bool
 ) -> None:
-    period = to_float(scene.problem.period)
+    period = min(LARGE, max(1 / LARGE, to_float(scene.problem.period)))
     spans = [
         (place + index / len(slices), place + (index + 1) / len(slices))
         for cell in cells

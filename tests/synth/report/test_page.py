@@ -9,7 +9,7 @@ import checker
 from synth.cli.terminal import plain
 from synth.report import page
 from tests.support.browser import chromium, evaluate
-from tests.support.certificates import encode, hostile, rooms, trusted, valid
+from tests.support.certificates import encode, hostile, rooms, rule_table, trusted, valid
 
 CLAIMS = ["start", "cover", "enclosure", "post", "safe", "avoid", "objective"]
 PROBE = """{
@@ -98,6 +98,25 @@ def test_a_plant_that_doubles_cannot_follow_still_gets_its_report():
     document = valid("thermostat")
     document["problem"]["dynamics"]["x"] += " + 1e400*x/1e400 - x"
     assert "There are none: the plant cannot be integrated" in text_of(report(document))
+
+
+@pytest.mark.parametrize(
+    ("dimension", "low", "high", "period"),
+    [
+        (2, "1e400", "2e400", "1"),
+        (3, "-1e308", "1e308", "1"),
+        (1, "0", "1", "1e400"),
+        (1, "0", "1", "1e-400"),
+    ],
+)
+@pytest.mark.filterwarnings("error")
+def test_numbers_beyond_doubles(dimension, low, high, period):
+    box, everywhere = [(low, high)] * dimension, [["-inf", "inf"]] * dimension
+    document = rule_table(dimension, {"s": ([box], [(box, "a", ["e"])]), "e": ([everywhere], [])})
+    document["stages"][0]["cells"][0].update(tube=[[box]], post=box)
+    document["problem"].update(period=period, zones={"R": [box], "G": [everywhere]})
+    document["problem"]["objective"].update(visit=[], reach="G", safe=None)
+    assert "beyond the range of floating point" in text_of(report(document))
 
 
 def test_a_long_rule_table_says_that_it_is_cut(monkeypatch):
