@@ -69,7 +69,9 @@ class Bundle:
                 if self.work > self.patience:
                     raise
                 # Effort 1 brings in the terms of second order, which is cheaper than halving.
-                rescued = (part.effort == 0 and self.sharpen(part)) or self.split(part)
+                rescued = (part.effort == 0 and self.sharpen(part)) or self.split(
+                    part, cuts=1 + bool(part.depth)
+                )
                 if not rescued and not self.sharpen(part):
                     raise
 

@@ -4,9 +4,8 @@ from typing import NamedTuple
 
 from flint import arb, arb_mat
 
-from certify.flow.intervals import ONE, UNIT, ZERO, ball
-from certify.flow.picard import APriori
-from certify.flow.program import Combination, Program
+from certify.flow.intervals import ONE, UNIT, ZERO, Range, ball
+from certify.flow.program import Combination, Program, Ranges
 
 
 class Deviation(NamedTuple):
@@ -20,8 +19,8 @@ class Deviation(NamedTuple):
     """Roughly the part of `end` that stand-ins for kinks cause. It only steers the step."""
 
 
-def deviation(program: Program, region: APriori, tables: list[list[arb]], step: arb) -> Deviation:
-    """The componentwise bound of Kapela and Zgliczyński.
+def deviation(program: Program, ranges: Ranges, tables: list[list[arb]], step: arb) -> Deviation:
+    """The componentwise bound of Kapela and Zgliczyński, from `ranges` over an a priori box.
 
     Both solutions stay in the convex a priori box, so by the mean value theorem their difference
     obeys |e|' <= J |e| + C. Here J bounds the Jacobian (from above on the diagonal, in magnitude
@@ -29,7 +28,7 @@ def deviation(program: Program, region: APriori, tables: list[list[arb]], step: 
     so |e(t)| <= D(t), the integral of exp(J s) C over [0, t]. D grows, and D' = J D + C.
     """
     n = len(program.derivatives)
-    gradients = _gradients(program, region, tables)
+    gradients = _gradients(program, ranges, tables)
     system = arb_mat(n + 1, n + 1)
     growth = arb_mat(n + 1, n + 1)
     for i, row in enumerate(gradients):
@@ -48,7 +47,17 @@ def deviation(program: Program, region: APriori, tables: list[list[arb]], step: 
     )
 
 
-def _gradients(program: Program, region: APriori, tables: list[list[arb]]) -> list[list[arb]]:
+def signal_sizes(program: Program, box: list[Range]) -> list[float]:
+    """Roughly the C of `deviation`, over a box within the a priori one."""
+    ranges = program.ranges(box)
+    tables = [
+        node.function.over(arb(low), arb(high), 2) if node.function else []
+        for node, ((low, high), *_) in zip(program.nodes, ranges.arguments, strict=True)
+    ]
+    return [float((row[-2] + row[-1]).rad()) for row in _gradients(program, ranges, tables)]
+
+
+def _gradients(program: Program, ranges: Ranges, tables: list[list[arb]]) -> list[list[arb]]:
     """For each derivative, its gradient over the box, then two balls around 0 that bound the
     effect of the disturbances and of the stand-ins."""
     n = len(program.derivatives)
@@ -64,7 +73,7 @@ def _gradients(program: Program, region: APriori, tables: list[list[arb]]) -> li
                 total += slots[slot - n] * weight
         return total
 
-    for node, args, table in zip(program.nodes, region.ranges.arguments, tables, strict=True):
+    for node, args, table in zip(program.nodes, ranges.arguments, tables, strict=True):
         if node.function:
             slots.append(gradient(node.args[0]) * table[1])
         elif node.op == "mul":

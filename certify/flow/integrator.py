@@ -11,9 +11,10 @@ from certify.flow.blame import blame
 from certify.flow.intervals import Bounds, UnboundedError, rational
 from certify.flow.linear import Linear
 from certify.flow.lowering import lower_mode
+from certify.flow.pacing import StalledError
 from certify.flow.picard import StepTooLongError
 from certify.flow.program import UndefinedError
-from certify.flow.runge_kutta import RungeKutta, StalledError
+from certify.flow.runge_kutta import RungeKutta
 from certify.flow.state import FlowState
 from certify.flow.tableau import DEFAULT_METHOD, METHODS
 from certify.flow.zonotope import Zonotope
@@ -113,7 +114,7 @@ class Integrator:
         if isinstance(cause, StepTooLongError):
             state, term = self.problem.states[cause.axis], field.derivatives[cause.axis]
             return f"{state}' = {field.describe(term)} may blow up, or is too fast to follow"
-        terms = ", ".join(field.describe(term, 2) for term in field.derivatives[:4])
+        terms = ", ".join(field.describe(term) for term in field.derivatives[:4])
         return f"the derivatives ({terms}) may blow up, or are too fast to follow"
 
     @contextmanager

@@ -39,6 +39,15 @@ def smooth(program: Program, ranges: Ranges) -> tuple[Program, list[int]]:
     return Program(tuple(nodes), program.derivatives) if changed else program, relaxed
 
 
+def flatten(program: Program, stand_in: Program, relaxed: list[int], ranges: Ranges) -> Program:
+    """`stand_in` with just a signal, over the node's whole range, at each relaxed node."""
+    nodes = list(stand_in.nodes)
+    for index in relaxed:
+        image = program.nodes[index].image(ranges.arguments[index])
+        nodes[index] = nodes[index]._replace(args=(signal(-1 - index, *image),))
+    return Program(tuple(nodes), program.derivatives)
+
+
 def is_steep(function: Function, argument: Range) -> bool:
     """Whether the argument comes close to a point where the slope is infinite."""
     if function.closed_domain is None:

@@ -8,6 +8,7 @@ from certify.flow.intervals import ZERO, Bounds, Range
 from certify.flow.program import Program, Ranges, UndefinedError
 
 _ROUNDS = 5
+_LEAP = 4  # a move that grows by this factor has only just begun, and its round is not counted
 _GROWTH = arb(0.25)
 _LEAST_GROWTH = arb(2.0**-400)
 
@@ -41,14 +42,15 @@ def a_priori(program: Program, start: Bounds, step: arb, overshoot: arb) -> APri
     origin = [(arb(low), arb(high)) for low, high in start]
     rounding = arb(2.0 ** (4 - ctx.prec))
     moves = _moves(fast.ranges(origin, extended=True), step, overshoot)
-    for _ in range(_ROUNDS):
+    rounds, leaps = _ROUNDS, len(start) + 12
+    while True:
         trial = [
             (_beyond(low, down, rounding, -1), _beyond(high, up, rounding, 1))
             if moving
             else (low, high)
             for (low, high), (down, up), moving in zip(origin, moves, program.moving, strict=True)
         ]
-        moves = _moves(fast.ranges(trial, extended=True), step, overshoot)
+        before, moves = moves, _moves(fast.ranges(trial, extended=True), step, overshoot)
         box = [
             (low + down, high + up) for (low, high), (down, up) in zip(origin, moves, strict=True)
         ]
@@ -59,10 +61,12 @@ def a_priori(program: Program, start: Bounds, step: arb, overshoot: arb) -> APri
         ]
         if not escaped:
             break
-    else:
-        raise StepTooLongError(
-            max(escaped, key=lambda axis: float(moves[axis][1] - moves[axis][0]))
-        )
+        sizes = {axis: float(moves[axis][1] - moves[axis][0]) for axis in escaped}
+        # From rest, motion passes along a chain of states at one link a round.
+        leapt = any(size > _LEAP * float(before[i][1] - before[i][0]) for i, size in sizes.items())
+        rounds, leaps = (rounds, leaps - 1) if leapt and leaps else (rounds - 1, leaps)
+        if not rounds or not max(sizes.values()) < 1e300:
+            raise StepTooLongError(max(sizes, key=sizes.__getitem__))
     try:
         return APriori(box, fast.ranges(box))
     except UndefinedError:

@@ -96,7 +96,7 @@ class Node(NamedTuple):
         if self.function is not None:
             low, high = args[0]
             if extended and self.function.closed_domain:
-                low, high = (_clamp(end, *self.function.closed_domain) for end in (low, high))
+                low, high = _clamp(low, high, *self.function.closed_domain)
             try:
                 return self.function.image(low, high)
             except DomainError as error:
@@ -112,10 +112,16 @@ class Node(NamedTuple):
         return pick(args[0][0], args[1][0]), pick(args[0][1], args[1][1])
 
 
-def _clamp(end: End, low: int, high: int | None) -> End:
-    """The nearest point of the domain. An end that may lie on either side of an edge is kept
-    as it is, and then refused."""
-    return fmpq(low) if end <= low else fmpq(high) if high is not None and end >= high else end
+def _clamp(low: End, high: End, floor: int, ceiling: int | None) -> list[End]:
+    """The nearest points of a domain, from exact ends, so that each comparison is decided."""
+    return [
+        fmpq(floor)
+        if end < floor
+        else fmpq(ceiling)
+        if ceiling is not None and end > ceiling
+        else end
+        for end in (arb(low).lower(), arb(high).upper())
+    ]
 
 
 class Ranges(NamedTuple):

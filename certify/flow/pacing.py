@@ -1,0 +1,126 @@
+"""The choice of steps within a period. It is made in floats, and no bound rests on it."""
+
+import math
+
+from flint import arb
+
+from certify.flow.deviation import signal_sizes
+from certify.flow.intervals import Range, ball
+from certify.flow.plan import Plan
+from certify.flow.program import Program
+
+_TRIES = 800  # in one period, at effort 0
+_PATIENCE = 6  # steps after a failure, before a longer one is tried again
+_MOST_REFINEMENTS = 6  # in a row, for accuracy alone: where all is at rest, no step looks accurate
+_NEGLIGIBLE = 1e-30
+
+
+class StalledError(ArithmeticError):
+    """So many `steps` got to `share` of the period. `cause` stopped the last one that failed."""
+
+    def __init__(self, share: float, steps: int, cause: ArithmeticError | None) -> None:
+        self.share, self.steps, self.cause = share, steps, cause
+
+
+class Pace:
+    """The next step is part `position` of the period's 2^`level` equal parts."""
+
+    def __init__(self, field: Program, order: int, effort: int, level: int, least: int) -> None:
+        self.field, self.order, self.effort, self.least = field, order, effort, least
+        self.deepest = max(18 + 6 * effort, least)
+        self.level, self.position = min(max(level, least), self.deepest), 0
+        self.most_tries = (_TRIES << 2 * effort) + (4 << least)
+        self.tries = self.steps = self.refinements = 0
+        self.failure: ArithmeticError | None = None
+        self.failed_at = -_PATIENCE
+        self.error = 0.0
+        self.noise = [0.0] * len(field.derivatives)  # per period, that no shorter step would avoid
+        self.motions = [0.0] * len(field.derivatives)  # the most that any try has moved each axis
+
+    @property
+    def finished(self) -> bool:
+        return self.position == 1 << self.level
+
+    def accepts(self, plan: Plan) -> bool:
+        """Whether a valid step is accurate enough. If not, the next try is half as long."""
+        # Accuracy alone must never use up the tries: from a quarter on, it gives way by degrees.
+        haste = max(16 * self.tries / self.most_tries - 4, 0)
+        self.error = self._relative_error(plan) / 2 ** (haste * self.order)
+        if self.error > 1 and self.refinements < _MOST_REFINEMENTS and self.level < self.deepest:
+            self.refinements += 1
+            self._halve()
+            return False
+        return True
+
+    def fail(self, cause: ArithmeticError) -> None:
+        self.failure, self.failed_at = cause, self.steps
+        self._halve()
+
+    def proceed(self, plan: Plan, errors: list[arb]) -> None:
+        """After a step that added `errors` to the set."""
+        self.noise = [
+            max(float(error) - 2 * float(part.rad()), 0.0) * 2**self.level
+            for error, part in zip(errors, plan.truncation, strict=True)
+        ]
+        self.position, self.steps, self.refinements = self.position + 1, self.steps + 1, 0
+        calm = self.steps >= self.failed_at + _PATIENCE or self.finished
+        easy = self.error * 2**self.order < 1
+        if easy and calm and self.position % 2 == 0 and self.level > self.least:
+            self.level, self.position = self.level - 1, self.position // 2
+        self._count()
+
+    def _halve(self) -> None:
+        self.level, self.position = self.level + 1, 2 * self.position
+        self._count()
+
+    def _count(self) -> None:
+        self.tries += 1
+        if not self.finished and (self.tries >= self.most_tries or self.level > self.deepest):
+            cause = self.failure if self.steps <= self.failed_at + 2 * _PATIENCE else None
+            raise StalledError(self.position / (1 << self.level), self.steps, cause)
+
+    def _relative_error(self, plan: Plan) -> float:
+        """The error that a shorter step would avoid, over what is tolerated.
+
+        A wide set tolerates a share of what the step changes in its width; a point, a share of its
+        motion.
+        """
+        step, effort, drift = float(plan.step), self.effort, plan.deviation
+        of_width = 0.02 / 5**effort
+        of_motion = (0.1 / 2**effort) ** (self.order + 1) * (1 if self.order > 2 else 2**effort)
+        swept = bool(plan.relaxed) and self._is_swept(plan)
+        pushes = signal_sizes(plan.program, _halfway(plan)) if drift and effort else None
+        worst = 0.0
+        for i, (low, high) in enumerate(plan.true.ranges.derivatives):
+            slow, fast = float(low) * step, float(high) * step
+            width, motion = float(plan.start[i][1] - plan.start[i][0]), max(-slow, fast)
+            self.motions[i] = max(self.motions[i], motion)
+            error = float(plan.truncation[i].rad())
+            allowed = of_width * (min(width, fast - slow) / 2 + width / 1000) + _NEGLIGIBLE
+            allowed += of_motion * (motion + self.motions[i] / 1000)
+            allowed += self.noise[i] / 2**self.level * 0.03 / 2**effort if not swept else 0.0
+            if drift:
+                total = float(drift.end[i])
+                from_kinks = float(drift.from_kinks[i]) if swept else 0.0
+                error += from_kinks
+                allowed += of_width * max(total - from_kinks, 0.0)
+                if pushes:  # the deviation is bounded over the whole step, to first order only
+                    scale = (total + width / (1 << self.level)) * 0.2 / 2**effort + allowed
+                    excess = min(max(total - pushes[i] * step, 0.0) / scale, 1e3)
+                    worst = max(worst, excess**self.order)
+            worst = max(worst, error / allowed)
+        return math.inf if math.isnan(worst) else worst
+
+    def _is_swept(self, plan: Plan) -> bool:
+        """Whether a stand-in owes its error more to the step's length than to the set's width."""
+        still, moving = self.field.ranges(plan.start, extended=True), plan.true.ranges
+        return any(
+            ball(*moving.arguments[node][-1]).rad() > 1.5 * ball(*still.arguments[node][-1]).rad()
+            for node in plan.relaxed
+        )
+
+
+def _halfway(plan: Plan) -> list[Range]:
+    """A guess at the box in the middle of the step."""
+    shifts = (((slow + fast) * plan.step / 4).mid() for slow, fast in plan.true.ranges.derivatives)
+    return [(shift + a, shift + b) for (a, b), shift in zip(plan.start, shifts, strict=True)]

@@ -1,0 +1,121 @@
+"""Random plants, boxes, patterns and switching disturbances, against accurate runs."""
+
+import json
+import random
+from fractions import Fraction
+
+import pytest
+from hypothesis import assume, given, settings
+from hypothesis import strategies as st
+
+import checker
+from certify.certificate.document import spell_box, spell_problem
+from certify.errors import NoEnclosureError
+from certify.flow.enclose import enclose
+from certify.flow.integrator import Integrator
+from certify.flow.tableau import METHODS
+from certify.model.boxes import hull, widen
+from synth.examples import open_problem
+from tests.support.plants import box, escapes, follow, run
+from tests.support.random_plants import cases, sums
+
+methods = st.sampled_from([*METHODS, "rk4", "rk4"])
+precisions = st.sampled_from([10, 14, 20, 64, 64])
+seeds = st.integers(0, 2**32)
+
+
+def enclosed(case, method, precision, effort, level=0):
+    try:
+        integrator = Integrator(case.problem, method, precision)
+        return follow(integrator, case.start, case.pattern, effort, level)
+    except NoEnclosureError:
+        return assume(False)
+
+
+def assert_holds_runs(problem, start, pattern, tube, post, seed, runs=3):
+    chance = random.Random(seed)
+    for _ in range(runs):
+        assert not escapes(run(problem, start, pattern, chance), tube, post)
+
+
+def checker_failures(case, tube, post):
+    """What the checker holds against these boxes as an enclosure."""
+    start = spell_box(case.start)
+    problem = spell_problem(case.problem)
+    problem["zones"] = {"R": [start]}
+    problem["objective"] = {
+        "start": ["R"],
+        "visit": ["R"],
+        "reach": None,
+        "safe": None,
+        "avoid": [],
+    }
+    cell = {"box": start, "pattern": case.pattern, "next": ["R"], "post": spell_box(post)}
+    cell["tube"] = [[spell_box(piece) for piece in period] for period in tube]
+    stage = {"name": "R", "region": [start], "cells": [cell]}
+    document = {"format": "switchcert/1", "producer": {}, "problem": problem, "stages": [stage]}
+    report = checker.check(json.dumps(document).encode())
+    assert report.verdict != "MALFORMED", report.failures
+    return [failure for failure in report.failures if failure.claim == "enclosure"]
+
+
+def assert_checker_overlaps(case, tube, post):
+    """Two boxes are disjoint only if one lies beyond a face of the other. So the checker's
+    enclosure meets `post` if it confirms no box that lies beyond a face of `post`."""
+    far = [Fraction(10**6)] * len(post)
+    roomy = [[widen(hull(period), far)] for period in tube]
+    for axis, (low, high) in enumerate(post):
+        gap = Fraction(1, 10**30)
+        for side in ((low - far[0], low - gap), (high + gap, high + far[0])):
+            beyond = [*widen(post, far)]
+            beyond[axis] = side
+            assert checker_failures(case, roomy, beyond)
+
+
+@settings(max_examples=170)
+@given(cases(), methods, precisions, st.integers(0, 1), st.integers(0, 2), seeds)
+def test_random_expression_trees(case, method, precision, effort, level, seed):
+    tube, post = enclosed(case, method, precision, effort, level)
+    assert_holds_runs(case.problem, case.start, case.pattern, tube, post, seed)
+    assert_checker_overlaps(case, tube, post)
+
+
+@settings(max_examples=80)
+@given(cases(sums), precisions, st.integers(0, 1), st.integers(0, 3), seeds)
+def test_random_affine_modes(case, precision, effort, level, seed):
+    tube, post = enclosed(case, "rk4", precision, effort, level)
+    assert_holds_runs(case.problem, case.start, case.pattern, tube, post, seed)
+    assert_checker_overlaps(case, tube, post)
+
+
+@settings(max_examples=30)
+@given(cases(), seeds)
+def test_random_boxes_that_are_bisected(case, seed):
+    try:
+        result = enclose(case.problem, case.pattern, case.start, effort=1)
+    except NoEnclosureError:
+        assume(False)
+    assert_holds_runs(case.problem, case.start, case.pattern, result.tube, result.post, seed)
+    assert_checker_overlaps(case, result.tube, result.post)
+
+
+@pytest.mark.parametrize(
+    ("name", "start"),
+    [
+        ("boost", box((1.55, 2.15), (1, 1.4))),
+        ("polynomial", box((-0.5, 0), (0.75, 1.25))),
+        ("building", box(*[(20, 22)] * 4)),
+        ("doors", box((20, 22), (20, 22))),
+        ("vehicle", box((0, 0.5), (0, 0.5), (-0.3, 0.3))),
+    ],
+)
+@settings(max_examples=6)
+@given(st.lists(st.integers(0, 99), min_size=1, max_size=6), st.integers(0, 1), seeds)
+def test_the_case_studies(name, start, numbers, effort, seed):
+    problem = open_problem(name)
+    pattern = [list(problem.modes)[number % len(problem.modes)] for number in numbers]
+    try:
+        tube, post = follow(Integrator(problem), start, pattern, effort)
+    except NoEnclosureError:
+        assume(False)
+    assert_holds_runs(problem, start, pattern, tube, post, seed)

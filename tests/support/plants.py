@@ -1,0 +1,117 @@
+"""Small plants, and accurate runs of them that share no arithmetic with the integrator."""
+
+import math
+import operator
+from fractions import Fraction
+from itertools import pairwise
+
+import numpy as np
+from scipy.integrate import solve_ivp
+
+from certify.model.expression import Operation, parse_expression
+from certify.reader.problem import build_problem
+
+_OPERATIONS = {
+    **{name: getattr(operator, name) for name in ("add", "sub", "mul", "neg")},
+    "div": operator.truediv,
+    "pow": math.pow,
+    "abs": abs,
+    "min": min,
+    "max": max,
+}
+
+
+def plant(period, dynamics, **tables):
+    """A problem with these derivatives and, unless `modes` is given, the one mode "m"."""
+    tables.setdefault("modes", {"m": {}})
+    states = tables.pop("states", list(dynamics))
+    return build_problem(
+        {"name": "test", "states": states, "period": str(period), "dynamics": dynamics, **tables}
+    )
+
+
+def box(*sides):
+    """An exact box from pairs, or single numbers, each read as its decimal text."""
+    pairs = (side if isinstance(side, tuple | list) else (side, side) for side in sides)
+    return tuple((Fraction(str(low)), Fraction(str(high))) for low, high in pairs)
+
+
+def widths(bounds):
+    return [float(high - low) for low, high in bounds]
+
+
+def evaluate(text, values, definitions):
+    stack = []
+    for item in parse_expression(text).postfix:
+        if isinstance(item, Operation):
+            function = _OPERATIONS.get(item.name) or getattr(math, item.name)
+            stack[-item.arity :] = [function(*stack[-item.arity :])]
+        elif not isinstance(item, str):
+            stack.append(float(item))
+        elif item in definitions:
+            stack.append(evaluate(definitions[item], values, definitions))
+        else:
+            stack.append(math.pi if item == "pi" else values[item])
+    return stack[0]
+
+
+def draw(random, low, high):
+    """Mostly an end, where an enclosure is nearest to failing."""
+    return float(random.choice([low, high, low, high, low + (high - low) * random.random()]))
+
+
+def run(problem, start, pattern, random, samples=8):
+    """One run from a point of `start`, under disturbances that switch at random instants.
+
+    For each period, the states at `samples` + 1 evenly spaced instants, both ends included.
+    """
+    state = [draw(random, *side) for side in start]
+    values = {name: draw(random, *side) for name, side in problem.parameters.items()}
+    period, periods = float(problem.period), []
+    instants = np.linspace(0, period, samples + 1)
+    for index, mode in enumerate(pattern):
+        given = {**problem.definitions, **problem.dynamics, **problem.modes[mode]}
+        derivatives = [given.pop(name) for name in problem.states]
+
+        def field(_, x, derivatives=derivatives, given=given):
+            values.update(zip(problem.states, map(float, x), strict=True))
+            return [evaluate(text, values, given) for text in derivatives]
+
+        count = random.choice([0, 0, 1, 3]) if problem.disturbances else 0
+        switches = {random.random() * period for _ in range(count)}
+        points = [state]
+        for begin, end in pairwise(sorted({*instants, *switches})):
+            if begin in switches or index == begin == 0:
+                values.update({n: draw(random, *s) for n, s in problem.disturbances.items()})
+            solution = solve_ivp(field, (begin, end), state, "DOP853", rtol=1e-12, atol=1e-13)
+            assert solution.success, solution.message
+            state = solution.y[:, -1]
+            if end in instants:
+                points.append(state)
+        periods.append(points)
+    return periods
+
+
+def escapes(periods, tube, post):
+    """Each point of a run that is outside its box by more than the reference's own error."""
+    held = [("post", periods[-1][-1], post)]
+    for index, (points, slices) in enumerate(zip(periods, tube, strict=True)):
+        for sample, point in enumerate(points):
+            place = Fraction(sample * len(slices), len(points) - 1)
+            for k in {max(math.ceil(place) - 1, 0), min(math.floor(place), len(slices) - 1)}:
+                held.append((f"period {index}, slice {k}", point, slices[k]))
+    return [
+        (where, float(x), float(low), float(high))
+        for where, point, bounds in held
+        for x, (low, high) in zip(point, bounds, strict=True)
+        if not low - 1e-9 * (1 + abs(x)) <= x <= high + 1e-9 * (1 + abs(x))
+    ]
+
+
+def follow(integrator, start, pattern, effort=0, level=0):
+    """Tube and Post of a single pass, with no bisection."""
+    state, tube = integrator.start(start), []
+    for mode in pattern:
+        state = integrator.advance(state, mode, effort, level)
+        tube.append(state.slices)
+    return tube, state.box
