@@ -1,12 +1,12 @@
 """Bounds in the cells of a table: exact, with a decimal point or a decimal comma."""
 
+import contextlib
 import math
 import re
 from collections.abc import Iterable
 from fractions import Fraction
 
 from certify.errors import ProblemError
-from certify.model.expression import parse_expression
 from certify.model.field import compile_field
 from certify.model.numbers import MAX_CHARACTERS, Bound, parse_number, spell
 from certify.reader.notation import plain_notation
@@ -16,6 +16,7 @@ from certify.reader.values import writable
 _DECIMAL = re.compile(r"[-+]?(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?")
 _GROUPED = re.compile(r"\W?[1-9][0-9]{0,2}[.,][0-9]{3}")
 _INFINITE = re.compile(r"\(?([-+]?) ?(?:inf|infinity|∞)\)?", re.IGNORECASE)
+_FULL_WIDTH = str.maketrans("０１２３４５６７８９．＋", "0123456789.+")
 _BETWEEN = (";", r"\.\.\.?|…", " to ", ", ", ",")
 
 
@@ -54,7 +55,7 @@ class BoundReader:
             raise ProblemError("the bound is missing; write a number, or -inf or inf for none")
         if len(cell) > MAX_CHARACTERS + 2:
             raise ProblemError(f"a number may have at most {MAX_CHARACTERS} characters")
-        text = plain_notation(cell).strip()
+        text = plain_notation(cell.translate(_FULL_WIDTH)).strip()
         if infinite := _INFINITE.fullmatch(text):
             return -math.inf if infinite[1] == "-" else math.inf
         if ("," in text and "." in text) or (_GROUPED.fullmatch(text) and self._doubtful[text[-4]]):
@@ -66,19 +67,17 @@ class BoundReader:
         if _DECIMAL.fullmatch(text):
             return writable(parse_number(text))
         if _DECIMAL.fullmatch(text[1:-1]) and text[0] + text[-1] == "()":
-            raise ProblemError(f"{quote(cell)} may be an accountant's negative; drop the brackets")
+            raise ProblemError(
+                f"{quote(cell)} may be an accountant's negative; write a sign instead"
+            )
         return writable(_rational(text, cell))
 
 
 def _rational(text: str, cell: str) -> Fraction:
     # No sums: 2024-03-01 and 1-2 are what a spreadsheet made of something else.
-    if re.search(r"[0-9.)] ?[-+]|/.*/", text):
-        raise ProblemError(f"{quote(cell)} is not a number")
-    try:
-        names = parse_expression(text).names
-        field = compile_field([] if names else [text], {}, {})
-    except ProblemError as error:
-        raise ProblemError(f"{quote(cell)} is not a number: {error.cause}") from None
-    if names or field.terms[field.derivatives[0]].op != "const":
-        raise ProblemError(f"{quote(cell)} is not an exact number; write a decimal or a fraction")
-    return field.terms[field.derivatives[0]].value
+    if not re.search(r"[0-9.)] ?[-+]|/.*/", text):
+        with contextlib.suppress(ProblemError):
+            field = compile_field([text], {}, {})
+            if (term := field.terms[field.derivatives[0]]).op == "const":
+                return term.value
+    raise ProblemError(f"{quote(cell)} is not an exact number; write a decimal or a fraction")

@@ -76,7 +76,9 @@ def _rows(text: str, delimiter: str, first: int) -> Iterator[Row]:
 
 def _is_aside(row: Row, header: Row) -> bool:
     """A comment, or the header again at the top of a printed page."""
-    is_comment = row.cells[0].startswith("#") and not any(_looks_numeric(c) for c in row.cells[1:])
+    is_comment = row.cells[0].startswith(("#", "```")) and not any(
+        _looks_numeric(c) for c in row.cells[1:]
+    )
     return is_comment or row.cells == header.cells
 
 

@@ -85,12 +85,15 @@ def _stage_names(entries: list[_Entry], problem: Problem) -> Iterator[str]:
             with _at(entry.line, _STAGE):
                 if not (above := entry.stage or above):  # blank, as under a merged cell
                     raise ProblemError("the first row must name its stage")
+                if above.startswith("#"):
+                    raise ProblemError("delete a rule that is commented out, or quote the label")
                 name = read_label(above)
             yield name
         return
     goal = problem.objective
     named = {read_label(entry.next) for entry in entries if entry.next}
-    if len(named) <= 1:
+    # A mode in that column is more likely the end of a pattern, cut off at a comma.
+    if len(named) <= 1 and not (named - problem.zones.keys()) & problem.modes.keys():
         only = next(iter(named - {goal and goal.reach}), "table")
         yield from (FINAL if entry.marker == FINAL else only for entry in entries)
         return
@@ -101,8 +104,8 @@ def _stage_names(entries: list[_Entry], problem: Problem) -> Iterator[str]:
         zone = next((label for label in zones if covers(problem.zones[label], entry.box)), None)
         if zone is None:
             raise ProblemError(
-                "the table has 'next' but no 'stage', and this rule lies in no zone that could be "
-                "its stage; add the column 'stage', or drop 'next'",
+                "the table has 'next' but no 'stage', and its stages cannot be taken for zones; "
+                "add the column 'stage', or drop 'next'",
                 line=entry.line,
             )
         yield zone
