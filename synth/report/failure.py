@@ -57,7 +57,9 @@ def failure_figure(
     figure.suptitle(f"{label(problem.name, 40)}: no controller found")
     good: Style = {"fc": "#cfe0f3", "ec": BLUE, "lw": 0.4}
     bad: Style = {"fc": "#f3b4b4", "ec": RED, "lw": 0.9, "hatch": "xxxx", "zorder": 6}
-    entries = [*scene.legend(), (Patch(**good), "controlled"), (Patch(**bad), "not controlled")]
+    kinds = (won, good, "controlled"), (lost, bad, "not controlled")
+    entries = scene.legend()
+    entries += [(Patch(**style), text) for boxes, style, text in kinds if len(boxes)]
     limits = np.array(scene.limits)
     seen, spans, ringed = np.clip(lost, limits[:, :1], limits[:, 1:]), np.ptp(limits, axis=1), False
     for axes, view in zip(panels, views, strict=True):

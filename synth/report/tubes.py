@@ -61,7 +61,7 @@ def tubes_figure(certificate: Certificate, runs: Sequence[Run], views: int | Non
         figure, panels = scene.panels(shown)
         for axes, view in zip(panels, shown, strict=True):
             scene.frame(axes, view)
-            for group, fill in zip(groups.values(), fills, strict=False):
+            for group, fill in reversed([*zip(groups.values(), fills, strict=False)]):
                 _draw(axes, project(_tubes(group, scene.dimension), view), fill)
             draw_rectangles(
                 axes, project(box_array([c.post for c in ended], scene.dimension), view), **_POST

@@ -103,6 +103,29 @@ def test_it_needs_no_library_and_has_no_variables(tmp_path):
     assert f'_SHA256 "{controller.sha256}"' in source.with_suffix(".h").read_text()
 
 
+def test_no_table_is_read_out_of_bounds_whatever_the_memory_holds(tmp_path):
+    source = write_c(trusted(valid("two-zones-and-a-waypoint")), tmp_path, "p")
+    (tmp_path / "main.c").write_text("""
+        #include "p_controller.h"
+        int main(void) {
+            const uint32_t values[] = {0, 1, 2, 3, 4, 0xFFFFFFFFu};
+            int seen = 0;
+            for (int k = 0; k < 6 * 6 * 6 * 6 * 10; k++) {
+                p_controller c = {values[k % 6], values[k / 6 % 6], values[k / 36 % 6],
+                                  values[k / 216 % 6]};
+                const double x = k / 1296 / 10.0;
+                p_mode mode;
+                seen |= 1 << p_step(&c, &x, &mode);
+            }
+            return seen;
+        }""")
+    trapping = ["-fsanitize=undefined", "-fsanitize-undefined-trap-on-error"]
+    subprocess.run(
+        ["cc", *STRICT, *trapping, "main.c", source, "-o", "main"], cwd=tmp_path, check=True
+    )
+    assert subprocess.run([tmp_path / "main"]).returncode == 1 << OK | 1 << OUTSIDE | 1 << INVALID
+
+
 def test_it_refuses_fast_math_and_another_certificates_header(tmp_path):
     source = write_c(trusted(valid("thermostat")), tmp_path, "plant")
 
