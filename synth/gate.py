@@ -1,6 +1,7 @@
 """The last gate: no certificate leaves this package unless the checker verified its very bytes."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Iterator
+from typing import Any
 
 import checker
 from certify.certificate.document import write_certificate
@@ -22,6 +23,21 @@ class NotVerifiedError(Exception):
         return "\n  ".join(["the checker did not verify the certificate", *lines])
 
 
+class _Watched:
+    """The checker takes a lost task as unconfirmed. Here it is no verdict on the certificate."""
+
+    def __init__(self, workers: Workers) -> None:
+        self.workers = workers
+        self.loss: OSError | None = None
+
+    def map(self, function: Callable[[Any], Any], items: Iterable[Any], /) -> Iterator[Any]:
+        try:
+            yield from self.workers.map(function, items)
+        except OSError as error:
+            self.loss = error
+            raise
+
+
 def verify(
     certificate: Certificate,
     workers: Workers | None = None,
@@ -29,6 +45,7 @@ def verify(
 ) -> bytes:
     """The certificate's bytes, if the checker verifies them. Raises NotVerifiedError.
 
+    Workers that are lost raise their own error, so that the caller keeps its progress.
     Where the checker needs more than its usual budget, `producer.check_budget` says how much.
     """
 
@@ -36,13 +53,16 @@ def verify(
         if progress:
             progress(f"checking cell {done} of {total}")
 
+    watched = _Watched(workers or Workers())
     for budget in BUDGETS:
         notes = {**certificate.producer, **({"check_budget": budget} if budget > 1 else {})}
         data = write_certificate(Certificate(certificate.problem, certificate.stages, notes))
-        report = checker.check(data, budget=budget, executor=workers, progress=count)
+        report = checker.check(data, budget=budget, executor=watched, progress=count)
+        if watched.loss:
+            raise watched.loss
         if report.verdict == "VERIFIED":
             return data
-        # A failure at no cell is a lost task, which more budget does not mend.
+        # A failure at no cell is a task that failed, which more budget does not mend.
         if any(f.status != "unconfirmed" or f.stage is None for f in report.failures):
             break
     raise NotVerifiedError(report)

@@ -1,7 +1,7 @@
 """A mode's vector field as a straight-line program, with shared terms and folded constants."""
 
 import operator
-from collections.abc import Mapping, Sequence
+from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
@@ -132,7 +132,7 @@ class _Program:
         self.bits = 0
         self.total: list[bool] = []  # whether a term is defined everywhere
         self.rational: list[bool] = []  # whether rational arithmetic alone gave its value
-        self.index: dict[tuple[Term, bool], int] = {}
+        self.index: dict[Hashable, int] = {}
         self.known = {"pi": self.add(Term("pi"))}
         for kind, variables in names.items():
             for number, name in enumerate(variables):
@@ -170,22 +170,23 @@ class _Program:
         return stack[0]
 
     def add(self, term: Term, rational: bool = False) -> int:
-        if (term, rational) not in self.index:
-            if len(self.terms) >= MAX_TERMS:
+        key = term[:3], term.value.as_integer_ratio(), rational  # a Fraction is slow to hash
+        index = self.index.setdefault(key, len(self.terms))
+        if index == len(self.terms):
+            if index >= MAX_TERMS:
                 raise ProblemError(f"the derivatives expand to over {MAX_TERMS:,} terms")
             partial = term.op in _PARTIAL or (term.op == "ipow" and term.number < 0)
             if term.op == "div" and self.value(term.args[1]):
                 partial = False
-            self.index[term, rational] = len(self.terms)
             self.terms.append(term)
             self.total.append(not partial and all(self.total[arg] for arg in term.args))
             self.rational.append(rational)
-        return self.index[term, rational]
+        return index
 
     def constant(self, value: Fraction, rational: bool = True) -> int:
-        if _bits(value) > MAX_CONSTANT_BITS:
+        if (bits := _bits(value)) > MAX_CONSTANT_BITS:
             raise ProblemError(f"a constant needs over {MAX_CONSTANT_BITS:,} bits")
-        self.bits += _bits(value)
+        self.bits += bits
         check_bits(self.bits)
         return self.add(Term("const", value=value), rational)
 

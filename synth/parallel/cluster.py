@@ -11,6 +11,8 @@ CONNECT_SECONDS = 5
 PATIENCE_SECONDS = 30
 """How long a scheduler may have no worker, before the work is given up."""
 
+_LOGS = ("distributed", "distributed.client")
+
 
 class Cluster:
     def __init__(self, address: str) -> None:
@@ -23,14 +25,15 @@ class Cluster:
                 "--scheduler needs Dask: install switchcert with its extra, switchcert[cluster]"
             ) from None
         # Its log would repeat, with tracebacks, what WorkerError says.
-        self._log_level = logging.getLogger("distributed").level
-        logging.getLogger("distributed").setLevel(logging.CRITICAL)
+        self._levels = {log: log.level for log in map(logging.getLogger, _LOGS)}
+        for log in self._levels:
+            log.setLevel(logging.CRITICAL)
         self._address = address
         connect: Any = distributed.Client
         try:
             self._client = connect(address, timeout=CONNECT_SECONDS, set_as_default=False)
         except Exception as error:
-            logging.getLogger("distributed").setLevel(self._log_level)
+            self._restore_logs()
             raise WorkerError(f"no Dask scheduler answers at {address}: {error}") from None
         self._executor = self._client.get_executor(pure=False)
         self._staffed = self._watched = time.monotonic()
@@ -63,7 +66,11 @@ class Cluster:
         except OSError:
             pass  # the scheduler has gone, and the tasks with it
         finally:
-            logging.getLogger("distributed").setLevel(self._log_level)
+            self._restore_logs()
+
+    def _restore_logs(self) -> None:
+        for log, level in self._levels.items():
+            log.setLevel(level)
 
     def _count_workers(self) -> int:
         if self._client.status != "running":

@@ -183,4 +183,5 @@ def _reply(future: "Future[bytes]") -> bytes:
     except WorkerError:
         raise
     except Exception as error:
-        raise WorkerError(f"the workers lost a task: {type(error).__name__}: {error}") from error
+        cause = "the scheduler cancelled it, or has gone" if future.cancelled() else repr(error)
+        raise WorkerError(f"the workers lost a task: {cause}") from error

@@ -69,5 +69,5 @@ def test_a_lost_task_is_no_pass():
         def map(self, function, items):
             raise WorkerError("lost")
 
-    with pytest.raises(gate.NotVerifiedError, match="lost"):
+    with pytest.raises(WorkerError, match="lost"):
         gate.verify(TRUE, Losing())

@@ -1,0 +1,33 @@
+"""The examples in the pages on problem files and on rules are read as they stand."""
+
+import re
+from pathlib import Path
+
+from certify.reader.problem import load_problem
+from synth.gate import verify
+from synth.rules.recertify import recertify
+from synth.rules.table_reader import read_table
+from tests.support.problems import is_well_formed, thermostat
+
+DOCS = Path(__file__).parents[3] / "docs"
+
+
+def blocks(page, language):
+    return re.findall(rf"```{language}\n(.*?)```", (DOCS / page).read_text("utf-8"), re.DOTALL)
+
+
+def test_the_problem(tmp_path):
+    (text,) = blocks("problem-file.md", "toml")
+    (tmp_path / "cart.toml").write_text(text)
+    problem = load_problem(tmp_path / "cart.toml")
+    assert problem.notices == ()
+    assert is_well_formed(problem)
+
+
+def test_the_tables():
+    zones, objective = {"A": [0.4, 0.45], "B": [0.47, 0.6]}, {"start": "A", "reach": "B"}
+    problems = thermostat(), thermostat(zones=zones, objective=objective)
+    for text, problem in zip(blocks("rules.md", "csv"), problems, strict=True):
+        certificate, notices = recertify(problem, read_table(text, problem))
+        assert verify(certificate)
+        assert notices == ()
