@@ -126,14 +126,14 @@ class AutomaticWorkers(Workers):
                 foreseen = spent / done * (count - done) if spent > SECONDS_TO_JUDGE else 0
                 # With no end in sight, work is taken to go on for twice as long as it has.
                 if max(foreseen, 2 * self._spent) > SECONDS_AHEAD:
-                    self._start(function)
+                    self._start(function, count)
             yield result
 
     def close(self) -> None:
         if self._pool:
             self._pool.close()
 
-    def _start(self, function: Callable[[Any], Any]) -> None:
+    def _start(self, function: Callable[[Any], Any], count: int) -> None:
         from synth.parallel.chunk import pack_chunk
         from synth.parallel.cores import usable_cores
         from synth.parallel.pool import Pool
@@ -142,7 +142,8 @@ class AutomaticWorkers(Workers):
         if (cores := usable_cores()) > 1:
             self._pool = RemoteWorkers(Pool(cores))
             warm_up = pack_chunk(function, [])  # makes a worker import the function's modules
-            self._starting = [self._pool.backend.submit(warm_up) for _ in range(cores)]
+            first = min(cores, count or cores)  # the others start when there are tasks for them
+            self._starting = [self._pool.backend.submit(warm_up) for _ in range(first)]
 
     def _is_ready(self) -> bool:
         return any(future.done() and not future.exception() for future in self._starting or ())

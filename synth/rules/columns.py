@@ -60,6 +60,9 @@ def _column(title: str, states: Sequence[str]) -> Column:
     for column in usual:  # what the writer writes is never ambiguous, whatever the states
         if title == str(column):
             return column
+    for end, words in _ENDS.items():
+        if len(states) == 1 and _words(title) in words.split("|"):
+            return Column(end, states[0])
     role = _ROLE_OF.get(_words(title))
     for fold in (str, str.casefold):  # the states T and t may both exist
         found = {

@@ -2,6 +2,7 @@
 
 import csv
 import io
+import re
 from collections.abc import Callable, Iterator
 from itertools import islice
 from typing import NamedTuple
@@ -33,6 +34,17 @@ def read_sheet(
     missing: str = "there is no header row with a column 'pattern', as in: x_min,x_max,pattern",
 ) -> Sheet:
     """The header is the widest early row, by any delimiter, with a title that `is_key`."""
+    try:
+        return _read(text, is_key, missing)
+    except ProblemError:
+        # People type a space after a closing quotation mark, which CSV does not allow.
+        tidied = re.sub(r'" ++(?=[,;\t|]|$)', '"', text, flags=re.MULTILINE)
+        if tidied == text:
+            raise
+        return _read(tidied, is_key, missing)
+
+
+def _read(text: str, is_key: Callable[[str], bool], missing: str) -> Sheet:
     limit = csv.field_size_limit(_MAX_CELL)
     try:
         headers = [(row, mark) for mark in _DELIMITERS for row in _headers(text, mark, is_key)]

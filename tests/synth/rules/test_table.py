@@ -111,6 +111,7 @@ def load(tmp_path):
         CLEAN.replace(",", ";"),
         CLEAN.replace(",", " , "),
         CLEAN.replace(",", "|"),
+        CLEAN.replace("x_min,x_max", "From,To").replace("on on", '"on, on" '),
         "```csv\n" + CLEAN.replace("-0.4", "－０．４") + "```\n",
         'The 5" heater,,\nMode,draft\n\n' + CLEAN.replace("\n", "\n,,\n\n") + "# the end\n",
         CLEAN.replace("\n", ",,\n"),
