@@ -8,6 +8,25 @@ from certify.model.problem import Problem
 from synth.search.finding import NearMiss
 from synth.search.stuck import StuckError
 
+_NO_SPLIT = ", so splitting will not help."
+_ACCOUNTS = {
+    "doomed": "From the single state {state}, every pattern leaves the safe zone or meets an "
+    "obstacle in the float search{sensed}" + _NO_SPLIT,
+    "state": "The single state {state} already has no pattern of length {length} or less in the "
+    "float search{sensed}" + _NO_SPLIT,
+    "depth": "It has no pattern of length {length} or less, and may not be halved again.",
+    "work": "It has no pattern of length {length} or less, after many splits.",
+    "time": "The search had not finished with it.",
+    "route": "The float search found no route of any length from the single state {state}"
+    + _NO_SPLIT,
+    "orbit": "The float search found no route from the single state {state} that keeps returning"
+    + _NO_SPLIT,
+    "funnel": "A route leads from its centre, but a whole box could not be kept on it near {state}.",
+    "no room": "No part of this target is safe and clear of obstacles{sensed}.",
+    "unsafe start": "These start states lie outside the safe zone{sensed}.",
+    "start on obstacle": "These start states touch an obstacle{sensed}.",
+}
+
 
 class NotFoundError(Exception):
     """No controller was found, which does not prove that none exists."""
@@ -25,7 +44,7 @@ class NotFoundError(Exception):
 
 
 def explain(problem: Problem, stuck: StuckError, seconds: float) -> NotFoundError:
-    lines = [f"Controller not found for {problem.name}.", *_account(problem, stuck)]
+    lines = [f"{problem.name}: controller not found.", *_account(problem, stuck)]
     if stuck.plain and stuck.reason != "time":
         lines += ["Without waypoints:", *_account(problem, stuck.plain)]
     if stuck.timed_out or stuck.reason == "time":
@@ -38,35 +57,14 @@ def explain(problem: Problem, stuck: StuckError, seconds: float) -> NotFoundErro
 
 
 def _account(problem: Problem, stuck: StuckError) -> Iterator[str]:
-    box = show(stuck.box, problem.states)
-    leg = f"on the way to {stuck.target}" if stuck.target else ""
-    yield f"  Not controlled: {box}; part of {stuck.source} {leg}".rstrip()
-    sensed = ", allowing for the sensor error" if any(problem.reading_error) else ""
-    state = _show_state(problem, stuck.state) if stuck.state else ""
-    if stuck.hopeless and stuck.reason == "state":
-        yield (
-            f"  From the single state {state} every pattern leaves the safe zone or meets an "
-            f"obstacle in the float search{sensed}, so splitting will not help."
-        )
-    else:
-        yield (
-            "  "
-            + {
-                "state": f"The single state {state} already has no pattern of length {stuck.length} "
-                f"or less in the float search{sensed}, so splitting will not help.",
-                "depth": f"It has no pattern of length {stuck.length} or less, and may not be halved again.",
-                "work": f"It has no pattern of length {stuck.length} or less, after many splits.",
-                "time": "The search had not finished with it.",
-                "route": "The float search found no route of any length from the single state at its "
-                "centre, so splitting will not help.",
-                "orbit": "The float search found no route from its centre that keeps returning.",
-                "funnel": "A route leads from its centre, but a whole box could not be kept on it"
-                + (f": it was lost near {state}." if state else "."),
-                "no room": f"No part of this target is safe and clear of obstacles{sensed}.",
-                "unsafe start": f"These start states lie outside the safe zone{sensed}.",
-                "start on obstacle": f"These start states touch an obstacle{sensed}.",
-            }[stuck.reason]
-        )
+    leg = f", on the way to {stuck.target}" if stuck.target else ""
+    yield f"  Not controlled: the box {show(stuck.box, problem.states)} of {stuck.source}{leg}."
+    doomed = stuck.hopeless and stuck.reason == "state"
+    yield "  " + _ACCOUNTS["doomed" if doomed else stuck.reason].format(
+        state=_show_state(problem, stuck.state or stuck.box),
+        length=stuck.length,
+        sensed=", allowing for the sensor error" if any(problem.reading_error) else "",
+    )
     if stuck.miss:
         yield f"  Nearest miss: {_describe(problem, stuck.miss)}."
 
@@ -117,7 +115,7 @@ def _advice(problem: Problem, stuck: StuckError) -> Iterator[str]:
     if "start" in stuck.reason or (miss and miss.cause in ("safe", "obstacle")):
         yield "leave more room between this zone, the safe zone's edge and the obstacles"
     if miss and miss.cause == "enclosure":
-        yield "keep the zones inside the domain of the dynamics; `switchcert enclose` names the term"
+        yield "keep the zones in the dynamics' domain; `switchcert enclose` names the term"
     if stuck.reason in ("state", "funnel", "work"):
         yield "shorten the period, or narrow the uncertainty, if the plant allows"
     if stuck.reason != "no room":

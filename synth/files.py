@@ -3,6 +3,8 @@
 import os
 from pathlib import Path
 
+from certify.errors import ProblemError
+
 
 def write_atomically(path: Path, data: bytes) -> None:
     """Afterwards `path` holds all of `data`, or is as it was."""
@@ -23,3 +25,17 @@ def write_atomically(path: Path, data: bytes) -> None:
         raise OSError(error.errno, error.strerror, str(path)) from None
     finally:
         draft.unlink(missing_ok=True)
+
+
+def require_writable(path: Path, *inputs: Path) -> None:
+    """Refuse an output before the work, rather than after it."""
+    folder = path.parent
+    for fault, cause in (
+        (path.is_dir(), "this is a folder"),
+        (not folder.is_dir(), "its folder does not exist"),
+        (not path.exists() and not os.access(folder, os.W_OK), "its folder is read-only"),
+    ):
+        if fault:
+            raise ProblemError(f"the file cannot be written: {cause}", file=str(path))
+    if path.exists() and any(source.is_file() and path.samefile(source) for source in inputs):
+        raise ProblemError("the output would overwrite this input", file=str(path))

@@ -116,8 +116,8 @@ def synthesize(
             data = verify(certificate, workers, status)
         except NotVerifiedError as error:
             journal.discard()
-            lines = ["Controller not found: the checker did not verify the one proposed."]
-            raise NotFoundError(lines + error.report.text().splitlines()) from None
+            lines = [f"{problem.name}: controller not found.", *str(error).splitlines()]
+            raise NotFoundError(lines) from None
     proof = bench.seconds["_prove"]
     seconds = {"search": solved - began - proof, "proof": proof, "check": time.monotonic() - solved}
     cells = sum(len(stage.cells) for stage in certificate.stages)

@@ -34,8 +34,7 @@ def _options(
 
 
 for _name in COMMANDS:
-    if os.path.exists(os.path.join(os.path.dirname(__file__), f"{_name}.py")):  # TEMPORARY
-        app.command(_name)(importlib.import_module(f"synth.cli.{_name}").run)
+    app.command(_name)(importlib.import_module(f"synth.cli.{_name}").run)
 
 
 def main() -> None:

@@ -1,8 +1,6 @@
 """`switchcert synth`: a problem in, a verified certificate out."""
 
-import errno
 import hashlib
-import os
 import warnings
 from enum import StrEnum
 from pathlib import Path
@@ -13,6 +11,7 @@ import typer
 from certify.errors import ProblemError
 from synth.cli.options import DEFAULT_METHOD, Jobs, Method, Scheduler
 from synth.cli.terminal import say, status_line, warn
+from synth.files import require_writable
 
 
 class Search(StrEnum):
@@ -61,18 +60,22 @@ def run(
     loaded = open_problem(problem)
     warn(*(f"notice: {notice}" for notice in loaded.notices))
     output = output or Path(f"{Path(problem).stem}.cert.json")
-    _require_writable(output, Path(problem))
+    require_writable(output, Path(problem))
     if plot:
-        _require_writable(plot, Path(problem))
+        from synth.report.canvas import image_format
+
+        image_format(plot)
+        require_writable(plot, Path(problem))
 
     from synth.failure import NotFoundError
+    from synth.gate import budget_notices
     from synth.synthesis import percent, synthesize
 
     is_file = output.is_file() or not output.exists()
     checkpoint = output.with_name(f"{output.name}.progress") if is_file else None
     try:
         with status_line() as status, warnings.catch_warnings():
-            warnings.showwarning = lambda message, *_: warn(f"notice: {message}")  # type: ignore[assignment]
+            warnings.showwarning = lambda message, *_: warn(f"notice: {message}")
             result = synthesize(
                 loaded,
                 search=search.value,
@@ -89,6 +92,8 @@ def run(
     except ProblemError as error:
         if error.key and error.key.startswith("objective"):
             error.file = problem
+        elif error.key:
+            error.key = f"--{error.key.replace('_', '-')}"
         raise
     except NotFoundError as failure:
         warn(*failure.lines)
@@ -101,28 +106,16 @@ def run(
     result.save(output)
     if checkpoint:
         checkpoint.unlink(missing_ok=True)
-    say(
-        f"VERIFIED: {loaded.name}, {_count(result.cells, 'cell')} in {_count(result.stages, 'stage')}"
-    )
+    warn(*(f"notice: {notice}" for notice in budget_notices(result.data)))
+    tell = say if is_file else warn  # the certificate may be going down the same pipe
+    size = f"{_count(result.cells, 'cell')} in {_count(result.stages, 'stage')}"
+    tell(f"VERIFIED: {loaded.name}, {size}")
     if maximal:
-        say(
-            f"Won {percent(result.share)} of the start zone. The certificate's start is the won set."
+        tell(
+            f"Won {percent(result.share)} of the start zone; the certificate starts from that set."
         )
-    say(f"Wrote {output}, SHA-256 {hashlib.sha256(result.data).hexdigest()}")
+    tell(f"Wrote {output}, SHA-256 {hashlib.sha256(result.data).hexdigest()}")
 
 
 def _count(number: int, noun: str) -> str:
     return f"{number:,} {noun}{'s' * (number != 1)}"
-
-
-def _require_writable(path: Path, source: Path) -> None:
-    """Refuse before the search, rather than after it."""
-    if path.exists() and source.exists() and path.samefile(source):
-        raise ProblemError("this is the problem file; name another file to write", file=str(path))
-    for fault, code in (
-        (path.is_dir(), errno.EISDIR),
-        (not path.parent.is_dir(), errno.ENOENT),
-        (not path.exists() and not os.access(path.parent, os.W_OK), errno.EACCES),
-    ):
-        if fault:
-            raise OSError(code, os.strerror(code), str(path))

@@ -5,6 +5,7 @@ Boxes come as two arrays `low` and `high` of shape (states, boxes).
 
 import math
 from collections.abc import Sequence
+from functools import cached_property
 from itertools import islice
 
 import numpy as np
@@ -62,12 +63,14 @@ class Area:
         radii = (self.boxes.high - self.boxes.low).min(axis=0) / 2
         self._widest = int(radii.argmax())
         self.inradius = min(float(radii[self._widest]), 0.5)
-        self._holes = None
-        if len(zone) > 1:
-            rounded = [tuple((to_float(a), to_float(b)) for a, b in box) for box in zone]
-            holes = list(islice(uncovered(everywhere(len(scale)), rounded), _MAX_HOLES))
-            if len(holes) < _MAX_HOLES:
-                self._holes = Boxes(holes, scale)
+
+    @cached_property
+    def _holes(self) -> Boxes | None:
+        """Boxes that make up all the rest of the space, unless that takes too many."""
+        states, ends = len(self.boxes.low), np.array([self.boxes.low, self.boxes.high]).T.tolist()
+        zone = [tuple(map(tuple, box)) for box in ends]
+        holes = list(islice(uncovered(everywhere(states), zone), _MAX_HOLES))
+        return Boxes(holes, np.ones((states, 1))) if len(holes) < _MAX_HOLES else None
 
     def middle(self) -> Array:
         """A point deep in the area, with 0 on an axis that is unbounded both ways."""
@@ -78,7 +81,7 @@ class Area:
     def margin(self, low: Array, high: Array) -> Array:
         """How deep each box lies in the union; if it sticks out, minus a bound on how far."""
         margin = self.boxes.depth(low, high)
-        if self._holes is not None:
+        if self.boxes.count > 1 and self._holes:
             # A box that sticks out of every box by more than its width meets none of them.
             near = np.flatnonzero(margin >= (low - high).min(axis=0) - TOUCH)
             gap = self._holes.gap(low[:, near], high[:, near])

@@ -39,7 +39,10 @@ _OPERATIONS: dict[str, Callable[..., Any]] = {
     **{name: getattr(operator, name) for name in ("add", "sub", "mul", "neg", "abs")},
     **{name: getattr(np, name) for name in ("sin", "cos", "tan", "sinh", "cosh", "tanh")},
     **{name: getattr(np, name) for name in ("asin", "acos", "atan", "exp", "log", "sqrt")},
-    **{"div": np.divide, "pow": _power, "min": np.minimum, "max": np.maximum},
+    "div": np.divide,
+    "pow": _power,
+    "min": np.minimum,
+    "max": np.maximum,
 }
 
 

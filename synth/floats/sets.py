@@ -46,12 +46,16 @@ class Period:
 class Estimator:
     """Carries the boxes given by `ends`, widened by the sensor error, through the modes."""
 
-    def __init__(self, plant: Plant, ends: Array, linear: bool = False) -> None:
-        """With `linear`, the boxes are small enough for the flow's curvature to be left out."""
+    def __init__(self, plant: Plant, ends: Array, linear: bool = False, nominal: bool = False):
+        """`linear` leaves out the flow's curvature, for small boxes; `nominal`, the uncertainty."""
+        half = 0 if nominal else 0.5
         self.plant, self.linear = plant, linear or plant.is_affine
-        low, high = ends[0] - plant.error, ends[1] + plant.error
+        low, high = ends[0] - 2 * half * plant.error, ends[1] + 2 * half * plant.error
         centre, radius = (low + high) / 2, (high - low) / 2
-        p_centre, p_radius = plant.parameters.mean(axis=0), np.diff(plant.parameters, axis=0)[0] / 2
+        p_centre, p_radius = (
+            plant.parameters.mean(axis=0),
+            np.diff(plant.parameters, axis=0)[0] * half,
+        )
         self.axes = np.flatnonzero(np.concatenate([radius.max(axis=1), p_radius[:, 0]]) > 0)
         """The states and parameters that are not flat."""
         unit = np.eye(len(self.axes))
@@ -66,7 +70,7 @@ class Estimator:
         self.start = Sets(points, noise, low / plant.scale, high / plant.scale)
 
         # Further points measure the response to each state and to each disturbance.
-        d_radius = np.diff(plant.disturbances, axis=0)[0, :, 0] / 2
+        d_radius = np.diff(plant.disturbances, axis=0)[0, :, 0] * half
         self._pushes = np.diag(d_radius)[:, d_radius > 0]
         probes = plant.states + self._pushes.shape[1] if self._pushes.size else 0
         self._nudges = (np.eye(probes, plant.states) * _NUDGE * plant.scale.T)[:, :, None]
@@ -103,13 +107,23 @@ class Estimator:
         following = Sets(points, noise, low, high, sets.periods + 1)
         return Period(following, _children(swept_low), _children(swept_high))
 
-    def influence(self, points: Array) -> Array:
-        """How far each axis of the start box spreads one set along each axis, scaled."""
-        influence = np.zeros((self.plant.states + self._p.shape[0], self.plant.states))
-        moved = np.abs(points[1:] - points[0]) / self.plant.scale.T
-        for first in (0, len(self.axes))[: 2 - self.linear]:
-            influence[self.axes] += moved[first : first + len(self.axes)]
-        return np.nan_to_num(influence[: self.plant.states], nan=0, posinf=0)
+    def summary(
+        self, sets: Sets, index: int, stressed: int | None = None
+    ) -> tuple[list[list[float]], list[float]]:
+        """One set's corners, and how far each axis of its start box spreads it.
+
+        Spread along the `stressed` axis counts most.
+        """
+        scale, states = self.plant.scale[:, 0], self.plant.states
+        points = sets.points[:, :, index]
+        moved = np.abs(points[1 : 1 + (2 - self.linear) * len(self.axes)] - points[0]) / scale
+        if stressed is not None:
+            moved[:, stressed] *= 4
+        influence = np.zeros(states + len(self._p))
+        spread = np.sqrt((moved * moved).sum(axis=1)).reshape(2 - self.linear, -1).sum(axis=0)
+        influence[self.axes] = np.where(np.isfinite(spread), spread, 0)
+        ends = [(end[:, index] * scale).tolist() for end in (sets.low, sets.high)]
+        return ends, influence[:states].tolist()
 
     def _hull(self, points: Array) -> tuple[Array, Array]:
         centre, count = points[0], len(self.axes)

@@ -18,7 +18,7 @@ from synth.objective.regions import (
     volume,
 )
 from synth.objective.strategy import Strategy
-from synth.search.aims import Goal
+from synth.search.aims import Goal, Survival
 from synth.search.decomposition import sample_states
 from synth.search.effort import Effort
 from synth.search.merging import join_boxes
@@ -87,6 +87,8 @@ class Maximal:
         """Drop what cannot get into the next zone's region, until nothing changes."""
         names = list(self.strategy.targets)
         pavings = [Paving(self.bench, zone, effort) for zone in zones]
+        for paving in pavings:
+            paving.drop_trapped()
         while True:
             stages = [
                 Stage(name, paving.region) for name, paving in zip(names, pavings, strict=True)
@@ -145,9 +147,9 @@ class Maximal:
         return [Stage(self.strategy.waypoint_name(), paving.region, cells)] if cells else []
 
     def funnel(self, box: Box, stages: Sequence[Stage], effort: Effort) -> list[Stage]:
-        strategy, states = self.strategy, sample_states(box)
-        found = self.bench.find(states, strategy.goal(stages), effort.length, effort.breadth)
-        if any(finding.trapped for finding in found):
+        strategy, aim = self.strategy, Survival(effort.length)
+        found = self.bench.find(sample_states(box), aim, effort.length, effort.breadth)
+        if not all(finding.patterns for finding in found):
             return []
         goal = strategy.goal(stages[: len(strategy.targets)])
         try:
@@ -157,7 +159,7 @@ class Maximal:
         return [Stage(strategy.waypoint_name(), (box,), leg.cells), *leg.waypoints]
 
     def deep_goal(self, stages: Sequence[Stage]) -> Goal:
-        return replace(self.strategy.goal(stages), comfort=_DEEP)
+        return Goal(tuple((stage.name, stage.region) for stage in stages), _DEEP, deep=True)
 
     def rest(self, boxes: Sequence[Box], stages: Sequence[Stage]) -> list[Box]:
         left = subtract(boxes, [box for stage in stages for box in stage.region])

@@ -17,6 +17,7 @@ from synth.search.workbench import Workbench
 from synth.waypoints.anchors import anchor_regions, find_orbit
 from synth.waypoints.leg import Leg, Waypoints, centre, plain_leg
 
+_ROUNDS = 40
 _PLAIN_ROUNDS = 3
 """With K and D fixed and no waypoints, only the search's breadth can grow."""
 
@@ -39,23 +40,21 @@ class Strategy:
 
     def solve(self) -> list[Stage]:
         """Raises StuckError, with the failure that tells most."""
-        limits, failure = self.problem.search, None
+        limits, failure, number = self.problem.search, None, 0
         fixed = not limits.waypoints and limits.max_length is not None
-        for number in itertools.count():
+        last = _PLAIN_ROUNDS if self.bench.search == "guided" else 1
+        while True:
             try:
                 return self.attempt(Effort.of_round(number, limits, self.bench.search))
             except OutOfTimeError:
                 if failure is None:
                     raise
-                failure.timed_out = True
-                break
+                raise replace(failure, timed_out=True) from None
             except StuckError as error:
-                failure = error
+                failure, number = error, number + 1
                 settled = fixed and (error.reason == "state" or limits.max_depth is not None)
-                last = _PLAIN_ROUNDS if self.bench.search == "guided" else 1
-                if error.hopeless or (settled and number + 1 >= last):
-                    break
-        raise failure
+                if error.hopeless or (settled and number >= last) or number >= _ROUNDS:
+                    raise
 
     def attempt(self, effort: Effort) -> list[Stage]:
         self.require_room()

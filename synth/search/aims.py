@@ -17,6 +17,8 @@ class Goal:
     stages: tuple[tuple[str, Zone], ...]
     comfort: float = 0.02
     """The scaled margin at which a search need not look for a longer, better pattern."""
+    deep: bool = False
+    """Whether the goal may yet shrink, so that landing deep matters more than a tube's room."""
 
     @cached_property
     def zone(self) -> Zone:
@@ -39,7 +41,7 @@ class Goal:
 
     @cached_property
     def _digest(self) -> str:
-        return hashlib.sha256(repr((self.zone, self.comfort)).encode()).hexdigest()
+        return hashlib.sha256(repr((self.zone, self.comfort, self.deep)).encode()).hexdigest()
 
 
 @dataclass(frozen=True)
@@ -60,4 +62,11 @@ class Downhill:
     length: int
 
 
-Aim = Goal | Waypoint | Downhill
+@dataclass(frozen=True)
+class Survival:
+    """Only to stay safe for this long, with no uncertainty: feedback might make up for that."""
+
+    periods: int
+
+
+Aim = Goal | Waypoint | Downhill | Survival

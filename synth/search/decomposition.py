@@ -10,7 +10,7 @@ from collections.abc import Iterable, Sequence
 
 from certify.certificate.model import Cell
 from certify.model.boxes import Box
-from synth.search.aims import Goal
+from synth.search.aims import Goal, Survival
 from synth.search.effort import Effort
 from synth.search.finding import Finding, NearMiss
 from synth.search.merging import merge_guesses
@@ -61,7 +61,7 @@ class Decomposition:
         while self.pending:
             batch, self.pending = self.pending[-size:], self.pending[:-size]
             findings = self.find([piece.box for piece in batch])
-            failed = []
+            failed = list[Guess]()
             for guess in map(Guess, batch, findings):
                 (self.guesses if guess.finding.patterns else failed).append(guess)
             if failed:
@@ -99,9 +99,17 @@ class Decomposition:
         finding = self.second_look(state, finding)
         if not finding.patterns:
             error = self.stuck(box, "state", finding.miss)
-            error.state, error.hopeless = state, finding.trapped and finding.complete
+            error.state, error.hopeless = state, finding.trapped and self.is_doomed(state, finding)
             raise error
         self.breadth = min(2 * self.breadth, _SECOND_LOOK * self.effort.breadth)
+
+    def is_doomed(self, state: Box, trapped: Finding) -> bool:
+        """Whether feedback could not keep the state safe either."""
+        if trapped.miss and len(trapped.miss.pattern) == 1:
+            return True
+        length = self.effort.length
+        (found,) = self.bench.find([state], Survival(length), length, self.breadth * _SECOND_LOOK)
+        return found.trapped and found.complete
 
     def prove(self) -> None:
         """Turn the guesses into cells. A piece whose candidates all fail is split."""

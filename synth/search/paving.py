@@ -1,17 +1,18 @@
 """A decomposition that keeps what it can control, and lets the rest go."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
 from certify.certificate.model import Cell
 from certify.model.boxes import Box, covers, widen
 from synth.floats.area import TOUCH
-from synth.search.aims import Goal
+from synth.search.aims import Aim, Goal, Survival
 from synth.search.decomposition import sample_states
 from synth.search.effort import Effort
 from synth.search.finding import Finding
-from synth.search.guided import goal_area
+from synth.search.judges import goal_area
 from synth.search.merging import join_boxes, merge_guesses
 from synth.search.pieces import Guess, Piece
 from synth.search.tasks import Claim
@@ -43,33 +44,39 @@ class Paving:
     def cells(self, goal: Goal) -> tuple[Cell, ...]:
         cells = sorted((cell for _, cell in self.proved), key=lambda cell: cell.box)
         problem = self.bench.problem
-        return tuple(
-            Cell(c.box, c.pattern, goal.landing(problem, c.post), c.tube, c.post) for c in cells
-        )
+        return tuple(replace(cell, next=goal.landing(problem, cell.post)) for cell in cells)
+
+    def drop_trapped(self) -> None:
+        """Cut away the states that cannot even stay safe, which the goal would shed only slowly."""
+        pieces, self.pending, aim = self.pending, [], Survival(self.effort.length)
+        lasting: dict[Box, bool] = {}
+        while pieces:
+            undecided = []
+            for piece, verdicts in zip(pieces, self._probe(pieces, aim, lasting), strict=True):
+                if all(verdicts):
+                    self.pending.append(piece)
+                elif any(verdicts) or sum(piece.cuts) < _ALWAYS_SPLIT:
+                    undecided.append(piece)
+            self._limit_cuts(undecided)
+            pieces = [half for piece in undecided for half in self._split(piece, ())]
 
     def sketch(self, goal: Goal) -> bool:
-        """Find patterns for the pieces that have none into the goal. Says whether there were any."""
+        """Find patterns for the pieces that have none into the goal; say if there were any."""
         self._reopen(goal)
+        anywhere = replace(goal, comfort=0)
         busy, winning = bool(self.pending), dict[Box, bool]()
         while self.pending:
             batch, self.pending = self.pending, []
             found = list(map(Guess, batch, self._find([piece.box for piece in batch], goal)))
             self.guesses += [guess for guess in found if guess.finding.patterns]
-            failed = [
-                g for g in found if not g.finding.patterns and sum(g.piece.cuts) < self.finest
-            ]
-            if len(failed) > _MAX_UNDECIDED and self.bench.problem.search.max_depth is None:
-                self.finest = max(sum(guess.piece.cuts) for guess in failed)
-                failed = [guess for guess in failed if sum(guess.piece.cuts) < self.finest]
-            halves = [g.piece.split(g.finding.influence, self.effort.depth) for g in failed]
-            samples = [
-                sample_states(g.piece.box) if h else [] for g, h in zip(failed, halves, strict=True)
-            ]
-            new = list(dict.fromkeys(s for states in samples for s in states if s not in winning))
-            winning.update(zip(new, (bool(f.patterns) for f in self._find(new, goal)), strict=True))
-            for guess, pair, states in zip(failed, halves, samples, strict=True):
-                if sum(guess.piece.cuts) < _ALWAYS_SPLIT or any(map(winning.__getitem__, states)):
-                    self.pending += pair
+            failed = [guess for guess in found if not guess.finding.patterns]
+            self._limit_cuts([guess.piece for guess in failed])
+            splits = [(g.piece, self._split(g.piece, g.finding.influence)) for g in failed]
+            splits = [(piece, halves) for piece, halves in splits if halves]
+            probed = self._probe([piece for piece, _ in splits], anywhere, winning)
+            for (piece, halves), verdicts in zip(splits, probed, strict=True):
+                if any(verdicts) or sum(piece.cuts) < _ALWAYS_SPLIT:
+                    self.pending += halves
         return busy
 
     def prove(self, goal: Goal) -> bool:
@@ -86,13 +93,30 @@ class Paving:
                     self.proved.append((guess, result))
                 elif guess.parts:
                     unmerged += guess.parts
-                elif sum(guess.piece.cuts) < self.finest:
-                    self.pending += guess.piece.split(guess.finding.influence, self.effort.depth)
+                else:
+                    self.pending += self._split(guess.piece, guess.finding.influence)
             guesses = unmerged
         return busy
 
-    def _find(self, boxes: Sequence[Box], goal: Goal) -> list[Finding]:
-        return self.bench.find(boxes, goal, self.effort.length, self.effort.breadth // 4)
+    def _find(self, boxes: Sequence[Box], aim: Aim) -> list[Finding]:
+        return self.bench.find(boxes, aim, self.effort.length, self.effort.breadth // 4)
+
+    def _probe(self, pieces: Sequence[Piece], aim: Aim, known: dict[Box, bool]) -> list[list[bool]]:
+        """For each piece, whether each of a few of its states has a pattern."""
+        samples = [sample_states(piece.box) for piece in pieces]
+        new = list(dict.fromkeys(s for states in samples for s in states if s not in known))
+        known.update(
+            zip(new, (bool(found.patterns) for found in self._find(new, aim)), strict=True)
+        )
+        return [[known[state] for state in states] for states in samples]
+
+    def _limit_cuts(self, undecided: Sequence[Piece]) -> None:
+        cuts = [sum(piece.cuts) for piece in undecided if sum(piece.cuts) < self.finest]
+        if len(cuts) > _MAX_UNDECIDED and self.bench.problem.search.max_depth is None:
+            self.finest = max(cuts)
+
+    def _split(self, piece: Piece, influence: Sequence[float]) -> tuple[Piece, ...]:
+        return piece.split(influence, self.effort.depth) if sum(piece.cuts) < self.finest else ()
 
     def _reopen(self, goal: Goal) -> None:
         """Take back the guesses and cells whose posts the goal no longer holds."""

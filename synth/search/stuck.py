@@ -13,15 +13,13 @@ class StuckError(Exception):
 
     box: ZoneBox
     reason: str
-    """`depth`: it may not be cut again. `state`: one of its states has no pattern either.
-    `work`, `time`: the allowance ran out. `route`: no route from it was found at any length.
-    `funnel`: a route was found, but no way to keep a whole box on it."""
+    """A key of the accounts in `synth.failure`, which say what each means."""
     length: int
     miss: NearMiss | None = None
     state: ZoneBox | None = None
-    """The single state that has no pattern."""
+    """The single state that has no pattern, or the place where a funnel failed."""
     hopeless: bool = False
-    """Whether every pattern from that state, of any length, is unsafe in floats."""
+    """Whether more effort cannot help, as far as floats can tell."""
     controlled: Sequence[Box] = ()
     source: str = ""
     target: str = ""

@@ -11,7 +11,7 @@ from synth.floats.plant import Plant
 from synth.floats.sets import Estimator
 from synth.search.aims import Goal
 from synth.search.finding import Finding, Modes
-from synth.search.guided import goal_area
+from synth.search.judges import goal_area
 
 _LEAST_MARGIN = 0.002
 
@@ -35,10 +35,10 @@ def try_patterns(plant: Plant, trials: Sequence[tuple[Box, Modes]], goal: Goal) 
         margin = np.minimum(area.margin(sets.low - error, sets.high + error), clearance[going])
         # Zero is a flat side on a face, which a proof keeps exactly; a hair's breadth is not.
         passed = (margin >= _LEAST_MARGIN) | (np.abs(margin) <= TOUCH)
-        for place in np.flatnonzero(safe & ended & passed):
-            post = [(end[:, place] * plant.scale[:, 0]).tolist() for end in (sets.low, sets.high)]
-            influence = np.linalg.norm(estimator.influence(sets.points[..., place]), axis=1)
-            findings[going[place]] = Finding([trials[going[place]][1]], post, influence.tolist())
+        for place in np.flatnonzero(safe & ended & passed).tolist():
+            findings[going[place]] = Finding(
+                [trials[going[place]][1]], *estimator.summary(sets, place)
+            )
         kept = np.flatnonzero(safe & ~ended)
         sets, going = sets.take(kept), going[kept]
     return findings

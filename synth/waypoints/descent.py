@@ -21,7 +21,7 @@ from synth.search.aims import Downhill, Goal
 from synth.search.decomposition import sample_states
 from synth.search.effort import Effort
 from synth.search.finding import NearMiss
-from synth.search.guided import cost_to_go
+from synth.search.judges import cost_to_go
 from synth.search.pieces import Guess, Piece
 from synth.search.stuck import StuckError
 from synth.search.tasks import Claim
@@ -135,7 +135,15 @@ class _Descent:
             sizes = self.table.lattice.span(*ends)[1].max(axis=0)
             claims = []
             for guess, value, size in zip(guesses, self.table.worst(*ends), sizes, strict=True):
-                if claim := self.claim(guess, value, _PROGRESS * (size > 2)):
+                claim = self.claim(guess, value, _PROGRESS * (size > 2))
+                if claim is None and size <= 2 and value < NEVER:
+                    # The table knows of a pattern for each of its cells, which the beam lost.
+                    breadth = max(4 * self.effort.breadth, 3 * self.plant.modes**2)
+                    (again,) = self.bench.find(
+                        [guess.piece.box], self.aim, self.effort.length, breadth
+                    )
+                    claim = self.claim(guess._replace(finding=again), value, 0)
+                if claim:
                     claims.append((guess, claim))
                 else:
                     pieces += self.split(guess, guess.finding.miss)

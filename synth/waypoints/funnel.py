@@ -45,6 +45,8 @@ class Funnel:
         with np.errstate(all="ignore"):
             self.clearance = bench.plant.free.clearance(self.points, self.points)
         self.setbacks = np.zeros(len(route.path), int)
+        self.limits = np.full(len(route.path), math.inf)
+        """Radii below those with which it failed."""
         self.farthest = 0
         """The most links that any attempt had."""
 
@@ -86,7 +88,8 @@ class Funnel:
         ahead = link.position + stride
         # Toward a small goal, the regions narrow.
         narrowing = self.fit * (1 + max(0, self.end - ahead - stride) / _MAX_STRIDE)
-        radius = care * min(_RADIUS, narrowing, 0.95 * self.clearance[ahead : ahead + 2].min())
+        room = 0.95 * self.clearance[ahead : ahead + 2].min()
+        radius = min(care * min(_RADIUS, narrowing, room), self.limits[link.position])
         waypoint = Waypoint(tuple(map(tuple, self.path[link.position : ahead + 1])))
         if stride:
             effort = replace(effort, length=min(effort.length, math.ceil(1.5 * stride) + 2))
@@ -120,8 +123,11 @@ class Funnel:
             self.path
         ):
             return False
-        del chain[max(1, len(chain) - 1 - level) :]
+        kept = max(1, len(chain) - 1 - level)
+        size = max(link.size for link in chain[kept - 1 :][-2:])
+        del chain[kept:]
         chain[-1] = chain[-1]._replace(cells=())
-        stretch = self.setbacks[chain[-1].position : position + 1]
-        np.maximum(stretch, level, out=stretch)
+        stretch = slice(chain[-1].position, position + 1)
+        self.setbacks[stretch] = self.setbacks[stretch].clip(min=level)
+        self.limits[stretch] = self.limits[stretch].clip(max=_CARE * size)
         return True

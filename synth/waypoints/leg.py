@@ -20,7 +20,7 @@ from synth.waypoints.descent import descend
 from synth.waypoints.funnel import Funnel, Link
 from synth.waypoints.route import ROUTE, Route, RouteQuery
 
-_STYLES = ((0.0, 4.0), (0.25, 12.0), (0.45, 12.0))
+_STYLES = ((0.0, 4.0), (0.25, 12.0), (0.0, 24.0), (0.45, 12.0))
 """The routes to try: the authority that each leaves for feedback, and its caution."""
 _SMALL = 0.15  # a scaled width below which a box is as easy to carry as its halves
 
@@ -90,11 +90,10 @@ class Waypoints:
         failure = None
         for style in styles:
             route = self.route(box, style)
+            if not route.path and failure:
+                continue
             if not route.path:
-                failure = failure or StuckError(
-                    box, "route", self.effort.length, hopeless=route.exhausted
-                )
-                break
+                raise StuckError(box, "route", self.effort.length, hopeless=route.exhausted)
             funnel = Funnel(self.bench, route, self.goal, self.effort, self.bench.work + patience)
             try:
                 return self.name(funnel.build(box))

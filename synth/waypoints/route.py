@@ -11,12 +11,11 @@ from synth.floats.plant import Plant
 from synth.floats.program import Array, Indices
 from synth.search.aims import Goal, Point
 from synth.search.beam import cell_keys, firsts, thin
-from synth.search.guided import goal_area
+from synth.search.judges import goal_area
 from synth.search.tasks import Context, Task
 
 _TABLE_BITS = 24
 _WANTED_CLEARANCE = 1.0
-_SHALLOW_ARRIVAL = 12.0  # periods that it is worth to arrive in a goal's middle, not at its edge
 _MAX_LINGER = 12
 _FINER = 1.5
 _GRIDS = 6
@@ -70,6 +69,9 @@ class _Planner:
         motion = np.where(plant.motion > 0, plant.motion, plant.scale)
         self.grain = motion.clip(plant.scale / 50, plant.scale * 0.6) / _FINER**fineness
         self.width = max(16, 8000 * 2**query.effort // plant.modes // min(len(query.goals), 4))
+        # The periods that it is worth to arrive in a goal's middle rather than at its edge.
+        crossing = np.max(2 * self.areas[0].inradius * plant.scale / motion).clip(12, 200)
+        self.price = crossing if len(goals) > 1 or len(query.goals) == 1 else 3
         self.closed = np.zeros(2**_TABLE_BITS, bool)
         # It keeps well clear of obstacles, unless it must start or end near one.
         ends = [self.start / plant.scale, *(area.middle() for area in self.areas)]
@@ -136,9 +138,8 @@ class _Planner:
         )
         safe, margin = room >= self.floor, margin[new]
         arrived = children.take(inside := np.flatnonzero((room >= -TOUCH) & (margin > 0)))
-        price = _SHALLOW_ARRIVAL if len(self.query.goals) < 20 else _SHALLOW_ARRIVAL / 4
         arrived = arrived._replace(
-            cost=arrived.cost + price * (1 - margin[inside].clip(max=1)) ** 2,
+            cost=arrived.cost + self.price * (1 - margin[inside].clip(max=1)) ** 2,
             leg=arrived.leg + 1,
             key=self.keys(arrived.states, arrived.leg + 1),
             linger=arrived.linger * 0,
@@ -181,7 +182,9 @@ def _route(context: Context, query: RouteQuery) -> Route:
     """On ever finer grids, since one that is too coarse loses the slow and the weak modes."""
     allowance, tick = context.plant.work + 2_500_000 * 2**query.effort, context.clock()
     for fineness in range(min(query.effort, 2), _GRIDS):
-        route = _Planner(context.plant, query, fineness).run(tick, allowance)
+        # The first grid shuns narrow passages, so it must leave some work to the second.
+        limit = allowance if fineness else (context.plant.work + allowance) / 2
+        route = _Planner(context.plant, query, fineness).run(tick, limit)
         if route.path or context.plant.work >= allowance:
             break
     return route

@@ -76,7 +76,7 @@ def _gather(
             posts = np.array([guess.finding.post for guess in guesses])
             reach = np.abs(posts - target).max(axis=1) / scale
             farthest = reach.max(axis=0)
-            measure = np.linalg.norm(farthest.clip(min=radius))
+            measure = float(np.linalg.norm(farthest.clip(min=radius)))
             stale += 1
             if measure < _GAIN * least or farthest.max() <= radius:
                 best, least, stale = list(guesses), measure, 0
