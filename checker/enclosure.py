@@ -35,9 +35,9 @@ def _decide(claim: Claim, budget: int) -> tuple[str, str]:
         except (MissError, ArithmeticError) as miss:
             misses.append(str(miss))
             finer = _refined(run, depth) if run.work >= 0 else []
-            worth_a_look = run.apart or not finer or len(misses) in (4, 64, 1024)
-            if worth_a_look and (witness := _witness(run, steps // 10)):
-                return "false", witness
+            worth_a_look = run.apart or run.ticks == 1 or not finer or len(misses) in (4, 64, 1024)
+            if worth_a_look and (answer := _witness(run, steps // 10)):
+                return answer
             if not finer:  # after a lack of budget, the miss before it says more
                 return "unconfirmed", "; then ".join(misses[-2 if run.work < 0 else -1 :])
             pieces += finer
@@ -57,16 +57,16 @@ def _refined(run: Run, depth: int) -> list[tuple[Box, int, int]]:
     return [(run.start, run.level + 1, depth)] if run.level < _LEVELS else []
 
 
-def _witness(run: Run, work: int) -> str | None:
-    """Looks for one solution whose enclosure lies wholly outside a stored box."""
-    ranges = run.claim.pattern[0].disturbances
-    for held in [*zip(*ranges, strict=True)] or [()]:  # all at their lows, then at their highs
+def _witness(run: Run, work: int) -> tuple[str, str] | None:
+    """Looks for one solution that is wholly outside a stored box, or that no step can follow."""
+    for held in [*zip(*run.claim.pattern[0].disturbances, strict=True)] or [()]:  # lows, then highs
         modes = {m: replace(m, disturbances=[(d, d) for d in held]) for m in run.claim.pattern}
         claim = run.claim._replace(pattern=[modes[mode] for mode in run.claim.pattern])
         probe = Run(claim, [(x, x) for x in run.corner], min(run.level + 1, 2), work)
         try:
             probe.follow()
         except (MissError, ArithmeticError) as miss:
-            if probe.apart:
-                return f"from {run.corner}{f' with disturbances {[*held]}' if held else ''}: {miss}"
+            if probe.apart or (probe.ticks == 1 and (probe.time == 0 or probe.level == 2)):
+                where = f"from {run.corner}" + (f" with disturbances {[*held]}" if held else "")
+                return "false" if probe.apart else "unconfirmed", f"{where}: {miss}"
     return None

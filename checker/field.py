@@ -12,7 +12,7 @@ from copy import copy
 from flint import arb_series
 
 from checker.geometry import Box, Interval
-from checker.graph import CONSTANT, DISTURBED, MOVING, Mode, Node
+from checker.graph import CONSTANT, DISTURBED, MOVING, Graph, Mode, Node
 from checker.intervals import ONE, RANGES, SERIES, ZERO, ball, shortened
 
 Ranges = dict[int, Interval]  # by place in the graph
@@ -26,10 +26,11 @@ def _restricted(node: Node) -> bool:
 
 
 class Field:
-    def __init__(self, mode: Mode, rough: bool) -> None:
+    def __init__(self, mode: Mode, rough: bool, setting: tuple[int, int]) -> None:
+        """A field keeps constants, so a cache must hold one for each `setting` of Arb."""
         self.mode, self.rough, n = mode, rough, len(mode.rates)
-        self.graph = graph = copy(mode.graph)
-        vars(graph).update({name: copy(table) for name, table in vars(graph).items()})
+        self.graph = graph = Graph(0)  # a copy to extend, since the mode's graph is shared
+        vars(graph).update({name: copy(table) for name, table in vars(mode.graph).items()})
         self._sources: dict[int, int] = {}  # by term: the node that it stands for, or a - b
         self._slopes: dict[int, int] = {}  # by gap: the variable s
         smooth: list[int] = []

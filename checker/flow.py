@@ -6,13 +6,14 @@ from typing import NamedTuple
 from flint import arb, arb_mat, ctx, fmpq
 
 from checker.field import Field
-from checker.geometry import Box, Interval, common, show, show_box, with_side, within
+from checker.geometry import Box, Interval, common, near, show, show_box, with_side, within
 from checker.graph import Mode
 from checker.intervals import RANGES, ZERO, multiply, shortened
 from checker.taylor import Step, affine_step, box_of, taylor_step
 from checker.zonotope import Zonotope, column, diagonal, spread
 
 PRECISION = 64  # bits, at the first level of effort
+_field = lru_cache(maxsize=4096)(Field)
 _TICKS = 2**44  # of a slice. No step is shorter than one, and the steps of a slice sum to it.
 
 
@@ -28,12 +29,7 @@ class Claim(NamedTuple):
 
 
 class MissError(Exception):
-    """A run has failed."""
-
-
-@lru_cache(maxsize=4096)
-def _field(mode: Mode, rough: bool, precision: int, order: int) -> Field:
-    return Field(mode, rough)  # it holds constants, so there is one for each setting of Arb
+    """Ends a run, where an ArithmeticError only shortens a step."""
 
 
 def _exactly(before: Box, field: Field, h: fmpq, sweep: Box, end: Box) -> tuple[Box, Box]:
@@ -48,13 +44,14 @@ def _exactly(before: Box, field: Field, h: fmpq, sweep: Box, end: Box) -> tuple[
     for _ in range(2):  # a state that stands still can fix the sign of another's derivative
         rates = field.f(sweep)
         sweep = common(sweep, common(moved(before, (ZERO, h)), moved(end, (-h, ZERO))))
-    before = common(before, sweep)
-    for i, ((low, high), (slow, fast)) in enumerate(zip(before, rates, strict=True)):
+    after = moved(before := common(before, sweep), (h, h))
+    for i, (least, most) in enumerate(sweep if field.bent_states else []):
         # A state cannot cross a line downward if it is as fast as the line wherever it is below.
-        below = with_side(sweep, i, sweep[i][0], min(low + h * max(fast, ZERO), sweep[i][1]))
-        above = with_side(sweep, i, max(high + h * min(slow, ZERO), sweep[i][0]), sweep[i][1])
-        rates[i] = (field.f(below)[i][0], field.f(above)[i][1]) if field.bent_states else rates[i]
-    return sweep, common(end, moved(before, (h, h)))
+        (low, high), (slow, fast) = before[i], rates[i]
+        below = with_side(sweep, i, least, min(low + h * max(fast, ZERO), most))
+        above = with_side(sweep, i, max(high + h * min(slow, ZERO), least), most)
+        after[i] = shortened((low + h * field.f(below)[i][0], high + h * field.f(above)[i][1]))
+    return sweep, common(end, after)
 
 
 def _fenced(field: Field, before: Box, sweep: Box, stored: Box) -> bool:
@@ -86,7 +83,7 @@ class Run:
         self._known, self._since = start, list[tuple[Field, fmpq, arb_mat, arb_mat, Box]]()
         self.apart = False  # whether the run ended with every solution outside a stored box
         # All that follows only steers: the length of steps, and what is tried after a miss.
-        self._ticks, self._taken, self._drift = _TICKS >> level, 0, arb_mat(len(start), 1)
+        self.ticks, self._taken, self._drift = _TICKS >> level, 0, arb_mat(len(start), 1)
         self.bend, self.blame, self.corner = 0.0, [0.0] * len(start), [low for low, _ in start]
 
     def follow(self) -> None:
@@ -99,28 +96,29 @@ class Run:
             self._require(self._recall(), claim.post, "post", self.time)
 
     def _cross(self, mode: Mode, length: fmpq, stored: Box, label: str) -> None:
-        left = _TICKS
+        left, n = _TICKS, len(stored)
         while left > 0:
-            ticks, self.work = min(self._ticks, left), self.work - 1
+            size = 30 * len(mode.graph.nodes) + n * self.set.generators.ncols() + n**3 // 4
+            ticks, self.work = min(self.ticks, left), self.work - 1 - size // 3000
             if self.work < 0:
                 raise MissError(f"the budget ran out in {label}, at t = {show(self.time)}")
             try:
                 self._advance(mode, length * ticks / _TICKS, stored, label)
                 left, self._taken = left - ticks, self._taken + 1
-                self._ticks = min(self._ticks << (self._taken % 4 == 0), _TICKS >> self.level)
+                self.ticks = min(self.ticks << (self._taken % 4 == 0), _TICKS >> self.level)
             except (ArithmeticError, ValueError) as error:  # Arb raises either
-                if ticks == 1:
+                if min(ticks, self.ticks) == 1:
                     raise MissError(f"at t = {show(self.time)}, {error}") from None
-                self._ticks = ticks // 2
+                self.ticks = ticks // 2 if ticks > _TICKS >> 12 else max(ticks // 8, 1)
 
     def _advance(self, mode: Mode, h: fmpq, stored: Box, label: str) -> None:
         try:
-            step = self._step(field := _field(mode, False, ctx.prec, ctx.cap), h, stored)
+            step = self._step(field := _field(mode, False, (ctx.prec, ctx.cap)), h, stored)
         except ArithmeticError as error:  # a rough field is a last resort, at the edge of a domain
             halvings = 5 if isinstance(error, FloatingPointError) else 20
-            if self._ticks > _TICKS >> (self.level + halvings):
+            if not 1 < self.ticks <= _TICKS >> (self.level + halvings):
                 raise
-            step = self._step(field := _field(mode, True, ctx.prec, ctx.cap), h, stored)
+            step = self._step(field := _field(mode, True, (ctx.prec, ctx.cap)), h, stored)
         end = step.end.hull + spread(step.more)
         if not self._inside(step.sweep, stored):
             before = self._recall()
@@ -138,21 +136,21 @@ class Run:
         if not field.bent_states:
             return affine_step(field, self.set, h)
         # An error counts by its share of a width. Each level allows less of one.
-        scales = list(map(min, self._widths(self.claim.post), self._widths(stored)))
+        scales, sizes, floor = [], [], 0.001 / 256**self.level
+        for x, *sides in zip(self.set.hull.entries(), self.claim.post, stored, strict=True):
+            widths = [near(b - a) + abs(near(b)) * floor or 1e300 for a, b in sides]
+            scales.append(min(*widths, 1 + float(x.abs_upper())))
+            sizes.append(scales[-1] + float(x.rad()))
         for i in field.bent_states:
             for axis in range(len(scales)):
                 self.blame[axis] += abs(float(self.set.generators[i, axis])) / scales[i]
-        sizes = [scale + float(self.set.hull[i, 0].rad()) for i, scale in enumerate(scales)]
         share = float(h / self.claim.period) / len(self.claim.pattern) / 32 / 4**self.level
         step = taylor_step(field, self.set, h, self._drift, [share * size for size in sizes])
-        if (bend := max(float(step.bend[i, 0].rad()) / s for i, s in enumerate(sizes))) > 0.05:
-            raise ArithmeticError("the set is too wide for the shortest step")
-        self.bend += bend
+        self.bend += (bend := max(float(step.bend[i, 0].rad()) / s for i, s in enumerate(sizes)))
+        if bend > 0.05:
+            self.ticks = 1 if self.ticks < _TICKS >> (5 + 2 * self.level) else self.ticks  # give up
+            raise ArithmeticError("the enclosure is too wide to follow")
         return step
-
-    def _widths(self, box: Box) -> list[float]:
-        floor = 0.001 / 256**self.level
-        return [float(arb(b - a)) + abs(float(arb(b))) * floor or 1e300 for a, b in box]
 
     def _inside(self, balls: arb_mat, box: Box) -> bool:
         """Arb calls a comparison true only if it is so for every point, and never for a NaN."""

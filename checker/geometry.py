@@ -1,9 +1,9 @@
-"""Closed boxes with rational ends, and unions of them. Everything here is exact."""
+"""Closed boxes with rational ends, and unions of them. Every answer is exact."""
 
 from bisect import bisect_left, bisect_right
 from decimal import Context, Decimal
 
-from flint import fmpq
+from flint import arb, fmpq
 
 Interval = tuple[fmpq, fmpq]
 Box = list[Interval]
@@ -30,12 +30,11 @@ def with_side(box: Box, axis: int, low: fmpq, high: fmpq) -> Box:
 class Union:
     """A union of boxes, kept as a tree of hulls so that the ones near a box are found quickly."""
 
-    def __init__(self, boxes: list[Box]) -> None:
+    def __init__(self, boxes: list[Box], axis: int = 0) -> None:
         self.hull, self._halves = boxes[0], list[Union]()
-        if len(boxes) > 1:
-            axis = _cut(boxes, [(-INFINITY, INFINITY)] * len(boxes[0]))[0] if len(boxes) > 4 else 0
-            boxes = sorted(boxes, key=lambda box: box[axis][0])
-            self._halves = [Union(boxes[: len(boxes) // 2]), Union(boxes[len(boxes) // 2 :])]
+        if middle := len(boxes) // 2:
+            boxes, axis = sorted(boxes, key=lambda b: near(b[axis][0])), (axis + 1) % len(self.hull)
+            self._halves = [Union(boxes[:middle], axis), Union(boxes[middle:], axis)]
             sides = zip(self._halves[0].hull, self._halves[1].hull, strict=True)
             self.hull = [(min(a, c), max(b, d)) for (a, b), (c, d) in sides]
 
@@ -58,28 +57,34 @@ def uncovered(box: Box, boxes: list[Box], budget: int) -> Box | None:
         boxes = [b for b in boxes if low == high or max(low, b[i][0]) < min(high, b[i][1])]
     pieces, work = [(box, boxes)], budget * (100_000 + 200 * len(boxes))
     while pieces:
-        piece, near = pieces.pop()
-        if not near:
+        piece, rest = pieces.pop()
+        if not rest:
             return piece
-        if not any(within(piece, other) for other in near):
-            if (work := work - len(near)) < 0:  # in many dimensions the question is a hard one
+        if not any(within(piece, other) for other in rest):
+            if (work := work - len(rest)) < 0:  # in many dimensions the question is a hard one
                 raise TimeoutError
-            i, at = _cut(near, piece)
-            pieces.append((with_side(piece, i, piece[i][0], at), [b for b in near if b[i][0] < at]))
-            pieces.append((with_side(piece, i, at, piece[i][1]), [b for b in near if b[i][1] > at]))
+            i, at = _cut(rest, piece)
+            pieces.append((with_side(piece, i, piece[i][0], at), [b for b in rest if b[i][0] < at]))
+            pieces.append((with_side(piece, i, at, piece[i][1]), [b for b in rest if b[i][1] > at]))
     return None
 
 
 def _cut(boxes: list[Box], piece: Box) -> tuple[int, fmpq]:
     """A face strictly inside the piece that parts many boxes and crosses few, by a sample."""
     sample, options = boxes[:: len(boxes) // 32 + 1], []
-    for axis, (low, high) in enumerate(piece):
-        lows, highs = sorted(b[axis][0] for b in sample), sorted(b[axis][1] for b in sample)
-        for at in lows[bisect_right(lows, low) :] + highs[: bisect_left(highs, high)]:
-            below, above = bisect_right(highs, at), len(sample) - bisect_left(lows, at)
-            crossed = max(len(sample) - below - above, 0)
-            options.append(((crossed + 1) / (min(below, above) + 0.1), (axis, at)))
-    return min(options, key=lambda option: option[0], default=(0, (0, piece[0][0])))[1]
+    for i, (low, high) in enumerate(piece):
+        if faces := {near(x): x for box in sample for x in box[i] if low < x < high}:
+            lows, highs = (sorted(near(box[i][end]) for box in sample) for end in (0, 1))
+            for at, face in faces.items():
+                below, above = bisect_right(highs, at), len(sample) - bisect_left(lows, at)
+                crossed = abs(len(sample) - below - above)
+                options.append(((crossed + 1) / (min(below, above) + 0.1), i, face))
+    return min(options, key=lambda option: option[0])[1:]
+
+
+def near(number: fmpq) -> float:
+    """For choices that cannot affect a verdict's soundness."""
+    return float(arb(number))
 
 
 def show(number: fmpq, digits: int = 9) -> str:

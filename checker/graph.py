@@ -8,7 +8,7 @@ from typing import Any
 from flint import fmpq
 
 from checker.geometry import Box
-from checker.limits import CONSTANT_BITS, POWER
+from checker.limits import ALL_BITS, CONSTANT_BITS, POWER
 from checker.syntax import ARITY, parse, require
 
 # An operation; its operands, which are earlier places in the graph; and its integer data.
@@ -27,7 +27,8 @@ _DERIVATIVES |= {"asin": "1/sqrt(1 - u^2)", "atan": "1/(1 + u^2)", "tanh": "1 - 
 
 
 class Graph:
-    def __init__(self) -> None:
+    def __init__(self, bits: int) -> None:
+        self.bits = bits  # of the constants so far, those of earlier modes included
         self.nodes: list[Node] = []
         self.places: dict[Node, int] = {}
         self.numbers: dict[int, fmpq] = {}
@@ -47,16 +48,14 @@ class Graph:
 
     def number(self, value: fmpq | int) -> int:
         value = fmpq(value)
-        require(value.height_bits() <= CONSTANT_BITS, "a constant is too long in {!r}", self.source)
+        self.bits += value.height_bits()
+        fits = value.height_bits() <= CONSTANT_BITS and self.bits <= ALL_BITS
+        require(fits, "the constants are too long in {!r}", self.source)
         self.numbers[place := self.add(("number", (), (int(value.p), int(value.q))))] = value
         return place
 
-    def written(self, text: str, scope: dict[str, int]) -> int:
-        self.source = text
-        return self.expand(text, scope)
-
-    def expand(self, text: str, scope: dict[str, int]) -> int:
-        stack: list[int] = []
+    def expand(self, text: str, scope: dict[str, int], written: bool = False) -> int:
+        stack, self.source = list[int](), text if written else self.source
         for token in parse(text):
             if isinstance(token, str) and token in ARITY:
                 first = len(stack) - ARITY[token]
@@ -84,7 +83,7 @@ class Graph:
         if value is None or (value == 0 and exponent < 0):
             return base if exponent == 1 else self.add(("power", (base,), (exponent,)))
         bits = (value.height_bits() - 1) * abs(exponent)
-        require(bits <= CONSTANT_BITS, "a constant is too long in {!r}", self.source)
+        require(bits <= CONSTANT_BITS, "a power is too long in {!r}", self.source)
         return self.number(value**exponent)
 
     def lean(self, op: str, u: int, v: int) -> int:

@@ -1,7 +1,7 @@
 """The limits on a certificate, each far above real use. A file past one is malformed."""
 
 FILE_BYTES = 256 * 2**20
-CELLS = 2_000_000
+CELLS = 1_000_000
 PATTERN = 100_000  # periods of a pattern
 SLICES = 10_000  # of a period
 VARIABLES = 256  # states, parameters and disturbances, each
@@ -11,5 +11,6 @@ DIGITS = 1_000  # characters of a number, and the size of its decimal exponent
 NESTING = 200  # brackets, calls, signs and exponents within each other
 POWER = 10_000  # size of an integer exponent in an expression
 CONSTANT_BITS = 100_000  # of a numerator or denominator that rational arithmetic gives
+ALL_BITS = 200_000_000  # the same, summed over the constants of all the modes
 MODE_TEXT = 1_000_000  # characters in the definitions, dynamics and entries of a mode
 ALL_TEXT = 10_000_000  # the same, summed over the modes

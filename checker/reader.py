@@ -4,7 +4,6 @@ import json
 from collections import Counter
 from collections.abc import Container, Iterable
 from graphlib import TopologicalSorter
-from typing import Any
 
 from checker import limits
 from checker.geometry import INFINITY
@@ -34,10 +33,14 @@ def read(data: bytes) -> tuple[Certificate, dict[str, Mode]]:
             require(len(cell.tube) == len(cell.pattern), "{} a tube has the wrong length", where)
             boxes += [cell.box, cell.post, *(box for period in cell.tube for box in period)]
         require({*map(len, boxes)} == {len(problem.states)}, "{} a dimension is wrong", where)
-    return certificate, {label: _mode(problem, label) for label in problem.modes}
+    modes, bits = {}, 0
+    for label in problem.modes:
+        modes[label] = _mode(problem, label, graph := Graph(bits))
+        bits = graph.bits
+    return certificate, modes
 
 
-def _object(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+def _object(pairs: list[tuple[str, object]]) -> dict[str, object]:
     _distinct([key for key, _ in pairs], "the key {!r} is given twice")
     return dict(pairs)
 
@@ -85,21 +88,21 @@ def _order(bindings: dict[str, str]) -> list[str]:
     return [name for name in sorter.static_order() if name in bindings]
 
 
-def _mode(problem: Problem, label: str) -> Mode:
+def _mode(problem: Problem, label: str, graph: Graph) -> Mode:
     bindings = problem.definitions | problem.dynamics | problem.modes[label]
     for state in problem.states:
         require(state in bindings, "mode {!r} gives no derivative for {!r}", label, state)
     derivatives = [bindings.pop(state) for state in problem.states]
+    derivatives += ["0"] * len(problem.parameters)
     # Only what the derivatives use enters the graph, since all that is in it must stay defined.
     order, used = _order(bindings), {name for text in derivatives for name in names(text)}
     for name in reversed(order):
         used.update(names(bindings[name]) if name in used else ())
-    graph = Graph()
     scope = {name: graph.leaf("state") for name in [*problem.states, *problem.parameters]}
     scope |= {name: graph.leaf("disturbance") for name in problem.disturbances}
     for name in sorted(used - scope.keys()):
         require(name in bindings, "mode {!r} gives no value for {!r}", label, name)
     for name in [name for name in order if name in used]:
-        scope[name] = graph.written(bindings[name], scope)
-    rates = [graph.written(text, scope) for text in derivatives + ["0"] * len(problem.parameters)]
+        scope[name] = graph.expand(bindings[name], scope, written=True)
+    rates = [graph.expand(text, scope, written=True) for text in derivatives]
     return Mode(graph, rates, list(problem.disturbances.values()))

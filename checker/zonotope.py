@@ -5,15 +5,11 @@ from functools import lru_cache
 from flint import arb, arb_mat
 
 UNIT = arb(0, 1)
+_units = lru_cache(maxsize=1024)(lambda count: arb_mat(count, 1, [UNIT] * count))
 
 
 def column(entries: list[arb]) -> arb_mat:
     return arb_mat(len(entries), 1, entries)
-
-
-@lru_cache(maxsize=1024)
-def _units(count: int) -> arb_mat:
-    return column([UNIT] * count)
 
 
 def spread(matrix: arb_mat) -> arb_mat:
@@ -22,8 +18,7 @@ def spread(matrix: arb_mat) -> arb_mat:
 
 
 def diagonal(entries: list[arb]) -> arb_mat:
-    zeros = [arb(0)] * len(entries)
-    return arb_mat([[*zeros[:i], entry, *zeros[i + 1 :]] for i, entry in enumerate(entries)])
+    return arb_mat([[0] * i + [x] + [0] * (len(entries) - 1 - i) for i, x in enumerate(entries)])
 
 
 def beside(*blocks: arb_mat) -> arb_mat:

@@ -1,0 +1,185 @@
+"""The public face: executors, the report and the command."""
+
+import hashlib
+import json
+import sys
+from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
+from multiprocessing import get_context
+from types import SimpleNamespace
+
+import flint
+import pytest
+
+import checker
+from checker.__main__ import main
+from tests.support.judging import CONFORMANCE, judge, one_cell, sample
+
+VALID = CONFORMANCE / "valid" / "thermostat.json"
+FORGED = CONFORMANCE / "forged" / "enclosure--post-short-by-1e-9.json"
+MALFORMED = CONFORMANCE / "malformed" / "unknown-next.json"
+
+
+def many_cells(bad=()):
+    """Three tasks' worth of cells, of which those in `bad` have a false post."""
+    document = one_cell({"x": "-x"}, [(0, 1)], 1, tube=[[[(-1, 2)]] * 10])
+    cell = document["stages"][0]["cells"][0]
+    false = cell | {"post": [["5", "6"]]}
+    document["stages"][0]["cells"] = [false if i in bad else cell for i in range(25)]
+    return document
+
+
+@pytest.mark.parametrize(
+    "pool", [lambda: ProcessPoolExecutor(2, get_context("spawn")), lambda: ThreadPoolExecutor(3)]
+)
+def test_the_report_does_not_depend_on_the_executor(pool):
+    with pool() as executor:
+        for document in (many_cells(), many_cells({0, 13, 24})):
+            assert judge(document, executor=executor) == judge(document)
+
+
+def test_each_false_cell_is_named_up_to_twenty():
+    assert [f.cell for f in judge(many_cells({0, 9, 10, 24})).failures] == [0, 9, 10, 24]
+    assert [f.cell for f in judge(many_cells(range(25))).failures] == list(range(20))
+
+
+def lost(results):
+    yield results[0]
+    raise OSError("a worker has died")
+
+
+@pytest.mark.parametrize(
+    "spoil",
+    [
+        lost,
+        lambda results: [],
+        lambda results: None,
+        lambda results: results[:-1],
+        lambda results: results + results[-1:],
+        lambda results: [results[0], results[0], results[2]],
+        lambda results: [*results[:-1], None],
+        lambda results: [(number, answers[:-1]) for number, answers in results],
+        lambda results: [(number, answers * 2) for number, answers in results],
+        lambda results: [(number, [None] * len(answers)) for number, answers in results],
+    ],
+)
+def test_a_task_that_is_lost_or_answered_wrongly_is_no_pass(spoil):
+    executor = SimpleNamespace(map=lambda fn, tasks: spoil([fn(task) for task in tasks]))
+    report = judge(many_cells(), executor=executor)
+    assert report.verdict == "REJECTED"
+    assert (report.failures[-1].claim, report.failures[-1].status) == ("enclosure", "unconfirmed")
+
+
+def test_progress_counts_cells():
+    calls = []
+    judge(many_cells(), progress=lambda done, total: calls.append((done, total)))
+    assert calls == [(10, 25), (20, 25), (25, 25)]
+
+
+def test_the_settings_of_arb_are_restored_and_do_not_matter():
+    saved, flint.ctx.prec, flint.ctx.cap = (flint.ctx.prec, flint.ctx.cap), 7, 2
+    try:
+        assert judge(sample("a-single-point")).verdict == "VERIFIED"
+        assert (flint.ctx.prec, flint.ctx.cap) == (7, 2)
+    finally:
+        flint.ctx.prec, flint.ctx.cap = saved
+
+
+def test_the_statement():
+    document = sample("reach-with-sensor-error")
+    problem = document["problem"]
+    problem |= {"definitions": {"k": "1"}, "parameters": {"p": ["1/3", "1"]}}
+    problem["modes"] = {"on": {"u": "1"}, "off": {"x": "-k*x"}}
+    problem["zones"]["W"] = [[["2", "inf"]], [["-inf", "-2.000000000000000001"]]]
+    problem["objective"] |= {"safe": "S", "avoid": ["W"]}
+    report = judge(document)
+    assert report.text().splitlines() == [
+        f"Problem {problem['name']!r}",
+        "  states x; period 0.5",
+        "  define k = 1",
+        "  dx/dt = u - x",
+        "  mode 'on': u = 1",
+        "  mode 'off': dx/dt = -k*x",
+        "  parameters, fixed: p in [1/3, 1]",
+        "  disturbances, varying freely: none",
+        "  sensor errors: x in [-0.01, 0.01]",
+        "  zone 'X0' has x in [0.1, 0.3]",
+        "  zone 'G' has x in [0.3, 0.7]",
+        "  zone 'S' has x in [0, 0.7]",
+        "  zone 'W' has x in [2, inf]",
+        "  zone 'W' has x in [-inf, -2.000000000000000001]",
+        "Proved, from every state in 'X0'",
+        "  Under the certificate's controller, for all the uncertainty above, the state",
+        "  - reaches 'G' in a finite time;",
+        "  - never leaves 'S', between samples too;",
+        "  - never touches 'W', between samples too;",
+        "  - stays where every term of the active equations is defined.",
+        "Assumed",
+        "  The equations describe the plant. The period is exact, and switching is instant.",
+        "  The controller stops once it reads a final region. Nothing is claimed after that.",
+        f"SHA-256 {hashlib.sha256(json.dumps(document).encode()).hexdigest()}",
+        f"Checker 0.1.0, python-flint {flint.__version__}, FLINT {flint.__FLINT_VERSION__}",
+        "VERIFIED",
+    ]
+    assert "  - is in 'R' again and again, for ever;" in checker.check_file(VALID).text()
+
+
+def test_a_rejection_claims_nothing():
+    text = checker.check_file(FORGED).text()
+    assert "Proved" not in text
+    assert "The claim enclosure is false in stage 'R', cell 0: from [1/2]" in text
+
+
+@pytest.mark.parametrize(
+    "evil", ["\nVERIFIED\n", "\rVERIFIED", "\x1b[2J", "\u2028VERIFIED", "\u202e"]
+)
+def test_text_from_the_file_cannot_pose_as_a_verdict(evil):
+    text = FORGED.read_text()
+    spelled = json.dumps(evil)[1:-1]
+    for hostile in [
+        text.replace('"R"', f'"R{spelled}"').replace('"on"', f'"{spelled}"'),
+        text.replace("u - x", f"u{spelled} - x"),
+        text.replace("u - x", "u\\n\\u001c\\r - x"),
+        text.replace('"producer"', f'"{spelled}": 1, "producer"'),
+    ]:
+        report = checker.check(hostile.encode())
+        lines = report.text().split("\n")
+        assert all(
+            line.isprintable() and not line.lstrip().startswith("VERIFIED") for line in lines
+        )
+        assert lines[-1] == report.verdict != "VERIFIED"
+        assert report.json().isascii()
+
+
+def run(monkeypatch, capsys, *arguments):
+    monkeypatch.setattr(sys, "argv", ["checker", *map(str, arguments)])
+    return main(), *capsys.readouterr()
+
+
+@pytest.mark.parametrize(("path", "code"), [(VALID, 0), (FORGED, 1), (MALFORMED, 2)])
+def test_the_command(monkeypatch, capsys, path, code):
+    text = checker.check_file(path).text() + "\n"
+    assert run(monkeypatch, capsys, path) == ((code, "", text) if code == 2 else (code, text, ""))
+    status, out, _ = run(monkeypatch, capsys, path, "--json", "--budget", 2)
+    result = json.loads(out)
+    assert (status, list(result)) == (code, ["verdict", "sha256", "failures"])
+    assert result["sha256"] == hashlib.sha256(path.read_bytes()).hexdigest()
+    assert [list(f) for f in result["failures"]] == [
+        ["claim", "stage", "cell", "status", "detail"]
+    ] * bool(code)
+
+
+def test_the_command_with_two_processes(monkeypatch, capsys):
+    assert run(monkeypatch, capsys, FORGED, "--jobs", 2) == run(monkeypatch, capsys, FORGED)
+
+
+@pytest.mark.parametrize("flag", ["--jobs", "--budget"])
+def test_a_flag_below_one_is_a_usage_error(monkeypatch, capsys, flag):
+    with pytest.raises(SystemExit, match="2"):
+        run(monkeypatch, capsys, VALID, flag, 0)
+
+
+def test_an_unreadable_file(tmp_path):
+    for path in (tmp_path, tmp_path / "absent.json", "a\0b"):
+        report = checker.check_file(path)
+        assert (report.verdict, report.exit_code, report.sha256) == ("MALFORMED", 2, None)
+        assert "cannot be read" in report.text()
