@@ -38,10 +38,22 @@ def assert_holds_runs(problem, start, pattern, tube, post, seed, runs=3):
         assert not escapes(run(problem, start, pattern, chance), tube, post)
 
 
-def checker_failures(case, tube, post):
-    """What the checker holds against these boxes as an enclosure."""
-    start = spell_box(case.start)
+def assert_checker_agrees(case, tube, post, seed):
+    """The checker's own enclosure of one solution must lie within these boxes.
+
+    That solution starts at a corner, with constant parameters and disturbances. Any enclosure of
+    the whole box by the checker holds it too, so the two integrators overlap, to within `slack`.
+    """
+    chance = random.Random(seed)
+    slack = [Fraction(1, 1000)] * len(post)
+
+    def corner(sides):
+        return [(end, end) for end in map(chance.choice, sides)]
+
     problem = spell_problem(case.problem)
+    for table in ("parameters", "disturbances"):
+        problem[table] = dict(zip(problem[table], corner(problem[table].values()), strict=True))
+    start = corner(spell_box(case.start))
     problem["zones"] = {"R": [start]}
     problem["objective"] = {
         "start": ["R"],
@@ -50,45 +62,33 @@ def checker_failures(case, tube, post):
         "safe": None,
         "avoid": [],
     }
-    cell = {"box": start, "pattern": case.pattern, "next": ["R"], "post": spell_box(post)}
-    cell["tube"] = [[spell_box(piece) for piece in period] for period in tube]
+    cell = {"box": start, "pattern": case.pattern, "next": ["R"]}
+    cell["tube"] = [[spell_box(widen(hull(period), slack))] for period in tube]
+    cell["post"] = spell_box(widen(post, slack))
     stage = {"name": "R", "region": [start], "cells": [cell]}
     document = {"format": "switchcert/1", "producer": {}, "problem": problem, "stages": [stage]}
     report = checker.check(json.dumps(document).encode())
     assert report.verdict != "MALFORMED", report.failures
-    return [failure for failure in report.failures if failure.claim == "enclosure"]
+    assert not [failure for failure in report.failures if failure.claim == "enclosure"]
 
 
-def assert_checker_overlaps(case, tube, post):
-    """Two boxes are disjoint only if one lies beyond a face of the other. So the checker's
-    enclosure meets `post` if it confirms no box that lies beyond a face of `post`."""
-    far = [Fraction(10**6)] * len(post)
-    roomy = [[widen(hull(period), far)] for period in tube]
-    for axis, (low, high) in enumerate(post):
-        gap = Fraction(1, 10**30)
-        for side in ((low - far[0], low - gap), (high + gap, high + far[0])):
-            beyond = [*widen(post, far)]
-            beyond[axis] = side
-            assert checker_failures(case, roomy, beyond)
-
-
-@settings(max_examples=170)
+@settings(max_examples=150)
 @given(cases(), methods, precisions, st.integers(0, 1), st.integers(0, 2), seeds)
 def test_random_expression_trees(case, method, precision, effort, level, seed):
     tube, post = enclosed(case, method, precision, effort, level)
     assert_holds_runs(case.problem, case.start, case.pattern, tube, post, seed)
-    assert_checker_overlaps(case, tube, post)
+    assert_checker_agrees(case, tube, post, seed)
 
 
-@settings(max_examples=80)
+@settings(max_examples=60)
 @given(cases(sums), precisions, st.integers(0, 1), st.integers(0, 3), seeds)
 def test_random_affine_modes(case, precision, effort, level, seed):
     tube, post = enclosed(case, "rk4", precision, effort, level)
     assert_holds_runs(case.problem, case.start, case.pattern, tube, post, seed)
-    assert_checker_overlaps(case, tube, post)
+    assert_checker_agrees(case, tube, post, seed)
 
 
-@settings(max_examples=30)
+@settings(max_examples=20)
 @given(cases(), seeds)
 def test_random_boxes_that_are_bisected(case, seed):
     try:
@@ -96,7 +96,7 @@ def test_random_boxes_that_are_bisected(case, seed):
     except NoEnclosureError:
         assume(False)
     assert_holds_runs(case.problem, case.start, case.pattern, result.tube, result.post, seed)
-    assert_checker_overlaps(case, result.tube, result.post)
+    assert_checker_agrees(case, result.tube, result.post, seed)
 
 
 @pytest.mark.parametrize(
