@@ -127,10 +127,10 @@ class Run:
                 self._require(before, stored, label, self.time)
                 self._require(after, stored, label, self.time + h)
                 raise ArithmeticError(f"the enclosure sticks out of {label} in the shortest step")
+        if field.bent_states or field.terms or self._taken % 8 == 7:
+            step = step._replace(end=step.end.tidied(step.more, 12 * len(stored) << 3 * self.level))
         self._since.append((field, h, step.sweep, end, stored))
         self.set, self.time, self._drift = step.end, self.time + h, step.drift
-        if field.bent_states or field.terms or self._taken % 8 == 7:
-            self.set = self.set.tidied(step.more, room=12 * len(stored) << 3 * self.level)
 
     def _step(self, field: Field, h: fmpq, stored: Box) -> Step:
         if not field.bent_states:
