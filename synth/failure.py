@@ -21,7 +21,7 @@ _ACCOUNTS = {
     + _NO_SPLIT,
     "orbit": "The float search found no route from the single state {state} that keeps returning"
     + _NO_SPLIT,
-    "funnel": "A route leads from its centre, but a whole box could not be kept on it near {state}.",
+    "funnel": "A route leads from its centre, but no whole box could be kept on it near {state}.",
     "no room": "No part of this target is safe and clear of obstacles{sensed}.",
     "unsafe start": "These start states lie outside the safe zone{sensed}.",
     "start on obstacle": "These start states touch an obstacle{sensed}.",

@@ -135,7 +135,11 @@ def _solve(bench: Workbench, objective: Objective, maximal: bool) -> tuple[Certi
     if not maximal:
         stages = strategy.solve()
     else:
-        stages, won, share = Maximal(strategy).solve()
+        stages, won, share, timed_out = Maximal(strategy).solve()
+        if timed_out:
+            warnings.warn(
+                "the time limit ended the search; a longer one may win more", stacklevel=3
+            )
         if share < 1:
             label = f"won part of {' + '.join(objective.start)}"[:200]
             while label in problem.zones:

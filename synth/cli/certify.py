@@ -29,7 +29,7 @@ def run(
     """Prove a controller that already exists, with no search."""
     from certify.errors import ProblemError
     from synth.examples import open_problem
-    from synth.files import write_atomically
+    from synth.files import require_writable, write_atomically
     from synth.gate import NotVerifiedError, budget_notices, failure_text, verify
     from synth.parallel.workers import open_workers
     from synth.rules.findings import NotProvedError
@@ -41,7 +41,7 @@ def run(
         raise ProblemError("there is nothing to prove without it", key="objective", file=problem)
     table = load_rules(rules, plant)
     # An earlier certificate may be renewed in place; a table or a problem would be lost.
-    _check_output(output, Path(problem), *([] if rules.suffix == ".json" else [rules]))
+    require_writable(output, Path(problem), *([] if rules.suffix == ".json" else [rules]))
     _list(f"notice: {notice}" for notice in (*plant.notices, *table.notices))
     try:
         with open_workers(jobs, scheduler) as workers, status_line() as show:
@@ -65,18 +65,6 @@ def run(
         f"VERIFIED: {count} rule{'s' * (count != 1)}, proved in {cells} cell{'s' * (cells != 1)}"
     )
     (say if output.is_file() else warn)(f"{summary}; wrote {output}")  # keep a pipe clean
-
-
-def _check_output(output: Path, *inputs: Path) -> None:
-    """Before the work, not after it."""
-    from certify.errors import ProblemError
-
-    if output.is_dir() or not output.parent.is_dir():
-        cause = "this is a folder" if output.is_dir() else "its folder does not exist"
-        raise ProblemError(f"the certificate cannot be written: {cause}", file=str(output))
-    for source in inputs:
-        if source.is_file() and output.exists() and output.samefile(source):
-            raise ProblemError("the certificate would overwrite this input", file=str(source))
 
 
 def _list(lines: Iterable[str]) -> None:

@@ -5,7 +5,7 @@ Boxes come as two arrays `low` and `high` of shape (states, boxes).
 
 import math
 from collections.abc import Sequence
-from functools import cached_property
+from functools import cached_property, reduce
 from itertools import islice
 
 import numpy as np
@@ -76,7 +76,8 @@ class Area:
         """A point deep in the area, with 0 on an axis that is unbounded both ways."""
         low, high = self.boxes.low[:, [self._widest]], self.boxes.high[:, [self._widest]]
         inner = np.clip(0, low + self.inradius, high - self.inradius)
-        return np.where(np.isfinite(high - low), (low + high) / 2, inner)
+        middle: Array = np.where(np.isfinite(high - low), (low + high) / 2, inner)
+        return middle
 
     def margin(self, low: Array, high: Array) -> Array:
         """How deep each box lies in the union; if it sticks out, minus a bound on how far."""
@@ -106,9 +107,7 @@ class FreeSpace:
     def clearance(self, low: Array, high: Array) -> Array:
         """Of boxes, or of sweeps of shape (slices, states, boxes). Minus infinity for NaN."""
         if low.ndim == 3:
-            return np.minimum.reduce(
-                [self.clearance(*ends) for ends in zip(low, high, strict=True)]
-            )
+            return reduce(np.minimum, map(self.clearance, low, high))
         clearance = self.safe.margin(low, high)
         if self.obstacles.count:
             clearance = np.minimum(clearance, self.obstacles.gap(low, high))

@@ -59,7 +59,9 @@ class CostToGo:
 
     def worst(self, low: Array, high: Array) -> Array:
         """The greatest value within each scaled box; NEVER if the goal may be out of reach."""
-        return self._maxima.maximum(self._maxima.windows(*self.lattice.span(low, high))) * 1.0
+        return self._maxima.maximum(self._maxima.windows(*self.lattice.span(low, high))).astype(
+            float
+        )
 
     def _moves(
         self, numbers: Indices, ends: Array, length: int, values: Table
@@ -86,7 +88,7 @@ class CostToGo:
                 small = np.flatnonzero(count.max(axis=0) < 2**self._maxima.levels)
                 windows = self._maxima.windows(first[:, small], count[:, small])
                 costs = np.full(len(small), periods + _HOP, np.int16)
-                moves.append((numbers[small], costs, windows.astype(np.int32)))
+                moves.append((numbers[small], costs, windows))
         return moves
 
     def _iterate(self, values: Table, cells: Indices, costs: Table, windows: Indices) -> None:

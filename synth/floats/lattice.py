@@ -20,7 +20,7 @@ class Lattice:
     def __init__(self, domain: Array, focus: Array, count: int) -> None:
         """About `count` cells along each axis of `domain`, finer if need be around `focus`."""
         self.edges = [
-            _edges(*whole, *part, count) for whole, part in zip(domain.T, focus.T, strict=True)
+            _edges(whole, part, count) for whole, part in zip(domain.T, focus.T, strict=True)
         ]
         self.shape = tuple(len(edges) + 1 for edges in self.edges)
 
@@ -28,7 +28,7 @@ class Lattice:
         """The numbers of the inner cells, and their low and high corners."""
         places = np.indices([size - 2 for size in self.shape]).reshape(len(self.shape), -1)
         ends = [[e[p + side] for e, p in zip(self.edges, places, strict=True)] for side in (0, 1)]
-        return np.ravel_multi_index(tuple(places + 1), self.shape), np.array(ends)
+        return np.asarray(np.ravel_multi_index(tuple(places + 1), self.shape)), np.array(ends)
 
     def span(self, low: Array, high: Array) -> tuple[Indices, Indices]:
         """Along each axis, the first cell that each box meets, and how many it meets."""
@@ -70,7 +70,8 @@ class RangeMaxima:
         return greatest
 
 
-def _edges(low: float, high: float, first: float, last: float, count: int) -> Array:
+def _edges(whole: Array, focus: Array, count: int) -> Array:
+    (low, high), (first, last) = whole, focus
     coarse = (high - low) / count
     first, last = max(first, low), min(last, high)
     fine = min(coarse, max((last - first) / 5, coarse / 50))

@@ -32,7 +32,7 @@ def regulator_metric(plant: Plant, point: Array) -> Array | None:
                 identity
                 + jacobian.T @ np.linalg.solve(identity + cost @ authority, cost) @ jacobian
             )
-        metric: Array = np.linalg.cholesky((cost + cost.T) / 2).T
+        metric = np.linalg.cholesky((cost + cost.T) / 2).T.astype(float)
     except np.linalg.LinAlgError:
         return None
     return metric if np.isfinite(metric).all() else None

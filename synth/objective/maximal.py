@@ -1,6 +1,7 @@
 """The largest part of the start zone from which the objective can be met."""
 
 import contextlib
+from collections import deque
 from collections.abc import Sequence
 from dataclasses import replace
 from fractions import Fraction
@@ -30,7 +31,6 @@ from synth.waypoints.leg import Waypoints
 
 _DEEP = 0.15  # posts that land this deep outlive the shrinking of their goal
 _LEAST_GAIN = Fraction(1, 1000)  # of the start zone, for another layer to be tried
-_FUNNEL_TRIES = 64
 _ROUNDS = 3
 
 
@@ -38,6 +38,7 @@ class Winning(NamedTuple):
     stages: list[Stage]
     start: tuple[Box, ...]
     share: Fraction
+    timed_out: bool = False
 
 
 class Maximal:
@@ -46,6 +47,8 @@ class Maximal:
         self.start = strategy.bounded_start(strategy.start)
         self.axes = [a for a in range(len(self.problem.states)) if volume(self.start, [a])]
         """Those along which the share is measured: a start may be flat."""
+        self.is_greatest = False
+        """Whether the core came from the fixed point."""
 
     def solve(self) -> Winning:
         """Raises StuckError if nothing is won."""
@@ -58,14 +61,17 @@ class Maximal:
             if error.reason == "no room":
                 raise
             failure = error
-        try:
-            for effort in efforts:
+        for effort in efforts:
+            stages: list[Stage] = []
+            try:
                 if stages := self.core(effort):
-                    stages = self.grow(stages, effort)
-                    if won := self.won(stages):
-                        return Winning(stages, won, self.share(won))
-        except OutOfTimeError:
-            failure.timed_out = True
+                    self.grow(stages, effort)
+            except OutOfTimeError:
+                failure.timed_out = True
+            if won := self.won(stages):
+                return Winning(stages, won, self.share(won), failure.timed_out)
+            if failure.timed_out:
+                break
         raise failure
 
     def core(self, effort: Effort) -> list[Stage]:
@@ -77,6 +83,7 @@ class Maximal:
             effort = replace(effort, length=2 * effort.length)
         zones = [all_bounded(zone) for zone in targets.values()]
         if all(zones) and (stages := self.fixed_point([zone or [] for zone in zones], effort)):
+            self.is_greatest = True
             return stages
         for box in self.start if self.problem.search.waypoints else ():
             with contextlib.suppress(StuckError):
@@ -105,39 +112,35 @@ class Maximal:
                 cells = (paving.cells(goal) for paving, goal in pairs)
                 return [replace(stage, cells=own) for stage, own in zip(stages, cells, strict=True)]
 
-    def grow(self, stages: list[Stage], effort: Effort) -> list[Stage]:
+    def grow(self, stages: list[Stage], effort: Effort) -> None:
         """Add layers that lead into what is won, and funnels where no pattern is long enough."""
         strategy, problem = self.strategy, self.problem
-        free = sure_readings(
-            problem, free_part(problem, (everywhere(len(problem.states)),), self.bench.plant.scale)
-        )
-        wanted = strategy.bounded_start(self.solid(intersect(strategy.readings(), free)))
-        # What the fixed point lost of a single zone has been tried against the same goal.
-        tried = (
-            not strategy.objective.reach
-            and len(stages) == 1
-            and all(covers(strategy.targets[stages[0].name], box) for box in wanted)
-        )
-        funnels = [Piece.whole(box) for box in wanted] if problem.search.waypoints else []
-        tries, allowance = 0, self.bench.work + 6 * effort.work
-        while not tried and (rest := self.rest(wanted, stages)):
+        free = free_part(problem, (everywhere(len(problem.states)),), self.bench.plant.scale)
+        readings = intersect(strategy.readings(), sure_readings(problem, free))
+        wanted = strategy.bounded_start(self.solid(readings))
+        single = not strategy.objective.reach and len(stages) == 1 and self.is_greatest
+        if single and all(covers(strategy.targets[stages[0].name], box) for box in wanted):
+            return  # what the fixed point lost has been tried against this same goal
+        pieces = deque(map(Piece.whole, wanted if problem.search.waypoints else ()))
+        while rest := self.rest(wanted, stages):
             self.bench.activity = f"{float(self.share(self.won(stages))):.1%} won"
             layer = self.layer(rest, stages, effort)
-            stages = stages + layer
-            if layer and self.share(strategy.bounded_start(layer[0].region)) >= _LEAST_GAIN:
-                continue
-            while funnels and tries < _FUNNEL_TRIES and self.bench.work < allowance:
-                piece = funnels.pop(0)
-                if self.share(self.rest([piece.box], stages)) < 10 * _LEAST_GAIN:
-                    continue
-                tries += 1
+            stages += layer
+            if not layer or self.share(strategy.bounded_start(layer[0].region)) < _LEAST_GAIN:
+                if not (funnel := self.next_funnel(pieces, stages, effort)):
+                    return
+                stages += funnel
+
+    def next_funnel(self, pieces: deque[Piece], stages: list[Stage], effort: Effort) -> list[Stage]:
+        """From the first piece that has one, and is not yet won. Those that have none are split."""
+        allowance = self.bench.work + effort.work * (1 if self.won(stages) else 4)
+        while pieces and self.bench.work < allowance:
+            piece = pieces.popleft()
+            if self.share(self.rest([piece.box], stages)) >= 10 * _LEAST_GAIN:
                 if funnel := self.funnel(piece.box, stages, effort):
-                    stages = stages + funnel
-                    break
-                funnels += piece.split((), effort.depth)
-            else:
-                break
-        return stages
+                    return funnel
+                pieces += piece.split((), effort.depth)
+        return []
 
     def layer(self, boxes: Sequence[Box], stages: Sequence[Stage], effort: Effort) -> list[Stage]:
         paving, goal = Paving(self.bench, boxes, effort), self.strategy.goal(stages)
@@ -152,8 +155,9 @@ class Maximal:
         if not all(finding.patterns for finding in found):
             return []
         goal = strategy.goal(stages[: len(strategy.targets)])
+        brief = replace(effort, work=effort.work / 2)
         try:
-            leg = Waypoints(self.bench, goal, effort, strategy.waypoint_name).carry(box)
+            leg = Waypoints(self.bench, goal, brief, strategy.waypoint_name).carry(box)
         except StuckError:
             return []
         return [Stage(strategy.waypoint_name(), (box,), leg.cells), *leg.waypoints]

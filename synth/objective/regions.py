@@ -4,6 +4,8 @@ import math
 from collections.abc import Iterable, Sequence
 from fractions import Fraction
 
+import numpy as np
+
 from certify.model.boxes import (
     Box,
     Zone,
@@ -16,6 +18,7 @@ from certify.model.boxes import (
 )
 from certify.model.numbers import decimal_grain
 from certify.model.problem import Problem
+from synth.floats.area import corners
 from synth.floats.program import Array
 
 
@@ -35,7 +38,15 @@ def subtract(zone: Iterable[ZoneBox], other: Sequence[ZoneBox]) -> Zone:
 
 def disjoint(zone: Sequence[ZoneBox]) -> Zone:
     """The same union, in boxes whose interiors do not overlap."""
-    return tuple(piece for index, box in enumerate(zone) for piece in uncovered(box, zone[:index]))
+    if len(zone) < 2:
+        return tuple(zone)
+    low, high = corners(zone, len(zone[0]))
+    pieces: list[ZoneBox] = []
+    for index, box in enumerate(zone):
+        # Rounding keeps the order of two numbers or makes them equal, so no overlap is missed.
+        near = (low[:, :index] <= high[:, [index]]) & (low[:, [index]] <= high[:, :index])
+        pieces += uncovered(box, [zone[other] for other in np.flatnonzero(near.all(axis=0))])
+    return tuple(pieces)
 
 
 def all_bounded(zone: Sequence[ZoneBox]) -> list[Box] | None:
@@ -65,4 +76,4 @@ def sure_readings(problem: Problem, zone: Zone) -> Zone:
 
 def volume(zone: Sequence[Box], axes: Sequence[int]) -> Fraction:
     """Of boxes whose interiors do not overlap, along the given axes."""
-    return sum((math.prod(box[a][1] - box[a][0] for a in axes) for box in zone), Fraction(0))
+    return Fraction(sum(math.prod(box[a][1] - box[a][0] for a in axes) for box in zone))

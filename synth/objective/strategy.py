@@ -14,7 +14,7 @@ from synth.search.effort import Effort
 from synth.search.stuck import StuckError
 from synth.search.tasks import OutOfTimeError
 from synth.search.workbench import Workbench
-from synth.waypoints.anchors import anchor_regions, find_orbit
+from synth.waypoints.anchors import anchor_regions, find_orbit, looks_holdable
 from synth.waypoints.leg import Leg, Waypoints, centre, plain_leg
 
 _ROUNDS = 40
@@ -65,17 +65,18 @@ class Strategy:
         return self.enter(self._cycle, effort)
 
     def any_cycle(self, effort: Effort) -> list[Stage]:
-        """Through the whole zones if the start needs them, or that is easy; else through parts."""
-        zones = [all_bounded(zone) or [] for zone in self.targets.values()]
-        readings, failure = self.readings(), None
-        needed = all(covers(readings, box) for zone in self.targets.values() for box in zone)
-        if needed or not self.problem.search.waypoints:
+        """Through whole zones if the start needs them, or they look easy; else through parts."""
+        zones, failure = [all_bounded(zone) or [] for zone in self.targets.values()], None
+        if not self.problem.search.waypoints or all(map(self.is_in_start, self.targets.values())):
             return self.cycle([self.bounded_start(zone) for zone in self.targets.values()], effort)
         try:
             if all(zones):
+                boxes = [box for zone in zones for box in zone]
+                if looks_holdable(self.bench, boxes, effort):
+                    return self.cycle(zones, effort)
                 return self.cycle(zones, replace(effort, work=effort.work / 4), effort.round > 1)
         except StuckError as error:
-            if error.hopeless and error.state and covers(readings, error.state):
+            if error.hopeless and error.state and self.is_in_start((error.state,)):
                 raise
             failure = error
         try:
@@ -83,6 +84,10 @@ class Strategy:
         except StuckError as error:
             error.plain = error.plain or failure
             raise
+
+    def is_in_start(self, zone: Zone) -> bool:
+        readings = self.readings()
+        return all(covers(readings, box) for box in zone)
 
     def anchored_cycle(self, start: Box, effort: Effort) -> list[Stage]:
         """Stages whose regions are only a part of their zones."""
@@ -92,9 +97,7 @@ class Strategy:
         self.bench.activity = f"looking for an orbit through {target}"
         orbit = find_orbit(self.bench, centre(start), zones, effort)
         stuck.hopeless = orbit.exhausted
-        choices = list(anchor_regions(orbit, zones, self.bench.plant.scale))
-        if len(zones) > 1:  # the way between zones is long, and a large box is hard to carry
-            choices = choices[1:] + choices[:1]
+        choices = list(anchor_regions(orbit, zones, self.bench.plant))
         for waypoints, boxes in itertools.product((False, True)[len(zones) > 1 :], choices):
             try:
                 share = replace(effort, work=effort.work / 2)

@@ -26,7 +26,7 @@ def try_patterns(plant: Plant, trials: Sequence[tuple[Box, Modes]], goal: Goal) 
     sets, going = estimator.start, np.arange(len(trials))
     clearance = np.full(len(trials), math.inf)
     while going.size:
-        modes = np.array([trials[index][1][sets.periods] for index in going])
+        modes = np.array([trials[index][1][sets.periods] for index in going.tolist()])
         period = estimator.advance(sets, modes)
         sets, room = period.sets, plant.free.clearance(period.low, period.high)
         if sets.periods > 1:

@@ -8,27 +8,41 @@ import numpy as np
 from certify.model.boxes import Box, Zone
 from certify.model.numbers import decimal_grain, round_down, round_up
 from synth.floats.area import corners
+from synth.floats.plant import Plant
 from synth.floats.program import Array
-from synth.search.aims import Goal, Point
+from synth.search.aims import Goal, Point, Survival
+from synth.search.decomposition import sample_states
 from synth.search.effort import Effort
 from synth.search.workbench import Workbench
 from synth.waypoints.route import ROUTE, Route, RouteQuery
 
 _RADII = (0.3, 0.15, 0.07, 0.03)
+_COMPACT = 3.0  # in the plant's scale
+_HORIZON = 32
+
+
+def looks_holdable(bench: Workbench, boxes: Sequence[Box], effort: Effort) -> bool:
+    """Whether the boxes are compact, and their corners can at least stay safe."""
+    widths = np.ptp(corners(boxes, bench.plant.states), axis=0) / bench.plant.scale
+    if widths.max() > _COMPACT:
+        return False
+    states = [state for box in boxes for state in sample_states(box)]
+    found = bench.find(states, Survival(_HORIZON), _HORIZON, effort.breadth)
+    return all(finding.patterns for finding in found)
 
 
 def find_orbit(bench: Workbench, start: Point, zones: Sequence[Zone], effort: Effort) -> Route:
     """A route that visits the zones in turn, for several laps."""
     laps = 48 * 2 ** min(effort.round, 3) if len(zones) == 1 else 4
     goals = tuple(Goal((("", zone),)) for zone in zones)
-    return bench.run(ROUTE, [RouteQuery(start, goals * laps, effort.round)])[0]
+    return bench.run(ROUTE, [RouteQuery(start, goals * laps, effort)])[0]
 
 
-def anchor_regions(orbit: Route, zones: Sequence[Zone], units: Array) -> Iterator[list[Box]]:
+def anchor_regions(orbit: Route, zones: Sequence[Zone], plant: Plant) -> Iterator[tuple[Box, ...]]:
     """A box in each zone, around one lap of the orbit; then smaller ones."""
     if not orbit.path:
         return
-    scale, laps = units[:, 0], len(orbit.arrivals) // len(zones)
+    scale, laps = plant.scale[:, 0], len(orbit.arrivals) // len(zones)
     visits = np.array(orbit.path)[list(orbit.arrivals)].reshape(laps, len(zones), -1)
     # The first laps are a transient and the last may be doomed. Of the others, take the one
     # that the orbit comes back to most closely.
@@ -36,8 +50,13 @@ def anchor_regions(orbit: Route, zones: Sequence[Zone], units: Array) -> Iterato
     lap = min(
         later, key=lambda n: np.abs((visits[n + 1 :] - visits[n]) / scale).max(axis=(1, 2)).mean()
     )
-    for radius in _RADII:
-        yield [_around(p, radius * scale, zone) for p, zone in zip(visits[lap], zones, strict=True)]
+    # A large box is hard to carry from zone to zone. One below a period's move is hard to hit.
+    radii = [np.maximum(each * scale, 0.7 * plant.motion[:, 0]) for each in _RADII[:2]]
+    radii = radii[:: 1 if len(zones) == 1 else -1] + [each * scale for each in _RADII[1:]]
+    yield from dict.fromkeys(
+        tuple(_around(point, each, zone) for point, zone in zip(visits[lap], zones, strict=True))
+        for each in radii
+    )
 
 
 def _around(point: Array, radii: Array, zone: Zone) -> Box:

@@ -91,6 +91,8 @@ class _Descent:
         due, waiting = [_Arrival(box, NEVER, ()) for box in boxes], list[_Arrival]()
         activity = self.bench.activity.split(";")[0]
         while due:
+            if self.bench.work > self.allowance:
+                raise StuckError(due[0].box, "funnel", self.effort.length)
             links += [(*source, len(layers)) for arrival in due for source in arrival.sources]
             boxes = [arrival.box for arrival in due]
             # What is already in the goal need not go on, and may not be able to.

@@ -116,7 +116,7 @@ class Waypoints:
         return piece.split(widths[:, 0].tolist(), self.effort.depth)
 
     def route(self, box: Box, style: tuple[float, float]) -> Route:
-        query = RouteQuery(centre(box), (self.goal,), self.effort.round, *style)
+        query = RouteQuery(centre(box), (self.goal,), self.effort, *style)
         return self.bench.run(ROUTE, [query])[0]
 
     def name(self, chain: Sequence[Link]) -> Leg:

@@ -11,6 +11,7 @@ from synth.floats.plant import Plant
 from synth.floats.program import Array, Indices
 from synth.search.aims import Goal, Point
 from synth.search.beam import cell_keys, firsts, thin
+from synth.search.effort import Effort
 from synth.search.judges import goal_area
 from synth.search.tasks import Context, Task
 
@@ -25,7 +26,7 @@ class RouteQuery(NamedTuple):
     start: Point
     goals: tuple[Goal, ...]
     """To be reached in turn."""
-    effort: int = 0
+    effort: Effort
     reserve: float = 0.0
     """The share of the modes' authority to leave for feedback."""
     caution: float = 4.0
@@ -68,7 +69,9 @@ class _Planner:
         self.start = np.array(query.start)[:, None]
         motion = np.where(plant.motion > 0, plant.motion, plant.scale)
         self.grain = motion.clip(plant.scale / 50, plant.scale * 0.6) / _FINER**fineness
-        self.width = max(16, 8000 * 2**query.effort // plant.modes // min(len(query.goals), 4))
+        self.width = max(
+            16, 8000 * 2**query.effort.round // plant.modes // min(len(query.goals), 4)
+        )
         # The periods that it is worth to arrive in a goal's middle rather than at its edge.
         crossing = np.max(2 * self.areas[0].inradius * plant.scale / motion).clip(12, 200)
         self.price = crossing if len(goals) > 1 or len(query.goals) == 1 else 3
@@ -113,7 +116,7 @@ class _Planner:
         if self.query.reserve:
             flow += self.query.reserve * (flow.mean(axis=2, keepdims=True) - flow)
         flow = flow.reshape(*flow.shape[:2], -1)
-        plant.work += 300 + flow.shape[2] // 8
+        plant.work += 300 + flow.shape[2] // 5
         parent = np.tile(np.arange(size), plant.modes)
         leg = layer.leg[parent]
         key = self.keys(flow[-1], leg)
@@ -180,8 +183,8 @@ def _trace(last: _Nodes, settled: Sequence[_Nodes]) -> Route:
 @np.errstate(all="ignore")
 def _route(context: Context, query: RouteQuery) -> Route:
     """On ever finer grids, since one that is too coarse loses the slow and the weak modes."""
-    allowance, tick = context.plant.work + 2_500_000 * 2**query.effort, context.clock()
-    for fineness in range(min(query.effort, 2), _GRIDS):
+    allowance, tick = context.plant.work + query.effort.work, context.clock()
+    for fineness in range(min(query.effort.round, 2), _GRIDS):
         # The first grid shuns narrow passages, so it must leave some work to the second.
         limit = allowance if fineness else (context.plant.work + allowance) / 2
         route = _Planner(context.plant, query, fineness).run(tick, limit)

@@ -1,0 +1,73 @@
+"""How time and memory grow: python -m benchmarks.growth [cells] [rooms] [modes] [cores]"""
+
+import sys
+import tempfile
+from pathlib import Path
+
+from benchmarks.measure import SWITCHCERT, count_cells, measure, print_header, print_row
+
+
+def stripes(count: int) -> str:
+    """The mode must follow the sign of a sine, so each of `count` stripes needs its own cell."""
+    return f"""
+        states = ["x", "y"]
+        period = 1
+        inputs.u = [-0.5, 0.5]
+        dynamics = {{ x = "0", y = "u + sin({count}*pi*x)" }}
+        zones = {{ A = [[0, 1], [0, 0]], G = {{ y = [-0.9, 0.9] }} }}
+        objective = {{ start = "A", reach = "G" }}
+        search = {{ max_length = 1, max_depth = 30, waypoints = false }}
+    """
+
+
+def ring(rooms: int, independent: bool) -> str:
+    """The plant of `ring-4`, with at most every fourth heater on; or with each free: 2^rooms modes."""
+    lines = [f"states = {[f'T{i}' for i in range(rooms)]}", "period = 5"]
+    for i in range(rooms):
+        exchange = f"(T{(i - 1) % rooms} + T{(i + 1) % rooms} - 2*T{i})/20"
+        lines.append(f'dynamics.T{i} = "{exchange} + (10 - T{i})/200 + u{i}*(50 - T{i})/100"')
+        if independent:
+            lines.append(f"inputs.u{i} = [0, 1]")
+        else:
+            lines.append(f"modes.off.u{i} = 0")
+            for first in range(rooms):
+                lines.append(f"modes.from{first}.u{i} = {int((i - first) % rooms % 4 == 0)}")
+    lines.append(f"zones = {{ R = {[[20, 22]] * rooms}, S = {[[19, 24]] * rooms} }}")
+    return "\n".join([*lines, 'objective = { visit = "R", safe = "S" }'])
+
+
+def table(title: str, problems: dict[int, str], jobs: tuple[int, ...] = (1,)) -> None:
+    print_header(title, "jobs", "cells", "`synth`, s", "MB", "`check`, s", "MB", "certificate, kB")
+    for size, text in problems.items():
+        for count in jobs:
+            with tempfile.TemporaryDirectory() as folder:
+                problem, output = Path(folder, "problem.toml"), Path(folder, "out.json")
+                problem.write_text(text)
+                options = "-o", output, "--jobs", count, "--time-limit", 600
+                synth = measure(SWITCHCERT, "synth", problem, *options)
+                if synth.status:
+                    print_row(f"{size:,}", count, f"exit {synth.status}", f"{synth.seconds:.1f}")
+                    continue
+                check = measure(SWITCHCERT, "check", output, "--jobs", count)
+                if check.status:
+                    sys.exit(f"the check of {title} {size} ended with exit {check.status}")
+                costs = (f"{r.seconds:.1f} | {r.megabytes:.0f}" for r in (synth, check))
+                kilobytes = f"{output.stat().st_size / 1000:,.0f}"
+                print_row(f"{size:,}", count, f"{count_cells(output):,}", *costs, kilobytes)
+    print()
+
+
+def main() -> None:
+    wanted = sys.argv[1:] or ["cells", "rooms", "modes", "cores"]
+    if "cells" in wanted:
+        table("stripes", {count: stripes(count) for count in (1000, 10_000, 100_000)})
+    if "rooms" in wanted:
+        table("rooms", {rooms: ring(rooms, False) for rooms in range(2, 13, 2)})
+    if "modes" in wanted:
+        table("modes", {2**rooms: ring(rooms, True) for rooms in range(4, 11, 2)})
+    if "cores" in wanted:
+        table("stripes", {10_000: stripes(10_000)}, jobs=(1, 2))
+
+
+if __name__ == "__main__":
+    main()

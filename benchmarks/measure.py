@@ -1,0 +1,63 @@
+"""Timing whole processes, as a user would see them."""
+
+import json
+import os
+import platform
+import statistics
+import subprocess
+import sys
+import time
+from pathlib import Path
+from typing import NamedTuple
+
+SWITCHCERT = str(Path(sys.executable).with_name("switchcert"))
+
+_BASELINE = """
+from flint import arb
+a, b = arb(1.1, 1e-3), arb(2.3, 1e-4)
+for _ in range(3_000_000):
+    a*b + a
+"""
+
+
+class Measured(NamedTuple):
+    seconds: float
+    megabytes: float
+    """The peak of the largest process."""
+    status: int
+
+
+def measure(*command: object, repeat: int = 1) -> Measured:
+    """The run with the median wall time."""
+    runs = []
+    for _ in range(repeat):
+        began = time.perf_counter()
+        quiet = subprocess.DEVNULL
+        process = subprocess.Popen(list(map(str, command)), stdout=quiet, stderr=quiet)
+        _, status, usage = os.wait4(process.pid, 0)
+        process.returncode = os.waitstatus_to_exitcode(status)
+        megabytes = usage.ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10)
+        runs.append(Measured(time.perf_counter() - began, megabytes, process.returncode))
+    return statistics.median_low(runs)
+
+
+def baseline(repeat: int = 5) -> float:
+    """The seconds in one unit."""
+    return measure(sys.executable, "-c", _BASELINE, repeat=repeat).seconds
+
+
+def count_cells(certificate: Path) -> int:
+    return sum(len(stage["cells"]) for stage in json.loads(certificate.read_bytes())["stages"])
+
+
+def machine() -> str:
+    return f"{platform.machine()}, {os.cpu_count()} cores, Python {platform.python_version()}"
+
+
+def print_header(*columns: str) -> None:
+    print_row(*columns)
+    print("|" + "---|" * len(columns))
+
+
+def print_row(*cells: object) -> None:
+    print("| " + " | ".join(map(str, cells)) + " |", flush=True)

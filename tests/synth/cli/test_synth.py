@@ -1,0 +1,115 @@
+import os
+import pty
+import resource
+import signal
+import subprocess
+
+import psutil
+import pytest
+
+import checker
+from synth.examples import example_path
+from tests.support.synthesis import COMMAND, solve_example, switchcert
+from tests.support.tasks import wait_until
+
+PATIENT = ("--time-limit", "600")
+
+
+@pytest.fixture
+def misprinted(tmp_path):
+    text = example_path("polynomial").read_text(encoding="utf-8")
+    path = tmp_path / "misprinted.toml"
+    path.write_text(text.replace("u2 = -10", "u2 = 10") + "waypoints = false\n", encoding="utf-8")
+    return path
+
+
+def test_an_example_is_solved_by_name_quietly_and_to_the_librarys_bytes(tmp_path):
+    done = switchcert("synth", "boost", cwd=tmp_path)
+    assert (done.returncode, done.stderr) == (0, "")
+    assert done.stdout.startswith("VERIFIED: boost")
+    assert [path.name for path in tmp_path.iterdir()] == ["boost.cert.json"]
+    assert (tmp_path / "boost.cert.json").read_bytes() == solve_example("boost")
+
+
+def test_a_failure_exits_1_draws_the_box_and_keeps_the_older_file(tmp_path, misprinted):
+    output, plot = tmp_path / "out.json", tmp_path / "failure.svg"
+    output.write_text("older")
+    done = switchcert("synth", misprinted, "-o", output, "--plot", plot, *PATIENT)
+    assert (done.returncode, done.stdout) == (1, "")
+    assert "not found" in done.stderr and "x1 in [" in done.stderr
+    assert output.read_text() == "older" and b"<svg" in plot.read_bytes()
+    assert sorted(tmp_path.iterdir()) == [plot, misprinted, output]
+
+
+def test_the_flags_override_the_files_limits(tmp_path, misprinted):
+    misprinted.write_text(misprinted.read_text().replace("u2 = 10 }\n\n", "u2 = -10 }\n\n"))
+    run = ("synth", misprinted, "-o", tmp_path / "out.json", *PATIENT)
+    assert switchcert(*run).returncode == 0
+    assert "of length 3 or less" in switchcert(*run, "--max-length", 3).stderr
+    assert "may not be halved" in switchcert(*run, "--max-depth", 0).stderr
+
+
+def test_maximal_says_how_much_it_won(tmp_path):
+    done = switchcert("synth", "boost-invariant", "--maximal", "--max-depth", 4, cwd=tmp_path)
+    assert done.returncode == 0 and "% of the start zone" in done.stdout
+    assert "won part of R" in checker.check_file(tmp_path / "boost-invariant.cert.json").text()
+
+
+@pytest.mark.parametrize(
+    ("arguments", "cause"),
+    [
+        (["bost"], "boost"),
+        (["boost", "-o", "missing/out.json"], "folder does not exist"),
+        (["boost", "-o", "."], "is a folder"),
+        (["misprinted.toml", "-o", "misprinted.toml"], "overwrite"),
+        (["boost", "--max-length", "0"], "--max-length"),
+        (["boost", "--plot", "failure.xyz"], "failure.xyz"),
+    ],
+)
+def test_bad_input_exits_2_with_its_cause(misprinted, arguments, cause):
+    done = switchcert("synth", *arguments, cwd=misprinted.parent)
+    assert done.returncode == 2
+    assert cause in done.stderr and "Traceback" not in done.stderr
+
+
+def test_a_disk_that_fills_up_is_a_clear_error_and_loses_nothing(tmp_path):
+    output = tmp_path / "out.json"
+    output.write_text("older")
+
+    def limit():
+        resource.setrlimit(resource.RLIMIT_FSIZE, (500, 500))
+
+    environment = os.environ | {"PYTHONDONTWRITEBYTECODE": "1"}
+    done = switchcert("synth", "boost", "-o", output, preexec_fn=limit, env=environment)
+    assert done.returncode == 2 and "out.json" in done.stderr and "too large" in done.stderr
+    assert output.read_text() == "older" and not list(tmp_path.glob("*.tmp"))
+
+
+def test_progress_shows_on_a_terminal(tmp_path):
+    reader, terminal = pty.openpty()
+    environment = os.environ | {"TERM": "xterm", "COLUMNS": "100"}
+    process = subprocess.Popen(
+        [*COMMAND, "synth", "ferry"], cwd=tmp_path, stderr=terminal, env=environment
+    )
+    os.close(terminal)
+    shown = b""
+    with open(reader, "rb", buffering=0) as screen, pytest.raises(OSError):
+        while True:
+            shown += screen.read(4096)
+    assert process.wait() == 0 and b"cells proved" in shown
+
+
+@pytest.mark.parametrize("ending", [signal.SIGINT, signal.SIGKILL])
+def test_a_run_that_is_stopped_leaves_no_worker_and_resumes(tmp_path, ending):
+    run = ["synth", "pendulum", "-o", "out.json", "--jobs", "2", *PATIENT]
+    progress = tmp_path / "out.json.progress"
+    process = subprocess.Popen([*COMMAND, *run], cwd=tmp_path, stderr=subprocess.PIPE, text=True)
+    wait_until(lambda: progress.exists() and b'"tube"' in progress.read_bytes())
+    workers = psutil.Process(process.pid).children(recursive=True)
+    process.send_signal(ending)
+    assert "Traceback" not in process.communicate()[1] and process.returncode != 0
+    wait_until(lambda: not any(w.is_running() and w.status() != "zombie" for w in workers))
+    assert workers and not (tmp_path / "out.json").exists()
+    if ending == signal.SIGKILL:
+        done = switchcert(*run, cwd=tmp_path)
+        assert done.returncode == 0 and "resuming" in done.stderr and not progress.exists()

@@ -1,0 +1,38 @@
+import math
+
+import numpy as np
+import pytest
+
+from certify.model.expression import FUNCTIONS
+from synth.floats import compile_field
+from tests.support.problems import thermostat
+
+
+def slope(expression, x):
+    problem = thermostat(dynamics={"x": f"({expression}) + u + d"})
+    return compile_field(problem.vector_field("off"))([x], [], [0.0])[0]
+
+
+@pytest.mark.parametrize("name", [name for name, arity in FUNCTIONS.items() if arity == 1])
+def test_each_function_agrees_with_the_standard_library(name):
+    reference = abs if name == "abs" else getattr(math, name)
+    assert slope(f"{name}(x)", 0.3) == pytest.approx(reference(0.3), rel=1e-14)
+
+
+@pytest.mark.parametrize(
+    ("expression", "values"),
+    [
+        ("min(x, 1) + 10*max(x, 1)", [8, 31]),
+        ("-x^2", [-4, -9]),
+        ("x^3 + x^-1 + x^0", [-7.5, 28 + 1 / 3]),
+        ("x^9", [-512, 19683]),
+        ("2^x/pi", [0.25 / math.pi, 8 / math.pi]),
+    ],
+)
+def test_operators_work_on_arrays(expression, values):
+    assert slope(expression, np.array([-2.0, 3.0])) == pytest.approx(values)
+
+
+@pytest.mark.parametrize("expression", ["sqrt(x)", "log(x)", "x^1.5", "asin(2*x)", "0*log(x)"])
+def test_outside_a_domain_is_nan(expression):
+    assert math.isnan(slope(expression, -1.0))

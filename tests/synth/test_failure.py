@@ -1,0 +1,88 @@
+import tomllib
+
+import pytest
+
+from certify import build_problem
+from certify.model.boxes import covers
+from synth import NotFoundError
+from synth.examples import example_path
+from tests.support.problems import thermostat
+from tests.support.synthesis import solve
+
+PLAIN = {"max_length": 3, "max_depth": 3, "waypoints": False}
+
+
+def failure(problem, **options):
+    with pytest.raises(NotFoundError) as caught:
+        solve(problem, **options)
+    assert "not found" in str(caught.value) and "exists" not in str(caught.value)
+    assert "What to change:" in caught.value.lines
+    return caught.value
+
+
+def test_the_papers_misprinted_mode_leaves_a_corner_of_r2_stranded():
+    table = tomllib.loads(example_path("polynomial").read_text(encoding="utf-8"))
+    table["modes"]["K4"]["u2"] = 10
+    table["search"]["waypoints"] = False
+    problem = build_problem(table)
+    error = failure(problem)
+    assert covers(problem.zones["R2"], error.box)
+    assert "of R2, on the way to R1" in str(error)
+    assert "splitting will not help" in str(error) and "misses the target by" in str(error)
+
+
+def test_a_miss_of_the_target_is_measured():
+    # From 0.1, three periods of heating end at 1 - 0.9 exp(-0.3) = 0.3333.
+    zones, objective = {"A": [[0.1, 0.2]], "G": [[0.9, 1]]}, {"start": "A", "reach": "G"}
+    quiet = {"d": [0, 0]}
+    error = failure(thermostat(zones=zones, objective=objective, search=PLAIN, disturbances=quiet))
+    assert "(x = 0.1)" in str(error)
+    assert "[on ×3] misses the target by 0.567 in x" in str(error)
+    assert "--max-length" in str(error) and "waypoints" in str(error)
+
+
+def test_a_state_that_must_leave_the_safe_zone_is_named():
+    objective = {"visit": "R", "safe": "R"}
+    error = failure(thermostat(dynamics={"x": "1 + u + 0*d"}, objective=objective))
+    assert "(x = 0.6)" in str(error) and "leaves the safe zone by 0.1 in x" in str(error)
+
+
+def test_an_obstacle_that_cannot_be_passed_is_named():
+    zones = {"A": [[0.1, 0.2]], "B": [[0.25, 0.7]], "G": [[0.8, 1]]}
+    objective = {"start": "A", "reach": "G", "avoid": "B"}
+    error = failure(thermostat(dynamics={"x": "1 + u + d"}, zones=zones, objective=objective))
+    assert "enters an obstacle by" in str(error)
+
+
+def test_a_target_beyond_every_mode_has_no_route():
+    zones, objective = {"A": [[0.1, 0.2]], "G": [[2, 3]]}, {"start": "A", "reach": "G"}
+    assert "no route of any length" in str(failure(thermostat(zones=zones, objective=objective)))
+
+
+def test_a_pattern_that_only_the_floats_pass_blames_the_enclosure():
+    # The estimate samples the ends and the middle of x, and misses the bump between them.
+    problem = build_problem(
+        {"states": ["x", "y"], "period": 0.1, "modes": {"only": {}}}
+        | {"dynamics": {"x": "0", "y": "1 + exp(-(30*(x - 0.25))^2)"}}
+        | {"zones": {"A": [[0, 1], [0, 0]], "G": {"y": [0.09, 0.11]}}}
+        | {"objective": {"start": "A", "reach": "G"}, "search": PLAIN | {"max_depth": 0}}
+    )
+    error = failure(problem)
+    assert "enclosure width" in str(error) and "--max-depth" in str(error)
+
+
+@pytest.mark.parametrize(
+    ("changes", "cause"),
+    [
+        ({"sensor_error": {"x": 0.11}}, "No part of this target"),
+        ({"zones": {"R": [[0.4, 0.6]], "S": [[0.5, 0.8]]}}, "outside the safe zone"),
+        ({"objective": {"start": "S", "visit": "R", "avoid": "B"}}, "touch an obstacle"),
+    ],
+)
+def test_zones_that_rule_a_controller_out_are_named(changes, cause):
+    zones = {"R": [[0.4, 0.6]], "S": [[0.2, 0.8]], "B": [[0.8, 0.9]]}
+    assert cause in str(failure(thermostat(**{"zones": zones} | changes)))
+
+
+def test_running_out_of_time_is_not_found():
+    assert "--time-limit" in str(failure(thermostat(), time_limit=1e-9))
