@@ -82,10 +82,8 @@ def published() -> Iterator[Figure]:
     ):
         box = [(x - Fraction(size), x + Fraction(size)) for x in centre]
         result, seconds = timed(LAUB_LOOMIS, "0.1", 200, box)
-        case, last = f"Laub-Loomis ±{size}", widths(result.tube[-1][-1])[3]
-        yield Figure(
-            f"{case}, width of x4 over the last step", last, width, f"{width} (RA)", seconds
-        )
+        case, last = f"Laub-Loomis ±{size}", widths(result.post)[3]
+        yield Figure(f"{case}, final width of x4", last, width, f"{width} (RA)", seconds)
         yield Figure(f"{case}, bound on x4", peak(result, 3), top + 0.02, f"{top} (runs)", seconds)
 
     for name, dynamics, end, start, goals in (

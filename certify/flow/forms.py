@@ -104,6 +104,9 @@ def multiply(x: arb_mat, y: arb_mat, limits: list[Range], products: Products | N
 
 
 def _combine(part: Combination, slots: list[arb_mat]) -> arb_mat:
+    """May be one of `slots` itself, so the caller must not change it."""
+    if part.alias is not None:
+        return slots[part.alias]
     if not part.terms:
         total = arb_mat(1, slots[0].ncols())
     else:

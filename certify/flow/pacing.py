@@ -7,7 +7,7 @@ from flint import arb
 from certify.flow.deviation import signal_sizes
 from certify.flow.intervals import Range, ball
 from certify.flow.plan import Plan
-from certify.flow.program import Program
+from certify.flow.program import Program, UndefinedError
 
 _TRIES = 800  # in one period, at effort 0
 _PATIENCE = 6  # steps after a failure, before a longer one is tried again
@@ -30,7 +30,7 @@ class Pace:
         self.deepest = max(18 + 6 * effort, least)
         self.level, self.position = min(max(level, least), self.deepest), 0
         self.most_tries = (_TRIES << 2 * effort) + (4 << least)
-        self.tries = self.steps = self.refinements = 0
+        self.tries = self.steps = self.refinements = self.near_edge = 0
         self.failure: ArithmeticError | None = None
         self.failed_at = -_PATIENCE
         self.error = 0.0
@@ -54,6 +54,8 @@ class Pace:
 
     def fail(self, cause: ArithmeticError) -> None:
         self.failure, self.failed_at = cause, self.steps
+        if isinstance(cause, UndefinedError):  # creeping along a domain's edge seldom ends well
+            self.near_edge += 1
         self._halve()
 
     def proceed(self, plan: Plan, errors: list[arb]) -> None:
@@ -75,7 +77,8 @@ class Pace:
 
     def _count(self) -> None:
         self.tries += 1
-        if not self.finished and (self.tries >= self.most_tries or self.level > self.deepest):
+        spent = self.tries >= self.most_tries or self.near_edge > 2 * self.deepest
+        if not self.finished and (spent or self.level > self.deepest):
             cause = self.failure if self.steps <= self.failed_at + 2 * _PATIENCE else None
             raise StalledError(self.position / (1 << self.level), self.steps, cause)
 

@@ -37,6 +37,12 @@ class Combination:
         return sum((abs(weight) for _, weight in self.signals), fmpq(0))
 
     @cached_property
+    def alias(self) -> int | None:
+        """The slot that it equals while each signal is at its centre, if any."""
+        plain = len(self.terms) == 1 and self.terms[0][1] == 1 and self.constant == 0
+        return self.terms[0][0] if plain else None
+
+    @cached_property
     def _signed(self) -> tuple[End, End, list[tuple[int, End, int]]]:
         signs = [(slot, w, 1 if w >= 0 else -1 if w <= 0 else 0) for slot, w in self.terms]
         return self.constant - self.spread, self.constant + self.spread, signs

@@ -5,6 +5,7 @@ from collections.abc import Iterable
 from flint import arb, arb_mat, fmpq
 
 from certify.flow import forms
+from certify.flow.faces import follow_faces
 from certify.flow.intervals import (
     UNIT,
     ZERO,
@@ -12,6 +13,7 @@ from certify.flow.intervals import (
     UnboundedError,
     ball,
     intersect,
+    join,
     lower,
     outward,
     upper,
@@ -48,7 +50,7 @@ class RungeKutta:
                 )
                 if not pace.accepts(plan):
                     continue
-                results, end, tube = self._step(plan, current)
+                results, end, tube = self._step(plan, current, effort)
             except (StepTooLongError, UndefinedError, UnboundedError) as failure:
                 pace.fail(failure)
             else:
@@ -58,7 +60,9 @@ class RungeKutta:
                 pace.proceed(plan, errors)
         return FlowState(state.states, current, box, state.periods + 1, (*pieces,), pace.level)
 
-    def _step(self, plan: Plan, current: Zonotope) -> tuple[list[arb_mat], Bounds, Bounds]:
+    def _step(
+        self, plan: Plan, current: Zonotope, effort: int
+    ) -> tuple[list[arb_mat], Bounds, Bounds]:
         """The forms after the step, their bounds, and the step's tube.
 
         A solution is the scheme, plus the truncation error, plus the deviation.
@@ -84,6 +88,9 @@ class RungeKutta:
                 high if fast <= 0 else min(ceiling, max(high, up)),
             )
             end[i] = max(lower(reach), down), min(upper(reach), up)
+        if plan.deviation and effort >= 2:
+            faces = follow_faces(self.program, start, tube, plan.step)
+            end, tube = intersect(end, faces), intersect(tube, join(start, faces))
         tube = hold_at_walls(self.program, start, tube, self.walls)
         return results, intersect(end, tube), tube
 

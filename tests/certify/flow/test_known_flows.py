@@ -25,6 +25,10 @@ KNOWN = {
     "sign change inside a step": ("2/3", 3, {"s": "1", "x": "s*d"}, D, (-1, 0), (-1, 1), 0.3),
     "sign change in one period": (2, 1, {"s": "1", "x": "s*d"}, D, (-1, 0), (-1, 1), 0.3),
     "disturbance through a function": (1, 1, {"x": "cos(3*d)"}, D, (0,), (math.cos(3), 1), 1e-5),
+    "disturbance times the state": (
+        *(2, 1, {"x": "-(1 + d/2)*x"}, D, ((1, 2),)),
+        *((E**-3, 2 / E), 0.08),
+    ),
     "remainder from a point": (
         *("0.1", 1, {"y": "sin(x) - 0.5", "x": "y"}, {}, (0, 1)),
         *((1.001708120, 1.001708125), 1e-7),

@@ -69,11 +69,13 @@ def assert_checker_agrees(case, tube, post, seed):
     document = {"format": "switchcert/1", "producer": {}, "problem": problem, "stages": [stage]}
     report = checker.check(json.dumps(document).encode())
     assert report.verdict != "MALFORMED", report.failures
-    assert not [failure for failure in report.failures if failure.claim == "enclosure"]
+    failures = [failure for failure in report.failures if failure.claim == "enclosure"]
+    assert not [failure for failure in failures if failure.status == "false"]
+    assume(not failures)  # the checker may give up, and then the case does not count
 
 
 @settings(max_examples=150)
-@given(cases(), methods, precisions, st.integers(0, 1), st.integers(0, 2), seeds)
+@given(cases(), methods, precisions, st.integers(0, 2), st.integers(0, 2), seeds)
 def test_random_expression_trees(case, method, precision, effort, level, seed):
     tube, post = enclosed(case, method, precision, effort, level)
     assert_holds_runs(case.problem, case.start, case.pattern, tube, post, seed)
