@@ -5,8 +5,8 @@ from collections.abc import Iterator
 from flint import fmpq
 
 from checker.geometry import Box, Union, show_box, uncovered, widened
+from checker.reader import Certificate, Stage
 from checker.report import Failure
-from checker.schema import Certificate, Stage
 
 
 def exact_failures(certificate: Certificate, budget: int) -> Iterator[Failure]:
@@ -25,7 +25,7 @@ def exact_failures(certificate: Certificate, budget: int) -> Iterator[Failure]:
         """None if the boxes lie within the unions, taken together; else a status and a detail."""
         for box in boxes:
             try:
-                if gap := uncovered(box, [b for u in unions for b in u.meeting(box)], budget):
+                if gap := uncovered(box, (b for u in unions for b in u.meeting(box)), budget):
                     return "false", f"{show_box(gap)} is not covered"
             except TimeoutError:
                 return "unconfirmed", f"the budget ran out in covering {show_box(box)}"
@@ -41,15 +41,14 @@ def exact_failures(certificate: Certificate, budget: int) -> Iterator[Failure]:
         if fault := escape(plus([cell.post]), *(regions[n] for n in dict.fromkeys(cell.next))):
             yield Failure("post", *place, *fault)
 
-    occupied: list[tuple[tuple[str, int | None], list[Box]]]
-    occupied = [(place, [box for period in cell.tube for box in period]) for place, cell in cells]
-    occupied += [((stage.name, None), plus(stage.region)) for stage in finals]
+    tubes = [(place, [box for period in cell.tube for box in period]) for place, cell in cells]
+    stops = [((stage.name, None), plus(stage.region)) for stage in finals]
     safe = Union(zone(goal.safe)) if goal.safe is not None else None
     obstacles = Union(zone(*goal.avoid)) if goal.avoid else None
-    for where, boxes in occupied:
+    for where, boxes in (*tubes, *stops):
         if safe and (fault := escape(boxes, safe)):
             yield Failure("safe", *where, *fault)
-        if obstacles and (hits := [box for box in boxes if obstacles.meeting(box)]):
+        if obstacles and (hits := [box for box in boxes if any(obstacles.meeting(box))]):
             yield Failure("avoid", *where, "false", f"{show_box(hits[0])} meets an avoided zone")
 
     if goal.reach is not None:

@@ -49,9 +49,9 @@ def _refined(run: Run, depth: int) -> list[tuple[Box, int, int]]:
     """What to try in place of a piece: its halves if nonlinearity matters, or a higher level."""
     axes = [axis for axis, blame in enumerate(run.blame) if blame > 0]
     if axes and depth < _DEPTH and (run.bend > 0.004 / 4**run.level or run.time == 0):
-        axis = max(axes, key=lambda axis: run.blame[axis])
-        low, high = run.start[axis]
-        level = min(run.level + (depth % (3 * len(axes)) == 3 * len(axes) - 1), _LEVELS)
+        low, high = run.start[axis := max(axes, key=lambda axis: run.blame[axis])]
+        cuts = len(axes) + 1 if run.claim.pattern[0].disturbances else 3 * len(axes)  # to a level
+        level = min(run.level + (depth % cuts == cuts - 1), _LEVELS)
         halves = (low, (low + high) / 2), ((low + high) / 2, high)
         return [(with_side(run.start, axis, *half), level, depth + 1) for half in halves]
     return [(run.start, run.level + 1, depth)] if run.level < _LEVELS else []

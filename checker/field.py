@@ -18,11 +18,8 @@ from checker.intervals import ONE, RANGES, SERIES, ZERO, ball, shortened
 Ranges = dict[int, Interval]  # by place in the graph
 Series = dict[int, arb_series]
 Program = dict[int, Node]  # nodes to evaluate, operands first
+_RESTRICTED = ("sqrt", "log", "tan", "asin")
 Sparse = tuple[int, int, list[tuple[int, int, int]]]  # a shape, and each (row, column, node)
-
-
-def _restricted(node: Node) -> bool:
-    return node[0] in ("sqrt", "log", "tan", "asin") or (node[0] == "power" and node[2][0] < 0)
 
 
 class Field:
@@ -40,17 +37,16 @@ class Field:
         self.moving = [graph.kinds[source] == MOVING for source in self._sources.values()]
         bent = [u for u in range(len(smooth)) if graph.kinds[u] == MOVING and not self._linear(u)]
         self.bent_states = [u for u in graph.beneath(bent) if u < n]  # none, if g is affine
-
         # Derivatives are by the states, then the terms. Of the second ones, those with j ≤ k.
         first = graph.jacobian(self.rates, [*range(n), *self.terms])
         self.by_states = n, n, [(i, j, u) for i, j, u in first if j < n]
         self.by_terms = n, len(self.terms), [(i, j - n, u) for i, j, u in first if j >= n]
         second = graph.jacobian([u for *_, u in first], [*range(n), *self.terms])
         self.hessian = [(*first[row][:2], k, u) for row, k, u in second if first[row][1] <= k]
-
         # Every operation with a restricted domain is a guard, whether its value is used or not.
         # Those of f show that it is defined; the others, that g is twice differentiable.
-        guards = [u for u, node in enumerate(graph.nodes) if _restricted(node)]
+        nodes = enumerate(graph.nodes)
+        guards = [u for u, (op, _, k) in nodes if op in _RESTRICTED or (op == "power" and k[0] < 0)]
         of_f = [u for u in guards if u < len(smooth)]
         self._for_terms = self._program([*of_f, *self._sources.values()])
         self.for_hessian = self._program(guards[len(of_f) :] + [u for *_, u in self.hessian])

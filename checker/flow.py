@@ -3,14 +3,14 @@
 from functools import lru_cache
 from typing import NamedTuple
 
-from flint import arb, arb_mat, ctx, fmpq
+from flint import arb_mat, ctx, fmpq
 
 from checker.field import Field
 from checker.geometry import Box, Interval, common, near, show, show_box, with_side, within
 from checker.graph import Mode
-from checker.intervals import RANGES, ZERO, multiply, shortened
-from checker.taylor import Step, affine_step, box_of, taylor_step
-from checker.zonotope import Zonotope, column, diagonal, spread
+from checker.intervals import RANGES, ZERO, box_of, multiply, shortened
+from checker.taylor import Step, affine_step, taylor_step
+from checker.zonotope import around, spread
 
 PRECISION = 64  # bits, at the first level of effort
 _field = lru_cache(maxsize=4096)(Field)
@@ -18,7 +18,7 @@ _TICKS = 2**44  # of a slice. No step is shorter than one, and the steps of a sl
 
 
 class Claim(NamedTuple):
-    """The enclosure claim of one cell. Every box has the parameters' ranges after the states'."""
+    """The enclosure claim of one cell. The start and the post end with the parameters."""
 
     states: list[str]
     start: Box
@@ -62,13 +62,12 @@ def _fenced(field: Field, before: Box, sweep: Box, stored: Box) -> bool:
     """
     if field.rough or not within(before, stored):
         return False
-    inner = common(sweep, stored)
-    for i, (low, high) in enumerate(stored):
-        if sweep[i][0] < low and field.f(with_side(inner, i, low, low))[i][0] < 0:
-            return False
-        if sweep[i][1] > high and field.f(with_side(inner, i, high, high))[i][1] > 0:
-            return False
-    return True
+    inner, sides = common(sweep, stored), enumerate(zip(sweep, stored, strict=True))
+    return all(
+        (least >= low or field.f(with_side(inner, i, low, low))[i][0] >= 0)
+        and (most <= high or field.f(with_side(inner, i, high, high))[i][1] <= 0)
+        for i, ((least, most), (low, high)) in sides
+    )
 
 
 class Run:
@@ -77,21 +76,19 @@ class Run:
     def __init__(self, claim: Claim, start: Box, level: int, work: int) -> None:
         ctx.prec, ctx.cap = PRECISION + 32 * level, 5 + min(2 * level, 6)
         self.claim, self.start, self.level, self.work, self.time = claim, start, level, work, ZERO
-        radii = diagonal([arb((high - low) / 2) for low, high in start])
-        self.set = Zonotope(column([arb((low + high) / 2) for low, high in start]), radii)
         # An exact box that held the state, and the steps since then with their stored boxes.
         self._known, self._since = start, list[tuple[Field, fmpq, arb_mat, arb_mat, Box]]()
-        self.apart = False  # whether the run ended with every solution outside a stored box
+        self.set, self.apart = around(start), False  # apart: no solution was in the box it missed
         # All that follows only steers: the length of steps, and what is tried after a miss.
         self.ticks, self._taken, self._drift = _TICKS >> level, 0, arb_mat(len(start), 1)
         self.bend, self.blame, self.corner = 0.0, [0.0] * len(start), [low for low, _ in start]
 
     def follow(self) -> None:
         """Returns only if every solution from the start keeps to the tube and ends in the post."""
-        claim = self.claim
+        claim, fixed = self.claim, self.start[len(self.claim.states) :]
         for j, (mode, slices) in enumerate(zip(claim.pattern, claim.tube, strict=True)):
             for i, stored in enumerate(slices):
-                self._cross(mode, claim.period / len(slices), stored, f"tube[{j}][{i}]")
+                self._cross(mode, claim.period / len(slices), stored + fixed, f"tube[{j}][{i}]")
         if not self._inside(self.set.hull, claim.post):
             self._require(self._recall(), claim.post, "post", self.time)
 
@@ -120,13 +117,17 @@ class Run:
                 raise
             step = self._step(field := _field(mode, True, (ctx.prec, ctx.cap)), h, stored)
         end = step.end.hull + spread(step.more)
-        if not self._inside(step.sweep, stored):
+        # Bisection cannot narrow what disturbances widen, but then a plain box may be tighter.
+        boxed = self.level >= 2 and field.bent_states and mode.disturbances
+        if boxed or not self._inside(step.sweep, stored):
             before = self._recall()
             sweep, after = _exactly(before, field, h, box_of(step.sweep), box_of(end))
             if not (within(sweep, stored) or _fenced(field, before, sweep, stored)):
                 self._require(before, stored, label, self.time)
                 self._require(after, stored, label, self.time + h)
                 raise ArithmeticError(f"the enclosure sticks out of {label} in the shortest step")
+            if boxed and all(b - a < 1.9 * end[i, 0].rad() for i, (a, b) in enumerate(after)):
+                step = step._replace(end=around(after), more=step.more * 0)
         if field.bent_states or field.terms or self._taken % 8 == 7:
             step = step._replace(end=step.end.tidied(step.more, 12 * len(stored) << 3 * self.level))
         self._since.append((field, h, step.sweep, end, stored))
@@ -147,8 +148,8 @@ class Run:
         share = float(h / self.claim.period) / len(self.claim.pattern) / 32 / 4**self.level
         step = taylor_step(field, self.set, h, self._drift, [share * size for size in sizes])
         self.bend += (bend := max(float(step.bend[i, 0].rad()) / s for i, s in enumerate(sizes)))
-        if bend > 0.05:
-            self.ticks = 1 if self.ticks < _TICKS >> (5 + 2 * self.level) else self.ticks  # give up
+        if bend > 0.05 / 2**self.level:
+            self.ticks = 1 if self.ticks < _TICKS >> (5 + 3 * self.level) else self.ticks  # give up
             raise ArithmeticError("the enclosure is too wide to follow")
         return step
 

@@ -1,6 +1,7 @@
 """Closed boxes with rational ends, and unions of them. Every answer is exact."""
 
 from bisect import bisect_left, bisect_right
+from collections.abc import Iterable, Iterator
 from decimal import Context, Decimal
 
 from flint import arb, fmpq
@@ -38,21 +39,23 @@ class Union:
             sides = zip(self._halves[0].hull, self._halves[1].hull, strict=True)
             self.hull = [(min(a, c), max(b, d)) for (a, b), (c, d) in sides]
 
-    def meeting(self, box: Box) -> list[Box]:
-        if not all(a <= d and c <= b for (a, b), (c, d) in zip(box, self.hull, strict=True)):
-            return []
-        found = [other for half in self._halves for other in half.meeting(box)]
-        return found if self._halves else [self.hull]
+    def meeting(self, box: Box) -> Iterator[Box]:
+        if all(a <= d and c <= b for (a, b), (c, d) in zip(box, self.hull, strict=True)):
+            found = (other for half in self._halves for other in half.meeting(box))
+            yield from found if self._halves else [self.hull]
 
 
-def uncovered(box: Box, boxes: list[Box], budget: int) -> Box | None:
-    """A part of `box` whose middle is in none of `boxes`, which all meet it, or None if covered.
+def uncovered(box: Box, others: Iterable[Box], budget: int) -> Box | None:
+    """A part of `box` whose middle is in none of `others`, which all meet it, or else None.
 
     Finitely many closed boxes that hold almost all of a box hold all of it. So a box that only
     touches a piece, along an axis on which the piece is not flat, can be set aside.
     """
-    if any(within(box, other) for other in boxes):
-        return None
+    boxes = []
+    for other in others:
+        if within(box, other):
+            return None
+        boxes.append(other)
     for i, (low, high) in enumerate(box):
         boxes = [b for b in boxes if low == high or max(low, b[i][0]) < min(high, b[i][1])]
     pieces, work = [(box, boxes)], budget * (100_000 + 200 * len(boxes))
@@ -83,14 +86,12 @@ def _cut(boxes: list[Box], piece: Box) -> tuple[int, fmpq]:
 
 
 def near(number: fmpq) -> float:
-    """For choices that cannot affect a verdict's soundness."""
-    return float(arb(number))
+    return float(arb(number))  # only for choices of which any is sound
 
 
 def show(number: fmpq, digits: int = 9) -> str:
-    if abs(number) == INFINITY:
-        return "inf" if number > 0 else "-inf"
-    return f"{Context(prec=digits).divide(Decimal(int(number.p)), int(number.q)):g}"
+    rounded = Context(prec=digits).divide(Decimal(int(number.p)), int(number.q))
+    return "inf" if number == INFINITY else "-inf" if number == -INFINITY else f"{rounded:g}"
 
 
 def show_box(box: Box) -> str:

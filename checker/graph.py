@@ -8,7 +8,7 @@ from typing import Any
 from flint import fmpq
 
 from checker.geometry import Box
-from checker.limits import ALL_BITS, CONSTANT_BITS, POWER
+from checker.limits import ALL_BITS, CONSTANT_BITS, DERIVATIVES, POWER
 from checker.syntax import ARITY, parse, require
 
 # An operation; its operands, which are earlier places in the graph; and its integer data.
@@ -21,9 +21,9 @@ _RATIONAL: Operations = {**ARITHMETIC, "abs": abs, "max": max}
 _IDENTITIES = {"(+)": "u", "(-)": "0 - u", "/": "u * v^-1", "^": "exp(v * log(u))"}
 _IDENTITIES |= {"min": "-max(-u, -v)", "acos": "pi/2 - asin(u)"}
 _IDENTITIES |= {"sinh": "(exp(u) - exp(-u))/2", "cosh": "1 + 2*sinh(u/2)^2"}
-_DERIVATIVES = {"exp": "exp(u)", "log": "1/u", "sqrt": "0.5/sqrt(u)"}
-_DERIVATIVES |= {"sin": "cos(u)", "cos": "-sin(u)", "tan": "1 + tan(u)^2"}
-_DERIVATIVES |= {"asin": "1/sqrt(1 - u^2)", "atan": "1/(1 + u^2)", "tanh": "1 - tanh(u)^2"}
+_RULES = {"exp": "exp(u)", "log": "1/u", "sqrt": "0.5/sqrt(u)"}
+_RULES |= {"sin": "cos(u)", "cos": "-sin(u)", "tan": "1 + tan(u)^2"}
+_RULES |= {"asin": "1/sqrt(1 - u^2)", "atan": "1/(1 + u^2)", "tanh": "1 - tanh(u)^2"}
 
 
 class Graph:
@@ -104,13 +104,16 @@ class Graph:
 
     def jacobian(self, roots: list[int], variables: list[int]) -> list[tuple[int, int, int]]:
         """(i, j, the node of ∂roots[i]/∂variables[j]) by the chain rule. The others are zero."""
-        zero, found = self.number(0), {u: {j: self.number(1)} for j, u in enumerate(variables)}
+        found = {u: {j: self.number(1)} for j, u in enumerate(variables)}
+        zero, work = self.number(0), 0
         for place in self.beneath(roots):
             gradient, self.source = found.setdefault(place, {}), self.sources[place]
             for which, operand in enumerate(self.nodes[place][1]):
                 for j, inner in found[operand].items():
                     term = self.lean("*", self._partial(which, *self.nodes[place]), inner)
                     gradient[j] = self.lean("+", gradient.get(j, zero), term)
+            if (work := work + len(gradient)) > DERIVATIVES:  # no shorter step would help
+                raise MemoryError("the equations are too large to differentiate")
         return [(i, j, u) for i, r in enumerate(roots) for j, u in found[r].items() if u != zero]
 
     def _partial(self, which: int, op: str, operands: tuple[int, ...], k: tuple[int, ...]) -> int:
@@ -120,7 +123,7 @@ class Graph:
             return operands[1 - which]
         if op == "power":
             return self.lean("*", self.number(k[0]), self._power(operands[0], (k[0] or 1) - 1))
-        return self.expand(_DERIVATIVES[op], {"u": operands[0]})
+        return self.expand(_RULES[op], {"u": operands[0]})
 
 
 @dataclass(frozen=True, eq=False)

@@ -6,7 +6,7 @@ An ArithmeticError, here and above, says that a bound was not found. A shorter s
 
 from collections.abc import Callable
 
-from flint import arb, arb_series, fmpq
+from flint import arb, arb_mat, arb_series, fmpq
 
 from checker.geometry import Interval, show_box
 from checker.graph import ARITHMETIC, Operations
@@ -26,6 +26,10 @@ def ends(value: arb) -> Interval:
     if abs(value) < _TINY and not value.is_zero():
         value = arb(0, _TINY)
     return value.lower().fmpq(), value.upper().fmpq()
+
+
+def box_of(balls: arb_mat) -> list[Interval]:
+    return [ends(entry) for entry in balls.entries()]
 
 
 def shortened(u: Interval) -> Interval:
@@ -64,6 +68,12 @@ def _wave(f: Function, crest: int, u: Interval) -> Interval:
     return -ONE if _meets(u, crest + 2) else low, ONE if _meets(u, crest) else high
 
 
+def _series_power(u: arb_series, k: int) -> arb_series:
+    if u.length() < 2:  # Arb gives NaN for a power of a constant that is centred on 0
+        return arb_series([ball(_power(ends(u[0]), k))], prec=u.prec)
+    return u**k if k >= 0 else u.inv() ** -k
+
+
 def _tanh(u: arb_series) -> arb_series:
     sign = 1 if u[0] > 0 else -1  # the identity holds for both; this one keeps exp small
     return (((u * (-2 * sign)).exp() + 1).inv() * 2 - 1) * sign
@@ -89,6 +99,5 @@ RANGES: dict[str, Callable[..., Interval]] = {
     "sqrt": lambda u: _monotone(arb.sqrt, u, u[0] < 0, "sqrt of"),
 }
 # Series test no domain, and Arb can lose a NaN. A step evaluates RANGES around them for that.
-_IN_ARB = "sin", "cos", "tan", "asin", "atan", "exp", "log", "sqrt"
-SERIES: Operations = {**ARITHMETIC, **{f: getattr(arb_series, f) for f in _IN_ARB}, "tanh": _tanh}
-SERIES["power"] = lambda u, k: u**k if k >= 0 else u.inv() ** -k
+SERIES: Operations = {**ARITHMETIC, "power": _series_power, "tanh": _tanh, "sqrt": arb_series.sqrt}
+SERIES |= {f: getattr(arb_series, f) for f in ("sin", "cos", "tan", "asin", "atan", "exp", "log")}

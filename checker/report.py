@@ -7,7 +7,7 @@ from dataclasses import asdict, dataclass, field
 import flint
 
 from checker.geometry import INFINITY, Interval, show
-from checker.schema import Objective, Problem
+from checker.reader import Objective, Problem
 from checker.syntax import exact
 
 _VERSIONS = f"Checker 0.1.0, python-flint {flint.__version__}, FLINT {flint.__FLINT_VERSION__}"
@@ -41,6 +41,8 @@ class Report:
         """The verdict is the last line. Text from the file starts no line, and is escaped."""
         lines = [*_plant(self._problem)] if self._problem else []
         lines += _guarantee(self._problem.objective) if self._problem and not self.failures else []
+        # Letters can look alike, or be invisible, so a line that has any is spelled out as well.
+        lines = [x for s in lines for x in ([s] if s.isascii() else [s, f"    in ASCII: {s!a}"])]
         for f in self.failures:
             stage = f" in stage {f.stage!r}" if f.stage else ""
             cell = "" if f.cell is None else f", cell {f.cell}"
@@ -87,5 +89,4 @@ def _guarantee(goal: Objective) -> Iterator[str]:
     yield "  - stays where every term of the active equations is defined."
     yield "Assumed"
     yield "  The equations describe the plant. The period is exact, and switching is instant."
-    if goal.reach:
-        yield "  The controller stops once it reads a final region. Nothing is claimed after that."
+    yield from ("  Nothing is claimed once the controller has stopped." for z in [goal.reach] if z)

@@ -58,11 +58,11 @@ def parse(text: str) -> tuple[fmpq | str, ...]:
                 expression(0, depth + 1)
             expect(")")
             output.append(token)
-        elif token.isidentifier():
-            output.append(token)
-        else:
-            require(bool(_LITERAL.fullmatch(token)), "unexpected {!r} in {!r}", token, text)
+        elif _LITERAL.fullmatch(token):
             output.append(exact(token))
+        else:
+            require(token.isidentifier(), "unexpected {!r} in {!r}", token, text)
+            output.append(token)
         while _BINDING.get(tokens[-1], 0) > floor:
             op = tokens.pop()
             expression(min(_BINDING[op], 2), depth + (op == "^"))  # only powers group to the right

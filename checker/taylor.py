@@ -6,8 +6,7 @@ from typing import NamedTuple
 from flint import arb, arb_mat, arb_poly, arb_series, ctx, fmpq
 
 from checker.field import Field, Ranges, Series, Sparse
-from checker.geometry import Box
-from checker.intervals import ZERO, ball, ends
+from checker.intervals import ZERO, ball, box_of
 from checker.zonotope import UNIT, Zonotope, beside, column, diagonal, spread
 
 SPAN = arb(0.5, 0.5)  # [0, 1], the range of t and of its powers
@@ -19,10 +18,6 @@ class Step(NamedTuple):
     sweep: arb_mat  # holds every solution throughout
     drift: arb_mat  # the part of the sweep that is error, and the part of that which is due to
     bend: arb_mat  # nonlinearity: these two only steer later steps
-
-
-def box_of(balls: arb_mat) -> Box:
-    return [ends(entry) for entry in balls.entries()]
 
 
 def _union(first: arb_mat, second: arb_mat) -> arb_mat:

@@ -15,9 +15,8 @@ from checker.flow import Claim
 from checker.geometry import widened
 from checker.graph import Mode
 from checker.limits import FILE_BYTES
-from checker.reader import read
+from checker.reader import Certificate, read
 from checker.report import Failure, Report
-from checker.schema import Certificate
 
 File = str | PathLike[str]
 Progress = Callable[[int, int], None] | None  # is told how many cells are done, of how many
@@ -76,10 +75,9 @@ def _enclosures(
             tasks.append((len(tasks), budget, []))
             slices = 0
         slices += sum(map(len, cell.tube))
-        start, post = widened(cell.box, errors) + fixed, cell.post + fixed
-        tube = [[box + fixed for box in period] for period in cell.tube]
-        pattern = [modes[label] for label in cell.pattern]
-        tasks[-1][2].append(Claim(problem.states, start, problem.period, pattern, tube, post))
+        start, pattern = widened(cell.box, errors) + fixed, [modes[m] for m in cell.pattern]
+        claim = Claim(problem.states, start, problem.period, pattern, cell.tube, cell.post + fixed)
+        tasks[-1][2].append(claim)
     try:
         # Each task must come back in its place, with one answer for each of its cells.
         results = map(decide_all, tasks) if pool is None else pool.map(decide_all, tasks)

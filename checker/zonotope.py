@@ -2,7 +2,7 @@
 
 from functools import lru_cache
 
-from flint import arb, arb_mat
+from flint import arb, arb_mat, fmpq
 
 UNIT = arb(0, 1)
 _units = lru_cache(maxsize=1024)(lambda count: arb_mat(count, 1, [UNIT] * count))
@@ -49,3 +49,8 @@ class Zonotope:
             kept = arb_mat(rows[:size] + [rows[j] for j in ranks[: room // 2]]).transpose()
         radii = diagonal([radius.abs_upper() for radius in rest.entries()])
         return Zonotope(centre, beside(kept, more, radii))
+
+
+def around(box: list[tuple[fmpq, fmpq]]) -> Zonotope:
+    radii = diagonal([arb((high - low) / 2) for low, high in box])
+    return Zonotope(column([arb((low + high) / 2) for low, high in box]), radii)

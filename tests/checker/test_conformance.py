@@ -13,7 +13,7 @@ import jsonschema
 import pytest
 
 import checker
-from checker.schema import Certificate
+from checker.reader import Certificate
 from tests.support.judging import CONFORMANCE
 
 ROOT = Path(__file__).parents[2]

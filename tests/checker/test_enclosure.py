@@ -9,7 +9,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from checker import enclosure, flow
+from checker import enclosure, flow, graph
 from tests.support.judging import exactly, faults, judge, one_cell
 from tests.support.true_runs import expressions, hull, padded, runs, starts
 
@@ -21,7 +21,7 @@ SIGN = {"disturbances": {"d": (-1, 1)}}
 @pytest.fixture
 def impatient(monkeypatch):
     """Gives up early on a claim that cannot be confirmed."""
-    monkeypatch.setattr(enclosure, "_LEVELS", 3)
+    monkeypatch.setattr(enclosure, "_LEVELS", 2)
     monkeypatch.setattr(enclosure, "_DEPTH", 3)
 
 
@@ -56,6 +56,8 @@ ANSWERS = {
     "sensor error": known({"x": "-x"}, [(2, 3)], 1, (1 / E, 4 / E), 1e-6, sensor_error={"x": "1"}),
     "disturbed gain": known({"x": "d*x"}, [(1, 2)], 0.5, (E**-0.5, 2 * E**0.5), 0.1, **SIGN),
     "disturbed loss": known({"x": "d*x"}, [(-2, -1)], 0.5, (-2 * E**0.5, -(E**-0.5)), 0.1, **SIGN),
+    "large disturbance": known({"x": "(d/2 - 1)*x"}, [(1, 2)], 2, (E**-3, 2 / E), 0.04, **SIGN),
+    "a power of zero": known({"x": "0", "y": "(x - 0.1)^2"}, [(0.1, 0.1), (0, 0)], 1, (0, 0), 1e-9),
     "stiff": known({"x": "1e9*(1 + d/10 - x)"}, [(0, 5)], 1, (0.9, 1.1), 1e-6, **SIGN),
     "two modes": known(
         {"x": "u - x"},
@@ -117,7 +119,7 @@ def test_each_function_from_a_point(rate):
     ("rate", "box", "period", "cause"),
     [
         ("x^1.5", (-1, 1), 1, r"in 'x\^1.5', log, or a real power"),
-        ("1/x", (-1, 1), 1, "in '1/x', a division by|too fast|too wide"),
+        ("1/x", (-1, 1), 1, "in '1/x', a division by"),
         ("-sqrt(x)", (0.01, 1), 0.5, r"in '-sqrt\(x\)', sqrt of"),
         ("x^2", (1, 1), 2, r"from \[1\]: at t = 0.9.*(too wide|without bound)"),
         ("log(x)^0", (-2, -1), 1, "log"),
@@ -167,7 +169,8 @@ def test_five_percent_of_slack_is_enough(name):
 
 
 @pytest.mark.parametrize(("second", "reach"), [("e", 8), ("d", 4 * 2**0.5)])
-def test_a_disturbed_rotation_is_near_its_exact_hull(impatient, second, reach):
+def test_a_disturbed_rotation_is_near_its_exact_hull(monkeypatch, second, reach):
+    monkeypatch.setattr(enclosure, "_LEVELS", 4)
     noise = {"disturbances": dict.fromkeys({"d", second}, (-0.01, 0.01)), "periods": 8}
     for factor, passes in [(1.05, True), (0.999, False)]:
         r = factor * reach / 100
@@ -272,6 +275,12 @@ def test_without_a_witness_it_says_how_far_and_where():
 def test_a_true_claim_without_slack_is_never_called_false(impatient):
     document = one_cell({"x": "-x^2"}, [(1, 2)], 1, [("1/2", "2/3")])
     assert faults(document) == UNCONFIRMED
+
+
+def test_equations_too_large_to_differentiate_are_refused(monkeypatch):
+    monkeypatch.setattr(graph, "DERIVATIVES", 3)
+    (failure,) = judge(one_cell({"x": "sin(x)*cos(x)"}, [(0, 1)], 1)).failures
+    assert "too large to differentiate" in failure.detail
 
 
 def test_the_budget_bounds_the_work_and_can_be_raised():

@@ -22,7 +22,7 @@ def points(box):
 
 def compare(box, others):
     box, others = exact(box), [exact(other) for other in others]
-    near = Union(others).meeting(box)
+    near = list(Union(others).meeting(box))
     assert sorted(near) == sorted(other for other in others if points(other) & points(box))
     gap = uncovered(box, near, 1)
     assert (gap is None) == (points(box) <= set().union(*map(points, others)))
@@ -80,3 +80,8 @@ def test_infinity_stays_infinite_and_above_every_number():
     largest = fmpq(10) ** 1995
     assert widened([(-INFINITY, INFINITY)], [largest]) == [(-INFINITY, INFINITY)]
     assert widened([(-largest, largest)], [largest]) == [(-2 * largest, 2 * largest)]
+
+
+def test_boxes_are_shown_rounded():
+    box = [(-INFINITY, fmpq(1, 3)), (fmpq(-5, 2), INFINITY)]
+    assert geometry.show_box(box) == "[-inf, 0.333333333] × [-2.5, inf]"

@@ -115,10 +115,10 @@ BREACHES = [
     ({"problem.modes.on.u": "x^-10001"}, "exponent is too large"),
     ({"problem.modes.on.u": "1e1000^31"}, "power is too long"),
     ({"problem.modes.on.u": "1e1000^30*1e1000"}, "constants are too long"),
-    ({"problem.modes.on.u": "1" + " " * 10**6}, "of a mode are too long"),
+    ({"problem.modes.on.u": "1" + " " * 10**6}, "a mode has too much"),
     (
         {"problem.definitions.a": "1" + " " * 10**4, "problem.modes": many(1000, {})},
-        "all the modes",
+        "modes have too much",
     ),
 ]
 

@@ -13,7 +13,7 @@ from hypothesis import strategies as st
 from checker.field import Field
 from checker.reader import read
 from checker.taylor import affine_step, taylor_step
-from checker.zonotope import Zonotope, beside, column, diagonal
+from checker.zonotope import Zonotope, around, beside, column
 from tests.support.judging import one_cell
 from tests.support.true_runs import expressions, runs, starts
 
@@ -36,6 +36,13 @@ CASES = {
     "entering a kink": ({"x": "1", "y": "max(x, 0)"}, [(-0.25, -0.125), (0, 0)], 0.5, {}),
     "leaving a kink": ({"x": "-1", "y": "min(0.125, x)^2"}, [(0.25, 0.375), (0, 0)], 0.5, {}),
     "curved kink": ({"x": "1", "y": "exp(abs(x))"}, [(-0.25, 0.125), (0, 0)], 0.25, {}),
+    "receding kink": ({"x": "-1", "y": "max(x, 0)^3"}, [(-0.25, 0.25), (0, 0)], 0.25, {}),
+    "turning path": (
+        {"s": "1", "x": "s", "y": "x^3"},
+        [(-0.25, -0.25), (0, 0.25), (0, 0)],
+        0.5,
+        {},
+    ),
     "switching": ({"s": "1", "x": "s*d"}, [(-0.25, -0.25), (0, 0)], 0.5, D),
     "disturbed gain": ({"x": "d*x"}, [(1, 1.125)], 0.25, D),
     "disturbed square": ({"x": "d", "y": "x^2"}, [(0, 0), (0, 0)], 0.5, D),
@@ -68,8 +75,7 @@ def stepped(dynamics, box, h, disturbances, precision, order, rough=False):
     ctx.prec, ctx.cap, n = precision, order + 1, len(box)
     document = one_cell(dynamics, box, 1, disturbances=disturbances)
     field = Field(read(json.dumps(document).encode())[1]["m"], rough, (ctx.prec, ctx.cap))
-    centre = column([(arb(low) + high) / 2 for low, high in box])
-    start = Zonotope(centre, diagonal([(arb(high) - low) / 2 for low, high in box]))
+    start = around([tuple(fmpq(*float(end).as_integer_ratio()) for end in side) for side in box])
     h = fmpq(*float(h).as_integer_ratio())
     if field.bent_states:
         return taylor_step(field, start, h, arb_mat(n, 1), [1e300] * n)
@@ -116,6 +122,11 @@ def test_a_rough_step_crosses_the_edge_of_a_domain():
 def test_no_step_passes_a_blow_up_or_leaves_the_domain(rate, box, h):
     with pytest.raises(ArithmeticError):
         stepped({"x": rate}, [box], h, {}, 64, 4)
+
+
+def test_one_state_at_rest_does_not_excuse_another():
+    with pytest.raises(ArithmeticError):
+        stepped({"a": "0", "x": "x^2"}, [(0, 0), (1, 1)], 1, {}, 64, 4)
 
 
 def test_a_series_that_was_cut_short_is_noticed(monkeypatch):

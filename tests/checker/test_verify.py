@@ -115,12 +115,19 @@ def test_the_statement():
         "  - stays where every term of the active equations is defined.",
         "Assumed",
         "  The equations describe the plant. The period is exact, and switching is instant.",
-        "  The controller stops once it reads a final region. Nothing is claimed after that.",
+        "  Nothing is claimed once the controller has stopped.",
         f"SHA-256 {hashlib.sha256(json.dumps(document).encode()).hexdigest()}",
         f"Checker 0.1.0, python-flint {flint.__version__}, FLINT {flint.__FLINT_VERSION__}",
         "VERIFIED",
     ]
     assert "  - is in 'R' again and again, for ever;" in checker.check_file(VALID).text()
+
+
+def test_look_alike_labels_are_told_apart():
+    document = sample()
+    document["problem"]["zones"] |= {"wall": [[["0", "1"]]], "wall\ufe0f": [[["5", "6"]]]}
+    document["problem"]["objective"]["avoid"] = ["wall\ufe0f"]
+    assert "never touches 'wall\\ufe0f'" in judge(document).text()
 
 
 def test_a_rejection_claims_nothing():
