@@ -1,5 +1,6 @@
 """How time and memory grow: python -m benchmarks.growth [cells] [rooms] [modes] [cores]"""
 
+import itertools
 import sys
 import tempfile
 from pathlib import Path
@@ -7,21 +8,23 @@ from pathlib import Path
 from benchmarks.measure import SWITCHCERT, count_cells, measure, print_header, print_row
 
 
-def stripes(count: int) -> str:
-    """The mode must follow the sign of a sine, so each of `count` stripes needs its own cell."""
-    return f"""
-        states = ["x", "y"]
-        period = 1
-        inputs.u = [-0.5, 0.5]
-        dynamics = {{ x = "0", y = "u + sin({count}*pi*x)" }}
-        zones = {{ A = [[0, 1], [0, 0]], G = {{ y = [-0.9, 0.9] }} }}
-        objective = {{ start = "A", reach = "G" }}
-        search = {{ max_length = 1, max_depth = 30, waypoints = false }}
+def warehouse(blocks: int) -> str:
+    """Each mode shifts one state by a whole number, so each unit cube needs its own pattern.
+
+    The start is `blocks` blocks of 8 by 8 by 16 cubes. The modes are the same for any number.
     """
+    places = itertools.product(range(2, 66, 16), range(2, 42, 8), range(2, 42, 8))
+    start = [[[x, x + 8], [y, y + 8], [z, z + 16]] for z, y, x in places][:blocks]
+    lines = ['states = ["x", "y", "z"]', "period = 1", 'dynamics = { x = "0", y = "0", z = "0" }']
+    for state, most in zip("xyz", (41, 41, 65), strict=True):
+        lines += [f"modes.{state}{shift}.{state} = -{shift}" for shift in range(2, most + 1)]
+    lines.append(f"zones = {{ A = {start}, G = {[[-0.1, 1.1]] * 3} }}")
+    lines.append('objective = { start = "A", reach = "G" }')
+    return "\n".join([*lines, "search = { max_length = 3, max_depth = 4, waypoints = false }"])
 
 
 def ring(rooms: int, independent: bool) -> str:
-    """The plant of `ring-4`, with at most every fourth heater on; or with each free: 2^rooms modes."""
+    """The plant of `ring-4`, with every fourth heater on; or with each free, in 2^rooms modes."""
     lines = [f"states = {[f'T{i}' for i in range(rooms)]}", "period = 5"]
     for i in range(rooms):
         exchange = f"(T{(i - 1) % rooms} + T{(i + 1) % rooms} - 2*T{i})/20"
@@ -60,13 +63,13 @@ def table(title: str, problems: dict[int, str], jobs: tuple[int, ...] = (1,)) ->
 def main() -> None:
     wanted = sys.argv[1:] or ["cells", "rooms", "modes", "cores"]
     if "cells" in wanted:
-        table("stripes", {count: stripes(count) for count in (1000, 10_000, 100_000)})
+        table("blocks", {count: warehouse(count) for count in (1, 10, 100)})
     if "rooms" in wanted:
         table("rooms", {rooms: ring(rooms, False) for rooms in range(2, 13, 2)})
     if "modes" in wanted:
         table("modes", {2**rooms: ring(rooms, True) for rooms in range(4, 11, 2)})
     if "cores" in wanted:
-        table("stripes", {10_000: stripes(10_000)}, jobs=(1, 2))
+        table("blocks", {10: warehouse(10)}, jobs=(1, 2))
 
 
 if __name__ == "__main__":

@@ -1,5 +1,6 @@
 """Timing whole processes, as a user would see them."""
 
+import compileall
 import json
 import os
 import platform
@@ -42,7 +43,9 @@ def measure(*command: object, repeat: int = 1) -> Measured:
 
 
 def baseline(repeat: int = 5) -> float:
-    """The seconds in one unit."""
+    """The seconds in one unit. It also compiles the packages, as an install from a wheel does."""
+    for package in ("synth", "certify", "checker"):
+        compileall.compile_dir(Path(__file__).parents[1] / package, quiet=1)
     return measure(sys.executable, "-c", _BASELINE, repeat=repeat).seconds
 
 

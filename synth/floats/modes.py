@@ -71,24 +71,15 @@ class ModeGroup:
         return flow
 
 
-class AffineGroup(ModeGroup):
-    """Modes that are affine in all variables: a period is a matrix product, stiff or not."""
+class AffineGroup:
+    """The modes that are affine in every variable: a period is a matrix product, stiff or not."""
 
-    def __init__(self, field: VectorField, modes: Sequence[int], inputs: Array, period: float):
-        super().__init__(field, modes, inputs, period)
-        sizes = [len(field.names[kind]) for kind in _VARYING]
-        size = sum(sizes) + 1
-        # The unit vectors and the origin, whose slopes are the columns and the constant term.
-        basis = np.split(np.eye(size - 1, size), np.cumsum(sizes)[:2])
-        self.generator = np.zeros((len(modes), size, size))
-        for axis, slopes in enumerate(self.program(*basis)):
-            self.generator[:, axis] = slopes
-        self.generator[:, :, :-1] -= self.generator[:, :, -1:]
+    def __init__(self, groups: Sequence[ModeGroup]) -> None:
+        modes = np.concatenate([group.modes for group in groups])
+        self.modes = np.sort(modes)
+        self.generator = np.concatenate([_generator(group) for group in groups])[modes.argsort()]
+        self.period, self.operations = groups[0].period, 4 * len(groups[0].field.derivatives)
         self.matrices: dict[int, Array] = {}
-
-    @property
-    def operations(self) -> int:
-        return 4 * len(self.field.derivatives)
 
     def flow(self, x: Array, p: Array, d: Array, samples: int, own: Indices | None) -> Array:
         points, states, sets = x.shape
@@ -108,7 +99,7 @@ class AffineGroup(ModeGroup):
         return flow.reshape(points, samples + 1, states, -1, sets)
 
 
-def group_modes(problem: Problem) -> list[ModeGroup]:
+def group_modes(problem: Problem) -> list[ModeGroup | AffineGroup]:
     found: dict[tuple[object, ...], list[tuple[int, dict[str, float]]]] = {}
     values: dict[str, float | None] = {}
     for number, given in enumerate(problem.modes.values()):
@@ -123,7 +114,7 @@ def group_modes(problem: Problem) -> list[ModeGroup]:
         texts = sorted((name, text) for name, text in given.items() if name not in inputs)
         found.setdefault((*inputs, *texts), []).append((number, inputs))
     modes = list(problem.modes.values())
-    groups = []
+    groups, affine = list[ModeGroup | AffineGroup](), list[ModeGroup]()
     for members in found.values():
         first, inputs = members[0]
         derivatives = {**problem.dynamics, **modes[first]}
@@ -139,9 +130,22 @@ def group_modes(problem: Problem) -> list[ModeGroup]:
             names,
         )
         table = np.array([list(inputs.values()) for _, inputs in members]).T
-        kind = AffineGroup if field.is_affine_in(_VARYING) else ModeGroup
-        groups.append(kind(field, [n for n, _ in members], table, to_float(problem.period)))
-    return groups
+        group = ModeGroup(field, [n for n, _ in members], table, to_float(problem.period))
+        (affine if field.is_affine_in(_VARYING) else groups).append(group)
+    return [*groups, AffineGroup(affine)] if affine else groups
+
+
+def _generator(group: ModeGroup) -> Array:
+    """For each affine mode, the A of z' = A z, where z is all the variables and a final 1."""
+    sizes = [len(group.field.names[kind]) for kind in _VARYING]
+    size = sum(sizes) + 1
+    # The unit vectors and the origin, whose slopes are the columns and the constant term.
+    basis = np.split(np.eye(size - 1, size), np.cumsum(sizes)[:2])
+    generator = np.zeros((len(group.modes), size, size))
+    for axis, slopes in enumerate(group.program(*basis)):
+        generator[:, axis] = slopes
+    generator[:, :, :-1] -= generator[:, :, -1:]
+    return generator
 
 
 def _constant(text: str) -> float | None:

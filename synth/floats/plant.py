@@ -62,7 +62,8 @@ class Plant:
         points, _, sets = x.shape
         count = self.modes if modes is None else 1
         operations = sum(group.operations for group in self.groups)
-        share = operations / len(self.groups) + 12 * self.states * self.samples
+        mean = sum(group.operations * len(group.modes) for group in self.groups) / self.modes
+        share = mean + 12 * self.states * self.samples
         self.work += 150 + operations + int(share * points * count * sets / 1000)
         if len(self.groups) == 1:
             return self.groups[0].flow(x, p, d, self.samples, modes)

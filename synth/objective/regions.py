@@ -45,7 +45,8 @@ def disjoint(zone: Sequence[ZoneBox]) -> Zone:
     for index, box in enumerate(zone):
         # Rounding keeps the order of two numbers or makes them equal, so no overlap is missed.
         near = (low[:, :index] <= high[:, [index]]) & (low[:, [index]] <= high[:, :index])
-        pieces += uncovered(box, [zone[other] for other in np.flatnonzero(near.all(axis=0))])
+        others = np.flatnonzero(near.all(axis=0)).tolist()
+        pieces += uncovered(box, [zone[other] for other in others])
     return tuple(pieces)
 
 
