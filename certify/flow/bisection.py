@@ -8,7 +8,7 @@ from certify.flow.intervals import Bounds, join
 from certify.flow.state import FlowState
 from certify.flow.tube import slices
 
-_FAILED_STEPS = 10  # what the tries that end a failed period cost, in steps
+_FAILED_STEPS = 5  # what the tries that end a failed period cost, in steps
 _DEEPEST = 24
 
 
@@ -51,29 +51,44 @@ class Bundle:
         """Spent so far, in the units of `Integrator.step_cost`."""
 
     def follow(self, periods: int) -> None:
-        """Bring each part to the end of so many periods, or raise `NoEnclosureError`."""
-        index = 0
-        while index < len(self.parts):
-            part = self.parts[index]
+        """Bring each part to the end of so many periods, or raise `NoEnclosureError`.
+
+        The parts go abreast, and the one that stops first is refined. So the time in an error
+        holds for the whole box, and no work goes into periods that some part never reaches.
+        """
+        stops: dict[Part, StoppedError] = {}
+        for goal in range(min(len(part.states) for part in self.parts), periods + 1):
+            while True:
+                for part in self.parts:
+                    if part not in stops and (stop := self._bring(part, goal)):
+                        stops[part] = stop
+                        if stop.periods <= goal - 1:  # no other part can stop sooner
+                            break
+                if not stops:
+                    break
+                part = min(stops, key=lambda stopped: stops[stopped].periods)
+                stop = stops.pop(part)
+                if self.work > self.patience or not self._rescue(part, stop):
+                    raise stop
+
+    def _bring(self, part: Part, periods: int) -> StoppedError | None:
+        for j in range(len(part.states) - 1, periods):
+            mode = self.pattern[j]
             try:
-                for j in range(len(part.states) - 1, periods):
-                    mode = self.pattern[j]
-                    state = self.integrator.advance(
-                        part.states[j], mode, part.effort, self.levels[j]
-                    )
-                    part.states.append(state)
-                    self.work += len(state.pieces) * self.integrator.step_cost(mode)
-                index += 1
-            except StoppedError as error:
-                self.work += (error.steps + _FAILED_STEPS) * self.integrator.step_cost(mode)
-                if self.work > self.patience:
-                    raise
-                # Effort 1 brings in the terms of second order, which is cheaper than halving.
-                rescued = (part.effort == 0 and self.sharpen(part)) or self.split(
-                    part, cuts=1 + bool(part.depth)
-                )
-                if not rescued and not self.sharpen(part):
-                    raise
+                state = self.integrator.advance(part.states[j], mode, part.effort, self.levels[j])
+            except StoppedError as stop:
+                self.work += (stop.steps + _FAILED_STEPS) * self.integrator.step_cost(mode)
+                return stop
+            part.states.append(state)
+            self.work += len(state.pieces) * self.integrator.step_cost(mode)
+        return None
+
+    def _rescue(self, part: Part, stop: StoppedError) -> bool:
+        # A box that cannot even start is far too wide: its halves would only just crawl.
+        if stop.periods == 0 and self.split(part, cuts=3 if part.depth else 1):
+            return True
+        # Effort 1 brings in the terms of second order, which is cheaper than halving.
+        return (part.effort == 0 and self.sharpen(part)) or self.split(part) or self.sharpen(part)
 
     def slice_finer(self, period: int) -> None:
         self.levels[period] += 1

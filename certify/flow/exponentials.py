@@ -1,6 +1,6 @@
 """The matrix exponentials of an affine mode, worked out once for each step."""
 
-from flint import arb, arb_mat, fmpq
+from flint import arb, arb_mat, ctx, fmpq
 
 from certify.flow.intervals import ONE, ZERO, UnboundedError, upper
 from certify.flow.program import Program
@@ -14,13 +14,11 @@ class Exponentials:
     def __init__(self, program: Program, period: fmpq) -> None:
         n = len(program.derivatives)
         self.period, self.moving = period, (*program.moving, False)
-        self.drift = arb_mat(n + 1, n + 1)  # [A 0; 0 0], which moves velocities
-        for i, derivative in enumerate(program.derivatives):
-            for j, weight in derivative.terms:
-                self.drift[i, j] = arb(weight)
-        self.field = arb_mat(self.drift)
-        for i, derivative in enumerate(program.derivatives):
-            self.field[i, n] = arb(derivative.constant)
+        self.derivatives = program.derivatives
+        self.field = self._field()
+        self.drift = arb_mat(self.field)  # [A 0; 0 0], which moves velocities
+        for i in range(n):
+            self.drift[i, n] = ZERO
         norm = max(upper(sum(map(abs, row), ZERO)) for row in self.drift.tolist()) * period
         self.short = int((4 * norm).floor()).bit_length()  # from this level on, |A| t <= 1/4
         if self.short > _DEEPEST:
@@ -33,7 +31,9 @@ class Exponentials:
 
     def at(self, level: int) -> arb_mat:
         if level not in self._at:
-            self._at[level] = self._exp(self.field * self.step(level))
+            # Each squaring within exp costs up to two bits.
+            with ctx.workprec(ctx.prec + 2 * max(self.short - level, 0)):
+                self._at[level] = self._exp(self._field() * self.step(level))
         return self._at[level]
 
     def within(self, level: int) -> arb_mat:
@@ -47,6 +47,14 @@ class Exponentials:
                 hull = arb_mat(half.nrows(), half.ncols(), [a.union(b) for a, b in pairs])
             self._within[level] = hull
         return self._within[level]
+
+    def _field(self) -> arb_mat:
+        n = len(self.derivatives)
+        field = arb_mat(n + 1, n + 1)
+        for i, derivative in enumerate(self.derivatives):
+            for j, weight in (*derivative.terms, (n, derivative.constant)):
+                field[i, j] = arb(weight)
+        return field
 
     def _exp(self, matrix: arb_mat) -> arb_mat:
         """With the row of a variable that does not move kept exact."""

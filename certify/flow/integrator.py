@@ -27,11 +27,11 @@ _LARGEST = 2**800
 
 
 class StoppedError(NoEnclosureError):
-    """It also tells how many steps of the last period were taken in vain."""
+    """It also tells how many `periods` were enclosed, and the `steps` spent on the last."""
 
-    def __init__(self, message: str, steps: int = 0) -> None:
+    def __init__(self, message: str, periods: float = 0, steps: int = 0) -> None:
         super().__init__(message)
-        self.steps = steps
+        self.periods, self.steps = periods, steps
 
 
 class Integrator:
@@ -77,7 +77,8 @@ class Integrator:
                 cause = error
         time = (state.periods + Fraction(share)) * self.problem.period
         place = f"past t = {float(min(time, Fraction(_LARGEST))):.6g}, in mode {mode!r}"
-        raise StoppedError(f"no enclosure {place}: {self._explain(mode, cause)}", steps)
+        message = f"no enclosure {place}: {self._explain(mode, cause)}"
+        raise StoppedError(message, state.periods + share, steps)
 
     def moves(self, mode: str, axis: int) -> bool:
         """False if that variable's derivative is exactly 0."""

@@ -12,6 +12,7 @@ from certify.flow.program import Program, UndefinedError
 _TRIES = 800  # in one period, at effort 0
 _PATIENCE = 6  # steps after a failure, before a longer one is tried again
 _MOST_REFINEMENTS = 6  # in a row, for accuracy alone: where all is at rest, no step looks accurate
+_CRAWL = 25  # a set that takes more steps than this to move by its own width needs none shorter
 _NEGLIGIBLE = 1e-30
 
 
@@ -93,11 +94,12 @@ class Pace:
         of_motion = (0.1 / 2**effort) ** (self.order + 1) * (1 if self.order > 2 else 2**effort)
         swept = bool(plan.relaxed) and self._is_swept(plan)
         pushes = signal_sizes(plan.program, _halfway(plan)) if drift and effort else None
-        worst = 0.0
+        worst, crawls = 0.0, True
         for i, (low, high) in enumerate(plan.true.ranges.derivatives):
             slow, fast = float(low) * step, float(high) * step
             width, motion = float(plan.start[i][1] - plan.start[i][0]), max(-slow, fast)
             self.motions[i] = max(self.motions[i], motion)
+            crawls = crawls and motion * _CRAWL * 2**effort <= width
             error = float(plan.truncation[i].rad())
             allowed = of_width * (min(width, fast - slow) / 2 + width / 1000) + _NEGLIGIBLE
             allowed += of_motion * (motion + self.motions[i] / 1000)
@@ -112,6 +114,8 @@ class Pace:
                     excess = min(max(total - pushes[i] * step, 0.0) / scale, 1e3)
                     worst = max(worst, excess**self.order)
             worst = max(worst, error / allowed)
+        if crawls:  # then the set's width causes the error, and halving the set is the cure
+            return min(worst, 1.0)
         return math.inf if math.isnan(worst) else worst
 
     def _is_swept(self, plan: Plan) -> bool:

@@ -24,6 +24,8 @@ class APriori(NamedTuple):
     box: list[Range]
     ranges: Ranges
     """Of the program over `box`, on all of which it is defined."""
+    holds_stages: bool = True
+    """False if the box holds the solutions alone."""
 
 
 def a_priori(program: Program, start: Bounds, step: arb, overshoot: arb) -> APriori:
@@ -70,12 +72,29 @@ def a_priori(program: Program, start: Bounds, step: arb, overshoot: arb) -> APri
     try:
         return APriori(box, fast.ranges(box))
     except UndefinedError:
-        # An end that stays put may lie on the very edge of a domain, which only fractions show.
-        exact = [
-            (a if down.is_zero() else low, b if up.is_zero() else high)
-            for (a, b), (down, up), (low, high) in zip(start, moves, box, strict=True)
-        ]
-        return APriori(box, program.ranges(exact))
+        inner = [_fence(program, start, box, axis, step) for axis in range(len(box))]
+        return APriori(inner, program.ranges(inner), holds_stages=False)
+
+
+def _fence(program: Program, start: Bounds, box: list[Range], axis: int, step: arb) -> Range:
+    """A side that holds the solutions in `box` more tightly, for the very edge of a domain.
+
+    To get below its start, a variable must move where it is below its start. So only the field on
+    that part of the box counts. An end that stays put remains an exact fraction.
+    """
+    low, high = start[axis]
+    if not program.moving[axis]:
+        return low, high
+
+    def speeds(side: Range) -> Range:
+        section = [*box[:axis], side, *box[axis + 1 :]]
+        return program.ranges(section, extended=True).derivatives[axis]
+
+    slow, fast = speeds((box[axis][0], low))[0], speeds((high, box[axis][1]))[1]
+    return (
+        low if slow >= 0 else step * arb(slow).lower() + low,
+        high if fast <= 0 else step * arb(fast).upper() + high,
+    )
 
 
 def _moves(ranges: Ranges, step: arb, overshoot: arb) -> list[tuple[arb, arb]]:

@@ -49,11 +49,16 @@ def plan_step(field: Program, scheme: Scheme, start: Bounds, step: arb) -> Plan:
     if relaxed:
         try:
             region = a_priori(program, start, step, scheme.overshoot)
-        except (StepTooLongError, UndefinedError):  # a line is too steep, or leaves a domain
+            fits = region.holds_stages
+        except (StepTooLongError, UndefinedError):
+            fits = False
+        if not fits:  # a line is too steep, or leaves a domain
             program = flatten(field, program, relaxed, true.ranges)
             region = a_priori(program, start, step, scheme.overshoot)
     elif program is not field:
-        region = APriori(true.box, program.in_balls.ranges(true.box))
+        region = true._replace(ranges=program.in_balls.ranges(true.box))
+    if not region.holds_stages:
+        raise UnboundedError
     program = program.in_balls
     expansion = Expansion(program, region, scheme.order)
     solution, tables = expansion.solution(), expansion.tables

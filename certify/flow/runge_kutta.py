@@ -88,6 +88,8 @@ class RungeKutta:
                 high if fast <= 0 else min(ceiling, max(high, up)),
             )
             end[i] = max(lower(reach), down), min(upper(reach), up)
+        if not plan.true.holds_stages:  # the box was fenced in, at the edge of a domain
+            tube = intersect(tube, [outward(*side) for side in plan.true.box])
         if plan.deviation and effort >= 2:
             faces = follow_faces(self.program, start, tube, plan.step)
             end, tube = intersect(end, faces), intersect(tube, join(start, faces))

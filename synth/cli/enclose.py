@@ -63,7 +63,7 @@ def run(
             show("enclosing")
             result = enclose(problem, pattern, _read_box(box), method=method, effort=effort)
     except NoEnclosureError as error:
-        warn(str(error))
+        warn(str(error), "If the true solutions do go on, try a smaller box or a higher --effort.")
         raise typer.Exit(1) from None
     if as_json:
         tube = [[_spell(piece) for piece in period] for period in result.tube]

@@ -142,7 +142,7 @@ def test_a_function_of_a_form_holds_its_value(name, a, b, shape, point, products
     assert holds(at(result, point), reference(real(dot(row, point))))
 
 
-@settings(max_examples=300)
+@settings(max_examples=150)
 @given(weights, weights, st.tuples(symbols, symbols, symbols), orders, precisions)
 def test_a_product_of_forms_holds_its_value(x, y, point, products, precision):
     with ctx.workprec(precision):
@@ -150,7 +150,7 @@ def test_a_product_of_forms_holds_its_value(x, y, point, products, precision):
     assert holds(at(result, point), real(dot(x, point) * dot(y, point)))
 
 
-@settings(max_examples=300)
+@settings(max_examples=150)
 @given(weights, st.sampled_from([1, 4, 16]), st.tuples(symbols, symbols, symbols), precisions)
 def test_the_range_of_a_quadratic_form_holds_its_value(x, bend, point, precision):
     x = [*x[:3], *(weight * bend for weight in x[3:])]

@@ -66,6 +66,14 @@ KNOWN = {
         1e-4,
     ),
     "arc up to its edges": (1, 1, {"a": "0", "x": "acos(a)"}, {}, ((-1, 1), 0), (0, math.pi), 1e-4),
+    "invariant edge of a domain": (
+        *(1, 1, {"a": "-a", "x": "sqrt(a)"}, {}, ((0, 1), 0)),
+        *((0, 2 - 2 / math.sqrt(E)), 0.02),
+    ),
+    "fast rotation": (
+        *("0.01", 1, {"y": "-1e10*x", "x": "y"}, {}, (0, 1)),
+        *((math.cos(1000),) * 2, 1e-12),
+    ),
     "norm through 0": (1, 1, {"s": "1", "x": "sqrt(s^2)"}, {}, (-0.4, 0), (0.26, 0.26), 1e-2),
     "root from 0": (2 - 2 * math.log(2), 1, {"x": "1 + sqrt(x)"}, {}, (0,), (1, 1), 1e-3),
     "chain from rest": (
@@ -154,6 +162,7 @@ def test_each_derivative_rule(text):
         ("x^1.5", (-1, 1), 1, "x^1.5", 0),
         ("1/x", (-1, 1), 1, "1/x", 0),
         ("-sqrt(x)", (0.01, 1), 0.5, "sqrt(x)", 0.2),
+        ("x^2", (-1, 4), 3, "x' = x^2", 0.25),  # the part that ends first sets the time
         ("x^2", 1, 2, "x' = x^2", 1),
         ("tan(x)", 1, 1, "tan(x)", -math.log(math.sin(1))),
         ("-1 + 0*log(x)", 1, 2, "log(x)", 1),

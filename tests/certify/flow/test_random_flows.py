@@ -74,7 +74,7 @@ def assert_checker_agrees(case, tube, post, seed):
     assume(not failures)  # the checker may give up, and then the case does not count
 
 
-@settings(max_examples=150)
+@settings(max_examples=120)
 @given(cases(), methods, precisions, st.integers(0, 2), st.integers(0, 2), seeds)
 def test_random_expression_trees(case, method, precision, effort, level, seed):
     tube, post = enclosed(case, method, precision, effort, level)

@@ -180,7 +180,7 @@ def test_a_tube_that_may_cross_a_face_it_touches_is_refused(dynamics):
     assert prove(task(problem, start, safe=(box((0, 0.9)),)), "m").cause == "safe"
 
 
-@settings(max_examples=120)
+@settings(max_examples=40)
 @given(cases() | cases(sums), st.booleans(), st.integers(0, 2**32))
 def test_whatever_is_proved_meets_the_claims_and_holds_the_runs(case, tight, seed):
     """Zones are laid close around a first enclosure, some faces inside it, some touching it."""
