@@ -15,7 +15,7 @@ from flint import arb, arb_mat
 
 from certify.flow.intervals import ONE, UNIT, ZERO
 
-_HALF = arb(0.5)
+_HALF, _TWO = arb(0.5), arb(2)
 
 
 @cache
@@ -30,62 +30,73 @@ def nonlinear_range(width: int, variables: int) -> arb_mat:
     return arb_mat(width, 1, [ONE] + [ZERO] * variables + [UNIT] * (width - 1 - variables))
 
 
+@cache
+def _range_without(width: int, columns: tuple[int, ...]) -> arb_mat:
+    """The same for a form less some of its columns."""
+    column = arb_mat(whole_range(width))
+    for left_out in columns:
+        column[left_out, 0] = ZERO
+    return column
+
+
 class Products:
     """The columns for the products of some initial symbols, which follow those symbols."""
 
     def __init__(self, variables: int, columns: list[int]) -> None:
-        self.variables, self.columns = variables, columns
+        self.columns = tuple(columns)
         pairs = [(i, j) for j in range(len(columns)) for i in range(j + 1)]
         self.places = [(i, j, variables + 1 + k) for k, (i, j) in enumerate(pairs)]
+        self._all = (*columns, *(column for _, _, column in self.places))
 
     def parts(self, form: arb_mat) -> tuple[list[arb], arb, arb]:
         """A form's weights on these symbols, the range of that part, and the range of the rest."""
         weights = [form[0, column] for column in self.columns]
-        rest = (form * nonlinear_range(form.ncols(), self.variables))[0, 0]
-        for column in range(1, self.variables + 1):
-            if column not in self.columns:
-                rest += form[0, column] * UNIT
-        return weights, sum([weight * UNIT for weight in weights], ZERO), rest
+        rest = (form * _range_without(form.ncols(), self.columns))[0, 0]
+        return weights, sum(map(abs, weights), ZERO) * UNIT, rest
 
     def add(self, form: arb_mat, one: list[arb], other: list[arb]) -> None:
         """Add to `form` the product of two linear parts."""
+        centre = form[0, 0]
         for i, j, column in self.places:
             if i == j:
                 half = one[i] * other[i] * _HALF
-                form[0, 0] += half
+                centre += half
                 form[0, column] += half
             else:
                 form[0, column] += one[i] * other[j] + one[j] * other[i]
+        form[0, 0] = centre
 
     def range(self, form: arb_mat) -> arb:
         """The range of a form, nearly exact in these symbols while its linear part dominates."""
-        plain = (form * whole_range(form.ncols()))[0, 0]
-        middle = form.mid()
-        linear = [middle[0, column] for column in self.columns]
-        quadratic = [(i, j, middle[0, column]) for i, j, column in self.places]
-        rest = arb_mat(form)
-        for column in (*self.columns, *(column for _, _, column in self.places)):
-            rest[0, column] -= middle[0, column]
-        high = _peak(linear, quadratic)
-        low = -_peak([-a for a in linear], [(i, j, -q) for i, j, q in quadratic])
-        return plain.intersection(low.union(high) + (rest * whole_range(form.ncols()))[0, 0])
+        middle, whole = form.mid(), whole_range(form.ncols())
+        known = _quadratic_range(
+            [middle[0, column] for column in self.columns],
+            [(i, j, middle[0, column]) for i, j, column in self.places],
+        )
+        rest = middle * _range_without(form.ncols(), self._all) + (form - middle) * whole
+        return (form * whole)[0, 0].intersection(known + rest[0, 0])
 
 
-def _peak(linear: list[arb], quadratic: list[tuple[int, int, arb]]) -> arb:
-    """Holds an upper bound of a quadratic with exact weights, by expanding it at its best corner.
+def _quadratic_range(linear: list[arb], quadratic: list[tuple[int, int, arb]]) -> arb:
+    """The range of a quadratic with exact weights, by expanding it at two opposite corners.
 
-    Put e[i] = s[i] (1 - t[i]), with s the signs of the linear weights a and t in [0, 2]. Against
-    the corner, a linear term loses |a[i]| t[i]. A product that is w at the corner gains nothing if
-    w >= 0, and otherwise at most |w| (t[i] + t[j]), or 4 |w| t[i] for 2 e[i]^2 - 1.
+    For the top, put e[i] = s[i] (1 - t[i]), with s the signs of the linear weights a and t in
+    [0, 2]. Against the corner, a linear term loses |a[i]| t[i]. A product that is w at the corner
+    gains nothing if w >= 0, and otherwise at most |w| (t[i] + t[j]), or 4 |w| t[i] for
+    2 e[i]^2 - 1. The bottom is the top of the negative, at the corner -s, where the product is -w.
     """
     signs = [a >= ZERO for a in linear]
-    gains = [-abs(a) for a in linear]
-    peak = -sum(gains, ZERO)
+    up = [-abs(a) for a in linear]  # the gains for each t[i]
+    down, radius, corner = list(up), -sum(up, ZERO), ZERO
     for i, j, weight in quadratic:
-        at_corner = weight if signs[i] == signs[j] else -weight
-        peak += at_corner
-        if not at_corner >= ZERO:
-            gain = abs(at_corner) * 2 if i == j else abs(at_corner)
-            gains[i] += gain
-            gains[j] += gain
-    return sum([2 * gain.max(ZERO) for gain in gains if not gain <= ZERO], peak)
+        alike = signs[i] == signs[j]
+        corner = corner + weight if alike else corner - weight
+        gains = down if (weight >= ZERO) == alike else up
+        gain = abs(weight) * _TWO if i == j else abs(weight)
+        gains[i] += gain
+        gains[j] += gain
+    rise, fall = (
+        sum([_TWO * gain.max(ZERO) for gain in gains if not gain <= ZERO], radius)
+        for gains in (up, down)
+    )
+    return (corner - fall).union(corner + rise)

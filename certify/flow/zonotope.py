@@ -1,6 +1,7 @@
 """A set of states as a matrix of affine forms, one row to a variable."""
 
 from collections.abc import Sequence
+from functools import cache
 from typing import NamedTuple
 
 from flint import arb, arb_mat
@@ -28,7 +29,7 @@ class Zonotope(NamedTuple):
 
     def forms(self) -> list[arb_mat]:
         """Of the variables."""
-        return [arb_mat(1, len(row), row) for row in self.matrix.tolist()[:-1]]
+        return [unit * self.matrix for unit in _unit_rows(self.matrix.nrows())[:-1]]
 
     def with_products(self) -> "Zonotope":
         """The same set, with columns for the products of the initial symbols that it uses."""
@@ -72,6 +73,12 @@ class Zonotope(NamedTuple):
         known = self.matrix.nrows() - 1 + (len(self.products.places) if self.products else 0)
         column = self.matrix * nonlinear_range(self.matrix.ncols(), known)
         return [float(x.rad()) for x in column.entries()[:-1]]
+
+
+@cache
+def _unit_rows(size: int) -> list[arb_mat]:
+    """A product with one of these takes a row out of a matrix, faster than Python can."""
+    return [arb_mat(1, size, [int(i == j) for j in range(size)]) for i in range(size)]
 
 
 def column_budget(variables: int, effort: int) -> int:
