@@ -37,7 +37,8 @@ def a_priori(program: Program, start: Bounds, step: arb, overshoot: arb) -> APri
     A variable whose derivative is exactly 0 needs no interior. On T the field is extended beyond
     closed domains; on B it must be defined as it stands, so the extension changes no solution.
 
-    A stage is x + t sum a[j] k[j] with sum a[j] in [0, 1]. If the earlier k[j] are in F, it is in
+    A stage is x + c t sum (a[j]/c) k[j], with c = sum a[j] in (0, 1]. The weights a[j]/c sum to 1,
+    and the negative ones to at least -`overshoot`. So if the earlier k[j] are in F, it is in
     start + [0, step] G, where G is F widened by `overshoot` times its width. B is built from G.
     """
     fast = program.in_balls

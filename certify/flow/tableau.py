@@ -19,7 +19,7 @@ class Tableau:
     def __post_init__(self) -> None:
         if [len(row) for row in self.a] != list(range(len(self.b))):
             raise ValueError("stage i of an explicit method has i weights")
-        if not all(0 <= sum(row) <= 1 for row in self.a) or sum(self.b) != 1:
+        if not all(0 < sum(row) <= 1 for row in self.a if any(row)) or sum(self.b) != 1:
             raise ValueError("each stage must lie within the step, and b must sum to 1")
 
     @cached_property
@@ -38,8 +38,9 @@ class Tableau:
 
     @cached_property
     def overshoot(self) -> Fraction:
-        """The largest sum of a stage's negative weights, as a magnitude."""
-        return max(-sum((w for w in row if w < 0), Fraction(0)) for row in self.a)
+        """The largest magnitude of a stage's negative weights over the sum of all its weights."""
+        shares = (Fraction(-sum(w for w in row if w < 0), sum(row)) for row in self.a if any(row))
+        return max(shares, default=Fraction(0))
 
     def _graft(self, size: int, forest: tuple["_Tree", ...]) -> "_Tree":
         weights = tuple(

@@ -1,3 +1,4 @@
+import itertools
 import math
 
 import pytest
@@ -27,10 +28,20 @@ def test_the_order_is_found_exactly(rows, order):
     assert tableau(*rows).order == order
 
 
-@pytest.mark.parametrize("rows", [("1/2",), ("2", "1/2 1/2"), ("1 0", "1/2 1/2")])
+@pytest.mark.parametrize(
+    "rows", [("1/2",), ("2", "1/2 1/2"), ("1 0", "1/2 1/2"), ("1", "1 -1", "0 0 1")]
+)
 def test_a_tableau_that_the_bounds_do_not_cover_is_refused(rows):
     with pytest.raises(ValueError, match="stage"):
         tableau(*rows)
+
+
+@pytest.mark.parametrize("method", [*METHODS.values(), tableau("1", "-1/2 3/4", "0 0 1")])
+def test_the_overshoot_covers_each_stage(method):
+    """With slopes in [low, low + 1], a stage moves down no further than the a priori box does."""
+    for row, low in itertools.product(method.a, range(-2, 4)):
+        move = sum(weight * (low + (weight < 0)) for weight in row)
+        assert move >= min(0, low - method.overshoot)
 
 
 def test_an_unknown_method_is_bad_input():
