@@ -90,6 +90,21 @@ class Bundle:
         # Effort 1 brings in the terms of second order, which is cheaper than halving.
         return (part.effort == 0 and self.sharpen(part)) or self.split(part) or self.sharpen(part)
 
+    def refine(self, part: Part, aim: tuple[int, int], cuts: int) -> bool:
+        """Halve or else sharpen a part of a bundle that has been followed to the end.
+
+        Smaller parts may yet have no enclosure. Then the one that was found stays.
+        """
+        before = list(self.parts), list(part.states), part.effort
+        if not (self.split(part, aim, cuts) or self.sharpen(part)):
+            return False
+        try:
+            self.follow(len(self.pattern))
+        except StoppedError:
+            self.parts, part.states, part.effort = before
+            return False
+        return True
+
     def slice_finer(self, period: int) -> None:
         self.levels[period] += 1
         for part in self.parts:

@@ -8,10 +8,10 @@ from decimal import Decimal
 from fractions import Fraction
 
 from certify.certificate.model import Tube
-from certify.errors import ProblemError
+from certify.errors import NoEnclosureError, ProblemError
 from certify.flow.bisection import Bundle
 from certify.flow.integrator import Integrator
-from certify.flow.intervals import to_box
+from certify.flow.intervals import Bounds, to_box
 from certify.flow.padding import round_outward
 from certify.flow.tableau import DEFAULT_METHOD
 from certify.flow.tighten import tighten
@@ -57,9 +57,30 @@ def enclose(
     if not isinstance(effort, int) or not 0 <= effort <= MAX_EFFORT:
         raise ProblemError(f"must be a whole number from 0 to {MAX_EFFORT}", key="effort")
     integrator = Integrator(problem, method)
+    variables = integrator.variables(_box(problem, box))
+    try:
+        bundle = _follow(integrator, variables, modes, effort)
+    except NoEnclosureError as error:
+        if not effort:
+            raise
+        try:  # long, rough steps can pass over a stiff spot where accurate ones stall
+            bundle = _follow(integrator, variables, modes, 0)
+        except NoEnclosureError:
+            raise error from None
+    tube = []
+    for period in range(len(modes)):
+        pieces = (piece for part in bundle.parts for piece in part.states[period + 1].pieces)
+        bundle.levels[period] = min(_FINEST_SLICES, *(piece.level for piece in pieces))
+        tube.append(tuple(to_box(round_outward(box)) for box in bundle.tube(period)))
+    return Enclosure(tuple(tube), to_box(round_outward(bundle.bounds(len(modes)))))
+
+
+def _follow(
+    integrator: Integrator, variables: Bounds, modes: tuple[str, ...], effort: int
+) -> Bundle:
     bundle = Bundle(
         integrator,
-        integrator.variables(_box(problem, box)),
+        variables,
         modes,
         effort=(0, 1, 2, 2, 3, 3, 4)[effort],
         most_effort=effort,
@@ -67,15 +88,8 @@ def enclose(
     )
     bundle.follow(len(modes))
     if effort:
-        budget = 1500 * 4**effort
-        bundle.patience = bundle.work + 2 * budget  # a half of a good part should not end it all
-        tighten(bundle, 0.24 / 2**effort, budget)
-    tube = []
-    for period in range(len(modes)):
-        pieces = (piece for part in bundle.parts for piece in part.states[period + 1].pieces)
-        bundle.levels[period] = min(_FINEST_SLICES, *(piece.level for piece in pieces))
-        tube.append(tuple(to_box(round_outward(box)) for box in bundle.tube(period)))
-    return Enclosure(tuple(tube), to_box(round_outward(bundle.bounds(len(modes)))))
+        tighten(bundle, 0.24 / 2**effort, budget=1500 * 4**effort)
+    return bundle
 
 
 def _pattern(problem: Problem, pattern: Sequence[str]) -> tuple[str, ...]:

@@ -34,7 +34,7 @@ def tighten(bundle: Bundle, tolerance: float, budget: int) -> None:
     A part's true set reaches about as far as its bound less its noise. The best such reach of any
     part stands for the truth, and the part that sticks out furthest beyond it is halved.
     """
-    periods = len(bundle.pattern)
+    periods, bundle.patience = len(bundle.pattern), budget
     outlines = {part: _Outline(part) for part in bundle.parts}
     while bundle.work < budget:
         excess, part, axis, period = max(_excesses(outlines, periods), key=lambda item: item[0])
@@ -44,10 +44,9 @@ def tighten(bundle: Bundle, tolerance: float, budget: int) -> None:
         # Where one halving is plainly not enough, several at once spare the runs between.
         cuts = 1 + (excess > 2 * tolerance) + (excess > 6 * tolerance)
         cuts = cuts if old.stalls == 0 and part.depth else 1
-        if not (bundle.split(part, (period, axis), cuts) or bundle.sharpen(part)):
+        if not bundle.refine(part, (period, axis), cuts):
             old.stalls = 2
             continue
-        bundle.follow(periods)
         del outlines[part]
         fresh = {new: _Outline(new) for new in bundle.parts if new not in outlines}
         noise = max(outline.noise[period][axis] for outline in fresh.values())

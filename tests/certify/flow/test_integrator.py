@@ -4,11 +4,14 @@ from fractions import Fraction
 
 import numpy as np
 import pytest
-from flint import ctx
+from flint import ctx, fmpq
 
 from certify.errors import NoEnclosureError, ProblemError
+from certify.flow.bisection import Bundle
 from certify.flow.enclose import enclose
-from certify.flow.integrator import Integrator
+from certify.flow.integrator import Integrator, StoppedError
+from certify.flow.intervals import to_box
+from certify.flow.tighten import tighten
 from certify.model.boxes import hull
 from synth.examples import open_problem
 from tests.support.plants import box, escapes, follow, plant, run, widths
@@ -111,6 +114,33 @@ def test_bisection_rescues_a_box_on_which_a_term_seems_undefined():
     with pytest.raises(NoEnclosureError, match="divide by zero"):
         enclose(problem, "m", box((-1, 3)), effort=0)
     assert widths(enclose(problem, "m", box((-1, 3))).post)[0] < 4.1
+
+
+def test_an_enclosure_outlives_halves_that_have_none():
+    """The halves that end at the steep point cannot take a step."""
+    problem = plant(1, {"x": "tanh(1e9*x)"})
+    bundle = Bundle(
+        Integrator(problem), [(fmpq(-1), fmpq(1))], ("m",), effort=1, most_effort=1, patience=0
+    )
+    bundle.follow(1)
+    tighten(bundle, tolerance=0.1, budget=2000)
+    starts = [part.states[0].bounds[0] for part in bundle.parts]
+    assert [-1, *(high for _, high in starts)] == [*(low for low, _ in starts), 1]
+    ((low, high),) = to_box(bundle.bounds(1))
+    assert -2.01 < low <= -2 < 2 <= high < 2.01
+
+
+def test_more_effort_never_refuses_what_one_pass_encloses(monkeypatch):
+    advance = Integrator.advance
+
+    def stall_with_effort(self, state, mode, effort, level):
+        if effort:
+            raise StoppedError("stalled")
+        return advance(self, state, mode, effort, level)
+
+    monkeypatch.setattr(Integrator, "advance", stall_with_effort)
+    ((low, high),) = enclose(plant(1, {"x": "-x^2"}), "m", box(1)).post
+    assert low < 0.5 < high
 
 
 @pytest.mark.parametrize("bound", [0.1, "0.1", "1/10", Fraction(1, 10), np.float64(0.1), " 1e-1"])
