@@ -1,7 +1,7 @@
 """How fast each face of a box can move: Müller's comparison bounds.
 
 A zonotope is symmetric, so it pays on both sides for a disturbance that is strong on one. These
-bounds treat each side on its own, and are nearly exact for a monotone system.
+bounds treat each side on its own and fit no line, so they are nearly exact for a monotone system.
 """
 
 from flint import arb, fmpq

@@ -50,7 +50,7 @@ class RungeKutta:
                 )
                 if not pace.accepts(plan):
                     continue
-                results, end, tube = self._step(plan, current, effort)
+                results, end, tube = self._step(plan, current, effort, pace.near_edge > 0)
             except (StepTooLongError, UndefinedError, UnboundedError) as failure:
                 pace.fail(failure)
             else:
@@ -61,7 +61,7 @@ class RungeKutta:
         return FlowState(state.states, current, box, state.periods + 1, (*pieces,), pace.level)
 
     def _step(
-        self, plan: Plan, current: Zonotope, effort: int
+        self, plan: Plan, current: Zonotope, effort: int, near_edge: bool
     ) -> tuple[list[arb_mat], Bounds, Bounds]:
         """The forms after the step, their bounds, and the step's tube.
 
@@ -69,7 +69,7 @@ class RungeKutta:
         """
         start, results = plan.start, self._run_scheme(plan, current)
         products, column = current.products, whole_range(current.matrix.ncols())
-        end, tube = list(start), list(start)
+        end, tube, lost = list(start), list(start), False
         for i, form in enumerate(results):
             if not self.program.moving[i]:
                 continue
@@ -88,9 +88,12 @@ class RungeKutta:
                 high if fast <= 0 else min(ceiling, max(high, up)),
             )
             end[i] = max(lower(reach), down), min(upper(reach), up)
+            # The remainder rivals the derivative's whole range: no line fits, as on a steep tanh.
+            lost = lost or 4 * form[0, 0].rad() > plan.step * (fast - slow) > 0
         if not plan.true.holds_stages:  # the box was fenced in, at the edge of a domain
             tube = intersect(tube, [outward(*side) for side in plan.true.box])
-        if plan.deviation and effort >= 2:
+        # Near a pole the faces would only let a lost set creep on, where it needs halving.
+        if effort >= 2 and (plan.deviation or (lost and not near_edge)):
             faces = follow_faces(self.program, start, tube, plan.step)
             end, tube = intersect(end, faces), intersect(tube, join(start, faces))
         tube = hold_at_walls(self.program, start, tube, self.walls)

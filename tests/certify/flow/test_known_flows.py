@@ -202,6 +202,15 @@ def test_a_parameter_keeps_its_value_over_a_pattern(push, left):
     assert widths(post)[0] < left + 1e-5
 
 
+def test_a_steep_friction_law_brings_a_wide_box_to_rest():
+    """sinh(100 v) decays as exp(-100 t), and x gains v^2/2 + pi^2/120000 on the way to rest."""
+    problem = plant("0.1", {"x": "v", "v": "-tanh(100*v)"})
+    x, v = enclose(problem, ["m"] * 10, box((0, 0.1), (0.2, 0.5)), effort=2).post
+    more = math.pi**2 / 120000
+    assert 0.015 < x[0] <= 0.02 + more < 0.225 + more <= x[1] < 0.23
+    assert -1e-3 < v[0] <= math.exp(-80) / 200 < math.exp(-50) / 200 <= v[1] < 1e-3
+
+
 @pytest.mark.parametrize("periods", [1, 8, 100])
 def test_the_disturbed_oscillator_is_near_its_exact_hull(periods):
     problem = plant(
