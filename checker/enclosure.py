@@ -1,5 +1,6 @@
 """Decides the enclosure claim of cells: refines until it is confirmed, refuted or out of budget."""
 
+from contextlib import suppress
 from dataclasses import replace
 from threading import Lock
 
@@ -25,7 +26,7 @@ def decide_all(task: tuple[int, int, list[Claim]]) -> tuple[int, list[tuple[str,
 
 def _decide(claim: Claim, budget: int) -> tuple[str, str]:
     """Confirmed once every piece of the starting box has been followed to the end."""
-    steps = 10_000 + 400 * sum(map(len, claim.tube))
+    steps = 10_000 + 1000 * sum(map(len, claim.tube))
     pieces, work, misses = [(claim.start, 0, 0)], budget * steps, list[str]()
     while pieces:
         piece, level, depth = pieces.pop()
@@ -35,9 +36,13 @@ def _decide(claim: Claim, budget: int) -> tuple[str, str]:
         except (MissError, ArithmeticError) as miss:
             misses.append(str(miss))
             finer = _refined(run, depth) if run.work >= 0 else []
-            worth_a_look = run.apart or run.ticks == 1 or not finer or len(misses) in (4, 64, 1024)
-            if worth_a_look and (answer := _witness(run, steps // 10)):
+            stuck = not finer or len(misses) in (4, 16, 64, 256, 1024)
+            if (stuck or run.apart) and (answer := _witness(run, steps // 10)):
                 return answer
+            if stuck:  # where the flow keeps the order of states, a plain box is tight at any width
+                with suppress(MissError, ArithmeticError):
+                    Run(claim, claim.start, 0, budget * steps // 4, 8 * len(misses)).follow()
+                    return CONFIRMED
             if not finer:  # after a lack of budget, the miss before it says more
                 return "unconfirmed", "; then ".join(misses[-2 if run.work < 0 else -1 :])
             pieces += finer

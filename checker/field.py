@@ -52,6 +52,8 @@ class Field:
         self.for_hessian = self._program(guards[len(of_f) :] + [u for *_, u in self.hessian])
         self._for_f, self.for_rates = self._program(mode.rates), self._program(self.rates)
         self.for_jacobian = self._program(self.rates + [u for *_, u in first])
+        size = len(graph.nodes) + len(self.hessian)  # a step is charged by it, against the budget
+        self.cost = 30 * size + n * (size if bent else len(self.terms)) + n**3 // 4
         self._constants: Ranges = {}
         fixed = {u: node for u, node in enumerate(graph.nodes) if graph.kinds[u] == CONSTANT}
         self._constants = {u: c for u, c in self.ranges(fixed, [], {}).items() if u in fixed}

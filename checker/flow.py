@@ -33,14 +33,12 @@ class MissError(Exception):
 
 
 def _exactly(before: Box, field: Field, h: fmpq, sweep: Box, end: Box) -> tuple[Box, Box]:
-    """Tightens the sweep and the end of a step exactly, by x(t) ∈ x(s) + (t - s)·f(sweep).
-
-    So where a derivative keeps its sign, the bound on that side is the rational start itself.
-    """
+    """Tightens the sweep and the end of a step exactly, by x(t) ∈ x(s) + (t - s)·f(sweep)."""
 
     def moved(box: Box, times: Interval) -> Box:
         return list(map(RANGES["+"], box, [shortened(multiply(times, rate)) for rate in rates]))
 
+    # Where a derivative keeps its sign, the bound on that side is the rational start itself.
     for _ in range(2):  # a state that stands still can fix the sign of another's derivative
         rates = field.f(sweep)
         sweep = common(sweep, common(moved(before, (ZERO, h)), moved(end, (-h, ZERO))))
@@ -55,11 +53,9 @@ def _exactly(before: Box, field: Field, h: fmpq, sweep: Box, end: Box) -> tuple[
 
 
 def _fenced(field: Field, before: Box, sweep: Box, stored: Box) -> bool:
-    """Whether solutions stay in `stored` because f points inward on each face that they can reach.
-
-    Their distance from it then grows at most in proportion to itself, as f is Lipschitz unless
-    the field is rough. By Grönwall's lemma that distance stays 0.
-    """
+    """Whether solutions stay in `stored` because f points inward on each face they can reach."""
+    # Their distance from it then grows at most in proportion to itself, as f is Lipschitz unless
+    # the field is rough. By Grönwall's lemma that distance stays 0.
     if field.rough or not within(before, stored):
         return False
     inner, sides = common(sweep, stored), enumerate(zip(sweep, stored, strict=True))
@@ -73,14 +69,15 @@ def _fenced(field: Field, before: Box, sweep: Box, stored: Box) -> bool:
 class Run:
     """One attempt. A higher level has shorter steps, a higher order and more precision."""
 
-    def __init__(self, claim: Claim, start: Box, level: int, work: int) -> None:
+    def __init__(self, claim: Claim, start: Box, level: int, work: int, plain: int = 0) -> None:
         ctx.prec, ctx.cap = PRECISION + 32 * level, 5 + min(2 * level, 6)
         self.claim, self.start, self.level, self.work, self.time = claim, start, level, work, ZERO
         # An exact box that held the state, and the steps since then with their stored boxes.
         self._known, self._since = start, list[tuple[Field, fmpq, arb_mat, arb_mat, Box]]()
         self.set, self.apart = around(start), False  # apart: no solution was in the box it missed
         # All that follows only steers: the length of steps, and what is tried after a miss.
-        self.ticks, self._taken, self._drift = _TICKS >> level, 0, arb_mat(len(start), 1)
+        self.ticks = self._longest = _TICKS // (plain or 2**level)  # plain: steps to a slice
+        self._plain, self._taken, self._drift = plain, 0, arb_mat(len(start), 1)
         self.bend, self.blame, self.corner = 0.0, [0.0] * len(start), [low for low, _ in start]
 
     def follow(self) -> None:
@@ -93,40 +90,38 @@ class Run:
             self._require(self._recall(), claim.post, "post", self.time)
 
     def _cross(self, mode: Mode, length: fmpq, stored: Box, label: str) -> None:
-        left, n = _TICKS, len(stored)
+        left, field = _TICKS, _field(mode, False, (ctx.prec, ctx.cap))
         while left > 0:
-            size = 30 * len(mode.graph.nodes) + n * self.set.generators.ncols() + n**3 // 4
+            size = field.cost + len(stored) * self.set.generators.ncols()
             ticks, self.work = min(self.ticks, left), self.work - 1 - size // 3000
             if self.work < 0:
                 raise MissError(f"the budget ran out in {label}, at t = {show(self.time)}")
             try:
-                self._advance(mode, length * ticks / _TICKS, stored, label)
+                self._advance(field, length * ticks / _TICKS, stored, label)
                 left, self._taken = left - ticks, self._taken + 1
-                self.ticks = min(self.ticks << (self._taken % 4 == 0), _TICKS >> self.level)
+                self.ticks = min(self.ticks << (self._taken % 4 == 0), self._longest)
             except (ArithmeticError, ValueError) as error:  # Arb raises either
                 if min(ticks, self.ticks) == 1:
                     raise MissError(f"at t = {show(self.time)}, {error}") from None
                 self.ticks = ticks // 2 if ticks > _TICKS >> 12 else max(ticks // 8, 1)
 
-    def _advance(self, mode: Mode, h: fmpq, stored: Box, label: str) -> None:
+    def _advance(self, field: Field, h: fmpq, stored: Box, label: str) -> None:
         try:
-            step = self._step(field := _field(mode, False, (ctx.prec, ctx.cap)), h, stored)
+            step = self._step(field, h, stored)
         except ArithmeticError as error:  # a rough field is a last resort, at the edge of a domain
             halvings = 5 if isinstance(error, FloatingPointError) else 20
             if not 1 < self.ticks <= _TICKS >> (self.level + halvings):
                 raise
-            step = self._step(field := _field(mode, True, (ctx.prec, ctx.cap)), h, stored)
+            step = self._step(field := _field(field.mode, True, (ctx.prec, ctx.cap)), h, stored)
         end = step.end.hull + spread(step.more)
-        # Bisection cannot narrow what disturbances widen, but then a plain box may be tighter.
-        boxed = self.level >= 2 and field.bent_states and mode.disturbances
-        if boxed or not self._inside(step.sweep, stored):
+        if self._plain or not self._inside(step.sweep, stored):
             before = self._recall()
             sweep, after = _exactly(before, field, h, box_of(step.sweep), box_of(end))
             if not (within(sweep, stored) or _fenced(field, before, sweep, stored)):
                 self._require(before, stored, label, self.time)
                 self._require(after, stored, label, self.time + h)
                 raise ArithmeticError(f"the enclosure sticks out of {label} in the shortest step")
-            if boxed and all(b - a < 1.9 * end[i, 0].rad() for i, (a, b) in enumerate(after)):
+            if self._plain:  # the exact box holds the end, so it may stand for the zonotope
                 step = step._replace(end=around(after), more=step.more * 0)
         if field.bent_states or field.terms or self._taken % 8 == 7:
             step = step._replace(end=step.end.tidied(step.more, 12 * len(stored) << 3 * self.level))
@@ -142,13 +137,14 @@ class Run:
             widths = [near(b - a) + abs(near(b)) * floor or 1e300 for a, b in sides]
             scales.append(min(*widths, 1 + float(x.abs_upper())))
             sizes.append(scales[-1] + float(x.rad()))
-        for i in field.bent_states:
+        for i in field.bent_states:  # the axis to bisect is the one that widens these most
+            scale = max(scales[i], near(self.claim.start[i][1] - self.claim.start[i][0]) / 2)
             for axis in range(len(scales)):
-                self.blame[axis] += abs(float(self.set.generators[i, axis])) / scales[i]
-        share = float(h / self.claim.period) / len(self.claim.pattern) / 32 / 4**self.level
-        step = taylor_step(field, self.set, h, self._drift, [share * size for size in sizes])
+                self.blame[axis] += abs(float(self.set.generators[i, axis])) / scale
+        share = max(near(h / self.claim.period) / len(self.claim.pattern), 0.002) / 4**self.level
+        step = taylor_step(field, self.set, h, self._drift, [share * size / 32 for size in sizes])
         self.bend += (bend := max(float(step.bend[i, 0].rad()) / s for i, s in enumerate(sizes)))
-        if bend > 0.05 / 2**self.level:
+        if bend > 0.05 / 2**self.level and not self._plain:
             self.ticks = 1 if self.ticks < _TICKS >> (5 + 3 * self.level) else self.ticks  # give up
             raise ArithmeticError("the enclosure is too wide to follow")
         return step

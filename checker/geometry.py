@@ -46,16 +46,14 @@ class Union:
 
 
 def uncovered(box: Box, others: Iterable[Box], budget: int) -> Box | None:
-    """A part of `box` whose middle is in none of `others`, which all meet it, or else None.
-
-    Finitely many closed boxes that hold almost all of a box hold all of it. So a box that only
-    touches a piece, along an axis on which the piece is not flat, can be set aside.
-    """
+    """A part of `box` whose middle is in none of `others`, which all meet it, or else None."""
     boxes = []
     for other in others:
         if within(box, other):
             return None
         boxes.append(other)
+    # Finitely many closed boxes that hold almost all of a box hold all of it. So a box that only
+    # touches a piece, along an axis on which the piece is not flat, can be set aside.
     for i, (low, high) in enumerate(box):
         boxes = [b for b in boxes if low == high or max(low, b[i][0]) < min(high, b[i][1])]
     pieces, work = [(box, boxes)], budget * (100_000 + 200 * len(boxes))

@@ -105,10 +105,11 @@ def read(data: bytes) -> tuple[Certificate, dict[str, Mode]]:
             require(len(cell.tube) == len(cell.pattern), "{} a tube has the wrong length", where)
             boxes += [cell.box, cell.post, *(box for period in cell.tube for box in period)]
         require({*map(len, boxes)} == {len(problem.states)}, "{} a dimension is wrong", where)
-    modes, bits = {}, 0
+    modes, bits, nodes = {}, 0, 0
     for label in problem.modes:
         modes[label] = _mode(problem, label, graph := Graph(bits))
-        bits = graph.bits
+        bits, nodes = graph.bits, nodes + len(graph.nodes)
+        require(nodes <= limits.NODES, "the modes have over {} sub-expressions", limits.NODES)
     return certificate, modes
 
 

@@ -74,9 +74,11 @@ def _plant(problem: Problem) -> Iterator[str]:
     yield f"  parameters, fixed: {ranges(problem.parameters.items())}"
     yield f"  disturbances, varying freely: {ranges(problem.disturbances.items())}"
     yield f"  sensor errors: {ranges((k, (-e, e)) for k, e in problem.sensor_error.items())}"
+    goal = problem.objective  # a zone that it leaves out must not pass for one with a like label
+    used = {*goal.start, *goal.visit, *goal.avoid, goal.reach, goal.safe}
     for label, zone in problem.zones.items():
-        for box in zone:
-            yield f"  zone {label!r} has {ranges(zip(problem.states, box, strict=True))}"
+        head = f"  {'zone' if label in used else 'UNUSED zone'} {label!r} has"
+        yield from (f"{head} {ranges(zip(problem.states, box, strict=True))}" for box in zone)
 
 
 def _guarantee(goal: Objective) -> Iterator[str]:

@@ -42,31 +42,30 @@ def _integral(a: arb_mat, b: arb_mat) -> arb_mat:
 
 
 def _growth(a: arb_mat, push: arb_mat) -> arb_mat:
-    """Bounds r on [0, 1] if r' = a(t)·r + p(t), r(0) = 0 and p(t) is in a column of `push`.
-
-    By comparison, |r| ≤ ∫₀¹ exp(m·t) dt · |push|, where m bounds a, in magnitude off its diagonal.
-    """
+    """Bounds r on [0, 1] if r' = a(t)·r + p(t), r(0) = 0 and p(t) is in a column of `push`."""
+    # By comparison, |r| ≤ ∫₀¹ exp(m·t) dt · |push|, where m bounds a (off its diagonal, |a|).
     rows = enumerate(a.tolist())
     m = [[x.upper() if i == j else x.abs_upper() for j, x in enumerate(row)] for i, row in rows]
     sizes = [[x.abs_upper() for x in row] for row in push.tolist()]
     return _integral(arb_mat(m), arb_mat(sizes)) * UNIT
 
 
-def _forced(a: arb_mat, w: arb_mat, b: arb_mat) -> tuple[arb_mat, arb_mat, arb_mat]:
-    """If r' = a(t)·r + w(t) + b(t)·e(t), r(0) = 0 and |e(t)| ≤ 1: r on [0, 1], and r(1) as a set.
-
-    Split the forcing into p(t) = w₀ + s·e(t) and a rest. With q = ∫p + a₀·∫∫p, the difference
-    r - q is forced by rest + (a - a₀)·∫p + a·a₀·∫∫p. And ∫₀¹∫e is within 1/4 of ∫₀¹e/2.
-    """
-    a0, w0, s, rest = a.mid(), w.mid(), arb_mat(a.nrows(), 0), w - w.mid()
-    for push in map(column, b.transpose().tolist()):
+def _forced(a: arb_mat, w: arb_mat, b: arb_mat, terms: list[arb]) -> tuple[arb_mat, ...]:
+    """r on [0, 1] and the set r(1), if r' = a·r + w + b·u, r(0) = 0 and |u| ≤ the terms' radii."""
+    # Split the forcing into p(t) = w₀ + s·e(t), with |e| ≤ 1, and a rest.
+    a0, w0, kept, rest = a.mid(), w.mid(), list[arb_mat](), w - w.mid()
+    for push in (column(c) * u.rad() for c, u in zip(b.transpose().tolist(), terms, strict=True)):
         # Any split is sound. A column that moves several states and turns slowly goes into s.
         sizes, turned = ([abs(float(x)) for x in c.entries()] for c in (push, a0 * push))
         if sum(sizes) > max(sizes) > 4 * max(turned):
-            s, push = beside(s, push.mid()), push - push.mid()
+            kept.append(push.mid())
+            push -= push.mid()
         rest += push * UNIT
+    s = beside(arb_mat(a.nrows(), 0), *kept)
+    # With q = ∫p + a₀·∫∫p, the difference r - q is forced by rest + (a - a₀)·∫p + a·a₀·∫∫p.
     once, twice = (w0 + spread(s)) * SPAN, (a0 * w0 + spread(a0 * s)) * (SPAN / 2)
     error = _growth(a, rest + (a - a0) * once + a * twice)
+    # At t = 1, ∫∫e is within 1/4 of ∫e/2.
     return once + twice + error, w0 + a0 * w0 / 2 + spread(a0 * s) / 4 + error, s + a0 * s / 2
 
 
@@ -79,7 +78,7 @@ def _affine(field: Field, p: int, q: int) -> tuple[arb_mat, ...]:
     values = field.series(field.for_jacobian, [arb_series([])] * n, held)
     a, b = (_coefficients(part, values, 0) * h for part in (field.by_states, field.by_terms))
     c = column([values[u][0] for u in field.rates]) * h
-    forced = _forced(a, arb_mat(n, 1), b * diagonal([term.rad() for term in terms.values()]))
+    forced = _forced(a, arb_mat(n, 1), b, list(terms.values()))
     return a, c, a.exp(), _integral(a, c), _growth(a, diagonal([arb(1)] * n)), *forced
 
 
@@ -137,17 +136,16 @@ def taylor_step(field: Field, start: Zonotope, h: fmpq, guess: arb_mat, most: li
     # On [0, 1], t^k - t lies in [-(k - 1)/4, 0]: that bounds how far a polynomial leaves its chord.
     zs = [column([x[k] for x in z]) for k in range(order + 1)]
     centre, generators = sum(zs[1:], zs[0]), sum(ps[1:], ps[0]) * start.generators
-    path = _union(start.centre, centre)
     offset = _union(spread(start.generators), spread(generators))
     calm = _union(start.hull, centre + spread(generators))
     for k in range(2, order + 1):
         sag_z, sag_p = zs[k] * (SPAN * (1 - k) / 4), spread(ps[k] * start.generators) * (k - 1) / 4
-        path, offset, calm = path + sag_z, offset + sag_p, calm + sag_z + sag_p
+        offset, calm = offset + sag_p, calm + sag_z + sag_p
     a_t, b_t = (_coefficients(m, anywhere, 0) * scale for m in (field.by_states, field.by_terms))
     for _ in range(5):
         guess = column([(x.abs_upper() * 1.5 + 2.0**-300) * UNIT for x in guess.entries()])
-        # Taylor's theorem needs the Hessian all the way from (z, u₀) to (x, u).
-        region = box_of(_union(calm + guess, path))
+        # Taylor's theorem needs the Hessian all the way from (z, u₀) to (x, u). z is in `calm`.
+        region = box_of(calm + guess)
         terms = field.bound_terms(region, slopes)
         way = {u: (min(lo, held[u]), max(hi, held[u])) for u, (lo, hi) in terms.items()}
         second = field.ranges(field.for_hessian, region, way | slopes)
@@ -159,7 +157,7 @@ def taylor_step(field: Field, start: Zonotope, h: fmpq, guess: arb_mat, most: li
             else:
                 bend[i, 0] += ball(second[u]) * v[j] * v[k] * scale
         w = truncation + bend + b_t * column([move.mid() for move in moves])
-        drift, error, more = _forced(a_t, w, b_t * diagonal([move.rad() for move in moves]))
+        drift, error, more = _forced(a_t, w, b_t, moves)
         pairs = zip(drift.entries(), guess.entries(), strict=True)
         if all(edge.is_finite() and abs(r) < edge.rad() for r, edge in pairs):
             bend += b_t * column([m * flag for m, flag in zip(moves, field.moving, strict=True)])

@@ -34,7 +34,7 @@ def check(
     data: bytes, *, budget: int = 1, executor: Executor | None = None, progress: Progress = None
 ) -> Report:
     """Judges a certificate; bad input gives a report too. `budget` multiplies the work allowed."""
-    digest = sha256(data).hexdigest()
+    digest = sha256(data).hexdigest() if len(data) <= FILE_BYTES else None  # it may be cut short
     try:
         certificate, modes = read(data)
     except ValidationError as error:

@@ -33,14 +33,11 @@ class Zonotope:
         self.centre, self.generators, self.hull = centre, generators, centre + spread(generators)
 
     def tidied(self, more: arb_mat, room: int) -> "Zonotope":
-        """A superset, with `more` generators and exact entries: a ball would wrap at every step.
-
-        The radii become a box of new generators. Of over `room` generators, the half that loses
-        least joins that box (Girard's reduction), but never the images of the starting axes.
-        """
+        """A superset with `more` generators, whose radii become a box: balls wrap at every step."""
         size, centre, kept = self.centre.nrows(), self.centre.mid(), self.generators.mid()
         rest = self.centre - centre + spread(self.generators - kept)
-        if kept.ncols() > size + room:
+        # The first `size` generators are the images of the starting axes, and are always kept.
+        if kept.ncols() > size + room:  # the half that loses least joins the box (Girard)
             scales = [float(side.rad()) or 1.0 for side in self.hull.entries()]
             rows = kept.transpose().tolist()
             parts = [[abs(float(x)) / s for x, s in zip(r, scales, strict=True)] for r in rows]

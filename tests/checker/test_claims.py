@@ -118,6 +118,39 @@ def test_random_certificates_fail_the_same_claims_at_the_same_places():
     assert all(20 < count < 480 for count in failed.values())
 
 
+def test_a_final_region_is_widened_against_the_target():
+    document = sample("reach-with-sensor-error")
+    final = next(stage for stage in document["stages"] if not stage["cells"])
+    document["problem"]["zones"]["G"] = final["region"]
+    (failure,) = judge(document).failures
+    assert (failure.claim, failure.stage, failure.status) == ("objective", final["name"], "false")
+
+
+def test_a_cycle_is_reported_at_a_stage_on_it():
+    document = sample()
+    (stage,) = document["stages"]
+    document["problem"]["zones"]["far"] = [[["5", "6"]]]
+    document["problem"]["objective"]["visit"] = ["far"]
+    document["stages"] = [
+        stage | {"name": name, "cells": [cell | {"next": [ahead]} for cell in stage["cells"]]}
+        for name, ahead in ["ab", "bc", "cb", "dd"]
+    ]
+    assert [(f.claim, f.stage) for f in judge(document).failures] == [("objective", "b")]
+
+
+def test_a_cycle_is_not_called_false_if_a_stage_on_it_may_be_within_the_zone(monkeypatch):
+    def hard_for_the_region(box, others, budget):
+        if box[0][0] > 0:
+            raise TimeoutError
+        return box
+
+    document = sample()
+    document["stages"].append({"name": "aside", "region": [[["-2", "-1"]]], "cells": []})
+    monkeypatch.setattr(claims, "uncovered", hard_for_the_region)
+    cycles = [f for f in judge(document).failures if "cycle" in f.detail]
+    assert [f.status for f in cycles] == ["unconfirmed"]
+
+
 @pytest.mark.parametrize("name", ["thermostat", "reach-once"])
 def test_a_cover_that_runs_out_of_budget_is_no_pass(monkeypatch, name):
     def too_hard(*_):

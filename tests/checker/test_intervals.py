@@ -17,6 +17,7 @@ SMOOTH = [
     *(f"{f}(x)" for f in ("sin", "cos", "tan", "asin", "acos", "atan", "exp", "log", "sqrt")),
     *("sinh(x)", "cosh(x)", "tanh(x)", "tanh(-x)", "x^0", "x^1", "x^2", "x^3", "x^-1", "x^-2"),
     *("x^17", "x^18", "x^-17", "x^-18", "x^1.5", "2^x", "x*x", "pi*x", "-3*x", "1 - x", "x - 1"),
+    *("4^0.5*x", "0.5^2*x", "x*0", "x*1 + 0"),
 ]
 KINKED = ["abs(x)", "max(x, 1/2)", "min(x, 1/2)"]
 ENDS = [fmpq(k, 3) for k in (-20, -6, -3, -1, 0, 1, 3, 4, 5, 10, 15)]
@@ -86,6 +87,30 @@ def test_series_and_derivatives(text):
     second = sum((ball(ranges[u]) for *_, u in field.hessian), arb(0))
     found = [*(values[field.rates[0]][k] for k in range(5)), first, second / 2]
     assert list(map(float, found)) == pytest.approx(list(map(float, true + true[1:3])), 1e-12)
+
+
+@pytest.mark.parametrize(
+    ("text", "x", "series"),
+    [
+        ("x^3", [0.5], [0.125]),
+        ("x^-2", [0.5], [4]),
+        ("x^2", [0, 1], [0, 0, 1]),
+        ("x^0", [0, 1], [1]),
+    ],
+)
+def test_a_power_of_a_constant_series_or_of_one_through_zero(text, x, series):
+    field, _ = both(text)
+    found = field.series(field.for_rates, [arb_series(x)], {})[field.rates[0]]
+    assert list(map(float, found.coeffs())) == series
+
+
+def test_a_derivative_is_guarded_even_if_unused_but_a_power_of_zero_needs_no_guard():
+    field, _ = both("sqrt(x)^0")
+    with pytest.raises(FloatingPointError, match="division"):
+        field.ranges(field.for_hessian, [(fmpq(0), fmpq(1))], {})
+    field, _ = both("x^0*x^2")
+    ranges = field.ranges(field.for_hessian, [(fmpq(0), fmpq(1))], {})
+    assert [ranges[u] for *_, u in field.hessian] == [(2, 2)]
 
 
 def test_a_steep_tanh_has_a_series_on_both_sides():

@@ -1,9 +1,11 @@
 """One rejected input for each rule of the format, and for each limit."""
 
 import json
+import re
 import resource
 import subprocess
 import sys
+from pathlib import Path
 
 import pytest
 
@@ -113,7 +115,10 @@ BREACHES = [
     ({f"{CELL}.tube.0": [[PAIR]] * 10_001}, "at most 10000"),
     ({"problem.modes.on.u": "x^10001"}, "exponent is too large"),
     ({"problem.modes.on.u": "x^-10001"}, "exponent is too large"),
-    ({"problem.modes.on.u": "1e1000^31"}, "power is too long"),
+    ({"problem.modes.on.u": "2^10001"}, "exponent is too large in '2^10001'"),
+    ({"problem.modes.on.x": "u/2^10001"}, "exponent is too large in 'u/2^10001'"),
+    ({"problem.modes.on.u": "1/2 + 1e1000^31"}, "power is too long in '1/2 + 1e1000^31'"),
+    ({"problem.modes.on.u": "1e1000^-31"}, "power is too long"),
     ({"problem.modes.on.u": "1e1000^30*1e1000"}, "constants are too long"),
     ({"problem.modes.on.u": "1" + " " * 10**6}, "a mode has too much"),
     (
@@ -148,11 +153,20 @@ def test_every_key_is_required_and_no_other_is_allowed(route):
         {"problem.definitions": {"a": "b", "b": "c", "c": "u"}, "problem.dynamics.x": "a - x + d"},
         {"problem.definitions.unused": "log(-1) + w", "problem.modes.on.w": "1/0"},
         {"problem.modes.off": {"x": "d - x"}},
+        {"problem.parameters.p": ["1", "1"], "problem.modes.on.u": "p"},
         {"problem.dynamics": {}, "problem.modes": {"on": {"x": "1 - x"}, "off": {"x": "-x"}}},
     ],
 )
 def test_allowed(changes):
     assert judge(edited(changes)).verdict == "VERIFIED"
+
+
+def test_the_region_of_a_final_stage_may_be_unbounded():
+    assert judge(one_cell({"x": "0"}, [(0, 1)], 1)).verdict == "VERIFIED"
+
+
+def test_a_division_by_zero_is_well_formed_but_not_defined():
+    assert [f.claim for f in judge(one_cell({"x": "1/0"}, [(0, 1)], 1)).failures] == ["enclosure"]
 
 
 def with_producer(text):
@@ -178,12 +192,28 @@ def test_a_file_saved_on_windows(encoding):
 
 
 @pytest.mark.parametrize(
-    ("limit", "size"), [("CELLS", 2), ("FILE_BYTES", len(with_producer("{}")))]
+    ("limit", "size"),
+    [
+        ("CELLS", 2),
+        ("FILE_BYTES", len(with_producer("{}"))),
+        ("MODE_TEXT", len("u - x + d") + 1),
+        ("ALL_TEXT", 2 * len("u - x + d") + 2),
+        ("NODES", 2 * len(["x", "d", "u", "u - x", "u - x + d"])),
+    ],
 )
 def test_limits_on_size(monkeypatch, limit, size):
     for allowed, verdict in [(size, "VERIFIED"), (size - 1, "MALFORMED")]:
         monkeypatch.setattr(limits, limit, allowed)
         assert checker.check(with_producer("{}")).verdict == verdict
+
+
+def test_the_limits_are_the_published_ones():
+    page = (Path(__file__).parents[2] / "docs" / "certificate-format.md").read_text()
+    published = page.partition("| limit | value |")[2].partition("## Verdicts")[0]
+    assert f"| file | {limits.FILE_BYTES / 2**20:.9g} MiB |" in published
+    figures = {int(figure.replace(",", "")) for figure in re.findall(r"\d[\d,]*", published)}
+    others = {v for name, v in vars(limits).items() if name.isupper() and name != "FILE_BYTES"}
+    assert figures == others
 
 
 def test_constants_are_limited_over_all_modes_together():
@@ -198,6 +228,13 @@ def chain(first, link):
     return one_cell({"x": "a300"}, [(2, 3)], 1, definitions=definitions)
 
 
+def balanced(terms):
+    half = len(terms) // 2
+    return f"({balanced(terms[:half])} + {balanced(terms[half:])})" if half else terms[0]
+
+
+KINKS = [f"abs(x - {i})" for i in range(300)]
+NOISE = balanced([f"sin(d + {i})" for i in range(6000)])
 HOSTILE = {
     "a tower of powers": (one_cell({"x": "9^9^9^9"}, [(0, 1)], 1), 2),
     "a tower of exponentials": (one_cell({"x": "exp(exp(exp(exp(9))))"}, [(0, 1)], 1), 1),
@@ -207,6 +244,8 @@ HOSTILE = {
     "a text that doubles": (chain("x/2^301", "{0} + {0}"), 0),
     "a degree that doubles": (chain("x", "{0}*{0}"), 1),
     "a power that vanishes": (chain("1/x", "{0}*{0}"), 0),
+    "a huge Hessian": (one_cell({"x": "*".join(KINKS)}, [(0, 1)], 1), 1),
+    "very many terms": (one_cell({"x": NOISE}, [(0, 1)], 1, disturbances={"d": (0, 1)}), 0),
     "an endless file": (None, 2),
 }
 

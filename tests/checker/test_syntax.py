@@ -80,6 +80,17 @@ def test_a_long_sum_is_not_nesting():
     assert len(names("+".join(["x*(y)"] * 2000))) == 4000
 
 
+def test_the_work_of_differentiation_is_limited(monkeypatch):
+    graph = Graph(0)
+    scope = {name: graph.leaf("state") for name in "xyz"}
+    arguments = [graph.expand("x + y + z", scope)], list(scope.values())
+    monkeypatch.setattr("checker.graph.DERIVATIVES", 1 + 1 + 1 + 2 + 3)
+    assert len(graph.jacobian(*arguments)) == 3
+    monkeypatch.setattr("checker.graph.DERIVATIVES", 7)
+    with pytest.raises(MemoryError):
+        graph.jacobian(*arguments)
+
+
 def test_names_are_any_identifiers_taken_code_point_by_code_point():
     assert names("lambda*in + θ_1 - pi*sin(ﬁ + fi)") == ["lambda", "in", "θ_1", "ﬁ", "fi"]
 

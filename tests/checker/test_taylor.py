@@ -13,7 +13,7 @@ from hypothesis import strategies as st
 from checker.field import Field
 from checker.reader import read
 from checker.taylor import affine_step, taylor_step
-from checker.zonotope import Zonotope, around, beside, column
+from checker.zonotope import UNIT, Zonotope, around, beside, column
 from tests.support.judging import one_cell
 from tests.support.true_runs import expressions, runs, starts
 
@@ -37,6 +37,12 @@ CASES = {
     "leaving a kink": ({"x": "-1", "y": "min(0.125, x)^2"}, [(0.25, 0.375), (0, 0)], 0.5, {}),
     "curved kink": ({"x": "1", "y": "exp(abs(x))"}, [(-0.25, 0.125), (0, 0)], 0.25, {}),
     "receding kink": ({"x": "-1", "y": "max(x, 0)^3"}, [(-0.25, 0.25), (0, 0)], 0.25, {}),
+    "two kinks": (
+        {"x": "1", "y": "1", "z": "max(x, 0)*max(y, 0)"},
+        [(-0.0625, -0.0625), (-0.0625, -0.0625), (0, 0)],
+        0.5,
+        {},
+    ),
     "turning path": (
         {"s": "1", "x": "s", "y": "x^3"},
         [(-0.25, -0.25), (0, 0.25), (0, 0)],
@@ -53,6 +59,7 @@ CASES = {
     "affine stiff": ({"x": "40*(y - x)", "y": "-y"}, [(0, 0.125), (1, 1.125)], 0.5, D),
     "affine growth": ({"x": "2*x + d"}, [(0, 0)], 0.5, D),
     "affine decay": ({"x": "-2*x - 3*d"}, [(0, 0)], 0.5, D),
+    "affine opposed": ({"x": "d - e"}, [(0, 0)], 0.5, D | {"e": D["d"]}),
     "affine coupling": ({"x": "-y", "y": "d^3"}, [(0, 0), (0, 0)], 0.5, D),
     "affine shared": ({"x": "d + y/4", "y": "d - x/4"}, [(0, 0), (0, 0)], 0.5, D),
     "affine shared growth": ({"x": "d + x/4", "y": "d"}, [(0, 0), (0, 0)], 0.5, D),
@@ -129,6 +136,20 @@ def test_one_state_at_rest_does_not_excuse_another():
         stepped({"a": "0", "x": "x^2"}, [(0, 0), (1, 1)], 1, {}, 64, 4)
 
 
+@pytest.mark.parametrize("beyond", [lambda edge: edge * UNIT, lambda edge: -2 * edge])
+def test_a_bound_that_is_not_strictly_inside_the_guess_is_refused(monkeypatch, beyond):
+    drift = arb(0)
+
+    def forced(*_):
+        nonlocal drift
+        drift = beyond(drift.abs_upper() * 1.5 + 2.0**-300)
+        return column([drift]), column([drift]), arb_mat(1, 0)
+
+    monkeypatch.setattr("checker.taylor._forced", forced)
+    with pytest.raises(ArithmeticError, match="without bound"):
+        stepped(*CASES["growth"], 64, 4)
+
+
 def test_a_series_that_was_cut_short_is_noticed(monkeypatch):
     series = Field.series
 
@@ -167,6 +188,12 @@ def test_reduction_keeps_the_set_and_its_starting_axes():
     directions = np.vstack([np.eye(2), rng.normal(size=(99, 2))])
     true = abs(directions @ np.hstack([middles, more, (0.5 + 14 * 0.01) * np.eye(2)])).sum(axis=1)
     assert np.all(abs(directions @ floats(tidy.generators)).sum(axis=1) >= true)
+
+
+def test_tidying_does_not_widen_the_hull():
+    zonotope = Zonotope(column([arb(3, 0.5)]), arb_mat([[arb(2, 0.25)]]))
+    hull = zonotope.tidied(arb_mat([[1]]), room=8).hull
+    assert [float(hull[0, 0].mid()), float(hull[0, 0].rad())] == pytest.approx([3, 3.75])
 
 
 SIDES = st.tuples(st.integers(-16, 16), st.sampled_from([0, 1, 4])).map(

@@ -2,6 +2,7 @@
 
 import hashlib
 import json
+import runpy
 import sys
 from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
 from multiprocessing import get_context
@@ -11,6 +12,7 @@ import flint
 import pytest
 
 import checker
+from checker import limits, verify
 from checker.__main__ import main
 from tests.support.judging import CONFORMANCE, judge, one_cell, sample
 
@@ -67,6 +69,18 @@ def test_a_task_that_is_lost_or_answered_wrongly_is_no_pass(spoil):
     report = judge(many_cells(), executor=executor)
     assert report.verdict == "REJECTED"
     assert (report.failures[-1].claim, report.failures[-1].status) == ("enclosure", "unconfirmed")
+
+
+def test_a_cell_starts_from_its_box_widened_by_the_sensor_error():
+    for post, holds in [((-1, 2), True), ((-1, 1.9), False), ((-0.9, 2), False)]:
+        document = one_cell({"x": "0"}, [(0, 1)], 1, [post], sensor_error={"x": "1"})
+        assert all(f.claim != "enclosure" for f in judge(document).failures) == holds
+
+
+def test_a_parameter_is_followed_with_the_states():
+    for post, holds in [((0.49, 0.68), True), ((0.51, 0.68), False), ((0.49, 0.66), False)]:
+        document = one_cell({"x": "-p*x^2"}, [(1, 1)], 1, [post], parameters={"p": (0.5, 1)})
+        assert (judge(document).verdict == "VERIFIED") == holds
 
 
 def test_progress_counts_cells():
@@ -130,6 +144,20 @@ def test_look_alike_labels_are_told_apart():
     assert "never touches 'wall\\ufe0f'" in judge(document).text()
 
 
+def test_a_zone_that_the_objective_leaves_out_is_marked():
+    document = sample()
+    document["problem"]["zones"] |= {"wall": [[["0", "1"]]], "waIl": [[["5", "6"]]]}
+    document["problem"]["objective"]["avoid"] = ["waIl"]
+    lines = judge(document).text().splitlines()
+    assert [line for line in lines if "UNUSED" in line] == ["  UNUSED zone 'wall' has x in [0, 1]"]
+
+
+def test_numbers_are_stated_exactly_whatever_their_size():
+    document = sample()
+    document["problem"]["zones"]["S"] = [[["0.001e-1000", "10e1000"]]]
+    assert f"zone 'S' has x in [1/{10**1003}, {10**1001}]" in judge(document).text()
+
+
 def test_a_rejection_claims_nothing():
     text = checker.check_file(FORGED).text()
     assert "Proved" not in text
@@ -155,6 +183,12 @@ def test_text_from_the_file_cannot_pose_as_a_verdict(evil):
         )
         assert lines[-1] == report.verdict != "VERIFIED"
         assert report.json().isascii()
+
+
+def test_a_control_character_is_shown_as_its_escape():
+    document = sample()
+    document["problem"]["dynamics"]["x"] = "u\r- x + d"
+    assert "  dx/dt = u\\r- x + d" in judge(document).text().splitlines()
 
 
 def run(monkeypatch, capsys, *arguments):
@@ -183,6 +217,25 @@ def test_the_command_with_two_processes(monkeypatch, capsys):
 def test_a_flag_below_one_is_a_usage_error(monkeypatch, capsys, flag):
     with pytest.raises(SystemExit, match="2"):
         run(monkeypatch, capsys, VALID, flag, 0)
+
+
+@pytest.mark.filterwarnings("ignore:.*found in sys.modules")
+def test_the_exit_code_reaches_the_shell(monkeypatch):
+    monkeypatch.setattr(sys, "argv", ["checker", str(FORGED)])
+    with pytest.raises(SystemExit, match="1"):
+        runpy.run_module("checker", run_name="__main__")
+
+
+def test_a_file_is_read_to_its_end_or_past_the_limit(monkeypatch, tmp_path):
+    path, start = tmp_path / "padded.json", VALID.read_bytes().ljust(2 * 2**20)
+    for module in (limits, verify):
+        monkeypatch.setattr(module, "FILE_BYTES", len(start))
+    path.write_bytes(start)
+    report = checker.check_file(path)
+    assert (report.verdict, report.sha256) == ("VERIFIED", hashlib.sha256(start).hexdigest())
+    path.write_bytes(start + b"more")
+    report = checker.check_file(path)
+    assert (report.verdict, report.sha256) == ("MALFORMED", None)
 
 
 def test_an_unreadable_file(tmp_path):
