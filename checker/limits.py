@@ -14,5 +14,5 @@ CONSTANT_BITS = 100_000  # of a numerator or denominator that rational arithmeti
 ALL_BITS = 200_000_000  # the same, summed over the constants of all the modes
 MODE_TEXT = 1_000_000  # characters in the definitions, dynamics and entries of a mode
 ALL_TEXT = 10_000_000  # the same, summed over the modes
-NODES = 2_000_000  # variables and distinct sub-expressions, summed over the modes
+NODES = 5_000_000  # variables and distinct sub-expressions, summed over the modes
 DERIVATIVES = 600_000  # partial ones, of all sub-expressions; past it a cell is unconfirmed

@@ -52,7 +52,7 @@ def _growth(a: arb_mat, push: arb_mat) -> arb_mat:
 
 def _forced(a: arb_mat, w: arb_mat, b: arb_mat, terms: list[arb]) -> tuple[arb_mat, ...]:
     """r on [0, 1] and the set r(1), if r' = a·r + w + b·u, r(0) = 0 and |u| ≤ the terms' radii."""
-    # Split the forcing into p(t) = w₀ + s·e(t), with |e| ≤ 1, and a rest.
+    # Split the forcing into p = w₀ + s·e(t) and a rest. As |e| ≤ 1, ∫₀¹∫e is ∫₀¹e/2 to within 1/4.
     a0, w0, kept, rest = a.mid(), w.mid(), list[arb_mat](), w - w.mid()
     for push in (column(c) * u.rad() for c, u in zip(b.transpose().tolist(), terms, strict=True)):
         # Any split is sound. A column that moves several states and turns slowly goes into s.
@@ -65,7 +65,6 @@ def _forced(a: arb_mat, w: arb_mat, b: arb_mat, terms: list[arb]) -> tuple[arb_m
     # With q = ∫p + a₀·∫∫p, the difference r - q is forced by rest + (a - a₀)·∫p + a·a₀·∫∫p.
     once, twice = (w0 + spread(s)) * SPAN, (a0 * w0 + spread(a0 * s)) * (SPAN / 2)
     error = _growth(a, rest + (a - a0) * once + a * twice)
-    # At t = 1, ∫∫e is within 1/4 of ∫e/2.
     return once + twice + error, w0 + a0 * w0 / 2 + spread(a0 * s) / 4 + error, s + a0 * s / 2
 
 
@@ -131,7 +130,8 @@ def taylor_step(field: Field, start: Zonotope, h: fmpq, guess: arb_mat, most: li
     tail = _coefficients((n, 1, [(i, 0, u) for i, u in enumerate(field.rates)]), anywhere, order)
     truncation = tail * (scale * SPAN) + spread(defect * start.generators)
     if not all(abs(x) <= limit for x, limit in zip(truncation.entries(), most, strict=True)):
-        raise ArithmeticError("the solution changes too fast for the shortest step")
+        finite = all(map(arb.is_finite, truncation.entries()))  # or else a domain's edge is near
+        raise (ArithmeticError if finite else FloatingPointError)("the solution changes too fast")
 
     # On [0, 1], t^k - t lies in [-(k - 1)/4, 0]: that bounds how far a polynomial leaves its chord.
     zs = [column([x[k] for x in z]) for k in range(order + 1)]

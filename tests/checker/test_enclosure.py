@@ -162,6 +162,12 @@ HARD = {
     "ten wide states": (RING, [(0, 2)] * 10, 0.2, 3),
     "stiff tracking": ({"x": "1000*(sin(y) - x)", "y": "-y"}, [(0, 1), (1, 1.5)], 0.25, 2),
     "a stiff parameter": ({"p": "0", "x": "p*(1 - x)"}, [(500, 1000), (0, 2)], 0.025, 2),
+    "drag about rest": (
+        {"u": "-u*sqrt(u^2 + v^2)", "v": "-v*sqrt(u^2 + v^2)"},
+        [(-1, 1), (-1, 1)],
+        0.25,
+        2,
+    ),
     "an emptying tank": ({"h": "-sqrt(max(h, 0))"}, [(0.01, 1)], 0.25, 2),
 }
 
@@ -323,4 +329,6 @@ def test_random_plants_and_patterns_that_a_run_escapes(data, precision):
         patch.setattr(enclosure, "_LEVELS", 1)
         patch.setattr(enclosure, "_DEPTH", 4)
         wide[which][axis, end] = boxes[which][axis, end] + (1e-7, -1e-7)[end]
+        assert faults(document(wide)) in (FALSE, UNCONFIRMED)
+        patch.setattr(enclosure, "Run", lambda *given: flow.Run(*given[:4], plain=8))
         assert faults(document(wide)) in (FALSE, UNCONFIRMED)
