@@ -177,6 +177,21 @@ def test_five_percent_of_slack_is_enough(name):
     assert not faults(one_cell(*HARD[name][:3], **sampled(*HARD[name], 0.05)))
 
 
+@pytest.mark.parametrize(
+    ("dynamics", "box", "noise"),
+    [
+        ({"x": "(d - 1)*x"}, [(1, 1.1)], 0.2),
+        ({"a": "w", "w": "-sin(a) - 0.2*w + d"}, [(0.5, 1), (-0.2, 0.2)], 0.1),
+        ({"x": "cos(a)", "y": "sin(a)", "a": "0.5 + d"}, [(0, 0.1), (0, 0.1), (-0.1, 0.1)], 0.4),
+    ],
+    ids=["gain", "pendulum", "unicycle"],
+)
+def test_five_percent_of_slack_is_enough_under_a_disturbance(dynamics, box, noise):
+    noise = {"d": (-noise, noise)}
+    stored = sampled(dynamics, box, 0.5, 4, 0.05, noise)
+    assert not faults(one_cell(dynamics, box, 0.5, disturbances=noise, **stored))
+
+
 @pytest.mark.parametrize(("second", "reach"), [("e", 8), ("d", 4 * 2**0.5)])
 def test_a_disturbed_rotation_is_near_its_exact_hull(monkeypatch, second, reach):
     monkeypatch.setattr(enclosure, "_LEVELS", 4)

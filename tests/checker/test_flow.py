@@ -29,7 +29,13 @@ def field(rough=False, **dynamics):
     return Field(read(json.dumps(document).encode())[1]["m"], rough, (ctx.prec, ctx.cap))
 
 
-# Worked by hand, for x' = y on [0, 1/2] from x in [0, 1], with x in [-9, 9] and y in the range.
+def test_only_what_moves_and_is_not_smooth_becomes_a_term():
+    # An affine step bounds its terms at the origin, so none of them may read a state.
+    assert field(True, x="abs(-pi)*x + sqrt(2)").terms == []
+    assert len(field(True, x="sqrt(x) + asin(x) + exp(x)").terms) == 2
+
+
+# Worked out for x' = y on [0, 1/2] from x in [0, 1], with x in [-9, 9] and y in the range.
 @pytest.mark.parametrize(
     ("y", "end", "sweep", "after"),
     [
@@ -138,6 +144,11 @@ def test_a_bulge_between_the_ends_of_a_step_is_seen():
     run(*arc, tube=[[[(-2, 2), (-1, "0.51")]]]).follow()
     with pytest.raises(MissError, match=r"at t = 1, x is .* sticks out of tube"):
         run(*arc, tube=[[[(-2, 2), (-1, "0.49")]]]).follow()
+
+
+def test_a_miss_is_placed_in_the_time_of_the_whole_pattern():
+    with pytest.raises(MissError, match=r"at t = 2, x is .* sticks out of tube\[1\]\[0\]"):
+        run({"x": "1"}, [(0, 0)], tube=[[[(0, 1)]], [[(0, 1.5)]]]).follow()
 
 
 @pytest.mark.parametrize("plain", [0, 4])
