@@ -6,6 +6,7 @@ size, some pattern leads to a lower value.
 """
 
 import math
+from collections.abc import Callable
 
 import numpy as np
 
@@ -32,8 +33,17 @@ def allow_for_proof(plant: Plant, low: Array, high: Array) -> tuple[Array, Array
 
 class CostToGo:
     @np.errstate(all="ignore")
-    def __init__(self, plant: Plant, goal: Area, domain: Array, count: int, length: int) -> None:
-        self.plant, self.goal, before = plant, goal, plant.work
+    def __init__(
+        self,
+        plant: Plant,
+        goal: Area,
+        domain: Array,
+        count: int,
+        length: int,
+        tick: Callable[[], None] = lambda: None,
+    ) -> None:
+        """`tick` is called every so often while the table is built, and may raise."""
+        self.plant, self.goal, self._tick, before = plant, goal, tick, plant.work
         focus = np.array([goal.boxes.low.min(axis=1), goal.boxes.high.max(axis=1)])
         self.lattice = Lattice(domain, focus, count)
         self._maxima = RangeMaxima(self.lattice.shape, _LEVELS[plant.states])
@@ -71,6 +81,7 @@ class CostToGo:
         estimator = Estimator(plant, ends * plant.scale, linear=True)
         sets, modes = estimator.start, None
         for periods in range(1, length + 1):
+            self._tick()
             period = estimator.advance(sets, modes)
             if modes is None:
                 modes, numbers = (
@@ -95,6 +106,7 @@ class CostToGo:
         """Value iteration, which drops the moves of the cells that are settled."""
         band, level = int(costs.max()), 0
         while level < NEVER - 2 * band and cells.size:
+            self._tick()
             self._maxima.fill(values)
             offers = self._maxima.maximum(windows) + costs
             better = np.flatnonzero(offers < values[cells])

@@ -53,6 +53,8 @@ class Plant:
         self.free = FreeSpace(problem.safe_zone, problem.obstacles, self.scale)
         self.angles = self._find_angles(typical, [*targets, *safe, *problem.obstacles])
         """The states that matter only up to whole turns."""
+        self.bent = self._find_bent(typical)
+        """The states and parameters on which the flow depends other than by a constant matrix."""
 
     def area(self, zone: Sequence[ZoneBox]) -> Area:
         return Area(zone, self.scale)
@@ -141,6 +143,18 @@ class Plant:
                 break
             samples *= 2
         return samples
+
+    def _find_bent(self, typical: Array) -> list[int]:
+        count, (p, d) = self.states + self.parameters.shape[1], self._centres()
+        if self.is_affine:
+            return []
+        steps = np.concatenate([0.1 * self.scale, np.ptp(self.parameters, axis=0) / 2])[:, 0]
+        moves = np.eye(count + 1, count, -1) * steps
+        x, p = typical + moves[:, : self.states, None], p + moves[:, self.states :].T
+        flow = self.flow(x, p, np.repeat(d, count + 1, axis=1))
+        slopes = (flow[1:, -1] - flow[0, -1]) / self.scale[:, :, None]
+        changes = np.fmax.reduce(slopes, axis=-1) - np.fmin.reduce(slopes, axis=-1)
+        return [axis for axis in range(count) if not np.all(changes[axis] <= 1e-9)]
 
     def _find_angles(self, typical: Array, zones: Sequence[ZoneBox]) -> list[int]:
         angles = []

@@ -1,10 +1,9 @@
 """Estimates of the image of boxes, from a few simulated points each.
 
-A set is its box's centre and a point for each axis or face, so its cost is linear in the number
-of states. The disturbances add a zonotope, carried along by the Jacobian at the centre.
+A set is its box's centre, a point for each axis or face, and a few corners, so its cost is linear
+in the number of states. The disturbances add a zonotope, carried by the Jacobian at the centre.
 """
 
-import itertools
 from dataclasses import dataclass
 
 import numpy as np
@@ -15,6 +14,8 @@ from synth.floats.program import Array, Indices
 _NUDGE = 1e-5
 _NOISE_ALLOWANCE = 1.05  # a disturbance that varies inside a period does a little more
 _FRESH_PERIODS = 8
+_CURVE_ALLOWANCE = 1.5
+"""What a proof adds to a set, in units of its curvature. A failed proof is dearer than a cut."""
 
 
 @dataclass(frozen=True)
@@ -49,7 +50,7 @@ class Estimator:
     def __init__(self, plant: Plant, ends: Array, linear: bool = False, nominal: bool = False):
         """`linear` leaves out the flow's curvature, for small boxes; `nominal`, the uncertainty."""
         half = 0 if nominal else 0.5
-        self.plant, self.linear = plant, linear or plant.is_affine
+        self.plant = plant
         low, high = ends[0] - 2 * half * plant.error, ends[1] + 2 * half * plant.error
         centre, radius = (low + high) / 2, (high - low) / 2
         p_centre, p_radius = (
@@ -58,12 +59,15 @@ class Estimator:
         )
         self.axes = np.flatnonzero(np.concatenate([radius.max(axis=1), p_radius[:, 0]]) > 0)
         """The states and parameters that are not flat."""
-        unit = np.eye(len(self.axes))
-        offsets = [np.zeros((1, len(unit))), unit]
-        if not self.linear:
-            offsets.append(-unit)
-            if len(unit) == 2:
-                offsets.append(np.array(list(itertools.product((-1.0, 1.0), repeat=2))))
+        self._bent = np.flatnonzero(np.isin(self.axes, [] if linear else plant.bent))
+        """The places, among `axes`, of those along which the flow curves."""
+        unit, self._signs = np.eye(len(self.axes)), _diagonals(len(self._bent))
+        offsets = [
+            np.zeros((1, len(unit))),
+            unit,
+            -unit[self._bent],
+            self._signs @ unit[self._bent],
+        ]
         stencil = np.concatenate(offsets) @ np.eye(plant.states + len(p_centre))[self.axes]
         points = centre + stencil[:, : plant.states, None] * radius
         noise = np.empty((0, *centre.shape))
@@ -116,29 +120,35 @@ class Estimator:
         """
         scale, states = self.plant.scale[:, 0], self.plant.states
         points = sets.points[:, :, index]
-        moved = np.abs(points[1 : 1 + (2 - self.linear) * len(self.axes)] - points[0]) / scale
+        count = len(self.axes)
+        moved = np.abs(points[1 : 1 + count + len(self._bent)] - points[0]) / scale
         if stressed is not None:
             moved[:, stressed] *= 4
         influence = np.zeros(states + len(self._p))
-        spread = np.sqrt((moved * moved).sum(axis=1)).reshape(2 - self.linear, -1).sum(axis=0)
+        spread, downward = np.split(np.sqrt((moved * moved).sum(axis=1)), [count])
+        spread[self._bent] = (spread[self._bent] + downward) / 2
         influence[self.axes] = np.where(np.isfinite(spread), spread, 0)
         ends = [(end[:, index] * scale).tolist() for end in (sets.low, sets.high)]
         return ends, influence[:states].tolist()
 
     def _hull(self, points: Array) -> tuple[Array, Array]:
-        centre, count = points[0], len(self.axes)
-        if count == 0:
-            return centre, centre
-        if self.linear:
-            radius = np.abs(points[1:] - centre).sum(axis=0)
+        """As a sum of one function of each axis, plus what the diagonals show that to miss."""
+        centre, count, bent = points[0], len(self.axes), len(self._bent)
+        moves = points[1:] - centre
+        if not bent:
+            radius = np.abs(moves).sum(axis=0)
             return centre - radius, centre + radius
-        if count <= 2:
-            return points.min(axis=0), points.max(axis=0)
-        # Taken as a sum of one function of each axis.
-        up, down = points[1 : count + 1] - centre, points[count + 1 :] - centre
+        up, down = moves[self._bent], moves[count : count + bent]
+        curves = (up + down) / 2
+        radius = _CURVE_ALLOWANCE * np.abs(curves).sum(axis=0)
+        if bent < count:
+            radius += np.abs(np.delete(moves[:count], self._bent, axis=0)).sum(axis=0)
+        if self._signs.size:
+            summed = np.tensordot(self._signs, up - curves, 1) + curves.sum(axis=0)
+            radius += (1 + _CURVE_ALLOWANCE) * np.abs(moves[count + bent :] - summed).max(axis=0)
         return (
-            centre + np.minimum(np.minimum(up, down), 0).sum(axis=0),
-            centre + np.maximum(np.maximum(up, down), 0).sum(axis=0),
+            centre + np.minimum(np.minimum(up, down), 0).sum(axis=0) - radius,
+            centre + np.maximum(np.maximum(up, down), 0).sum(axis=0) + radius,
         )
 
     def _carry_noise(self, sets: Sets, responses: Array) -> Array:
@@ -153,6 +163,13 @@ class Estimator:
             fresh = _FRESH_PERIODS * len(added)
             carried = np.concatenate([carried[:-fresh], _boxed(carried[-fresh:])])
         return np.concatenate([carried, added])
+
+
+def _diagonals(axes: int) -> Array:
+    """A few corners of a cube, at which each product of two axes takes both signs."""
+    rows = [0, 1] if axes == 2 else [0, 1, 2, 3] if axes > 2 else []
+    signs = [[(-1.0) ** (row & (axis + 1)).bit_count() for axis in range(axes)] for row in rows]
+    return np.array(signs).reshape(len(rows), axes)
 
 
 def _boxed(generators: Array) -> Array:

@@ -5,6 +5,7 @@ fails has cost no proofs.
 """
 
 import itertools
+import math
 import random
 from collections.abc import Iterable, Sequence
 
@@ -36,10 +37,20 @@ def sample_states(box: Box) -> list[Box]:
 
 
 class Decomposition:
-    def __init__(self, bench: Workbench, goal: Goal, effort: Effort, tight: bool = False) -> None:
-        """With `tight`, posts are stored with little slack, since a region is made of them."""
+    def __init__(
+        self,
+        bench: Workbench,
+        goal: Goal,
+        effort: Effort,
+        tight: bool = False,
+        retries: float = math.inf,
+    ) -> None:
+        """With `tight`, posts are stored with little slack, since a region is made of them.
+
+        `retries` is how many pieces may be split because their proofs failed.
+        """
         self.bench, self.goal, self.effort, self.tight = bench, goal, effort, tight
-        self.breadth = effort.breadth
+        self.breadth, self.retries = effort.breadth, retries
         self.allowance = bench.work + effort.work
         self.cells: list[Cell] = []
         self.guesses: list[Guess] = []
@@ -133,7 +144,8 @@ class Decomposition:
 
     def unproved(self, guess: Guess, miss: NearMiss) -> None:
         self.bench.focus(guess.piece.box, self.effort.length, miss)
-        if self.bench.work > self.allowance + 2 * self.effort.work:
+        self.retries -= 1
+        if self.retries < 0 or self.bench.work > self.allowance + 2 * self.effort.work:
             raise self.stuck(guess.piece.box, "work", miss)
         if not (halves := guess.piece.split(guess.finding.influence, self.effort.depth)):
             raise self.stuck(guess.piece.box, "depth", miss)

@@ -3,6 +3,7 @@
 import functools
 import math
 from abc import ABC, abstractmethod
+from collections.abc import Callable
 
 import numpy as np
 
@@ -10,7 +11,7 @@ from synth.floats.area import Area
 from synth.floats.cost_to_go import NEVER, CostToGo, allow_for_proof
 from synth.floats.plant import Plant
 from synth.floats.program import Array
-from synth.floats.regulator import regulator_metric
+from synth.floats.regulator import regulator_metric, tracking_metrics
 from synth.search.aims import Aim, Downhill, Goal, Survival, Waypoint
 
 
@@ -68,13 +69,14 @@ class GoalJudge(Judge):
 class WaypointJudge(Judge):
     def __init__(self, plant: Plant, waypoint: Waypoint) -> None:
         self._path = np.array(waypoint.path)[:, :, None] / plant.scale
+        self._metrics = tracking_metrics(plant, self._path[:, :, 0])
 
     def measure(self, low: Array, high: Array, periods: int) -> tuple[Array, Array]:
+        far = np.maximum(high - self._path[-1], self._path[-1] - low)
         # A set may be a little behind the route's timetable, or ahead of it.
-        places = np.minimum([periods - 1, periods, periods + 1, 10**9], len(self._path) - 1)
-        far = np.maximum(high - self._path[places], self._path[places] - low)
-        squares = (far * far).sum(axis=1)
-        return 1 / (1 + np.sqrt(squares[-1])), squares[:-1].min(axis=0)
+        places = np.minimum([periods - 1, periods, periods + 1], len(self._path) - 1)
+        efforts = self._metrics[places] @ ((low + high) / 2 - self._path[places])
+        return 1 / (1 + np.linalg.norm(far, axis=0)), (efforts * efforts).sum(axis=1).min(axis=0)
 
 
 class DownhillJudge(Judge):
@@ -109,16 +111,23 @@ def judge_of(plant: Plant, aim: Aim) -> Judge:
         return _goal_judge(plant, aim)
     if isinstance(aim, Survival):
         return SurvivalJudge(plant, aim)
-    return WaypointJudge(plant, aim) if isinstance(aim, Waypoint) else DownhillJudge(plant, aim)
+    return _waypoint_judge(plant, aim) if isinstance(aim, Waypoint) else DownhillJudge(plant, aim)
 
 
 def goal_area(plant: Plant, goal: Goal) -> Area:
     return _goal_judge(plant, goal).area
 
 
-@functools.lru_cache(maxsize=1)
-def cost_to_go(plant: Plant, aim: Downhill) -> CostToGo:
-    return CostToGo(plant, goal_area(plant, aim.goal), np.array(aim.domain), aim.count, aim.length)
+def cost_to_go(plant: Plant, aim: Downhill, tick: Callable[[], None] = lambda: None) -> CostToGo:
+    """The latest table is kept, since every task of a descent needs it."""
+    if (table := _tables.get((plant, aim))) is None:
+        area, domain = goal_area(plant, aim.goal), np.array(aim.domain)
+        table = CostToGo(plant, area, domain, aim.count, aim.length, tick)
+        _tables.clear()
+        _tables[plant, aim] = table
+    return table
 
 
+_tables: dict[tuple[Plant, Downhill], CostToGo] = {}
 _goal_judge = functools.lru_cache(maxsize=8)(GoalJudge)
+_waypoint_judge = functools.lru_cache(maxsize=1)(WaypointJudge)

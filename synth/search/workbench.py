@@ -49,6 +49,11 @@ class Workbench:
         self.seconds: defaultdict[str, float] = defaultdict(float)
         self._status, self._proved, self._modes = status, 0, tuple(self.problem.modes)
 
+    def tick(self) -> None:
+        """Raises once the time is up."""
+        if time.monotonic() > self.deadline:
+            raise OutOfTimeError
+
     def focus(self, box: Box, length: int, miss: NearMiss | None = None) -> None:
         self.unfinished = replace(self.unfinished, box=box, length=length, miss=miss)
 
@@ -93,9 +98,8 @@ class Workbench:
         for key, entry in zip(keys, known, strict=True):
             if entry is not None:
                 answer, work = task.decode(entry[0]), entry[1]
-            elif time.monotonic() > self.deadline:
-                raise OutOfTimeError
             else:
+                self.tick()
                 answer, work = next(performed)
                 self.journal.put(key, [task.encode(answer) if task.encode else answer, work])
             answers.append(answer)

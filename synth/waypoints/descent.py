@@ -79,7 +79,7 @@ def descend(
 class _Descent:
     def __init__(self, bench: Workbench, aim: Downhill, effort: Effort) -> None:
         self.bench, self.aim, self.effort, self.plant = bench, aim, effort, bench.plant
-        self.table = cost_to_go(bench.plant, aim)
+        self.table = cost_to_go(bench.plant, aim, bench.tick)
         bench.work += self.table.work
         self.allowance = bench.work + 10 * effort.work
 

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 from dataclasses import replace
+from fractions import Fraction
 from typing import NamedTuple
 
 import numpy as np
@@ -21,6 +22,7 @@ from synth.waypoints.steering import region_of, steer
 _RADIUS = 0.7  # of a region, in the plant's scale, below which it is not worth splitting
 _STRIDE = 0.8  # the share of a pattern's length that follows the route; the rest can catch up
 _MAX_STRIDE = 16
+_DRIFT = 0.3  # the share of a region's radius that the uncertainty may add in one stride
 _CARE = 0.6  # each setback shrinks the radius and the stride by this factor
 
 
@@ -35,10 +37,11 @@ class Link(NamedTuple):
 
 class Funnel:
     def __init__(
-        self, bench: Workbench, route: Route, goal: Goal, effort: Effort, allowance: float
+        self, bench: Workbench, route: Route, goal: Goal, effort: Effort, patience: float
     ) -> None:
-        """Once the bench's work is past `allowance`, the next setback is the last."""
-        self.allowance, self.fit = allowance, 2 * _RADIUS * bench.plant.area(goal.zone).inradius
+        """After `patience` of work with no new headway, a second setback is the last."""
+        self.patience, self.allowance = patience, bench.work + patience
+        self.fit = 2 * _RADIUS * bench.plant.area(goal.zone).inradius
         self.bench, self.goal, self.effort = bench, goal, effort
         self.path, self.end = route.path, len(route.path) - 1
         self.points = np.array(route.path).T / bench.plant.scale
@@ -49,32 +52,57 @@ class Funnel:
         """Radii below those with which it failed."""
         self.farthest = 0
         """The most links that any attempt had."""
+        self.stride = self.longest_stride()
 
-    def build(self, box: Box) -> list[Link]:
-        """The links, whose last cells land in the goal. Raises StuckError."""
-        chain, activity = [self.place([box], 0, 0)], self.bench.activity
+    def longest_stride(self) -> float:
+        """Within the patterns' length, and short enough for feedback to outdo the uncertainty."""
+        problem, stride = self.bench.problem, min(_STRIDE * self.effort.length, _MAX_STRIDE)
+        if not (problem.disturbances or problem.parameters):
+            return stride
+        path = self.path[: math.ceil(stride) + 1]
+        point = tuple((Fraction(x), Fraction(x)) for x in path[0])
+        waypoint = Waypoint(tuple(map(tuple, path)))
+        (found,) = self.bench.find([point], waypoint, len(path), self.effort.breadth)
+        if not found.patterns:
+            return stride
+        plant = self.bench.plant
+        spread = (np.ptp(found.post, axis=0)[:, None] / 2 - plant.error) / plant.scale
+        drift = max(spread.max(), 1e-9) / len(found.patterns[0])
+        return min(stride, max(2, _DRIFT * _RADIUS / drift))
+
+    def build(self, box: Box, limit: float = math.inf) -> list[Link]:
+        """The links, whose last cells land in the goal. Raises StuckError, at `limit` work too."""
+        bench, chain = self.bench, [self.place([box], 0, 0)]
+        activity, limit = bench.activity, bench.work + limit
+        foremost, retreats = chain[0], 0
         try:
             while not chain[-1].cells:
-                self.bench.activity = f"{activity}, period {chain[-1].position} of {self.end}"
+                if bench.work > limit:
+                    raise StuckError(chain[-1].region[0], "funnel", self.effort.length)
+                bench.activity = f"{activity}, period {chain[-1].position} of {self.end}"
                 try:
                     self.extend(chain)
                 except StuckError:
-                    if self.bench.work > self.allowance or not self.retreat(chain):
+                    if (retreats and bench.work > self.allowance) or not self.retreat(chain):
                         raise
-                self.farthest = max(self.farthest, len(chain))
+                    retreats += 1
+                self.farthest, link = max(self.farthest, len(chain)), chain[-1]
+                if (link.position, -link.size) > (foremost.position, -0.9 * foremost.size):
+                    foremost, retreats, self.allowance = link, 0, bench.work + self.patience
         finally:
-            self.bench.activity = activity
+            bench.activity = activity
         return chain
 
     def extend(self, chain: list[Link]) -> None:
         link, effort = chain[-1], self.effort
         care = _CARE ** self.setbacks[link.position]
-        stride = max(1, round(min(_STRIDE * effort.length, _MAX_STRIDE) * care))
+        stride = max(1, round(self.stride * care))
         left = self.end - link.position
         failure = None
         if left <= stride:
             try:
-                last = Decomposition(self.bench, self.goal, replace(effort, work=effort.work / 2))
+                share = replace(effort, work=effort.work / 2)
+                last = Decomposition(self.bench, self.goal, share, retries=8 * 2**effort.round)
                 chain[-1] = link._replace(cells=last.run(link.region))
                 return
             except StuckError as error:
@@ -91,15 +119,22 @@ class Funnel:
         room = 0.95 * self.clearance[ahead : ahead + 2].min()
         radius = min(care * min(_RADIUS, narrowing, room), self.limits[link.position])
         waypoint = Waypoint(tuple(map(tuple, self.path[link.position : ahead + 1])))
-        if stride:
-            effort = replace(effort, length=min(effort.length, math.ceil(1.5 * stride) + 2))
-        cells = steer(self.bench, link.region, waypoint, radius, effort)
-        region = region_of(self.bench.problem, cells, self.bench.plant.scale)
-        following = self.place(region, link.position, ahead)
-        stalled = following.position == link.position and following.size > 0.97 * link.size
-        if stalled or following.size > 2.5 * max(_RADIUS, chain[0].size):
-            raise failure or StuckError(link.region[0], "funnel", effort.length)
-        chain[-1:] = [link._replace(cells=cells), following]
+        # A region that is wide against the stride needs longer patterns, to draw together.
+        longest = self.bench.problem.search.max_length or 2 * effort.length
+        brief = min(longest, math.ceil(1.5 * stride) + 2) if stride else longest
+        level = int(self.setbacks[link.position])
+        for length in dict.fromkeys((brief, longest)):
+            cells = steer(
+                self.bench, link.region, waypoint, radius, replace(effort, length=length), level
+            )
+            region = region_of(self.bench.problem, cells, self.bench.plant.scale)
+            following = self.place(region, link.position, ahead)
+            if following.position > link.position or following.size <= 0.97 * link.size:
+                if following.size > 2.5 * max(_RADIUS, chain[0].size):
+                    break
+                chain[-1:] = [link._replace(cells=cells), following]
+                return
+        raise failure or StuckError(link.region[0], "funnel", effort.length)
 
     def roomiest(self, position: int, stride: int) -> int:
         """Of the strides near this one, the longest that ends clear of obstacles."""
@@ -130,4 +165,7 @@ class Funnel:
         stretch = slice(chain[-1].position, position + 1)
         self.setbacks[stretch] = self.setbacks[stretch].clip(min=level)
         self.limits[stretch] = self.limits[stretch].clip(max=_CARE * size)
+        # With many states, halving a region takes so many cells that it is best kept small.
+        if self.bench.plant.states > 3:
+            self.setbacks[position:] = self.setbacks[position:].clip(min=1)
         return True

@@ -1,5 +1,6 @@
 """One leg of an objective, from some boxes into a goal: plain if possible, or else by waypoints."""
 
+import math
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 from typing import NamedTuple
@@ -61,9 +62,8 @@ class Waypoints:
         while pending:
             piece = pending.pop()
             try:
-                # A descent does better than further funnels, but on few states only.
-                few = may_descend and self.bench.plant.states < MAX_STATES
-                legs.append(self.carry(piece.box, briefly=few))
+                # Where it is possible, a descent does better than further funnels.
+                legs.append(self.carry(piece.box, briefly=may_descend))
                 self.allowance = max(self.allowance, self.bench.work + self.effort.work)
             except StuckError as error:
                 if may_descend and not error.hopeless:
@@ -71,10 +71,9 @@ class Waypoints:
                     if leg := self.descend([piece.box, *(each.box for each in pending)]):
                         legs.append(leg)
                         break
-                    if few:
-                        self.allowance = self.bench.work + self.effort.work
-                        pending.append(piece)
-                        continue
+                    self.allowance = self.bench.work + 2 * self.effort.work
+                    pending.append(piece)
+                    continue
                 if not (halves := self.split(piece, error)):
                     error.controlled = [cell.box for leg in legs for cell in leg.cells]
                     raise
@@ -85,7 +84,8 @@ class Waypoints:
     def carry(self, box: Box, briefly: bool = False) -> Leg:
         """One funnel for the whole box. Raises StuckError."""
         styles = _STYLES[:1] if briefly else _STYLES
-        patience = self.effort.work * (0.25 if briefly else 5)
+        hasty = briefly and self.bench.plant.states < MAX_STATES  # there a descent is cheap
+        patience = self.effort.work * (0.25 if hasty else 1 if briefly else 2)
         self.bench.focus(box, self.effort.length)
         failure = None
         for style in styles:
@@ -94,9 +94,9 @@ class Waypoints:
                 continue
             if not route.path:
                 raise StuckError(box, "route", self.effort.length, hopeless=route.exhausted)
-            funnel = Funnel(self.bench, route, self.goal, self.effort, self.bench.work + patience)
+            funnel = Funnel(self.bench, route, self.goal, self.effort, patience)
             try:
-                return self.name(funnel.build(box))
+                return self.name(funnel.build(box, self.effort.work if hasty else math.inf))
             except StuckError as error:
                 failure = StuckError(box, "funnel", self.effort.length, error.miss, error.box)
             # A failure at once is the box's fault rather than the route's.

@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 
 from certify import build_problem
+from synth import open_problem
 from synth.floats.cost_to_go import NEVER, CostToGo
 from synth.floats.lattice import RangeMaxima
 from synth.floats.plant import Plant
@@ -34,3 +35,14 @@ def test_the_cost_to_go_grows_with_distance_and_ends_at_a_wall():
     assert inside == 0
     assert 20 <= near < 30 and 50 <= far < 70  # 20 and 50 periods, and a little for each pattern
     assert walled == outside == NEVER
+
+
+def test_building_the_cost_to_go_can_be_interrupted():
+    def tick():
+        raise TimeoutError
+
+    problem = open_problem("pendulum")
+    plant = Plant(problem)
+    goal = plant.area(problem.zones[problem.objective.visit[0]])
+    with pytest.raises(TimeoutError):
+        CostToGo(plant, goal, np.array([[-9.0, -9.0], [9.0, 9.0]]), 20, 8, tick)

@@ -47,6 +47,27 @@ def test_the_sensor_error_widens_the_start():
     assert ends == pytest.approx([0.5 / math.e, 2.5 / math.e])
 
 
-def test_many_states_need_few_points():
+def test_many_states_need_few_points_and_leave_room_for_the_curvature():
     dynamics = {f"x{i}": f"-x{i}^2" for i in range(40)}
-    assert estimate(dynamics, box(*[0.5, 1] * 40), 10) == pytest.approx([1 / 3, 0.5] * 40, abs=1e-4)
+    low, middle, high = (x / (1 + x) for x in (0.5, 0.75, 1))
+    room = 1.5 * (middle - (low + high) / 2)
+    ends = estimate(dynamics, box(*[0.5, 1] * 40), 10)
+    assert ends == pytest.approx([low - room, high + room] * 40, abs=1e-4)
+
+
+@pytest.mark.parametrize("product", ["a*b", "a*c", "b*c", "a*b - b*c"])
+def test_a_product_of_states_is_seen_though_each_alone_does_nothing(product):
+    dynamics = {"a": "0", "b": "0", "c": "0", "x": f"{product} + 0*a*b*c"}
+    low, high = estimate(dynamics, box(-1, 1, -1, 1, -1, 1, 0, 0), 10)[-2:]
+    reach = product.count("*")
+    assert low <= -reach and reach <= high <= 3 * reach
+
+
+def test_only_what_acts_nonlinearly_is_bent():
+    problem = build_problem(
+        {"states": ["x", "y", "t"], "period": 0.1, "inputs": {"u": [-1, 1]}}
+        | {"parameters": {"wind": [0, 1], "speed": [1, 2]}}
+        | {"dynamics": {"x": "speed*cos(t) + wind", "y": "x", "t": "u"}}
+        | {"zones": {"R": [[-1, 1]] * 3}, "objective": {"visit": "R"}}
+    )
+    assert Plant(problem).bent == [2, 4]

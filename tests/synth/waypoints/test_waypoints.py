@@ -66,6 +66,20 @@ def test_a_visited_zone_may_leave_a_state_unbounded():
     assert_keeps_promise(solve(problem), runs=3)
 
 
+def test_a_disturbed_mass_of_four_states_is_steered_round_a_wall():
+    problem = build_problem(
+        {"states": ["x", "y", "u", "v"], "period": 0.25}
+        | {"dynamics": {"x": "u", "y": "v", "u": "a + d", "v": "b"}}
+        | {"inputs": {"a": [-1, 0, 1], "b": [-1, 0, 1]}, "disturbances": {"d": [-0.02, 0.02]}}
+        | {"zones": {"A": [[0.8, 1.2], [0.8, 1.2], [-0.05, 0.05], [-0.05, 0.05]]}
+           | {"G": [[4.5, 6], [0.5, 2], [-0.6, 0.6], [-0.6, 0.6]]}
+           | {"W": {"x": [3, 3.5], "y": [0, 3]}, "S": [[0, 7], [0, 6], [-2, 2], [-2, 2]]}}
+        | {"objective": {"start": "A", "reach": "G", "safe": "S", "avoid": "W"}}
+        | {"search": {"max_length": 16}}
+    )  # fmt: skip
+    assert_keeps_promise(solve(problem), runs=3)
+
+
 @st.composite
 def mazes(draw):
     """Two walls across a room, each with a door."""
