@@ -60,18 +60,19 @@ class Waypoints:
         pending, legs = [Piece.whole(box) for box in reversed(boxes)], list[Leg]()
         may_descend = self.bench.plant.states <= MAX_STATES
         while pending:
-            piece = pending.pop()
+            piece, before = pending.pop(), self.bench.work
             try:
                 # Where it is possible, a descent does better than further funnels.
                 legs.append(self.carry(piece.box, briefly=may_descend))
                 self.allowance = max(self.allowance, self.bench.work + self.effort.work)
             except StuckError as error:
                 if may_descend and not error.hopeless:
-                    may_descend = False
+                    may_descend, spent = False, self.bench.work - before
                     if leg := self.descend([piece.box, *(each.box for each in pending)]):
                         legs.append(leg)
                         break
-                    self.allowance = self.bench.work + 2 * self.effort.work
+                    # The first funnel is replayed from the journal, but counted again.
+                    self.allowance = self.bench.work + spent + 2 * self.effort.work
                     pending.append(piece)
                     continue
                 if not (halves := self.split(piece, error)):
