@@ -6,6 +6,7 @@ from typing import Any
 import checker
 from certify.certificate.document import write_certificate
 from certify.certificate.model import Certificate
+from synth.parallel.standby import Standby
 from synth.parallel.workers import Workers
 
 BUDGETS = (1, 4, 16)
@@ -42,6 +43,7 @@ def verify(
     certificate: Certificate,
     workers: Workers | None = None,
     progress: Callable[[str], None] | None = None,
+    standby: Standby | None = None,
 ) -> bytes:
     """The certificate's bytes, if the checker verifies them. Raises NotVerifiedError.
 
@@ -57,7 +59,8 @@ def verify(
     for budget in BUDGETS:
         notes = {**certificate.producer, **({"check_budget": budget} if budget > 1 else {})}
         data = write_certificate(Certificate(certificate.problem, certificate.stages, notes))
-        report = checker.check(data, budget=budget, executor=watched, progress=count)
+        early = standby.check(data, budget) if standby else None
+        report = early or checker.check(data, budget=budget, executor=watched, progress=count)
         if watched.loss:
             raise watched.loss
         if report.verdict == "VERIFIED":

@@ -6,6 +6,7 @@ import os
 import time
 import warnings
 from collections.abc import Callable, Mapping
+from contextlib import closing
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from pathlib import Path
@@ -24,6 +25,7 @@ from synth.objective.maximal import Maximal
 from synth.objective.strategy import Strategy
 from synth.parallel.journal import Journal
 from synth.parallel.plant import SharedProblem
+from synth.parallel.standby import Standby
 from synth.parallel.workers import open_workers
 from synth.search.effort import Effort
 from synth.search.stuck import StuckError
@@ -91,7 +93,15 @@ def synthesize(
     with (
         open_workers(jobs, scheduler) as workers,
         Journal(Path(checkpoint) if checkpoint else None, identity) as journal,
+        closing(Standby()) as standby,
     ):
+
+        def tell(activity: str) -> None:
+            if jobs is None and scheduler is None:
+                standby.attend()
+            if status:
+                status(activity)
+
         for notice in journal.notices + [f"resuming from {journal.path}"] * bool(journal.resumed):
             warnings.warn(notice, stacklevel=2)
         began = time.monotonic()
@@ -101,7 +111,7 @@ def synthesize(
             time_limit,
             workers,
             journal,
-            status or (lambda _: None),
+            tell,
         )
         try:
             certificate, share = _solve(bench, objective, maximal)
@@ -113,7 +123,7 @@ def synthesize(
             raise explain(problem, stuck, time_limit) from None
         solved = time.monotonic()
         try:
-            data = verify(certificate, workers, status)
+            data = verify(certificate, workers, status, standby)
         except NotVerifiedError as error:
             journal.discard()
             lines = [f"{problem.name}: controller not found.", *str(error).splitlines()]
