@@ -36,12 +36,12 @@ def _decide(claim: Claim, budget: int) -> tuple[str, str]:
         except (MissError, ArithmeticError) as miss:
             misses.append(str(miss))
             finer = _refined(run, depth) if run.work >= 0 else []
-            stuck = not finer or len(misses) in (4, 16, 64, 256, 1024)
+            stuck = not finer or len(misses) in (16, 64, 256, 1024)
             if (stuck or run.apart) and (answer := _witness(run, steps // 10)):
                 return answer
             if stuck:  # where the flow keeps the order of states, a plain box is tight at any width
                 with suppress(MissError, ArithmeticError):
-                    Run(claim, claim.start, 0, budget * steps // 4, 8 * len(misses)).follow()
+                    Run(claim, claim.start, 0, budget * steps // 4, 2 * len(misses)).follow()
                     return CONFIRMED
             if not finer:  # after a lack of budget, the miss before it says more
                 return "unconfirmed", "; then ".join(misses[-2 if run.work < 0 else -1 :])
