@@ -5,7 +5,14 @@ import sys
 import tempfile
 from pathlib import Path
 
-from benchmarks.measure import SWITCHCERT, count_cells, measure, print_header, print_row
+from benchmarks.measure import (
+    SWITCHCERT,
+    compile_packages,
+    count_cells,
+    measure,
+    print_header,
+    print_row,
+)
 
 
 def warehouse(blocks: int) -> str:
@@ -61,6 +68,7 @@ def table(title: str, problems: dict[int, str], jobs: tuple[int, ...] = (1,)) ->
 
 
 def main() -> None:
+    compile_packages()
     wanted = sys.argv[1:] or ["cells", "rooms", "modes", "cores"]
     if "cells" in wanted:
         table("blocks", {count: warehouse(count) for count in (1, 10, 100)})

@@ -4,7 +4,6 @@ import compileall
 import json
 import os
 import platform
-import statistics
 import subprocess
 import sys
 import time
@@ -28,25 +27,24 @@ class Measured(NamedTuple):
     status: int
 
 
-def measure(*command: object, repeat: int = 1) -> Measured:
-    """The run with the median wall time."""
-    runs = []
-    for _ in range(repeat):
-        began = time.perf_counter()
-        quiet = subprocess.DEVNULL
-        process = subprocess.Popen(list(map(str, command)), stdout=quiet, stderr=quiet)
-        _, status, usage = os.wait4(process.pid, 0)
-        process.returncode = os.waitstatus_to_exitcode(status)
-        megabytes = usage.ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10)
-        runs.append(Measured(time.perf_counter() - began, megabytes, process.returncode))
-    return statistics.median_low(runs)
+def measure(*command: object) -> Measured:
+    began, quiet = time.perf_counter(), subprocess.DEVNULL
+    process = subprocess.Popen(list(map(str, command)), stdout=quiet, stderr=quiet)
+    _, status, usage = os.wait4(process.pid, 0)
+    process.returncode = os.waitstatus_to_exitcode(status)
+    megabytes = usage.ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10)
+    return Measured(time.perf_counter() - began, megabytes, process.returncode)
 
 
-def baseline(repeat: int = 5) -> float:
-    """The seconds in one unit. It also compiles the packages, as an install from a wheel does."""
+def baseline() -> float:
+    """The seconds in one unit, just now."""
+    return measure(sys.executable, "-c", _BASELINE).seconds
+
+
+def compile_packages() -> None:
+    """As an install from a wheel does."""
     for package in ("synth", "certify", "checker"):
         compileall.compile_dir(Path(__file__).parents[1] / package, quiet=1)
-    return measure(sys.executable, "-c", _BASELINE, repeat=repeat).seconds
 
 
 def count_cells(certificate: Path) -> int:

@@ -4,7 +4,14 @@ import sys
 import tempfile
 from pathlib import Path
 
-from benchmarks.measure import SWITCHCERT, count_cells, measure, print_header, print_row
+from benchmarks.measure import (
+    SWITCHCERT,
+    compile_packages,
+    count_cells,
+    measure,
+    print_header,
+    print_row,
+)
 
 # Quoted from the paper: Find_Pattern and Find_Pattern2, in C++ on a 2.8 GHz Core i7-4810MQ.
 PAPER = {
@@ -16,6 +23,7 @@ SEARCHES = ("exhaustive", "pruned", "guided")
 
 
 def main() -> None:
+    compile_packages()
     limit = float(sys.argv[1]) if len(sys.argv) > 1 else 60
     print_header(
         "problem", *(f"`{search}`" for search in SEARCHES), "paper, first", "paper, second"

@@ -5,13 +5,21 @@ import tempfile
 from pathlib import Path
 
 import certify
-from benchmarks.measure import SWITCHCERT, count_cells, measure, print_header, print_row
+from benchmarks.measure import (
+    SWITCHCERT,
+    compile_packages,
+    count_cells,
+    measure,
+    print_header,
+    print_row,
+)
 
 PROBLEMS = Path(__file__).with_name("problems")
 TIME_LIMIT = 30
 
 
 def main() -> None:
+    compile_packages()
     print_header("problem", "states", "modes", "seconds", "cells")
     for name in sys.argv[1:] or sorted(path.stem for path in PROBLEMS.glob("*.toml")):
         path = PROBLEMS / f"{name}.toml"

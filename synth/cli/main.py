@@ -1,5 +1,6 @@
 """The `switchcert` command, and the one place where errors become messages and exit codes."""
 
+import gc
 import importlib
 import io
 import os
@@ -40,6 +41,8 @@ for _name in COMMANDS:
 def main() -> None:
     # The matrices here are small: BLAS threads cost more to start than they save.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    # Loading the libraries makes many objects and little garbage, as does reading a certificate.
+    gc.set_threshold(100_000, 20, 20)
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")
@@ -52,3 +55,5 @@ def main() -> None:
         place = f"{error.filename}: " if error.filename else ""
         warn(f"error: {place}{error.strerror or error}")
         sys.exit(2)
+    finally:
+        gc.freeze()  # or else the interpreter's exit walks them all once more

@@ -6,6 +6,7 @@ and the system closes that pipe however the parent dies.
 """
 
 import contextlib
+import gc
 import os
 import queue
 import subprocess
@@ -53,6 +54,7 @@ class WorkerProcess:
 
 
 def serve() -> None:
+    gc.set_threshold(100_000, 20, 20)  # tasks make many objects and little garbage
     replies = os.fdopen(os.dup(1), "wb")
     os.dup2(2, 1)  # a stray print must not land among the replies
     requests: queue.SimpleQueue[bytes] = queue.SimpleQueue()

@@ -99,7 +99,9 @@ class Paving:
         return busy
 
     def _find(self, boxes: Sequence[Box], aim: Aim) -> list[Finding]:
-        return self.bench.find(boxes, aim, self.effort.length, self.effort.breadth // 4)
+        # Merely staying safe leaves many patterns to choose from, so a narrow beam finds one.
+        breadth = self.effort.breadth // (16 if isinstance(aim, Survival) else 4)
+        return self.bench.find(boxes, aim, self.effort.length, breadth)
 
     def _probe(self, pieces: Sequence[Piece], aim: Aim, known: dict[Box, bool]) -> list[list[bool]]:
         """For each piece, whether each of a few of its states has a pattern."""
