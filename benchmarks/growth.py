@@ -1,4 +1,4 @@
-"""How time and memory grow: python -m benchmarks.growth [cells] [rooms] [modes] [cores]"""
+"""How time and memory grow: python -m benchmarks.growth [cells] [rooms] [modes]"""
 
 import itertools
 import sys
@@ -46,38 +46,32 @@ def ring(rooms: int, independent: bool) -> str:
     return "\n".join([*lines, 'objective = { visit = "R", safe = "S" }'])
 
 
-def table(title: str, problems: dict[int, str], jobs: tuple[int, ...] = (1,)) -> None:
-    print_header(title, "jobs", "cells", "`synth`, s", "MB", "`check`, s", "MB", "certificate, kB")
+def table(title: str, problems: dict[int, str]) -> None:
+    print_header(title, "cells", "`synth`, s", "MB", "`check`, s", "MB", "certificate, kB")
     for size, text in problems.items():
-        for count in jobs:
-            with tempfile.TemporaryDirectory() as folder:
-                problem, output = Path(folder, "problem.toml"), Path(folder, "out.json")
-                problem.write_text(text)
-                options = "-o", output, "--jobs", count, "--time-limit", 600
-                synth = measure(SWITCHCERT, "synth", problem, *options)
-                if synth.status:
-                    print_row(f"{size:,}", count, f"exit {synth.status}", f"{synth.seconds:.1f}")
-                    continue
-                check = measure(SWITCHCERT, "check", output, "--jobs", count)
-                if check.status:
-                    sys.exit(f"the check of {title} {size} ended with exit {check.status}")
-                costs = (f"{r.seconds:.1f} | {r.megabytes:.0f}" for r in (synth, check))
-                kilobytes = f"{output.stat().st_size / 1000:,.0f}"
-                print_row(f"{size:,}", count, f"{count_cells(output):,}", *costs, kilobytes)
+        with tempfile.TemporaryDirectory() as folder:
+            problem, output = Path(folder, "problem.toml"), Path(folder, "out.json")
+            problem.write_text(text)
+            options = "-o", output, "--jobs", 1, "--time-limit", 600
+            synth = measure(SWITCHCERT, "synth", problem, *options)
+            check = measure(SWITCHCERT, "check", output, "--jobs", 1)
+            if synth.status or check.status:
+                sys.exit(f"{title} {size} ended with the exits {synth.status}, {check.status}")
+            costs = (f"{r.seconds:.1f} | {r.megabytes:.0f}" for r in (synth, check))
+            kilobytes = f"{output.stat().st_size / 1000:,.0f}"
+            print_row(f"{size:,}", f"{count_cells(output):,}", *costs, kilobytes)
     print()
 
 
 def main() -> None:
     compile_packages()
-    wanted = sys.argv[1:] or ["cells", "rooms", "modes", "cores"]
+    wanted = sys.argv[1:] or ["cells", "rooms", "modes"]
     if "cells" in wanted:
         table("blocks", {count: warehouse(count) for count in (1, 10, 100)})
     if "rooms" in wanted:
         table("rooms", {rooms: ring(rooms, False) for rooms in range(2, 13, 2)})
     if "modes" in wanted:
         table("modes", {2**rooms: ring(rooms, True) for rooms in range(4, 11, 2)})
-    if "cores" in wanted:
-        table("blocks", {10: warehouse(10)}, jobs=(1, 2))
 
 
 if __name__ == "__main__":

@@ -109,12 +109,9 @@ def run(
     warn(*(f"notice: {notice}" for notice in budget_notices(result.data)))
     tell = say if is_file else warn  # the certificate may be going down the same pipe
     size = f"{_count(result.cells, 'cell')} in {_count(result.stages, 'stage')}"
-    tell(f"VERIFIED: {loaded.name}, {size}")
-    if maximal:
-        tell(
-            f"Won {percent(result.share)} of the start zone; the certificate starts from that set."
-        )
-    tell(f"Wrote {output}, SHA-256 {hashlib.sha256(result.data).hexdigest()}")
+    won = f"Won {percent(result.share)} of the start zone; the certificate starts from that set."
+    wrote = f"Wrote {output}, SHA-256 {hashlib.sha256(result.data).hexdigest()}"
+    tell(f"VERIFIED: {loaded.name}, {size}", *[won] * maximal, wrote)
 
 
 def _count(number: int, noun: str) -> str:

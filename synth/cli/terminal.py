@@ -11,8 +11,7 @@ def plain(text: str) -> str:
 
 
 def say(*lines: str) -> None:
-    for line in lines:
-        print(plain(line))
+    sys.stdout.write("".join(f"{plain(line)}\n" for line in lines))
 
 
 def warn(*lines: str) -> None:

@@ -68,8 +68,10 @@ class Decomposition:
 
     def sketch(self) -> None:
         """Turn the pending pieces into guesses, the smallest first, so that a failure is early."""
-        size = _BATCH if self.bench.search == "guided" else 2
+        least = _BATCH if self.bench.search == "guided" else 16
         while self.pending:
+            # The more have succeeded, the less likely a failure, and the more workers get a task.
+            size = max(least, min(len(self.guesses), 16 * least))
             batch, self.pending = self.pending[-size:], self.pending[:-size]
             findings = self.find([piece.box for piece in batch])
             failed = list[Guess]()

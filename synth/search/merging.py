@@ -2,14 +2,14 @@
 
 from collections.abc import Iterator, Sequence
 
-from certify.model.boxes import Box, hull
+from certify.model.boxes import Box
 from synth.search.aims import Goal
 from synth.search.pieces import Guess, Piece
 from synth.search.workbench import Workbench
 
 
 def neighbours(boxes: Sequence[Box]) -> Iterator[tuple[int, int]]:
-    """The pairs that share a whole face, so that their union is a box."""
+    """The pairs that share a whole face, so that their union is a box. The lower comes first."""
     # Fractions hash slowly, so each gets a number.
     numbers: dict[tuple[int, int], int] = {}
     coded = [
@@ -26,6 +26,11 @@ def neighbours(boxes: Sequence[Box]) -> Iterator[tuple[int, int]]:
                 yield index, other
 
 
+def _union(lower: Box, upper: Box) -> Box:
+    """Of neighbours. It compares no fractions, which is slow."""
+    return tuple((low, high) for (low, _), (_, high) in zip(lower, upper, strict=True))
+
+
 def join_boxes(boxes: Sequence[Box]) -> list[Box]:
     """The same union, in fewer boxes."""
     boxes = list(boxes)
@@ -35,7 +40,7 @@ def join_boxes(boxes: Sequence[Box]) -> list[Box]:
         for pair in neighbours(boxes):
             if used.isdisjoint(pair):
                 used.update(pair)
-                joined.append(hull(boxes[index] for index in pair))
+                joined.append(_union(*(boxes[index] for index in pair)))
         if not joined:
             return sorted(boxes)
         boxes = joined + [box for index, box in enumerate(boxes) if index not in used]
@@ -49,7 +54,7 @@ def merge_guesses(bench: Workbench, guesses: Sequence[Guess], goal: Goal) -> lis
         trials = []
         for pair in neighbours([guess.piece.box for guess in guesses]):
             if min(pair) < fresh:
-                union = hull(guesses[index].piece.box for index in pair)
+                union = _union(*(guesses[index].piece.box for index in pair))
                 patterns = {tuple(p) for index in pair for p in guesses[index].finding.patterns[:2]}
                 trials += [
                     (pair, union, list(p)) for p in sorted(patterns, key=lambda p: (len(p), p))
