@@ -1,7 +1,6 @@
 """Timing whole processes, as a user would see them."""
 
 import compileall
-import json
 import os
 import platform
 import subprocess
@@ -48,7 +47,9 @@ def compile_packages() -> None:
 
 
 def count_cells(certificate: Path) -> int:
-    return sum(len(stage["cells"]) for stage in json.loads(certificate.read_bytes())["stages"])
+    """Line by line, since a child's peak memory starts from this process's."""
+    with certificate.open("rb") as lines:
+        return sum(line.count(b'"pattern":') for line in lines)
 
 
 def machine() -> str:

@@ -51,10 +51,16 @@ class Workers:
 
 
 class RemoteWorkers(Workers):
-    def __init__(self, backend: Backend) -> None:
-        self.backend = backend
+    def __init__(self, backend: Backend, eager: int = 0) -> None:
+        """`eager` workers start with the first task, even if it is alone."""
+        self.backend, self._eager = backend, eager
 
     def map(self, function: Callable[[Item], Result], items: Iterable[Item], /) -> Iterator[Result]:
+        from synth.parallel.chunk import pack_chunk
+
+        while self._eager > 1:
+            self._eager -= 1
+            self.backend.submit(pack_chunk(function, []))
         return self.spread(function, iter(items), length_hint(items))
 
     def spread(
@@ -172,7 +178,7 @@ def _choose(jobs: int | None, scheduler: str | None) -> Workers:
         return Workers()
     from synth.parallel.pool import Pool
 
-    return RemoteWorkers(Pool(jobs))
+    return RemoteWorkers(Pool(jobs), eager=2)
 
 
 def _reply(future: "Future[bytes]") -> bytes:

@@ -6,6 +6,7 @@ from collections import defaultdict
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import partial
+from itertools import pairwise
 
 from certify.certificate.model import Cell
 from certify.model.boxes import Box
@@ -20,6 +21,7 @@ from synth.search.stuck import StuckError
 from synth.search.tasks import Answer, Claim, Context, OutOfTimeError, Proved, Request, Task
 
 _PATTERNS_IN_A_TASK = 4096  # of one length; larger arrays fall out of the cache
+_WORTH_SHARING = 25_000  # patterns of all lengths
 _TRIALS_IN_A_TASK = 512
 
 
@@ -70,7 +72,11 @@ class Workbench:
             single = [(self.search, Query((box,), aim, length, 0, cheapest)) for box in boxes]
             return [findings[0] for findings in self.run(tasks.VALIDATED, single)]
         size = max(1, _PATTERNS_IN_A_TASK // max(breadth, 3 * self.plant.modes))
-        parts = [tuple(boxes[first : first + size]) for first in range(0, len(boxes), size)]
+        count = -(-len(boxes) // size)
+        if len(boxes) > 1 and len(boxes) * breadth * length >= _WORTH_SHARING:
+            count = min(count + count % 2, len(boxes))  # in pairs, so that no second core idles
+        ends = [len(boxes) * number // count for number in range(count + 1)] if count else []
+        parts = [tuple(boxes[first:last]) for first, last in pairwise(ends)]
         queries = [Query(part, aim, length, breadth, cheapest) for part in parts]
         return [finding for findings in self.run(tasks.GUIDED, queries) for finding in findings]
 
