@@ -38,14 +38,21 @@ for _name in COMMANDS:
     app.command(_name)(importlib.import_module(f"synth.cli.{_name}").run)
 
 
+def _prepare_streams() -> None:
+    """The exit code must not depend on whether, or in which encoding, anyone listens."""
+    for name in ("stdout", "stderr"):
+        if getattr(sys, name) is None:
+            setattr(sys, name, open(os.devnull, "w"))  # noqa: SIM115
+        if isinstance(stream := getattr(sys, name), io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")
+
+
 def main() -> None:
     # The matrices here are small: BLAS threads cost more to start than they save.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     # Loading the libraries makes many objects and little garbage, as does reading a certificate.
     gc.set_threshold(100_000, 20, 20)
-    for stream in (sys.stdout, sys.stderr):
-        if isinstance(stream, io.TextIOWrapper):
-            stream.reconfigure(errors="backslashreplace")
+    _prepare_streams()
     try:
         app(prog_name="switchcert")
     except ProblemError as error:
