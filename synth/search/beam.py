@@ -5,6 +5,7 @@ import numpy as np
 from synth.floats.program import Array, Indices
 
 _SAME = 1e-4  # sets this close, in the plant's scale, are repeats
+_TIE = 1e-11
 
 
 def cell_keys(coordinates: Array) -> Indices:
@@ -24,6 +25,14 @@ def firsts(keys: Indices) -> Indices:
     return np.sort(np.minimum.reduceat(order, _starts(keys[order])))
 
 
+def ascending(values: Array) -> Indices:
+    """The order of the values, with ties and rounding errors settled by position.
+
+    numpy's fast sort settles ties by the processor's kind, and its stable sort is far slower.
+    """
+    return (values + _TIE * np.arange(len(values))).argsort()
+
+
 def ranks(owners: Indices) -> Indices:
     """The place of each entry among those of its owner. `owners` is sorted."""
     places: Indices = np.arange(len(owners)) - np.searchsorted(owners, owners)
@@ -36,7 +45,7 @@ def thin(owners: Indices, scores: Array, centres: Array, width: int) -> Indices:
     A greedy beam walks into dead ends. So it is shared between three grids, from fine to coarse,
     each of which takes only the best set in a cell.
     """
-    order = scores.argsort()
+    order = ascending(scores)
     order = order[owners[order].astype(np.uint16).argsort(kind="stable")]
     owners, centres = owners[order], centres[:, order]
     starts = _starts(owners)

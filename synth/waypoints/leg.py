@@ -21,8 +21,11 @@ from synth.waypoints.descent import descend
 from synth.waypoints.funnel import Funnel, Link
 from synth.waypoints.route import ROUTE, Route, RouteQuery
 
-_STYLES = ((0.0, 4.0), (0.25, 12.0), (0.0, 24.0), (0.45, 12.0))
-"""The routes to try: the authority that each leaves for feedback, and its caution."""
+_STYLES = ((0.0, 24.0), (0.25, 12.0), (0.0, 4.0), (0.45, 12.0))
+"""The routes to try: the authority that each leaves for feedback, and its caution.
+
+The first is cautious, since a region must be split wherever its route cuts a corner.
+"""
 _SMALL = 0.15  # a scaled width below which a box is as easy to carry as its halves
 
 

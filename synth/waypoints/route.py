@@ -10,7 +10,7 @@ from synth.floats.area import TOUCH
 from synth.floats.plant import Plant
 from synth.floats.program import Array, Indices
 from synth.search.aims import Goal, Point
-from synth.search.beam import cell_keys, firsts, thin
+from synth.search.beam import ascending, cell_keys, firsts, thin
 from synth.search.effort import Effort
 from synth.search.judges import goal_area
 from synth.search.tasks import Context, Task
@@ -90,7 +90,7 @@ class _Planner:
             tick()
             is_due = waiting.cost < waiting.cost.min() + 1
             due = np.flatnonzero(is_due)
-            layer = waiting.take(due[waiting.cost[due].argsort()])
+            layer = waiting.take(due[ascending(waiting.cost[due])])
             waiting = waiting.take(np.flatnonzero(~is_due))
             if (done := np.flatnonzero(layer.leg == len(self.query.goals))).size:
                 return _trace(layer.take(done[:1]), settled)
