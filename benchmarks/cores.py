@@ -3,6 +3,7 @@
 import statistics
 import sys
 import tempfile
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 from benchmarks.growth import warehouse
@@ -21,25 +22,42 @@ search = { max_length = 28, waypoints = false }
 REPEATS = 3
 
 
+def seconds(command: tuple[object, ...], jobs: int, outputs: list[Path]) -> float:
+    """The mean time of one copy of the command for each output, all run at once."""
+
+    def run(output: Path) -> float:
+        writes = () if command[0] == "check" else ("-o", output)
+        measured = measure(SWITCHCERT, *command, *writes, "--jobs", jobs)
+        if measured.status:
+            sys.exit(f"{command[0]} ended with exit {measured.status}")
+        return measured.seconds
+
+    with ThreadPoolExecutor(len(outputs)) as threads:
+        return statistics.mean(threads.map(run, outputs))
+
+
 def main() -> None:
     compile_packages()
-    print_header("job", "`--jobs 1`, s", "`--jobs 2`, s", "speed-up")
+    print_header("job", "`--jobs 1`, s", "`--jobs 2`, s", "speed-up", "the machine's best")
     with tempfile.TemporaryDirectory() as folder:
-        drift, blocks, proof, other = (Path(folder, name) for name in ("d", "b", "p", "o"))
+        drift, blocks, proof, first, second = (Path(folder, name) for name in "dbp12")
         drift.write_text(DRIFT)
         blocks.write_text(warehouse(10))
-        jobs = {
-            "`synth`, many nonlinear cells": ("synth", drift, "-o", proof),
-            "`certify` of that certificate": ("certify", drift, proof, "-o", other),
+        seconds(("synth", drift), 2, [proof])
+        jobs: dict[str, tuple[object, ...]] = {
+            "`synth`, many nonlinear cells": ("synth", drift),
+            "`certify` of that certificate": ("certify", drift, proof),
             "`check` of it": ("check", proof),
-            "`synth`, 10,240 cells of a trivial plant": ("synth", blocks, "-o", other),
+            "`synth`, 10,240 cells of a trivial plant": ("synth", blocks),
         }
+        # Two separate runs at once show what the machine's second core is worth.
+        ways = [(1, [first]), (2, [first]), (1, [first, second])]
         for title, command in jobs.items():
-            runs = [measure(SWITCHCERT, *command, "--jobs", count) for count in (1, 2) * REPEATS]
-            if any(run.status for run in runs):
-                sys.exit(f"{title} failed")
-            one, two = (statistics.median(run.seconds for run in runs[k::2]) for k in (0, 1))
-            print_row(title, f"{one:.1f}", f"{two:.1f}", f"{one / two:.2f}")
+            rounds = [[seconds(command, *way) for way in ways] for _ in range(REPEATS)]
+            one, two, pair = map(statistics.median, zip(*rounds, strict=True))
+            print_row(
+                title, f"{one:.1f}", f"{two:.1f}", f"{one / two:.2f}", f"{2 * one / pair:.2f}"
+            )
 
 
 if __name__ == "__main__":
