@@ -1,6 +1,7 @@
 """How time and memory grow: python -m benchmarks.growth [cells] [rooms] [modes]"""
 
 import itertools
+import random
 import sys
 import tempfile
 from pathlib import Path
@@ -19,9 +20,11 @@ def warehouse(blocks: int) -> str:
     """Each mode shifts one state by a whole number, so each unit cube needs its own pattern.
 
     The start is `blocks` blocks of 8 by 8 by 16 cubes. The modes are the same for any number.
+    Blocks far from the target cost more to search, so they are drawn at random from all 100.
     """
-    places = itertools.product(range(2, 66, 16), range(2, 42, 8), range(2, 42, 8))
-    start = [[[x, x + 8], [y, y + 8], [z, z + 16]] for z, y, x in places][:blocks]
+    places = list(itertools.product(range(2, 66, 16), range(2, 42, 8), range(2, 42, 8)))
+    drawn = sorted(random.Random(0).sample(places, blocks))
+    start = [[[x, x + 8], [y, y + 8], [z, z + 16]] for z, y, x in drawn]
     lines = ['states = ["x", "y", "z"]', "period = 1", 'dynamics = { x = "0", y = "0", z = "0" }']
     for state, most in zip("xyz", (41, 41, 65), strict=True):
         lines += [f"modes.{state}{shift}.{state} = -{shift}" for shift in range(2, most + 1)]
