@@ -1,0 +1,26 @@
+"""Closed intervals and boxes with rational ends. Every answer is exact."""
+
+from collections.abc import Sequence
+
+from flint import fmpq
+
+Interval = tuple[fmpq, fmpq]
+Box = Sequence[Interval]
+
+ZERO = fmpq(0)
+ONE = fmpq(1)
+
+
+def within(inner: Box, outer: Box) -> bool:
+    """Whether every point of `inner` is in `outer`."""
+    return all(c <= a and b <= d for (a, b), (c, d) in zip(inner, outer, strict=True))
+
+
+def common(first: Box, second: Box) -> Box:
+    """The intersection. If it is empty, some low end is above its high end."""
+    return [(max(a, c), min(b, d)) for (a, b), (c, d) in zip(first, second, strict=True)]
+
+
+def with_side(box: Box, axis: int, low: fmpq, high: fmpq) -> Box:
+    """The box with one side replaced."""
+    return [*box[:axis], (low, high), *box[axis + 1 :]]
