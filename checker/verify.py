@@ -1,5 +1,6 @@
 """Reads a certificate, tries all seven claims, and gives the verdict."""
 
+import time
 from collections.abc import Callable, Iterable, Iterator
 from hashlib import sha256
 from itertools import islice
@@ -10,6 +11,7 @@ from flint import fmpq
 from pydantic import ValidationError
 
 from checker.claims import exact_failures
+from checker.deadline import Deadline
 from checker.enclosure import CONFIRMED, decide_all
 from checker.flow import Claim
 from checker.geometry import widened
@@ -31,9 +33,15 @@ class Executor(Protocol):
 
 
 def check(
-    data: bytes, *, budget: int = 1, executor: Executor | None = None, progress: Progress = None
+    data: bytes,
+    *,
+    budget: int = 1,
+    executor: Executor | None = None,
+    progress: Progress = None,
+    time_limit: float | None = None,
 ) -> Report:
     """Judges a certificate; bad input gives a report too. `budget` multiplies the work allowed."""
+    deadline = Deadline(None if time_limit is None else time.time() + time_limit)
     digest = sha256(data).hexdigest() if len(data) <= FILE_BYTES else None  # it may be cut short
     try:
         certificate, modes = read(data)
@@ -42,13 +50,18 @@ def check(
         return _malformed(digest, f"{'.'.join(map(str, first['loc']))}: {first['msg']}")
     except (ValueError, RecursionError, MemoryError) as error:
         return _malformed(digest, str(error) or "there is not enough memory to read it")
-    enclosures = _enclosures(certificate, modes, budget, executor, progress)
+    enclosures = _enclosures(certificate, modes, budget, executor, progress, deadline)
     failures = (*exact_failures(certificate, budget), *islice(enclosures, _ENOUGH))
     return Report("REJECTED" if failures else "VERIFIED", digest, failures, certificate.problem)
 
 
 def check_file(
-    path: File, *, budget: int = 1, executor: Executor | None = None, progress: Progress = None
+    path: File,
+    *,
+    budget: int = 1,
+    executor: Executor | None = None,
+    progress: Progress = None,
+    time_limit: float | None = None,
 ) -> Report:
     """As `check`, for a file. One that cannot be read is malformed."""
     try:
@@ -56,7 +69,7 @@ def check_file(
             data = b"".join(islice(iter(lambda: file.read(2**20), b""), FILE_BYTES // 2**20 + 1))
     except (OSError, ValueError, MemoryError) as error:
         return _malformed(None, f"cannot be read: {error}")
-    return check(data, budget=budget, executor=executor, progress=progress)
+    return check(data, budget=budget, executor=executor, progress=progress, time_limit=time_limit)
 
 
 def _malformed(digest: str | None, detail: str) -> Report:
@@ -64,7 +77,12 @@ def _malformed(digest: str | None, detail: str) -> Report:
 
 
 def _enclosures(
-    cert: Certificate, modes: dict[str, Mode], budget: int, pool: Executor | None, tell: Progress
+    cert: Certificate,
+    modes: dict[str, Mode],
+    budget: int,
+    pool: Executor | None,
+    tell: Progress,
+    deadline: Deadline,
 ) -> Iterator[Failure]:
     problem, fixed = cert.problem, list(cert.problem.parameters.values())
     errors = [problem.sensor_error.get(state, fmpq(0)) for state in problem.states]
@@ -88,6 +106,7 @@ def _enclosures(
                 if answer != CONFIRMED:
                     yield Failure("enclosure", *places[done], *answer)
                 done += 1
+            deadline.check()
             if tell:
                 tell(done, len(places))
     except Exception as error:
