@@ -1,6 +1,7 @@
 """`switchcert check`."""
 
 from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -13,10 +14,15 @@ from synth.cli.verified import Budget
 if TYPE_CHECKING:
     from certify.model.problem import Problem
     from checker import Report
-    from synth.parallel.workers import Workers
 
 _MAX_FILE_BYTES = 256 * 2**20
 _MAX_SHOWN = 40
+
+
+def _positive(seconds: float | None) -> float | None:
+    if seconds is not None and not seconds > 0:  # NaN is refused too
+        raise typer.BadParameter(f"expected a positive number of seconds, not {seconds}")
+    return seconds
 
 
 def run(
@@ -36,6 +42,15 @@ def run(
         bool, typer.Option("--json", help="Print the verdict as one JSON object.")
     ] = False,
     budget: Budget = 1,
+    time_limit: Annotated[
+        float | None,
+        typer.Option(
+            metavar="SECONDS",
+            show_default=False,
+            callback=_positive,
+            help="When to stop, and reject the certificate as unconfirmed.",
+        ),
+    ] = None,
     jobs: Jobs = None,
     scheduler: Scheduler = None,
 ) -> None:
@@ -52,10 +67,17 @@ def run(
 
         if wanted is None:
             report = checker.check_file(
-                certificate, budget=budget, executor=workers, progress=count
+                certificate, budget=budget, executor=workers, progress=count, time_limit=time_limit
             )
         else:
-            report, differences = _check_against(certificate, wanted, budget, workers, count)
+            check = partial(
+                checker.check,
+                budget=budget,
+                executor=workers,
+                progress=count,
+                time_limit=time_limit,
+            )
+            report, differences = _check_against(certificate, wanted, check)
     if as_json:
         _print_json(report, differences)
     else:
@@ -72,11 +94,7 @@ def _open(name: str) -> "Problem":
 
 
 def _check_against(
-    path: Path,
-    wanted: "Problem",
-    budget: int,
-    workers: "Workers",
-    progress: Callable[[int, int], None],
+    path: Path, wanted: "Problem", check: "Callable[[bytes], Report]"
 ) -> "tuple[Report, list[str] | None]":
     """The file is read once, so that what is compared is what was checked."""
     from dataclasses import replace
@@ -92,7 +110,7 @@ def _check_against(
     except (OSError, ProblemError) as error:
         failure = checker.Failure(None, None, None, "false", f"cannot read {str(path)!r}: {error}")
         return checker.Report("MALFORMED", None, (failure,)), None
-    report = checker.check(data, budget=budget, executor=workers, progress=progress)
+    report = check(data)
     if report.verdict == "MALFORMED":
         return report, None
     found = differences(read_problem(data), wanted)
@@ -103,7 +121,7 @@ def _print_json(report: "Report", differences: list[str] | None) -> None:
     import json
 
     extra = {} if differences is None else {"differences": differences}
-    print(json.dumps(json.loads(report.json()) | extra))
+    say(json.dumps(json.loads(report.json()) | extra))
 
 
 def _print_text(report: "Report", differences: list[str] | None, problem: str) -> None:

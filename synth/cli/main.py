@@ -55,7 +55,7 @@ def main() -> None:
     _prepare_streams()
     try:
         app(prog_name="switchcert")
-    except ProblemError as error:
+    except (ProblemError, ImportError) as error:  # the checker refuses an old python-flint
         warn(f"error: {error}")
         sys.exit(2)
     except OSError as error:

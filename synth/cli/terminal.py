@@ -1,8 +1,10 @@
 """What the commands print. Text from a user's file stays text."""
 
+import os
 import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from typing import TextIO
 
 
 def plain(text: str) -> str:
@@ -11,12 +13,21 @@ def plain(text: str) -> str:
 
 
 def say(*lines: str) -> None:
-    sys.stdout.write("".join(f"{plain(line)}\n" for line in lines))
+    _write(sys.stdout, lines)
 
 
 def warn(*lines: str) -> None:
-    for line in lines:
-        print(plain(line), file=sys.stderr)
+    _write(sys.stderr, lines)
+
+
+def _write(stream: TextIO, lines: tuple[str, ...]) -> None:
+    """A reader that has gone, as `head` does, must not change the exit code."""
+    try:
+        stream.write("".join(f"{plain(line)}\n" for line in lines))
+        stream.flush()
+    except BrokenPipeError:
+        with open(os.devnull, "w") as nowhere:
+            os.dup2(nowhere.fileno(), stream.fileno())
 
 
 @contextmanager

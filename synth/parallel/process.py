@@ -23,7 +23,7 @@ _GREETING = b"switchcert worker\n"
 class WorkerProcess:
     def __init__(self) -> None:
         self._process = subprocess.Popen(
-            [sys.executable, "-P", "-c", _BOOT, *map(str, sys.path)],
+            [sys.executable, *_isolation(), "-c", _BOOT, *map(str, sys.path)],
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             env={"OPENBLAS_NUM_THREADS": "1", **os.environ},
@@ -51,6 +51,12 @@ class WorkerProcess:
         with contextlib.suppress(OSError):
             self._requests.close()
         return self._process.returncode
+
+
+def _isolation() -> list[str]:
+    """Flags by which a worker starts up from no place that its parent ignored."""
+    flags = {"-P": True, "-E": sys.flags.ignore_environment, "-s": sys.flags.no_user_site}
+    return [flag for flag, wanted in flags.items() if wanted]
 
 
 def serve() -> None:

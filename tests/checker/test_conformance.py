@@ -41,13 +41,14 @@ def test_the_verdicts_hold_without_assertions():
 
 def test_the_folder_works_alone(tmp_path):
     shutil.copytree(ROOT / "checker", tmp_path / "checker")
+    (libraries := tmp_path / "libraries").mkdir()
     pydantic = ["pydantic", "pydantic_core", "annotated_types", "typing_extensions"]
     for name in ["flint", "networkx", *pydantic, "typing_inspection"]:
         origin = Path(importlib.util.find_spec(name).origin)
         source = origin.parent if origin.name == "__init__.py" else origin
-        (tmp_path / source.name).symlink_to(source)
+        (libraries / source.name).symlink_to(source)
     certificate = CONFORMANCE / "valid" / "two-zones-and-a-waypoint.json"
-    environment = {key: value for key, value in os.environ.items() if key != "PYTHONPATH"}
+    environment = os.environ | {"PYTHONPATH": str(libraries)}
     options = {"cwd": tmp_path, "env": environment, "capture_output": True, "text": True}
     assert subprocess.run([sys.executable, "-S", "-c", "import numpy"], **options).returncode == 1
     done = subprocess.run([sys.executable, "-S", "-m", "checker", certificate], **options)
