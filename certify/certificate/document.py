@@ -2,6 +2,7 @@
 
 import json
 from collections.abc import Mapping
+from decimal import Decimal
 from typing import Any, Literal
 
 from pydantic import BaseModel, ConfigDict, ValidationError
@@ -108,12 +109,10 @@ def write_certificate(certificate: Certificate) -> bytes:
 def read_certificate(data: bytes) -> Certificate:
     """The content of a certificate. This proves nothing: only the checker does."""
     try:
-        document = CertificateDocument.model_validate(json.loads(data, object_pairs_hook=_object))
+        document = CertificateDocument.model_validate(_format_1(data))
     except ValidationError as error:
         first = error.errors()[0]
         raise ProblemError(first["msg"], key=".".join(map(str, first["loc"]))) from None
-    except (ValueError, RecursionError) as error:
-        raise ProblemError(f"not a JSON certificate: {error}") from None
     stages = tuple(
         Stage(stage.name, _zone(stage.region), tuple(read_cell(cell) for cell in stage.cells))
         for stage in document.stages
@@ -123,7 +122,16 @@ def read_certificate(data: bytes) -> Certificate:
 
 def read_problem(data: bytes) -> Problem:
     """Only the problem, of a certificate that the checker has found well-formed."""
-    return _problem(ProblemDocument.model_validate(json.loads(data)["problem"]))
+    return _problem(ProblemDocument.model_validate(_format_1(data)["problem"]))
+
+
+def refuse_format_2(data: bytes, file: str | None = None) -> None:
+    """For use before a check, which may be long. Any other fault is left to the checker."""
+    try:
+        content = _parse(data)
+    except (ProblemError, MemoryError):
+        return
+    _refuse_format_2(content, file)
 
 
 def read_box(box: BoxText) -> Box:
@@ -133,6 +141,37 @@ def read_box(box: BoxText) -> Box:
 def read_cell(cell: CellDocument) -> Cell:
     tube = tuple(tuple(read_box(box) for box in period) for period in cell.tube)
     return Cell(read_box(cell.box), (*cell.pattern,), (*cell.next,), tube, read_box(cell.post))
+
+
+def _format_1(data: bytes) -> Any:
+    content = _parse(data)
+    _refuse_format_2(content)
+    return content
+
+
+def _refuse_format_2(content: Any, file: str | None = None) -> None:
+    """Even with no new key, since that format gives powers and the objective a wider meaning."""
+    if isinstance(content, dict) and content.get("format") == "switchcert/2":
+        raise ProblemError(
+            "a certificate of format switchcert/2 can only be checked, with plain "
+            "`switchcert check`; every other use needs format switchcert/1",
+            file=file,
+        )
+
+
+def _parse(data: bytes) -> Any:
+    try:
+        return json.loads(data, object_pairs_hook=_object, parse_int=_integer)
+    except (ValueError, RecursionError) as error:
+        raise ProblemError(f"not a JSON certificate: {error}") from None
+
+
+def _integer(text: str) -> int | Decimal:
+    """A producer's notes may hold more digits than Python converts to an `int`."""
+    try:
+        return int(text)
+    except ValueError:
+        return Decimal(text)
 
 
 def _object(pairs: list[tuple[str, Any]]) -> dict[str, Any]:

@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING, NamedTuple, Self, SupportsFloat
 
 import numpy as np
 
-from certify.certificate.document import read_certificate
+from certify.certificate.document import read_certificate, refuse_format_2
 from certify.certificate.model import Cell, Certificate, Stage
 from certify.errors import ProblemError
 from certify.model.boxes import ZoneBox
@@ -86,11 +86,13 @@ class Controller:
     def load(cls, source: str | os.PathLike[str] | bytes, *, budget: int = 1) -> Self:
         """Verify a certificate, given by its path or its bytes. Raises `UnverifiedError`.
 
-        `budget` multiplies the work that the checker may spend on each cell.
+        `budget` multiplies the work that the checker may spend on each cell. A certificate of
+        format 2 raises `ProblemError`.
         """
         import checker
 
         data = source if isinstance(source, bytes) else read_file(Path(source))
+        refuse_format_2(data, None if isinstance(source, bytes) else os.fspath(source))
         report = checker.check(data, budget=budget)
         if report.exit_code != 0:
             raise UnverifiedError(report)

@@ -7,6 +7,7 @@ from pathlib import Path
 from synth.control.controller import Controller
 
 CONFORMANCE = Path(__file__).parents[1] / "conformance"
+FORMAT_2 = sorted(CONFORMANCE.with_name("conformance-2").glob("valid/*.json"))
 
 HOSTILE = [
     '</title></svg></style><script>document.title="pwned"</script>',

@@ -19,6 +19,21 @@ def test_writing_loses_nothing(path):
     assert json.loads(data).keys() == json.loads(path.read_bytes()).keys()
 
 
+@pytest.mark.parametrize("read", [read_certificate, read_problem])
+@pytest.mark.parametrize("spelling", [b"switchcert/2", rb"switchcert\/\u0032"])
+def test_format_2_is_refused_even_with_no_new_key(read, spelling):
+    data = (CONFORMANCE / "valid" / "thermostat.json").read_bytes()
+    with pytest.raises(ProblemError, match="format switchcert/2"):
+        read(data.replace(b"switchcert/1", spelling))
+
+
+def test_the_producers_notes_may_hold_a_long_integer():
+    document = json.loads((CONFORMANCE / "valid" / "thermostat.json").read_bytes())
+    data = json.dumps(document | {"producer": {"seed": "@"}}).replace('"@"', "9" * 5000).encode()
+    assert read_certificate(data).producer == {"seed": 10**5000 - 1}
+    assert read_problem(data).states == ("x",)
+
+
 @pytest.mark.parametrize("name", ["thermostat", "reach-with-sensor-error"])
 def test_the_checker_reads_what_is_written(name):
     certificate = read_certificate((CONFORMANCE / "valid" / f"{name}.json").read_bytes())

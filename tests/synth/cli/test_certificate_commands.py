@@ -8,13 +8,18 @@ from xml.etree import ElementTree
 import pytest
 
 from synth.cli.main import main
-from tests.support.certificates import CONFORMANCE, encode, hostile, rooms, valid
+from tests.support.certificates import CONFORMANCE, FORMAT_2, encode, hostile, rooms, valid
 
 COMMANDS = {
     "report": "report cert.json -o out",
     "simulate": "simulate cert.json --from 0.5 -o out --plot out.png",
     "c": "export cert.json --to c -o out",
     "csv": "export cert.json --to csv -o out",
+}
+READERS = COMMANDS | {
+    "rules": "certify boost cert.json -o out",
+    "problem": "check cert.json --problem boost",
+    "problem as JSON": "check cert.json --problem boost --json",
 }
 
 
@@ -31,6 +36,16 @@ def switchcert(tmp_path, monkeypatch, capsys):
         return stop.value.code, *capsys.readouterr()
 
     return run
+
+
+@pytest.mark.parametrize("command", READERS.values(), ids=READERS)
+@pytest.mark.parametrize("path", FORMAT_2, ids=lambda path: path.stem)
+def test_format_2_is_refused_by_name(command, path, switchcert, tmp_path):
+    shutil.copy(path, "cert.json")
+    status, out, err = switchcert(command)
+    assert (status, out) == (2, "")
+    assert "error: cert.json: a certificate of format switchcert/2 can only be checked" in err
+    assert [file.name for file in tmp_path.iterdir()] == ["cert.json"]
 
 
 @pytest.mark.parametrize("command", COMMANDS.values(), ids=COMMANDS)

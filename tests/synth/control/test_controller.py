@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 
 from certify.errors import ProblemError
 from synth.control.controller import Controller, OutsideRegionError, UnverifiedError
-from tests.support.certificates import CONFORMANCE, rule_table, trusted, valid
+from tests.support.certificates import CONFORMANCE, FORMAT_2, rule_table, trusted, valid
 from tests.support.rules import follow_the_rule, readings, rule_tables, step_through
 
 
@@ -39,6 +39,16 @@ def test_load_refuses_what_the_checker_refuses(file, code):
     with pytest.raises(UnverifiedError, match="not verified") as caught:
         Controller.load(CONFORMANCE / file)
     assert caught.value.report.exit_code == code
+
+
+@pytest.mark.parametrize("path", FORMAT_2, ids=lambda path: path.stem)
+def test_no_controller_is_made_of_format_2(path):
+    data = path.read_bytes()
+    for source in (path, data):
+        with pytest.raises(ProblemError, match="format switchcert/2"):
+            Controller.load(source)
+    with pytest.raises(ProblemError, match="format switchcert/2"):
+        Controller.from_verified(data)
 
 
 def test_a_reading_is_taken_at_its_exact_value():
