@@ -1,15 +1,37 @@
 PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
+OLDEST := $(VENV)/oldest
+PYTEST := -m pytest -q -n auto --maxprocesses 4 --dist worksteal
 
-.PHONY: demo test lint bench mutants clean
+# Between them, these use every library that tools/oldest.py lists.
+LIBRARY_TESTS := \
+	tests/test_samples.py \
+	tests/checker/test_conformance.py \
+	tests/certify/certificate \
+	tests/synth/cli/test_main.py \
+	tests/synth/cli/test_certificate_commands.py \
+	tests/synth/cli/test_check_certify_examples.py \
+	tests/synth/cli/test_synth.py::test_progress_shows_on_a_terminal \
+	tests/synth/floats \
+	tests/synth/report/test_page.py \
+	tests/synth/test_testing.py
+# Slow ones among them, which tell nothing more about a library.
+LEFT_OUT := browser or it_prints or closed_stream or without_assertions
+
+.PHONY: demo test test-oldest lint bench mutants clean
 
 demo: $(VENV)/installed  ## Solve the polynomial example and check its certificate.
 	$(BIN)/switchcert synth polynomial -o polynomial.cert.json
 	$(BIN)/switchcert check polynomial.cert.json
 
 test: $(VENV)/installed-dev
-	$(BIN)/python -m pytest -q -n auto --maxprocesses 4 --dist worksteal
+	$(BIN)/python $(PYTEST)
+
+# Only the modules that are used get compiled, which takes less time than pip's compiling them all.
+test-oldest: export PYTHONDONTWRITEBYTECODE =
+test-oldest: $(OLDEST)/installed  ## Some tests, on the oldest libraries that are declared.
+	$(OLDEST)/bin/python $(PYTEST) --disable-warnings $(LIBRARY_TESTS) -k 'not ($(LEFT_OUT))'
 
 lint: $(VENV)/installed-dev
 	$(BIN)/ruff check .
@@ -36,3 +58,10 @@ $(VENV)/installed-dev: pyproject.toml
 	$(PYTHON) -m venv $(VENV)
 	$(BIN)/python -m pip install --quiet --disable-pip-version-check --editable '.[dev]'
 	touch $@ $(VENV)/installed
+
+$(OLDEST)/installed: pyproject.toml tools/oldest.py
+	$(PYTHON) -m venv --clear $(OLDEST)
+	$(PYTHON) tools/oldest.py > $(OLDEST)/requirements.txt
+	$(OLDEST)/bin/python -m pip install --quiet --disable-pip-version-check --no-compile \
+		--requirement $(OLDEST)/requirements.txt --editable '.[dev]'
+	touch $@
