@@ -42,8 +42,9 @@ if _is_the_command():
 
 try:
     _require_flint()
+    from checker.enclosure import Executor
     from checker.report import Failure, Report
-    from checker.verify import Executor, check, check_file
+    from checker.verify import check, check_file
 except ImportError as error:
     if not _is_the_command():
         raise

@@ -23,4 +23,6 @@ def common(first: Box, second: Box) -> Box:
 
 def with_side(box: Box, axis: int, low: fmpq, high: fmpq) -> Box:
     """The box with one side replaced."""
-    return [*box[:axis], (low, high), *box[axis + 1 :]]
+    sides = list(box)
+    sides[axis] = low, high
+    return sides

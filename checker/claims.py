@@ -4,7 +4,8 @@ from collections.abc import Iterator
 
 from flint import fmpq
 
-from checker.geometry import Box, Union, show_box, uncovered, widened
+from checker.display import show_box
+from checker.geometry import Box, Union, uncovered, widened
 from checker.reader import Certificate, Stage
 from checker.report import Failure
 

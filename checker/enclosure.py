@@ -1,77 +1,91 @@
-"""Decides the enclosure claim of cells: refines until it is confirmed, refuted or out of budget."""
+"""Has the `enclosure` claim of every part tried, in tasks, and accounts for each answer."""
 
-from contextlib import suppress
-from dataclasses import replace
-from threading import Lock
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from typing import Any, NamedTuple, Protocol
 
-from flint import ctx
+from checker import limits
+from checker.deadline import Deadline, OutOfTimeError
+from checker.equations.ranges import arb_settings
+from checker.flow.claim import Claim, Ledger, Plant
+from checker.steering import batches, enclosures
 
-from checker.flow import Claim, MissError, Run
-from checker.geometry import Box, with_side
+__all__ = ["Claim", "Executor", "Plant", "enclosure_failures"]
 
-CONFIRMED = ("confirmed", "")
-_LEVELS, _DEPTH = 7, 60
-_ARB = Lock()  # Arb's settings belong to the whole process
-
-
-def decide_all(task: tuple[int, int, list[Claim]]) -> tuple[int, list[tuple[str, str]]]:
-    """A worker's task: from (its number, the budget, claims) to (its number, the answers)."""
-    with _ARB:
-        saved = ctx.prec, ctx.cap
-        try:
-            return task[0], [_decide(claim, task[1]) for claim in task[2]]
-        finally:
-            ctx.prec, ctx.cap = saved
+Fault = tuple[int | None, str, str]  # a claim's index if one applies, the status and the detail
 
 
-def _decide(claim: Claim, budget: int) -> tuple[str, str]:
-    """Confirmed once every piece of the starting box has been followed to the end."""
-    steps = 10_000 + 1000 * sum(map(len, claim.tube))
-    pieces, work, misses = [(claim.start, 0, 0)], budget * steps, list[str]()
-    while pieces:
-        piece, level, depth = pieces.pop()
-        run = Run(claim, piece, level, work)
-        try:
-            run.follow()
-        except (MissError, ArithmeticError) as miss:
-            misses.append(str(miss))
-            finer = _refined(run, depth) if run.work >= 0 else []
-            stuck = not finer or len(misses) in (16, 64, 256, 1024)
-            if (stuck or run.apart) and (answer := _witness(run, steps // 10)):
-                return answer
-            if stuck:  # where the flow keeps the order of states, a plain box is tight at any width
-                with suppress(MissError, ArithmeticError):
-                    Run(claim, claim.start, 0, budget * steps // 4, 2 * len(misses)).follow()
-                    return CONFIRMED
-            if not finer:  # after a lack of budget, the miss before it says more
-                return "unconfirmed", "; then ".join(misses[-2 if run.work < 0 else -1 :])
-            pieces += finer
-        work = run.work
-    return CONFIRMED
+class Executor(Protocol):
+    """Runs tasks, maybe elsewhere, as concurrent.futures.Executor does. It must be trusted."""
+
+    def map(self, fn: Callable[[Any], Any], iterable: Iterable[Any], /) -> Iterable[Any]:
+        """The result for each item, in order."""
 
 
-def _refined(run: Run, depth: int) -> list[tuple[Box, int, int]]:
-    """What to try in place of a piece: its halves if nonlinearity matters, or a higher level."""
-    axes = [axis for axis, blame in enumerate(run.blame) if blame > 0]
-    if axes and depth < _DEPTH and (run.bend > 0.004 / 4**run.level or run.time == 0):
-        low, high = run.start[axis := max(axes, key=lambda axis: run.blame[axis])]
-        cuts = len(axes) + 1 if run.claim.pattern[0].disturbances else 3 * len(axes)  # to a level
-        level = min(run.level + (depth % cuts == cuts - 1), _LEVELS)
-        halves = (low, (low + high) / 2), ((low + high) / 2, high)
-        return [(with_side(run.start, axis, *half), level, depth + 1) for half in halves]
-    return [(run.start, run.level + 1, depth)] if run.level < _LEVELS else []
+class _Task(NamedTuple):
+    """Some claims, and their indices among all."""
+
+    indices: list[int]
+    claims: list[Claim]
+    plant: Plant
+    budget: int
+    deadline: Deadline
 
 
-def _witness(run: Run, work: int) -> tuple[str, str] | None:
-    """Looks for one solution that is wholly outside a stored box, or that no step can follow."""
-    for held in [*zip(*run.claim.pattern[0].disturbances, strict=True)] or [()]:  # lows, then highs
-        modes = {m: replace(m, disturbances=[(d, d) for d in held]) for m in run.claim.pattern}
-        claim = run.claim._replace(pattern=[modes[mode] for mode in run.claim.pattern])
-        probe = Run(claim, [(x, x) for x in run.corner], min(run.level + 1, 2), work)
-        try:
-            probe.follow()
-        except (MissError, ArithmeticError) as miss:
-            if probe.apart or (probe.ticks == 1 and (probe.time == 0 or probe.level == 2)):
-                where = f"from {run.corner}" + (f" with disturbances {[*held]}" if held else "")
-                return "false" if probe.apart else "unconfirmed", f"{where}: {miss}"
-    return None
+def enclosure_failures(
+    plant: Plant,
+    claims: Sequence[Claim],
+    budget: int,
+    executor: Executor | None,
+    progress: Callable[[int, int], None] | None,
+    deadline: Deadline,
+) -> Iterator[Fault]:
+    """Yields nothing only if a ledger has confirmed each claim.
+
+    Steering makes up the tasks and explains failures. Whatever it does, and whatever becomes of a
+    task, a claim stays `unproved` until an answer names it as confirmed.
+    """
+    unproved = set(range(len(claims)))
+    faults: list[Fault] = []
+    try:
+        tasks = [_task(plant, claims, batch, budget, deadline) for batch in batches.plan(claims)]
+        answers = map(_answer, tasks) if executor is None else executor.map(_answer, tasks)
+        for task, (indices, confirmed, excuses) in zip(tasks, answers, strict=True):
+            if indices != task.indices:
+                raise ValueError("the answer is to another task")
+            unproved -= {i for i, is_so in zip(indices, confirmed, strict=True) if is_so is True}
+            faults += excuses
+            if len(faults) >= limits.FAILURES:
+                break
+            if progress:
+                progress(len(claims) - len(unproved) + len(faults), len(claims))
+    except OutOfTimeError as error:
+        faults.append((None, "unconfirmed", str(error)))
+    except Exception as error:
+        faults.append((None, "unconfirmed", f"a task failed: {error!r}"))
+    if unproved and not faults:
+        faults.append((min(unproved), "unconfirmed", "no proof was offered"))
+    yield from faults[: limits.FAILURES]
+
+
+def _task(
+    plant: Plant, claims: Sequence[Claim], batch: Iterable[int], budget: int, deadline: Deadline
+) -> _Task:
+    """A task, which may travel to a worker, so it takes only the modes and frames that it needs."""
+    indices = list(map(int, batch))
+    own = [claims[index] for index in indices]
+    modes = {label: plant.modes[label] for claim in own for label in claim.pattern}
+    labels = {label for claim in own for label in (claim.start_frame, claim.post_frame)}
+    frames = {label: plant.frames[label] for label in labels if label is not None}
+    return _Task(indices, own, plant._replace(modes=modes, frames=frames), budget, deadline)
+
+
+def _answer(task: _Task) -> tuple[list[int], list[bool], list[Fault]]:
+    """The indices of a task, whether each claim is confirmed, and why some are not."""
+    ledger = Ledger(task.plant, task.claims)
+    with arb_settings():
+        excuses = enclosures.prove(ledger, task.budget, task.deadline)
+    faults: list[Fault] = [
+        (task.indices[index], "false" if is_false else "unconfirmed", str(detail))
+        for index, is_false, detail in excuses
+    ]
+    return task.indices, ledger.confirmed(), faults

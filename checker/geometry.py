@@ -2,13 +2,13 @@
 
 from bisect import bisect_left, bisect_right
 from collections.abc import Iterable, Iterator
-from decimal import Context, Decimal
 
 from flint import arb, fmpq
 
+from checker.display import INFINITY
+
 Interval = tuple[fmpq, fmpq]
 Box = list[Interval]
-INFINITY = fmpq(10) ** 2100  # stands for "inf": the limits keep any sum of two numbers below it
 
 
 def within(inner: Box, outer: Box) -> bool:
@@ -85,12 +85,3 @@ def _cut(boxes: list[Box], piece: Box) -> tuple[int, fmpq]:
 
 def near(number: fmpq) -> float:
     return float(arb(number))  # only for choices of which any is sound
-
-
-def show(number: fmpq, digits: int = 9) -> str:
-    rounded = Context(prec=digits).divide(Decimal(int(number.p)), int(number.q))
-    return "inf" if number == INFINITY else "-inf" if number == -INFINITY else f"{rounded:g}"
-
-
-def show_box(box: Box) -> str:
-    return " × ".join(f"[{show(low)}, {show(high)}]" for low, high in box)

@@ -16,3 +16,7 @@ MODE_TEXT = 1_000_000  # characters in the definitions, dynamics and entries of 
 ALL_TEXT = 10_000_000  # the same, summed over the modes
 NODES = 5_000_000  # variables and distinct sub-expressions, summed over the modes
 DERIVATIVES = 600_000  # partial ones, of all sub-expressions; past it a cell is unconfirmed
+FAILURES = 20  # parts whose enclosure fails, after which the rest are left untried
+MAGNITUDE_BITS = 262_144  # a bound above 2 to this power leaves a claim unconfirmed
+FRACTION_BITS = 600  # of a bound that is kept exact; a longer one is rounded outward
+PRECISION = 128  # bits of Arb's arithmetic, where steering does not choose them

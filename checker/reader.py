@@ -3,16 +3,16 @@
 import json
 from collections import Counter
 from collections.abc import Container, Iterable
-from graphlib import TopologicalSorter
 from typing import Annotated, Any, Literal
 
 from flint import fmpq
 from pydantic import BaseModel, Field, ValidateAs
 
 from checker import geometry, limits
-from checker.geometry import INFINITY
-from checker.graph import Graph, Mode
-from checker.syntax import ARITY, exact, names, require
+from checker.deadline import Deadline
+from checker.display import INFINITY
+from checker.equations.syntax import exact, require
+from checker.equations.system import Equations, Mode
 
 _NUMBER = r"-?[0-9]+(\.[0-9]+)?([eE][+-]?[0-9]+)?|-?[0-9]+/[1-9][0-9]*"
 
@@ -62,6 +62,10 @@ class Problem(_Strict):
     zones: dict[Label, Zone]
     objective: Objective
 
+    @property
+    def outputs(self) -> list[str]:
+        return []
+
 
 class Cell(_Strict):
     box: Box
@@ -91,6 +95,7 @@ def read(data: bytes) -> tuple[Certificate, dict[str, Mode]]:
     document = json.loads(data, object_pairs_hook=_object, parse_constant=int)
     certificate = Certificate.model_validate(document)
     problem, stages = certificate.problem, certificate.stages
+    modes = Equations(problem, 1, Deadline()).modes  # type: ignore[arg-type]
     _check_problem(problem)
     _distinct([stage.name for stage in stages], "the stage {!r} is given twice")
     cells = [cell for stage in stages for cell in stage.cells]
@@ -105,11 +110,6 @@ def read(data: bytes) -> tuple[Certificate, dict[str, Mode]]:
             require(len(cell.tube) == len(cell.pattern), "{} a tube has the wrong length", where)
             boxes += [cell.box, cell.post, *(box for period in cell.tube for box in period)]
         require({*map(len, boxes)} == {len(problem.states)}, "{} a dimension is wrong", where)
-    modes, bits, nodes = {}, 0, 0
-    for label in problem.modes:
-        modes[label] = _mode(problem, label, graph := Graph(bits))
-        bits, nodes = graph.bits, nodes + len(graph.nodes)
-        require(nodes <= limits.NODES, "the modes have over {} sub-expressions", limits.NODES)
     return certificate, modes
 
 
@@ -129,22 +129,8 @@ def _known(items: Iterable[str | None], known: Container[str], complaint: str) -
 
 
 def _check_problem(problem: Problem) -> None:
-    states, goal, modes = problem.states, problem.objective, problem.modes.values()
-    shared = [*problem.definitions.values(), *problem.dynamics.values()]
-    common, own = sum(map(len, shared)), [sum(map(len, mode.values())) for mode in modes]
-    require(common + max(own, default=0) <= limits.MODE_TEXT, "a mode has too much text")
-    require(common * len(own) + sum(own) <= limits.ALL_TEXT, "the modes have too much text")
-    inputs = sorted({key for mode in modes for key in mode} - set(states))
-    declared = [*states, *problem.parameters, *problem.disturbances, *problem.definitions, *inputs]
-    _distinct(declared, "the name {!r} has two meanings")
-    for name in declared:
-        require(name.isidentifier() and name not in ARITY, "{!r} cannot be a name", name)
-    texts = {*shared, *(text for mode in modes for text in mode.values())}
-    mentioned = {name for text in sorted(texts) for name in names(text)}
-    _known(sorted(mentioned), set(declared), "unknown name {!r}")
-    _known(inputs, mentioned, "{!r} is neither a state nor an input that an expression mentions")
-    _known([*problem.dynamics, *problem.sensor_error], states, "unknown state {!r}")
-    _order(problem.definitions)
+    states, goal = problem.states, problem.objective
+    _known(problem.sensor_error, states, "unknown state {!r}")
     require(problem.period > 0, "the period must be positive")
     require(all(e >= 0 for e in problem.sensor_error.values()), "a sensor error is negative")
     labels = [*goal.start, *goal.visit, *goal.avoid, goal.reach, goal.safe]
@@ -152,29 +138,3 @@ def _check_problem(problem: Problem) -> None:
     require(bool(goal.visit) == (goal.reach is None), "give exactly one of visit and reach")
     for label, zone in problem.zones.items():
         require({*map(len, zone)} == {len(states)}, "in zone {!r} a dimension is wrong", label)
-
-
-def _order(bindings: dict[str, str]) -> list[str]:
-    """The names, each after those that its expression mentions. A cycle is a ValueError."""
-    sorter = TopologicalSorter({name: names(text) for name, text in bindings.items()})
-    return [name for name in sorter.static_order() if name in bindings]
-
-
-def _mode(problem: Problem, label: str, graph: Graph) -> Mode:
-    bindings = problem.definitions | problem.dynamics | problem.modes[label]
-    for state in problem.states:
-        require(state in bindings, "mode {!r} gives no derivative for {!r}", label, state)
-    derivatives = [bindings.pop(state) for state in problem.states]
-    derivatives += ["0"] * len(problem.parameters)
-    # Only what the derivatives use enters the graph, since all that is in it must stay defined.
-    order, used = _order(bindings), {name for text in derivatives for name in names(text)}
-    for name in reversed(order):
-        used.update(names(bindings[name]) if name in used else ())
-    scope = {name: graph.leaf("state") for name in [*problem.states, *problem.parameters]}
-    scope |= {name: graph.leaf("disturbance") for name in problem.disturbances}
-    for name in sorted(used - scope.keys()):
-        require(name in bindings, "mode {!r} gives no value for {!r}", label, name)
-    for name in [name for name in order if name in used]:
-        scope[name] = graph.expand(bindings[name], scope, written=True)
-    rates = [graph.expand(text, scope, written=True) for text in derivatives]
-    return Mode(graph, rates, list(problem.disturbances.values()))

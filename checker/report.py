@@ -6,9 +6,10 @@ from dataclasses import asdict, dataclass, field
 
 import flint
 
-from checker.geometry import INFINITY, Interval, show
+from checker.display import INFINITY, show
+from checker.equations.syntax import exact
+from checker.geometry import Interval
 from checker.reader import Objective, Problem
-from checker.syntax import exact
 
 _VERSIONS = f"Checker 0.1.0, python-flint {flint.__version__}, FLINT {flint.__FLINT_VERSION__}"
 

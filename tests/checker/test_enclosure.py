@@ -9,7 +9,9 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from checker import enclosure, flow, graph
+from checker import limits
+from checker.steering import effort, refinement
+from checker.steering.run import Method
 from tests.support.judging import exactly, faults, judge, one_cell
 from tests.support.true_runs import expressions, hull, padded, runs, starts
 
@@ -21,8 +23,8 @@ SIGN = {"disturbances": {"d": (-1, 1)}}
 @pytest.fixture
 def impatient(monkeypatch):
     """Gives up early on a claim that cannot be confirmed."""
-    monkeypatch.setattr(enclosure, "_LEVELS", 2)
-    monkeypatch.setattr(enclosure, "_DEPTH", 3)
+    monkeypatch.setattr(effort, "TOP_LEVEL", 2)
+    monkeypatch.setattr(refinement, "DEEPEST", 3)
 
 
 def known(dynamics, box, period, truth, slack, **more):
@@ -194,7 +196,7 @@ def test_five_percent_of_slack_is_enough_under_a_disturbance(dynamics, box, nois
 
 @pytest.mark.parametrize(("second", "reach"), [("e", 8), ("d", 4 * 2**0.5)])
 def test_a_disturbed_rotation_is_near_its_exact_hull(monkeypatch, second, reach):
-    monkeypatch.setattr(enclosure, "_LEVELS", 4)
+    monkeypatch.setattr(effort, "TOP_LEVEL", 4)
     noise = {"disturbances": dict.fromkeys({"d", second}, (-0.01, 0.01)), "periods": 8}
     for factor, passes in [(1.05, True), (0.999, False)]:
         r = factor * reach / 100
@@ -302,7 +304,7 @@ def test_a_true_claim_without_slack_is_never_called_false(impatient):
 
 
 def test_equations_too_large_to_differentiate_are_refused(monkeypatch):
-    monkeypatch.setattr(graph, "DERIVATIVES", 3)
+    monkeypatch.setattr(limits, "DERIVATIVES", 3)
     (failure,) = judge(one_cell({"x": "sin(x)*cos(x)"}, [(0, 1)], 1)).failures
     assert "too large to differentiate" in failure.detail
 
@@ -339,11 +341,11 @@ def test_random_plants_and_patterns_that_a_run_escapes(data, precision):
     wide = [padded(b, 1, 0.5) for b in boxes]
     which, axis, end = (data.draw(st.integers(0, most)) for most in (len(pattern), 1, 1))
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(flow, "PRECISION", precision)
+        patch.setattr(effort, "FIRST_PRECISION", precision)
         assert not faults(document(wide))
-        patch.setattr(enclosure, "_LEVELS", 1)
-        patch.setattr(enclosure, "_DEPTH", 4)
+        patch.setattr(effort, "TOP_LEVEL", 1)
+        patch.setattr(refinement, "DEEPEST", 4)
         wide[which][axis, end] = boxes[which][axis, end] + (1e-7, -1e-7)[end]
         assert faults(document(wide)) in (FALSE, UNCONFIRMED)
-        patch.setattr(enclosure, "Run", lambda *given: flow.Run(*given[:4], plain=8))
+        patch.setattr(refinement, "Method", lambda **_: Method(is_exact=True, steps=8))
         assert faults(document(wide)) in (FALSE, UNCONFIRMED)

@@ -1,0 +1,1 @@
+"""From the text of expressions to graphs of operations, their derivatives and their ranges."""

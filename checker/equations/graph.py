@@ -1,0 +1,143 @@
+"""Expressions as a graph, in which equal sub-expressions are one node.
+
+A node is known by its *place*, its index in `Graph.nodes`. Operands have earlier places.
+"""
+
+import operator
+from collections.abc import Callable, Iterable, Mapping
+from typing import Any, NamedTuple
+
+from flint import fmpq
+
+from checker import limits
+from checker.equations.syntax import SIGN, exact, fold, require
+
+Operations = dict[str, Callable[..., Any]]
+ARITHMETIC: Operations = {"+": operator.add, "-": operator.sub, "*": operator.mul}
+_RATIONAL: Operations = ARITHMETIC | {"(-)": operator.neg, "abs": abs, "max": max}
+
+# Operations that are written with others. Both sides have the same domain and the same value.
+_IDENTITIES = {
+    "(+)": "u",
+    "(-)": "-1 * u",
+    "/": "u * v^-1",
+    "^": "exp(v * log(u))",
+    "min": "-max(-u, -v)",
+    "acos": "pi/2 - asin(u)",
+    "sinh": "(exp(u) - exp(-u))/2",
+    "cosh": "1 + 2*sinh(u/2)^2",
+}
+
+
+class Node(NamedTuple):
+    """An operation on earlier nodes.
+
+    `data` is a number's numerator and denominator, the exponent of an integer "power", a
+    variable's index, or what tells apart two signs of equal operands.
+    """
+
+    operation: str
+    operands: tuple[int, ...] = ()
+    data: tuple[Any, ...] = ()
+
+
+class Graph:
+    """Nodes are only ever added, so a place keeps its meaning."""
+
+    def __init__(self, bits: int = 0) -> None:
+        """An empty graph. `bits` is how much of the limit on all constants is already used."""
+        self.bits = bits
+        self.nodes: list[Node] = []
+        self.numbers: dict[int, fmpq] = {}  # the value of each rational constant
+        # For each node, a mask of what it depends on. It is 0 for a constant. Bit 0 stands for
+        # every sign, since sign(0) has no one value. Bit i + 1 stands for variable i.
+        self.reads: list[int] = []
+        self.texts: list[str] = []  # for messages: the expression that each node came from
+        self.text = ""  # the same, for the nodes that are added next
+        self._places: dict[Node, int] = {}
+
+    def add(self, node: Node) -> int:
+        """The place of a node, which is added if it is new."""
+        if node not in self._places:
+            place = self._places[node] = len(self.nodes)
+            require(place < limits.NODES, "there are over {} sub-expressions", limits.NODES)
+            reads = 2 << node.data[0] if node.operation == "variable" else node.operation == SIGN
+            for operand in node.operands:
+                reads |= self.reads[operand]
+            if node.operation == "number":
+                self.numbers[place] = fmpq(*node.data)
+            self.nodes.append(node)
+            self.reads.append(reads)
+            self.texts.append(self.text)
+        return self._places[node]
+
+    def variable(self, index: int) -> int:
+        """The place of a variable."""
+        return self.add(Node("variable", data=(index,)))
+
+    def number(self, value: fmpq) -> int:
+        """The place of a rational constant."""
+        self.bits += value.height_bits()
+        fits = value.height_bits() <= limits.CONSTANT_BITS and self.bits <= limits.ALL_BITS
+        require(fits, "the constants are too long in {!r}", self.text)
+        return self.add(Node("number", data=(int(value.p), int(value.q))))
+
+    def apply(self, operation: str, *operands: int) -> int:
+        """The place of an operation of the language, with its value and its domain.
+
+        Rational constants are folded. Nothing else is dropped, so 0*log(x) still needs x > 0.
+        """
+        values = [self.numbers.get(operand) for operand in operands]
+        if operation in _RATIONAL and None not in values:
+            return self.number(_RATIONAL[operation](*values))
+        if operation == "^" and self.is_integer(operands[1]):
+            return self.power(operands[0], int(self.numbers[operands[1]]))
+        if operation == "*" and operands[0] == operands[1]:
+            return self.power(operands[0], 2)  # whose range is not negative
+        if operation in _IDENTITIES:
+            return self.formula(_IDENTITIES[operation], operands)
+        return self.add(Node(operation, operands))
+
+    def formula(self, text: str, operands: Iterable[int], **more: int) -> int:
+        """The place of an expression in the operands u and v, and in `more` named nodes."""
+        scope = dict(zip("uv", operands, strict=False)) | more
+        return fold(text, lambda t: scope[t] if t in scope else self.number(exact(t)), self.apply)
+
+    def power(self, base: int, exponent: int) -> int:
+        """The place of an integer power. A division by zero stays a node, which has no range."""
+        value = self.numbers.get(base)
+        if exponent == 1:
+            return base
+        if value is None or (value == 0 and exponent < 0):
+            return self.add(Node("power", (base,), (exponent,)))
+        fits = (value.height_bits() - 1) * abs(exponent) <= limits.CONSTANT_BITS
+        require(fits, "a power is too long in {!r}", self.text)
+        return self.number(value**exponent)
+
+    def copy_node(self, source: "Graph", place: int, copies: Mapping[int, int]) -> int:
+        """Adds a node of another graph, given the places here that stand for its operands."""
+        operation, operands, data = source.nodes[place]
+        self.text = source.texts[place]
+        return self.add(Node(operation, tuple(copies[operand] for operand in operands), data))
+
+    def is_integer(self, place: int) -> bool:
+        """Whether rational arithmetic has shown a node to be a constant integer."""
+        return place in self.numbers and self.numbers[place].q == 1
+
+    def is_linear(self, place: int) -> bool:
+        """Whether a node is a variable, a sum, a difference or a constant multiple."""
+        operation, operands, _ = self.nodes[place]
+        if operation == "*":
+            return not all(self.reads[operand] for operand in operands)
+        return operation in ("variable", "+", "-")
+
+    def beneath(self, roots: Iterable[int]) -> list[int]:
+        """The roots and every node that they depend on, operands first."""
+        found: set[int] = set()
+        pending = list(roots)
+        while pending:
+            place = pending.pop()
+            if place not in found:
+                found.add(place)
+                pending += self.nodes[place].operands
+        return sorted(found)

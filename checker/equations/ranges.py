@@ -1,0 +1,186 @@
+"""The range of each operation over intervals with rational ends.
+
+Every function here returns an interval that holds all values, or raises an ArithmeticError.
+Arithmetic is exact, so a range can end exactly at 0. Other functions come from Arb, rounded
+outward, and are right at any precision.
+"""
+
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from threading import RLock
+
+from flint import arb, ctx, fmpq
+
+from checker import limits
+from checker.boxes import ONE, ZERO, Interval
+from checker.display import show_box
+from checker.equations.graph import Operations
+from checker.equations.syntax import SIGN
+
+_HUGE = arb(2) ** limits.MAGNITUDE_BITS
+_TINY = 1 / _HUGE
+_SETTINGS = RLock()
+
+
+class UndefinedError(ArithmeticError):
+    """An operation was not shown to be defined on all of an interval."""
+
+
+@contextmanager
+def arb_settings() -> Iterator[None]:
+    """Arb's settings belong to the whole process. Takes them over, and restores them after."""
+    with _SETTINGS:
+        saved = ctx.prec, ctx.cap
+        ctx.prec = limits.PRECISION
+        try:
+            yield
+        finally:
+            ctx.prec, ctx.cap = saved
+
+
+def ball(u: Interval) -> arb:
+    """A ball that holds an interval. It may be a little wider."""
+    return arb(u[0]).union(arb(u[1]))
+
+
+def ends(value: arb) -> Interval:
+    """An interval that holds a ball. Refuses a NaN, for which no comparison is true."""
+    if not abs(value) < _HUGE:
+        raise ArithmeticError("a bound is not finite, or too large")
+    if abs(value) < _TINY and not value.is_zero():
+        value = arb(0, _TINY)  # its own ends would be too long as fractions
+    return value.lower().fmpq(), value.upper().fmpq()
+
+
+def shortened(u: Interval) -> Interval:
+    """The interval, with an end rounded outward if its fraction has grown long."""
+    low, high = u
+    if low.height_bits() > limits.FRACTION_BITS:
+        low = ends(arb(low))[0]
+    if high.height_bits() > limits.FRACTION_BITS:
+        high = ends(arb(high))[1]
+    return low, high
+
+
+def hull(*intervals: Interval) -> Interval:
+    """The least interval that holds all of these."""
+    lows, highs = zip(*intervals, strict=True)
+    return min(lows), max(highs)
+
+
+def add(u: Interval, v: Interval) -> Interval:
+    """A sum rises with both terms."""
+    return u[0] + v[0], u[1] + v[1]
+
+
+def subtract(u: Interval, v: Interval) -> Interval:
+    """A difference rises with the first term, and falls with the second."""
+    return u[0] - v[1], u[1] - v[0]
+
+
+def multiply(u: Interval, v: Interval) -> Interval:
+    """A product is linear in each factor, so its extremes are at the corners."""
+    corners = u[0] * v[0], u[0] * v[1], u[1] * v[0], u[1] * v[1]
+    return min(corners), max(corners)
+
+
+def power(u: Interval, exponent: int) -> Interval:
+    """An odd power is monotone on an interval without a pole. An even one is so in |u|."""
+    _require(exponent >= 0 or u[0] > 0 or u[1] < 0, "a division by", u)
+    if exponent % 2 == 0:
+        u = _absolute(u)
+    if max(end.height_bits() for end in u) * abs(exponent) > limits.FRACTION_BITS:
+        return _monotone(lambda end: end**exponent, u)
+    corners = u[0] ** exponent, u[1] ** exponent
+    return min(corners), max(corners)
+
+
+def _require(is_defined: bool, operation: str, u: Interval) -> None:
+    """Refuses an operand that is not wholly in the domain."""
+    if not is_defined:
+        raise UndefinedError(f"{operation} {show_box([u])} may be undefined")
+
+
+def _monotone(function: Callable[[arb], arb], u: Interval) -> Interval:
+    """The hull of the values at the two ends, which is the range of a monotone function."""
+    return hull(ends(function(arb(u[0]))), ends(function(arb(u[1]))))
+
+
+def _absolute(u: Interval) -> Interval:
+    """The least |x| is at the end nearer to 0, or at 0. The greatest is at the other end."""
+    return max(u[0], -u[1], ZERO), max(-u[0], u[1])
+
+
+def _sign(u: Interval, *_: object) -> Interval:
+    """At 0 the sign is any value from -1 to 1."""
+    return ONE if u[0] > 0 else -ONE, -ONE if u[1] < 0 else ONE
+
+
+def _may_hold(u: Interval, quarters: int) -> bool:
+    """False only if u holds no angle of `quarters` right angles plus whole turns."""
+    return ((2 * ball(u) / arb.pi() - quarters) / 4).contains_integer()
+
+
+def _wave(function: Callable[[arb], arb], crest: int, u: Interval) -> Interval:
+    """Sine and cosine are monotone from a crest to the trough, which is two right angles on."""
+    low, high = _monotone(function, u)
+    return -ONE if _may_hold(u, crest + 2) else low, ONE if _may_hold(u, crest) else high
+
+
+def _tangent(u: Interval) -> Interval:
+    """It rises between its poles, which are at one and three right angles."""
+    _require(not (_may_hold(u, 1) or _may_hold(u, 3)), "tan of", u)
+    return _monotone(arb.tan, u)
+
+
+def _logarithm(u: Interval) -> Interval:
+    """It rises above 0."""
+    _require(u[0] > 0, "log, or a real power, of", u)
+    return _monotone(arb.log, u)
+
+
+def _square_root(u: Interval) -> Interval:
+    """It rises from 0 on."""
+    _require(u[0] >= 0, "sqrt of", u)
+    return _monotone(arb.sqrt, u)
+
+
+def _arc_sine(u: Interval) -> Interval:
+    """It rises on [-1, 1]."""
+    _require(u[0] >= -1 and u[1] <= 1, "asin or acos of", u)
+    return _monotone(arb.asin, u)
+
+
+def _constant_power(base: Interval, exponent: Interval) -> Interval:
+    """For a fixed exponent it is monotone in the base. If that is above 0, the power of 0 is 0."""
+
+    def at(end: fmpq) -> Interval:
+        """The power of one base."""
+        if end == 0 and exponent[0] > 0:
+            return ZERO, ZERO
+        return _monotone(arb.exp, multiply(exponent, _logarithm((end, end))))
+
+    return hull(*map(at, base))
+
+
+RANGES: Operations = {
+    "number": lambda *fraction: (fmpq(*fraction),) * 2,
+    "pi": lambda: ends(arb.pi()),
+    "+": add,
+    "-": subtract,
+    "*": multiply,
+    "power": power,
+    "^": _constant_power,
+    "abs": _absolute,
+    "max": lambda u, v: tuple(map(max, u, v)),
+    SIGN: _sign,
+    "sin": lambda u: _wave(arb.sin, 1, u),
+    "cos": lambda u: _wave(arb.cos, 0, u),
+    "tan": _tangent,
+    "asin": _arc_sine,
+    "atan": lambda u: _monotone(arb.atan, u),
+    "tanh": lambda u: _monotone(arb.tanh, u),
+    "exp": lambda u: _monotone(arb.exp, u),
+    "log": _logarithm,
+    "sqrt": _square_root,
+}

@@ -1,0 +1,99 @@
+"""Builds the graph of written expressions, with each name replaced by what it stands for."""
+
+from graphlib import TopologicalSorter
+from itertools import permutations
+from typing import NamedTuple
+
+from checker import limits
+from checker.equations.graph import Graph, Node
+from checker.equations.syntax import SIGN, exact, fold, names, require
+
+
+class _Written(NamedTuple):
+    """A sub-expression: its node, and a number that it shares only with equal parse trees.
+
+    Equal nodes say less, since constants are folded: 2*x and (1 + 1)*x have one node. At 0 their
+    signs may differ all the same, so a sign's node also holds the number of its operand's tree.
+    """
+
+    place: int
+    tree: int
+
+
+def ordered(bindings: dict[str, str]) -> list[str]:
+    """The names, each after those that its expression mentions. A cycle is a ValueError."""
+    sorter = TopologicalSorter({name: names(text) for name, text in bindings.items()})
+    return [name for name in sorter.static_order() if name in bindings]
+
+
+def substitute(
+    graph: Graph, texts: list[str], variables: list[str], bindings: dict[str, str], version: int
+) -> list[int]:
+    """Adds expressions of a format to an empty graph, and returns their places.
+
+    Variable i gets place i. Only the bindings that the expressions use are added, each once.
+    """
+    trees: dict[tuple[object, ...], int] = {}
+
+    def tree(*parts: object) -> int:
+        """The number of the parse tree with this root and these subtrees."""
+        return trees.setdefault(parts, len(trees))
+
+    def atom(token: str) -> _Written:
+        """A name, or a literal. Two spellings of one number count as different trees."""
+        if token.isidentifier():
+            require(token in scope, "there is no value for {!r}", token)
+            return scope[token]
+        return _Written(graph.number(exact(token)), tree(token))
+
+    def apply(operation: str, *operands: _Written) -> _Written:
+        """An operation on sub-expressions."""
+        places = tuple(operand.place for operand in operands)
+        own_tree = tree(operation, *(operand.tree for operand in operands))
+        if operation == SIGN:
+            return _Written(graph.add(Node(SIGN, places, (own_tree,))), own_tree)
+        return _Written(_operation(graph, operation, places, version), own_tree)
+
+    def expression(text: str) -> _Written:
+        """A whole expression, all of whose names are in scope by now."""
+        graph.text = text
+        return fold(text, atom, apply)
+
+    scope = {name: _Written(graph.variable(i), tree(name)) for i, name in enumerate(variables)}
+    order = ordered(bindings)
+    used = {name for text in texts for name in names(text)}
+    for name in reversed(order):
+        if name in used:
+            used.update(names(bindings[name]))
+    for name in order:
+        if name in used:
+            scope[name] = expression(bindings[name])
+    return [expression(text).place for text in texts]
+
+
+def _operation(graph: Graph, operation: str, places: tuple[int, ...], version: int) -> int:
+    """The place of a written operation other than a sign."""
+    if operation == "^" and graph.is_integer(places[1]):
+        fits = abs(graph.numbers[places[1]]) <= limits.POWER
+        require(fits, "an exponent is too large in {!r}", graph.text)
+    elif operation == "^" and version > 1 and not graph.reads[places[1]]:
+        return graph.add(Node("^", places))  # unlike exp(v*log(u)), it may be defined at 0
+    elif operation == "/":
+        return _product(graph, places[0], graph.power(places[1], -1), limits.NESTING)
+    elif operation == "*":
+        return _product(graph, places[0], places[1], limits.NESTING)
+    return graph.apply(operation, *places)
+
+
+def _product(graph: Graph, left: int, right: int, depth: int) -> int:
+    """The place of left*right, with the factors that read the same variables put together.
+
+    So y*x/(1 + x) becomes y*(x/(1 + x)), whose second factor can be bounded as a function of x
+    alone. The order of factors changes neither the value nor the domain.
+    """
+    operation, factors, _ = graph.nodes[left]
+    if operation == "*" and depth > 0:
+        for near, far in permutations(factors):
+            if graph.reads[near] & graph.reads[right] and not graph.reads[far] & graph.reads[right]:
+                return graph.apply("*", far, _product(graph, near, right, depth - 1))
+    return graph.apply("*", left, right)

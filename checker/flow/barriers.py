@@ -1,0 +1,65 @@
+"""Two lemmas that tighten a step in exact fractions, so that a bound may touch a stored box."""
+
+from typing import NamedTuple
+
+from flint import fmpq
+
+from checker.boxes import Box, Interval, common, with_side, within
+from checker.equations.ranges import hull, shortened
+from checker.flow.field import Field
+from checker.flow.zonotope import Outline
+
+
+class Step(NamedTuple):
+    """What is known of the extended solutions during one step of a flow. Time is the plant's."""
+
+    previous: "Step | None"
+    field: Field
+    length: fmpq
+    before: Box  # holds them when the step begins
+    sweep: Box  # holds them throughout
+    corners: list[Outline]  # each stays in the convex hull of these, at its own δ
+    is_defined: bool  # whether they are known to stay in the domain of the true equations
+    notes: object  # for steering alone
+
+
+def barrier(step: Step, axis: int, floor: fmpq, ceiling: fmpq) -> tuple[Interval, Interval]:
+    """The range of one state throughout a step, and at its end, for any floor and ceiling.
+
+    Let m be the least rate of the state wherever it is at or below the floor. Suppose that it is
+    below the floor at time t. Then it has been so since the step began, or since it was on the
+    floor, and its rate was at least m all that while. So, from a start at or above `low`,
+        x(t) ≥ min(floor, min(low, floor) + t·m).
+    The ceiling is the mirror image. Nothing is assumed of f but its range.
+    """
+    least, most = step.sweep[axis]
+    floor, ceiling = max(floor, least), min(ceiling, most)
+    slowest, _ = step.field.rate(axis, with_side(step.sweep, axis, least, floor))
+    _, fastest = step.field.rate(axis, with_side(step.sweep, axis, ceiling, most))
+    low, high = step.before[axis]
+    first = min(low, floor), max(high, ceiling)
+    last = (
+        min(floor, first[0] + step.length * slowest),
+        max(ceiling, first[1] + step.length * fastest),
+    )
+    return shortened(hull(first, last)), shortened(last)
+
+
+def is_fence(step: Step, fence: Box) -> bool:
+    """True only if the solutions stay in the box `fence` throughout a step.
+
+    They must start in it, f must be Lipschitz on the sweep, and on each face that the sweep passes,
+    f must point inward or along the face. Take a solution, and the point of the box that is
+    nearest to it. In each state in which the two differ, that point is on such a face. So the
+    distance between them grows at most in proportion to itself, and by Grönwall's lemma it stays 0.
+    """
+    if not (within(step.before, fence) and step.field.is_lipschitz(step.sweep)):
+        return False
+    inner = common(step.sweep, fence)
+    for axis, (low, high) in enumerate(inner):
+        least, most = step.sweep[axis]
+        if least < low and step.field.rate(axis, with_side(inner, axis, low, low))[0] < 0:
+            return False
+        if most > high and step.field.rate(axis, with_side(inner, axis, high, high))[1] > 0:
+            return False
+    return True

@@ -1,0 +1,110 @@
+"""A flow: a chain of proved steps from a box of starting states.
+
+The constructor gives the flow of no steps. Each method applies one lemma, and returns a new flow
+or raises an error. There is no other way to get one, so steering may call them as it likes.
+"""
+
+from collections.abc import Iterable
+from copy import copy
+
+from flint import arb, arb_mat, fmpq, fmpq_mat
+
+from checker.boxes import Box, common, with_side
+from checker.equations.ranges import ball
+from checker.flow.affine import AffineMap
+from checker.flow.balls import box_of, identity, vector
+from checker.flow.barriers import Step, barrier, is_fence
+from checker.flow.expansion import Expansion
+from checker.flow.field import Field
+from checker.flow.motion import Motion
+from checker.flow.taylor import taylor_motion
+from checker.flow.trust import genuine
+from checker.flow.zonotope import Zonotope
+
+
+class Flow:
+    """A fact about the extended solutions that start where frame·x lies in the box `start`.
+
+    Under the modes of its steps, one after the other, a solution exists from each such state, for
+    all parameters and disturbances within their ranges. Each lasts through all the steps, keeps
+    to what they say, and is then in both `set` and `box`.
+    """
+
+    def __init__(self, start: Box, frame: fmpq_mat | None) -> None:
+        """The flow of no steps. Without a frame, `start` is in the plain states."""
+        self.start = tuple((fmpq(low), fmpq(high)) for low, high in start)
+        self.frame = frame
+        self._middle = vector([arb((low + high) / 2).mid() for low, high in self.start])
+        size = len(self.start)
+        inverse = identity(size) if frame is None else arb_mat(frame.inv())
+        noise = arb_mat(size, 0)
+        self.set = Zonotope(inverse * self._middle, inverse, noise, self.offsets(self.start))
+        self.box: Box = self.start if frame is None else box_of(self.set.hull.entries())
+        self.last: Step | None = None  # the earlier steps hang from it
+
+    def offsets(self, piece: Box) -> arb_mat:
+        """Holds δ for the solutions that start in a piece of `start`."""
+        return vector([ball(side) for side in piece]) - self._middle
+
+    def affine(self, step: AffineMap) -> "Flow":
+        """One more step, of affine equations."""
+        return self._longer(step.field, step.length, genuine(step, AffineMap).motion(self.set))
+
+    def taylor(self, expansion: Expansion, guess: list[arb], kept: Iterable[int]) -> "Flow":
+        """One more step, by an expansion about the present set."""
+        if genuine(expansion, Expansion).start is not self.set:
+            raise ValueError("the expansion is about another set")
+        motion = taylor_motion(expansion, guess, frozenset(kept))
+        return self._longer(expansion.field, expansion.length, motion)
+
+    def barred(self, axis: int, floor: fmpq, ceiling: fmpq) -> "Flow":
+        """With one state of the last step tightened by the barrier lemma."""
+        step = genuine(self.last, Step)
+        during, after = barrier(step, genuine(axis, int), fmpq(floor), fmpq(ceiling))
+        return self._tighter(
+            with_side(step.sweep, axis, *during), with_side(self.box, axis, *after)
+        )
+
+    def fenced(self, fence: Box) -> "Flow":
+        """With the last step cut to a box that the fence lemma shows it cannot leave."""
+        fence = [(fmpq(low), fmpq(high)) for low, high in fence]
+        if not is_fence(genuine(self.last, Step), fence):
+            raise ArithmeticError("the box is no fence")
+        return self._tighter(fence, fence)
+
+    def defined(self) -> "Flow":
+        """With the last step shown to stay in the domain of the true equations."""
+        step = genuine(self.last, Step)
+        step.field.require_defined(step.sweep)
+        return self._derived(step._replace(is_defined=True), self.set, self.box)
+
+    def reduced(self, kept: Iterable[int]) -> "Flow":
+        """With a simpler set, which keeps only these columns of the noise."""
+        return self._derived(self.last, self.set.reduced(frozenset(kept)), self.box)
+
+    def boxed(self, axis: int) -> "Flow":
+        """With one state of the set taken from the box, which holds the solutions too."""
+        side = self.box[genuine(axis, int)]
+        return self._derived(self.last, self.set.with_side(axis, side), self.box)
+
+    def _longer(self, field: Field, length: fmpq, motion: Motion) -> "Flow":
+        """Assumes that the motion is that of the present set. The lemmas need time to advance."""
+        if length <= 0:
+            raise ValueError("the length of a step must be positive")
+        step = Step(
+            self.last, field, length, self.box, motion.sweep, motion.corners, False, motion.notes
+        )
+        return self._derived(step, motion.end, box_of(motion.end.hull.entries()))
+
+    def _tighter(self, sweep: Box, box: Box) -> "Flow":
+        """Assumes that these hold the solutions too, during the last step and at its end."""
+        step = genuine(self.last, Step)
+        sweep = common(step.sweep, sweep)
+        box = common(common(self.box, box), sweep)
+        return self._derived(step._replace(sweep=sweep), self.set, box)
+
+    def _derived(self, last: Step | None, zonotope: Zonotope, box: Box) -> "Flow":
+        """A flow from the same start. The caller has proved it."""
+        flow = copy(self)
+        flow.last, flow.set, flow.box = last, zonotope, box
+        return flow

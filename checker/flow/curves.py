@@ -1,0 +1,112 @@
+"""Bounds on a sub-expression that reads the states through one node alone, its *pivot*.
+
+Such a *curve* φ(t) may be steep, as tanh(100*t) is. It may name t twice, as t/sqrt(t^2 + 0.001)
+does, and then its range over a wide interval comes out far too large. Both are mended by holding
+it between two parallel lines, which are found on pieces of the interval.
+"""
+
+from collections.abc import Callable, Iterable
+
+from flint import fmpq
+
+from checker.boxes import ZERO, Interval
+from checker.equations.derivatives import jacobian
+from checker.equations.graph import Graph
+from checker.equations.program import Program
+from checker.equations.ranges import add, hull, multiply, shortened, subtract
+from checker.equations.system import Mode
+from checker.flow.extension import EXTENDED
+from checker.flow.trust import genuine
+
+
+class Curve:
+    """The node `root` of a mode, as a function φ(t) of the value t of the node `pivot`.
+
+    φ may read parameters and disturbances: each bound holds for all their values. If it reads a
+    state other than through the pivot, every attempt to bound it raises a KeyError.
+    """
+
+    def __init__(
+        self, mode: Mode, root: int, pivot: int, pieces: Callable[[Interval], Iterable["Strip"]]
+    ) -> None:
+        """`pieces` is steering: it is asked for strips that cover an interval."""
+        self.mode, self.root, self.pivot = mode, genuine(root, int), genuine(pivot, int)
+        self._pieces = pieces
+        graph = Graph()
+        self._t = graph.variable(len(mode.rates) + len(mode.uncertain))  # a new index
+        copies = {pivot: self._t}
+        for place in mode.graph.beneath([root]):
+            if place != pivot:
+                copies[place] = graph.copy_node(mode.graph, place, copies)
+        others = mode.uncertain.keys() & copies.keys()
+        self._uncertain = {copies[place]: mode.uncertain[place] for place in others}
+        self._value = copies[root]
+        self._for_value = Program(graph, [self._value], EXTENDED)
+        size = len(graph.nodes)
+        entries = jacobian(graph, [self._value], [self._t])
+        self._derivative = entries[0][2] if entries else graph.number(ZERO)
+        # All the new nodes are evaluated, since any of them may be the one that divides by zero.
+        roots = [self._derivative, *range(size, len(graph.nodes))]
+        self._for_derivative = Program(graph, roots, EXTENDED)
+
+    def value(self, span: Interval) -> Interval:
+        """Holds φ(t) for each t in the span, and shows that it is defined."""
+        return self._for_value.ranges(self._uncertain | {self._t: span})[self._value]
+
+    def derivative(self, span: Interval) -> Interval:
+        """Holds φ'(t) for almost every t in the span, and shows that φ is Lipschitz there."""
+        self.value(span)
+        return self._for_derivative.ranges(self._uncertain | {self._t: span})[self._derivative]
+
+    def gap(self, span: Interval, slope: fmpq = ZERO) -> Interval:
+        """Holds φ(t) - slope·t for each t in the span."""
+        return _by_pieces(self, span, slope, self._pieces(span))
+
+
+class Strip:
+    """The fact that φ(t) is defined, and φ(t) - slope·t lies in `gap`, for each t in `span`."""
+
+    def __init__(
+        self, curve: Curve, span: Interval, slope: fmpq | None, pieces: Iterable["Strip"] = ()
+    ) -> None:
+        """From pieces if there are any; else by the derivative; without a slope, by the range."""
+        self.curve = genuine(curve, Curve)
+        self.span = min(map(fmpq, span)), max(map(fmpq, span))
+        self.slope = fmpq(slope or 0)
+        if pieces:
+            self.gap = _by_pieces(curve, self.span, self.slope, pieces)
+        elif slope is None:
+            self.gap = curve.value(self.span)
+        else:
+            self.gap = _by_mean_value(curve, self.span, self.slope)
+
+
+def _by_mean_value(curve: Curve, span: Interval, slope: fmpq) -> Interval:
+    """The gap of a curve that is Lipschitz on the span.
+
+    With m the middle, φ(t) - slope·t = φ(m) - slope·m + ∫ₘᵗ (φ' - slope).
+    """
+    middle = (span[0] + span[1]) / 2
+    radius = span[1] - middle
+    at_middle = subtract(curve.value((middle, middle)), (slope * middle,) * 2)
+    tilt = subtract(curve.derivative(span), (slope, slope))
+    return shortened(add(at_middle, multiply(tilt, (-radius, radius))))
+
+
+def _by_pieces(curve: Curve, span: Interval, slope: fmpq, pieces: Iterable[Strip]) -> Interval:
+    """The gap, from strips that cover the span from left to right.
+
+    On a strip with slope s, φ(t) - slope·t lies in its gap plus (s - slope)·t.
+    """
+    reached, high = span  # all below `reached` is covered
+    gaps = []
+    for strip in pieces:
+        first, last = genuine(strip, Strip).span
+        if strip.curve is not curve or not first <= reached <= last:
+            break
+        covered = reached, min(last, high)
+        gaps.append(add(strip.gap, multiply((strip.slope - slope,) * 2, covered)))
+        if last >= high:
+            return shortened(hull(*gaps))
+        reached = last
+    raise ValueError("the strips do not cover the interval")

@@ -1,0 +1,65 @@
+"""A Taylor step: bounds how far solutions are from the polynomial part, and shows they last."""
+
+from flint import arb, arb_mat
+
+from checker.equations.program import Ranges
+from checker.equations.ranges import ball, hull, subtract
+from checker.flow.balls import UNIT, box_of, vector
+from checker.flow.expansion import Expansion
+from checker.flow.motion import Motion, combine
+from checker.flow.response import respond
+
+
+class SmallGuessError(ArithmeticError):
+    """The bound on the response, `found`, is not strictly inside the guess."""
+
+    def __init__(self, found: arb_mat) -> None:
+        """Steering may try again with a guess that is larger than `found`."""
+        super().__init__("the enclosure grows without bound")
+        self.found = found
+
+
+def taylor_motion(expansion: Expansion, guess: list[arb], kept: frozenset[int]) -> Motion:
+    """Bounds the response r = x - c, given a guess at its magnitude in each state.
+
+    With v = (x - z, u - u₀), and a and b the Jacobians of g along z, Taylor's theorem gives
+        r' = a·r + b·(u - u₀) + defect + vᵀ·Hessian·v/2.
+    While r stays within the guess, the state is in a known box, on which all of this is bounded.
+    That bounds r. If this bound is strictly inside the guess, r can never reach the guess's edge,
+    so the state never leaves that box.
+
+    On the box the extended f is defined and bounded, and its convex hull is upper semicontinuous
+    in x. So a solution exists (Carathéodory, Filippov), and each can be continued to the end of
+    the step. Uniqueness is not needed.
+    """
+    field, held = expansion.field, expansion.held
+    room = vector([arb(size).abs_upper() * UNIT for size in guess])
+    box = box_of((expansion.calm + room).entries())
+    signals = field.signals(box, held)
+    # The Hessian is taken somewhere on the way from (z, u₀) to (x, u), and the box holds z too.
+    points = {place: (value, value) for place, value in held.items()}
+    way = points | {place: hull(side, points[place]) for place, side in signals.items()}
+    hessian = field.for_hessian.ranges(way | dict(enumerate(box)))
+    moves = [ball(subtract(side, points[place])) for place, side in signals.items()]
+    bend = _quadratic(expansion, hessian, (expansion.offset + room).entries() + moves)
+    response = respond(expansion.a, expansion.defect + bend, expansion.b, moves, kept)
+    for found, edge in zip(response.during.entries(), room.entries(), strict=True):
+        if not abs(found) < edge.rad():
+            raise SmallGuessError(response.during)
+    return combine(expansion.controls, expansion.calm, response, (response.during, bend, moves))
+
+
+def _quadratic(expansion: Expansion, hessian: Ranges, v: list[arb]) -> arb_mat:
+    """Holds vᵀ·Hessian·v/2, times the length of the step, for each component of g.
+
+    An entry off the diagonal stands for itself and its mirror image, which cancels the half. On
+    the diagonal, vⱼ² lies between 0 and the square of its magnitude.
+    """
+    total = arb_mat(expansion.field.size, 1)
+    for i, j, k, place in expansion.field.hessian:
+        entry = ball(hessian[place])
+        if j == k:
+            total[i, 0] += (entry * v[j].abs_upper() ** 2 / 2).union(arb(0))
+        else:
+            total[i, 0] += entry * v[j] * v[k]
+    return total * arb(expansion.length)

@@ -1,0 +1,33 @@
+"""Rough sizes, for choices of which any is sound."""
+
+import math
+
+from flint import arb, fmpq
+
+from checker.boxes import Interval
+
+LARGEST = 1e150
+"""Sizes are cut to this, so that a product of two of them is still a float."""
+
+
+def near(number: fmpq | arb) -> float:
+    """A float close to a number, or to the middle of a ball."""
+    value = float(arb(number))
+    return LARGEST if math.isnan(value) else max(-LARGEST, min(value, LARGEST))
+
+
+def width(side: Interval) -> float:
+    return near(side[1] - side[0])
+
+
+def magnitude(side: Interval) -> float:
+    return max(-near(side[0]), near(side[1]))
+
+
+def middle(side: Interval) -> fmpq:
+    return (side[0] + side[1]) / 2
+
+
+def fraction(value: float) -> fmpq:
+    """The same number, for the kernel."""
+    return fmpq(*value.as_integer_ratio())

@@ -1,0 +1,214 @@
+"""One attempt at a flow: chooses the length of each step, so as to keep to one claim's boxes."""
+
+from typing import NamedTuple
+
+from flint import arb, arb_mat, fmpq
+
+from checker.boxes import ZERO, Box, common
+from checker.display import show, show_box
+from checker.equations.ranges import UndefinedError
+from checker.equations.system import Mode
+from checker.flow.balls import box_of, union
+from checker.flow.chain import Flow
+from checker.flow.claim import Claim, Ledger
+from checker.flow.zonotope import Zonotope
+from checker.steering import tightening
+from checker.steering.effort import Allowance, OutOfWorkError, set_level
+from checker.steering.floats import LARGEST, magnitude, near, width
+from checker.steering.stepper import Stepper, stepper
+
+TICKS = 2**44
+"""Of a slice. No step is shorter than one, and the steps of a slice sum to it."""
+STEPS_BEFORE_GROWTH = 4
+"""After this many steps, the next is tried twice as long."""
+GENTLE_HALVINGS = 12
+"""A step is halved this often. After that it is cut to an eighth, to find a dead end sooner."""
+HALVINGS_AT_AN_EDGE = 3
+HALVINGS_ELSEWHERE = 12
+"""After so many halvings at the first level, each steep term is tried as a line."""
+DEFECT = 1 / 32
+"""At the first level, the defects of a whole pattern may come to this share of a stored width."""
+LEAST_SHARE = 0.002
+"""Of that, which even the shortest step may use."""
+LEAST_WIDTH = 0.001
+"""A stored side counts as at least this share of its distance from 0, so that a point has room."""
+MOST_BEND = 0.05
+"""At the first level, the share of a width that nonlinearity may add in one step."""
+HALVINGS_FOR_BEND = 5
+"""If a step so much shorter still adds more, the set is too wide for any step."""
+STEPS_BEFORE_TIDYING = 8
+"""In an undisturbed affine flow only rounding adds radii, so few steps need to remove them."""
+
+
+class Method(NamedTuple):
+    """How a run goes about its steps."""
+
+    level: int = 0
+    is_exact: bool = False  # whether barriers tighten every step, not just one that sticks out
+    steps: int = 0  # if not 0: so many to a slice, and the set may be as wide as it likes
+
+
+class MissError(Exception):
+    """Ends a run, where an ArithmeticError only shortens a step."""
+
+
+class Run:
+    """Follows the box `block`, and holds the solutions from `piece` against the claim's boxes.
+
+    After a miss, its attributes say what might do better.
+    """
+
+    def __init__(
+        self, ledger: Ledger, claim: Claim, piece: Box, method: Method, allowance: Allowance
+    ) -> None:
+        self.ledger, self.claim, self.piece, self.method = ledger, claim, piece, method
+        self.modes = [ledger.plant.modes[label] for label in claim.pattern]
+        self.time = ZERO
+        self.bend = 0.0  # the share of a width that nonlinearity has added
+        self.blame = [0.0] * len(piece)  # for each axis of the block, how much it adds to that
+        self.corner = [low for low, _ in piece]  # the start that is likeliest to leave a box
+        self.is_apart = False  # whether no solution was in the box that it missed
+        self.excess = 1.0  # by what share of its width that box was missed
+        self.is_stuck = False  # whether even the shortest step failed
+        self.was_steep = False  # whether a curve had to be replaced by a line
+        self._allowance = allowance
+        self._longest = self._ticks = TICKS // (method.steps or 2**method.level)
+        self._taken = 0
+        self._guess = [arb(0)] * len(piece)
+
+    def follow(self, block: Box | None = None) -> Flow:
+        """A flow from the block, by default the piece, that proves the claim for the piece."""
+        self._settings = set_level(self.method.level)
+        flow = Flow(block or self.piece, self.ledger.frames[self.claim.start_frame])
+        self._offsets = flow.offsets(self.piece)
+        for j, (mode, boxes) in enumerate(zip(self.modes, self.claim.tube, strict=True)):
+            length = self.ledger.plant.period / len(boxes)
+            for i, stored in enumerate(boxes):
+                flow = self._cross(flow, mode, length, stored, f"tube[{j}][{i}]")
+        frame = self.ledger.frames[self.claim.post_frame]
+        if frame is None:
+            self._require(flow.set, flow.box, self.claim.post, "post", self.time)
+        else:
+            image = flow.set.mapped(arb_mat(frame), flow.set.centre * 0)
+            self._require(image, box_of(image.hull.entries()), self.claim.post, "post", self.time)
+        return flow
+
+    def _cross(self, flow: Flow, mode: Mode, length: fmpq, stored: Box, label: str) -> Flow:
+        """Takes the steps of one slice."""
+        left = TICKS
+        while left > 0:
+            ticks = min(self._ticks, left)
+            try:
+                steps = stepper(mode, self.method.level, self._settings)
+                self._allowance.spend(steps.cost(flow))
+                flow = self._advance(flow, steps, length * ticks / TICKS, stored, label)
+            except OutOfWorkError as error:
+                raise MissError(f"{error} in {label}, at t = {show(self.time)}") from None
+            except (ArithmeticError, ValueError) as error:  # Arb raises either
+                if min(ticks, self._ticks) == 1:
+                    self.is_stuck = True
+                    raise MissError(f"at t = {show(self.time)}, {error}") from None
+                self._ticks = ticks // 2 if ticks > TICKS >> GENTLE_HALVINGS else max(ticks // 8, 1)
+                continue
+            left -= ticks
+            self.time += length * ticks / TICKS
+            self._taken += 1
+            if self._taken % STEPS_BEFORE_GROWTH == 0:
+                self._ticks = min(2 * self._ticks, self._longest)
+        return flow
+
+    def _advance(self, before: Flow, steps: Stepper, length: fmpq, stored: Box, label: str) -> Flow:
+        """One step that keeps to the stored box."""
+        if steps.plain.is_affine:
+            flow = steps.affine(before, length)
+        else:
+            flow = self._taylor(before, steps, length, stored)
+        if self.method.is_exact:
+            flow = tightening.barred(flow)
+        if not self._keeps_to(flow, stored):
+            flow = tightening.confined(flow, stored)
+        if not self._keeps_to(flow, stored):
+            self._require(before.set, before.box, stored, label, self.time)
+            self._require(flow.set, flow.box, stored, label, self.time + length)
+            raise ArithmeticError(f"the enclosure sticks out of {label} in the shortest step")
+        flow = tightening.in_domain(flow, stored)
+        if self.method.is_exact:
+            flow = tightening.boxed(flow)
+        is_calm = steps.plain.is_affine and not steps.plain.terms
+        if not is_calm or (self._taken + 1) % STEPS_BEFORE_TIDYING == 0:
+            flow = tightening.reduced(flow, self.method.level)
+        return flow
+
+    def _taylor(self, before: Flow, steps: Stepper, length: fmpq, stored: Box) -> Flow:
+        level = self.method.level
+        scales = self._scales(before, stored)
+        self._add_blame(before, steps, scales)
+        own = before.set.outline.at(self._offsets).entries()
+        sizes = [scale + near(ball.rad()) for scale, ball in zip(scales, own, strict=True)]
+        share = max(near(length / self.ledger.plant.period) / len(self.modes), LEAST_SHARE)
+        tolerances = [share * size * DEFECT / 4**level for size in sizes]
+        try:
+            flow, errors = steps.taylor(before, length, self._guess, tolerances, insist=False)
+        except ArithmeticError as error:
+            at_edge = isinstance(error, UndefinedError)
+            halvings = level + (HALVINGS_AT_AN_EDGE if at_edge else HALVINGS_ELSEWHERE)
+            if not (steps.may_be_steep and 1 < self._ticks <= TICKS >> halvings):
+                raise
+            flow, errors = steps.taylor(before, length, self._guess, tolerances, insist=True)
+        self.was_steep |= tightening.last_step(flow).field is not steps.plain
+        bend = max(error / size for error, size in zip(errors.bend, sizes, strict=True))
+        self.bend += bend
+        if bend > MOST_BEND / 2**level and not self.method.steps:
+            if self._ticks < TICKS >> (HALVINGS_FOR_BEND + 3 * level):
+                self._ticks = 1  # gives up
+            raise ArithmeticError("the enclosure is too wide to follow")
+        self._guess = errors.response
+        return flow
+
+    def _scales(self, flow: Flow, stored: Box) -> list[float]:
+        """For each state, the width against which its errors count."""
+        floor = LEAST_WIDTH / 256**self.method.level
+        parameters = self.ledger.plant.parameters
+        boxes = [[*stored, *parameters]]
+        if self.claim.post_frame is None:
+            boxes.append([*self.claim.post, *parameters])
+        scales = []
+        for own, *sides in zip(flow.box, *boxes, strict=True):
+            widths = [width(side) + abs(near(side[1])) * floor or LARGEST for side in sides]
+            scales.append(min(*widths, 1 + magnitude(own)))
+        return scales
+
+    def _add_blame(self, flow: Flow, steps: Stepper, scales: list[float]) -> None:
+        """The axis to cut is the one that most widens the states which act nonlinearly."""
+        widths = [width(side) for side in flow.start]
+        start = [*self.claim.start, *self.ledger.plant.parameters]
+        for i in steps.bent_axes:
+            scale = max(scales[i], 0 if self.claim.start_frame else width(start[i]) / 2)
+            for axis, size in enumerate(widths):
+                self.blame[axis] += abs(near(flow.set.axes[i, axis])) * size / scale
+
+    def _keeps_to(self, flow: Flow, stored: Box) -> bool:
+        step = tightening.last_step(flow)
+        own = step.sweep
+        if flow.start != tuple(self.piece):
+            own = common(own, box_of(union([c.at(self._offsets) for c in step.corners])))
+        return all(a <= c and d <= b for (a, b), (c, d) in zip(stored, own, strict=False))
+
+    def _require(self, states: Zonotope, box: Box, stored: Box, label: str, time: fmpq) -> None:
+        """A miss, unless the piece's own states are in the stored box at this time."""
+        own = common(box, box_of(states.outline.at(self._offsets).entries()))
+        for i, (low, high) in enumerate(stored):
+            least, most = own[i]
+            if least < low or high < most:
+                excess = max(low - least, most - high)
+                self.is_apart = least > high or most < low
+                self.excess = near(excess) / (width(own[i]) + width(stored[i]) or near(excess) or 1)
+                slopes = states.axes.tolist()[i]
+                sides = zip(self.piece, slopes, strict=True)
+                self.corner = [side[(slope > 0) == (most > high)] for side, slope in sides]
+                in_frame = label == "post" and self.claim.post_frame is not None
+                name = f"coordinate {i}" if in_frame else self.ledger.plant.states[i]
+                raise MissError(
+                    f"at t = {show(time)}, {name} is enclosed in {show_box([own[i]])}, which "
+                    f"sticks out of {label}, {show_box([stored[i]])}, by {show(excess, 3)}"
+                )

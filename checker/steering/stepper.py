@@ -1,0 +1,168 @@
+"""Makes the choices that one step of a mode needs, and has the kernel take it."""
+
+from functools import lru_cache
+from typing import NamedTuple, cast
+
+from flint import arb, arb_mat, fmpq
+
+from checker.boxes import ONE, ZERO, Box
+from checker.equations.program import Program
+from checker.equations.ranges import UndefinedError, add, multiply, subtract
+from checker.equations.system import Mode
+from checker.flow.affine import AffineMap
+from checker.flow.chain import Flow
+from checker.flow.expansion import Expansion
+from checker.flow.extension import EXTENDED
+from checker.flow.field import Field
+from checker.flow.taylor import SmallGuessError
+from checker.steering.floats import fraction, middle, near
+from checker.steering.steep import Situation, Steep, find_curves
+
+GUESSES = 5
+"""Tries at a bound on the response. If they do not settle, a shorter step is cheaper."""
+INFLATION = 1.5
+"""A guess is this many times the bound last found, since it must be strictly larger."""
+LEAST_GUESS = 2.0**-300
+"""Lets a response of exactly 0 be strictly inside its guess."""
+TURNING = 4
+"""A signal keeps its direction if that turns by less than the inverse of this in a step."""
+NODES_IN_A_STEP = 3000
+"""A step counts once more against the budget for this much of `cost`."""
+
+
+class Errors(NamedTuple):
+    """The size of what a step added to each state."""
+
+    response: list[arb]
+    bend: list[float]  # the part of it that is due to nonlinearity, and would shrink with the set
+
+
+class Stepper:
+    """One mode at one level of effort."""
+
+    def __init__(self, mode: Mode, level: int) -> None:
+        self.mode = mode
+        self.plain = Field(mode)
+        self._steep = [Steep(mode, root, pivot, level) for root, pivot in find_curves(mode)]
+        self.may_be_steep = bool(self._steep)
+        self._fields: dict[tuple[int, ...], Field] = {(): self.plain}
+        self._maps: dict[tuple[int, int], AffineMap] = {}
+        self._for_rates = Program(mode.graph, mode.rates, EXTENDED)
+        graph, size = mode.graph, len(mode.rates)
+        bent = [p for p in graph.beneath(mode.rates) if mode.moves(p) and not graph.is_linear(p)]
+        self.bent_axes = [place for place in graph.beneath(bent) if place < size]
+        nodes = len(self.plain.g.nodes) + len(self.plain.hessian)
+        self._cost = 30 * nodes + size * (nodes if bent else len(self.plain.terms)) + size**3 // 4
+
+    def cost(self, flow: Flow) -> int:
+        """What a step counts as: by the nodes to evaluate, and by the matrices to multiply."""
+        return 1 + (self._cost + self.plain.size * flow.set.noise.ncols()) // NODES_IN_A_STEP
+
+    def affine(self, flow: Flow, length: fmpq) -> Flow:
+        key = int(length.p), int(length.q)
+        if key not in self._maps:
+            step = AffineMap(self.plain, length, frozenset())
+            if kept := _kept(step.a, step.b):
+                step = AffineMap(self.plain, length, kept)
+            self._maps[key] = step
+        return flow.affine(self._maps[key])
+
+    def taylor(
+        self, flow: Flow, length: fmpq, guess: list[arb], tolerances: list[float], insist: bool
+    ) -> tuple[Flow, Errors]:
+        """`insist` replaces every curve by a line. Too large a defect is an ArithmeticError."""
+        lines, soon = self._lines(flow, length, tolerances, insist)
+        field = self._field(tuple(lines))
+        slopes = {self._steep[index].strips.curve.root: slope for index, slope in lines.items()}
+        expansion = Expansion(field, flow.set, length, _held(field, flow.box, soon, slopes))
+        defects = expansion.defect.entries()
+        if not all(defect.is_finite() for defect in defects):
+            raise UndefinedError("the solution changes too fast")  # or a domain's edge is near
+        if not all(abs(d) <= most for d, most in zip(defects, tolerances, strict=True)):
+            raise ArithmeticError("the solution changes too fast")
+        kept = _kept(expansion.a.mid(), expansion.b)
+        for attempts_left in reversed(range(GUESSES)):
+            try:
+                room = [size.abs_upper() * INFLATION + LEAST_GUESS for size in guess]
+                after = flow.taylor(expansion, room, kept)
+                break
+            except SmallGuessError as error:
+                if not attempts_left:
+                    raise
+                guess = error.found.entries()
+        return after, self._errors(after, expansion)
+
+    def _lines(
+        self, flow: Flow, length: fmpq, tolerances: list[float], insist: bool
+    ) -> tuple[dict[int, fmpq], Box]:
+        """The slope for each curve that is to be replaced, and where the step is expected to go."""
+        if not self._steep:
+            return {}, flow.box
+        centre = [(middle(side),) * 2 for side in flow.box]
+        values = self._for_rates.ranges(self.mode.uncertain | dict(enumerate(centre)))
+        moves = [multiply((ZERO, length), values[place]) for place in self.mode.rates]
+        soon = list(map(add, flow.box, moves))
+        step = Situation(flow.box, soon, near(length), tolerances)
+        slopes = {index: steep.line(step, insist) for index, steep in enumerate(self._steep)}
+        return {index: slope for index, slope in slopes.items() if slope is not None}, soon
+
+    def _field(self, replaced: tuple[int, ...]) -> Field:
+        if replaced not in self._fields:
+            curves = [self._steep[index].strips.curve for index in replaced]
+            self._fields[replaced] = Field(self.mode, curves)
+        return self._fields[replaced]
+
+    def _errors(self, after: Flow, expansion: Expansion) -> Errors:
+        notes = after.last.notes if after.last else None
+        response, bend, moves = cast(tuple[arb_mat, arb_mat, list[arb]], notes)
+        terms = zip(expansion.field.terms, moves, strict=True)
+        gaps = [move if self.mode.moves(term.place) else 0 for term, move in terms]
+        bend += expansion.b * arb_mat(len(gaps), 1, gaps)
+        return Errors(response.entries(), [near(entry.rad()) for entry in bend.entries()])
+
+
+@lru_cache(maxsize=4096)
+def stepper(mode: Mode, level: int, settings: tuple[int, int]) -> Stepper:
+    """A stepper keeps constants, so there is one for each of Arb's `settings`."""
+    return Stepper(mode, level)
+
+
+def _held(field: Field, now: Box, soon: Box, of_curves: dict[int, fmpq]) -> dict[int, fmpq]:
+    """The slope of each line, and the middle of each signal."""
+    slopes = {}
+    kinks = [term for term in field.terms if term.slope is not None and term.place not in of_curves]
+    values = (
+        _kink_program(field).ranges(field.mode.uncertain | dict(enumerate(now))) if kinks else {}
+    )
+    for place, _, slope in field.terms:
+        if slope is not None:
+            slopes[slope] = of_curves[place] if place in of_curves else _chord(field, place, values)
+    signals = field.signals(soon, slopes)
+    return slopes | {signal: middle(side) for signal, side in signals.items()}
+
+
+@lru_cache(maxsize=4096)
+def _kink_program(field: Field) -> Program:
+    nodes = field.f.nodes
+    kinks = [term.place for term in field.terms if nodes[term.place].operation in ("abs", "max")]
+    return Program(field.f, kinks, EXTENDED | {"curve": lambda span, curve: curve.gap(span)})
+
+
+def _chord(field: Field, place: int, values: dict[int, tuple[fmpq, fmpq]]) -> fmpq:
+    """The slope of the chord of |t| over the range that a kink has now."""
+    spans = [values[operand] for operand in field.f.nodes[place].operands]
+    low, high = subtract(*spans) if len(spans) == 2 else spans[0]
+    if low >= 0 or high <= 0:
+        return ONE if low >= 0 else -ONE
+    return fraction(near((high + low) / (high - low)))
+
+
+def _kept(a: arb_mat, b: arb_mat) -> frozenset[int]:
+    """The signals that move several states at once, in a direction that turns slowly."""
+    kept = set()
+    columns = zip(b.transpose().tolist(), (a * b).transpose().tolist(), strict=True)
+    for index, (push, turn) in enumerate(columns):
+        sizes = [abs(near(entry)) for entry in push]
+        if sum(sizes) > max(sizes) > TURNING * max(abs(near(entry)) for entry in turn):
+            kept.add(index)
+    return frozenset(kept)

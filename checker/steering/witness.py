@@ -1,0 +1,38 @@
+"""Looks for one solution that shows an enclosure claim to be false, or hopeless."""
+
+from dataclasses import replace
+
+from checker.steering.effort import Allowance
+from checker.steering.run import Method, MissError, Run
+
+TOP_LEVEL = 2
+"""One point needs no bisection, and this level follows it to about ten digits."""
+
+
+def find_witness(run: Run, steps: int, allowance: Allowance) -> tuple[bool, str] | None:
+    """Whether the claim is false, and why it cannot be confirmed; or None if no reason is found.
+
+    It follows the corner that the run suspects, with all disturbances low, and then all high. The
+    claim is false if the kernel's enclosure of that solution is wholly outside a stored box.
+    """
+    size = len(run.piece)
+    disturbances = {p: side for p, side in run.modes[0].uncertain.items() if p >= size}
+    level = min(run.method.level + 1, TOP_LEVEL)
+    for end in (0, 1) if disturbances else (0,):
+        held = {place: (side[end], side[end]) for place, side in disturbances.items()}
+        modes = {mode: replace(mode, uncertain=mode.uncertain | held) for mode in run.modes}
+        point = [(value, value) for value in run.corner]
+        probe = Run(
+            run.ledger, run.claim, point, Method(level), Allowance(steps, allowance.deadline)
+        )
+        probe.modes = [modes[mode] for mode in run.modes]
+        try:
+            probe.follow()
+        except MissError as miss:
+            if probe.is_apart or (probe.is_stuck and (probe.time == 0 or level == TOP_LEVEL)):
+                frame = run.claim.start_frame
+                where = f"from {run.corner}" + (f" in frame {frame!r}" if frame else "")
+                if held:
+                    where += f" with disturbances {[value for value, _ in held.values()]}"
+                return probe.is_apart, f"{where}: {miss}"
+    return None
