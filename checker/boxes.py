@@ -26,3 +26,17 @@ def with_side(box: Box, axis: int, low: fmpq, high: fmpq) -> Box:
     sides = list(box)
     sides[axis] = low, high
     return sides
+
+
+def meets(first: Box, second: Box) -> bool:
+    """Whether two boxes, neither of them empty, share a point."""
+    return all(a <= d and c <= b for (a, b), (c, d) in zip(first, second, strict=True))
+
+
+def hull(boxes: Sequence[Box]) -> Box:
+    """The least box that holds all of one or more boxes."""
+    sides = []
+    for intervals in zip(*boxes, strict=True):
+        lows, highs = zip(*intervals, strict=True)
+        sides.append((min(lows), max(highs)))
+    return sides

@@ -1,18 +1,35 @@
-"""Numbers and boxes in messages."""
+"""Numbers and boxes as text."""
 
 from decimal import Context, Decimal
+from fractions import Fraction
 
 from flint import fmpq
 
+from checker import limits
 from checker.boxes import Box
-
-INFINITY = fmpq(10) ** 2100  # stands for "inf": the limits keep any sum of two numbers below it
+from checker.sets.infinity import INFINITY
 
 
 def show(number: fmpq, digits: int = 9) -> str:
-    rounded = Context(prec=digits).divide(Decimal(int(number.p)), int(number.q))
-    return "inf" if number == INFINITY else "-inf" if number == -INFINITY else f"{rounded:g}"
+    """Rounded to some significant digits."""
+    if number in (INFINITY, -INFINITY):
+        return "inf" if number is INFINITY else "-inf"
+    return f"{Context(prec=digits).divide(Decimal(int(number.p)), int(number.q)):g}"
 
 
 def show_box(box: Box) -> str:
+    """Rounded, side by side."""
     return " × ".join(f"[{show(low)}, {show(high)}]" for low, high in box)
+
+
+def spell(number: fmpq) -> str:
+    """Exactly: as a decimal where a short one is equal, and otherwise as a fraction."""
+    short = show(number, digits=30)
+    if number in (INFINITY, -INFINITY):
+        return short
+    if (
+        number.height_bits() < 3 * limits.DIGITS
+        and fmpq(*Fraction(short).as_integer_ratio()) == number
+    ):
+        return short
+    return str(number)

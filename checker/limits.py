@@ -1,10 +1,10 @@
 """The limits on a certificate, each far above real use. A file past one is malformed."""
 
 FILE_BYTES = 256 * 2**20
-CELLS = 1_000_000
+CELLS = 1_000_000  # and parts
 PATTERN = 100_000  # periods of a pattern
 SLICES = 10_000  # of a period
-VARIABLES = 256  # states, parameters and disturbances, each
+VARIABLES = 256  # states, parameters, disturbances and outputs, each
 MODES = 10_000
 VISITS = 1_000  # zones to visit
 DIGITS = 1_000  # characters of a number, and the size of its decimal exponent
@@ -15,8 +15,16 @@ ALL_BITS = 200_000_000  # the same, summed over the constants of all the modes
 MODE_TEXT = 1_000_000  # characters in the definitions, dynamics and entries of a mode
 ALL_TEXT = 10_000_000  # the same, summed over the modes
 NODES = 5_000_000  # variables and distinct sub-expressions, summed over the modes
+ANGLES = 16  # periodic states
+FRAMES = 100_000
+FRAME_BITS = 200_000  # of the entries of one frame's matrix, summed
+HOLDS = 10_000
+
+# Past these a file is still well formed.
 DERIVATIVES = 600_000  # partial ones, of all sub-expressions; past it a cell is unconfirmed
-FAILURES = 20  # parts whose enclosure fails, after which the rest are left untried
+FAILURES = 20  # of one claim, after which the rest of it is left untried
 MAGNITUDE_BITS = 262_144  # a bound above 2 to this power leaves a claim unconfirmed
 FRACTION_BITS = 600  # of a bound that is kept exact; a longer one is rounded outward
 PRECISION = 128  # bits of Arb's arithmetic, where steering does not choose them
+SHIFTS = 1_000  # whole turns that a sensor error spans; past it every angle is taken as possible
+DETAIL = 1_000  # characters of a failure's detail

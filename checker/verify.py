@@ -1,25 +1,30 @@
-"""Reads a certificate, tries all seven claims, and gives the verdict."""
+"""Reads a certificate, tries every claim, and gives the verdict."""
 
+import gc
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
+from functools import partial
 from hashlib import sha256
 from itertools import islice
 from os import PathLike
 
-from flint import fmpq
-from pydantic import ValidationError
-
-from checker.claims import exact_failures
-from checker.deadline import Deadline
-from checker.enclosure import Claim, Executor, Plant, enclosure_failures
-from checker.equations.system import Mode
-from checker.geometry import widened
-from checker.limits import FILE_BYTES
-from checker.reader import Certificate, read
+from checker import limits
+from checker.claims import arrival, plant, safety, switching
+from checker.claims.case import Case, Faults, Node
+from checker.claims.graph import Graph
+from checker.claims.plant import Progress
+from checker.claims.targets import Targets
+from checker.deadline import Deadline, OutOfTimeError
+from checker.enclosure import Executor
+from checker.equations.ranges import arb_settings
 from checker.report import Failure, Report
+from checker.sets.fault import Fault
+from checker.statement import Statement
+from checker.steering import witnesses
 
-File = str | PathLike[str]
-Progress = Callable[[int, int], None] | None  # is told how many cells are done, of how many
+__all__ = ["Executor", "check", "check_file"]
+
+_MEBIBYTE = 2**20
 
 
 def check(
@@ -30,23 +35,32 @@ def check(
     progress: Progress = None,
     time_limit: float | None = None,
 ) -> Report:
-    """Judges a certificate; bad input gives a report too. `budget` multiplies the work allowed."""
+    """Judges a certificate; bad input gives a report too.
+
+    `budget` multiplies the work allowed. After `time_limit` seconds, what is left is unconfirmed.
+    """
     deadline = Deadline(None if time_limit is None else time.time() + time_limit)
-    digest = sha256(data).hexdigest() if len(data) <= FILE_BYTES else None  # it may be cut short
+    digest = sha256(data).hexdigest() if len(data) <= limits.FILE_BYTES else None  # or cut short
+    collecting = gc.isenabled()
+    gc.disable()  # for speed: what follows makes millions of objects that last, and few cycles
     try:
-        certificate, modes = read(data)
-    except ValidationError as error:
-        first = error.errors()[0]
-        return _malformed(digest, f"{'.'.join(map(str, first['loc']))}: {first['msg']}")
+        case = Case(data, budget, deadline)
+    except OutOfTimeError as error:
+        failure = Failure("start", None, None, "unconfirmed", f"{error} in reading the file")
+        return Report("REJECTED", digest, (failure,))
     except (ValueError, RecursionError, MemoryError) as error:
         return _malformed(digest, str(error) or "there is not enough memory to read it")
-    enclosures = _enclosures(certificate, modes, budget, executor, progress, deadline)
-    failures = (*exact_failures(certificate, budget), *enclosures)
-    return Report("REJECTED" if failures else "VERIFIED", digest, failures, certificate.problem)
+    else:
+        failures, statement = _without_flows(case)
+    finally:
+        if collecting:
+            gc.enable()
+    failures += _failures("enclosure", plant.enclosure_faults(case, executor, progress))
+    return Report("REJECTED" if failures else "VERIFIED", digest, tuple(failures), statement)
 
 
 def check_file(
-    path: File,
+    path: str | PathLike[str],
     *,
     budget: int = 1,
     executor: Executor | None = None,
@@ -56,33 +70,53 @@ def check_file(
     """As `check`, for a file. One that cannot be read is malformed."""
     try:
         with open(path, "rb") as file:  # in blocks, and no more than is needed to pass the limit
-            data = b"".join(islice(iter(lambda: file.read(2**20), b""), FILE_BYTES // 2**20 + 1))
+            blocks = iter(partial(file.read, _MEBIBYTE), b"")
+            data = b"".join(islice(blocks, limits.FILE_BYTES // _MEBIBYTE + 1))
     except (OSError, ValueError, MemoryError) as error:
         return _malformed(None, f"cannot be read: {error}")
     return check(data, budget=budget, executor=executor, progress=progress, time_limit=time_limit)
 
 
 def _malformed(digest: str | None, detail: str) -> Report:
-    return Report("MALFORMED", digest, (Failure(None, None, None, "false", detail[:1000]),))
+    """The report on a file that no claim is tried on."""
+    failure = Failure(None, None, None, "false", detail[: limits.DETAIL])
+    return Report("MALFORMED", digest, (failure,))
 
 
-def _enclosures(
-    cert: Certificate,
-    modes: dict[str, Mode],
-    budget: int,
-    pool: Executor | None,
-    tell: Progress,
-    deadline: Deadline,
-) -> Iterator[Failure]:
-    problem = cert.problem
-    errors = [problem.sensor_error.get(state, fmpq(0)) for state in problem.states]
-    places = [(stage.name, index) for stage in cert.stages for index in range(len(stage.cells))]
-    plant = Plant(problem.states, problem.period, list(problem.parameters.values()), modes, {})
-    claims = [
-        Claim(tuple(cell.pattern), widened(cell.box, errors), cell.tube, cell.post, None, None)
-        for stage in cert.stages
-        for cell in stage.cells
-    ]
-    for index, status, detail in enclosure_failures(plant, claims, budget, pool, tell, deadline):
-        stage, cell = (None, None) if index is None else places[index]
-        yield Failure("enclosure", stage, cell, status, detail)
+def _without_flows(case: Case) -> tuple[list[Failure], Statement]:
+    """The failures of every claim but `enclosure`, and the statement."""
+    graph = Graph(case)
+    targets = Targets(graph)
+    claims = {
+        "start": arrival.start_faults(case),
+        "cover": arrival.cover_faults(case),
+        "post": arrival.post_faults(case),
+        "safe": safety.safe_faults(case),
+        "avoid": safety.avoid_faults(case),
+        "objective": targets.objective_faults(),
+        "timing": targets.timing_faults(),
+        "switching": switching.switching_faults(graph),
+        "periodic": plant.periodic_faults(case),
+    }
+    with arb_settings():
+        failures = [found for name, faults in claims.items() for found in _failures(name, faults)]
+        if failures:
+            return failures, Statement(case.problem, {}, {}, [])
+        unfound = list(arrival.starts_without_a_state(case))
+    return [], Statement(case.problem, case.certificate.frames, targets.times(), unfound)
+
+
+def _failures(claim: str, faults: Faults) -> Iterator[Failure]:
+    """Yields nothing only if the claim's generator runs to its end without a fault."""
+    try:
+        for node, fault in islice(faults, limits.FAILURES):
+            yield _failure(claim, node, fault)
+    except Exception as error:  # the time limit too
+        yield Failure(claim, None, None, "unconfirmed", str(error) or repr(error))
+
+
+def _failure(claim: str, node: Node | None, fault: Fault) -> Failure:
+    """A fault, as it is reported."""
+    status = "false" if fault.known is True else "unconfirmed"
+    stage, cell = (node.stage, node.cell) if node else (None, None)
+    return Failure(claim, stage, cell, status, str(witnesses.detail(node, fault))[: limits.DETAIL])

@@ -16,10 +16,11 @@ from typing import Any
 import atheris
 
 with atheris.instrument_imports(include=["checker"]):
-    import checker
-    from checker import verify
     from checker.graph import Graph
     from checker.syntax import names
+
+    import checker
+    from checker.claims import plant
 
 ODD_VALUES: list[Any] = [None, 0, True, "", "inf", "-inf", "0", "1e1000", "x", "\ud800", [], {}]
 
@@ -93,6 +94,6 @@ if __name__ == "__main__":
     if sys.argv.pop(1) == "expression":
         atheris.Setup(sys.argv, expression)
     else:
-        verify.decide_all = lambda task: (task[0], [verify.CONFIRMED] * len(task[2]))
+        plant.enclosure_faults = lambda *_: iter(())
         atheris.Setup(sys.argv, certificate, custom_mutator=mutate)
     atheris.Fuzz()

@@ -13,12 +13,13 @@ import jsonschema
 import pytest
 
 import checker
-from checker.reader import Certificate
 from tests.support.judging import CONFORMANCE
+from tools.schema import PUBLISHED, schema
 
 ROOT = Path(__file__).parents[2]
-FILES = sorted(CONFORMANCE.glob("*/*.json"))
+FILES = sorted(CONFORMANCE.parent.glob("conformance*/*/*.json"))
 SOURCES = sorted((ROOT / "checker").rglob("*.py"))
+TRUSTED = [path for path in SOURCES if "steering" not in path.parts]
 EXIT = {"valid": 0, "forged": 1, "malformed": 2}
 
 
@@ -35,7 +36,7 @@ def test_the_verdicts_hold_without_assertions():
     script = "import sys, checker; print([checker.check_file(p).exit_code for p in sys.argv[1:]])"
     command = [sys.executable, "-O", "-c", script, *FILES]
     codes = json.loads(subprocess.check_output(command, cwd=ROOT))
-    assert len(codes) > 60
+    assert len(codes) > 120
     assert codes == [EXIT[path.parent.name] for path in FILES]
 
 
@@ -55,22 +56,35 @@ def test_the_folder_works_alone(tmp_path):
     assert (done.returncode, done.stdout.splitlines()[-1]) == (0, "VERIFIED")
 
 
-def test_the_source_is_small_and_runs_no_text():
-    texts = [path.read_text() for path in SOURCES]
-    assert 0 < sum(len(text.splitlines()) for text in texts) <= 1500
-    nodes = [node for text in texts for node in ast.walk(ast.parse(text))]
-    assert not any(isinstance(node, ast.Assert) for node in nodes)
-    assert not {"eval", "exec", "compile"} & {n.id for n in nodes if isinstance(n, ast.Name)}
+def nodes(paths):
+    return [node for path in paths for node in ast.walk(ast.parse(path.read_text("utf-8")))]
+
+
+def test_the_trusted_source_is_small():
+    assert 0 < sum(isinstance(node, ast.stmt | ast.expr) for node in nodes(TRUSTED)) < 17_000
+
+
+def test_the_source_has_no_assertion_and_runs_no_text():
+    found = nodes(SOURCES)
+    assert not any(isinstance(node, ast.Assert) for node in found)
+    assert not {"eval", "exec", "compile"} & {n.id for n in found if isinstance(n, ast.Name)}
+
+
+@pytest.mark.parametrize("path", TRUSTED, ids=lambda path: str(path.relative_to(ROOT)))
+def test_a_trusted_file_is_plain(path):
+    found = nodes([path])
+    functions = [node for node in found if isinstance(node, ast.FunctionDef)]
+    assert [node.name for node in functions if not ast.get_docstring(node)] == []
+    assert not any(isinstance(node, ast.NamedExpr) for node in found)
+    assert not any(isinstance(n, ast.Constant) and isinstance(n.value, float) for n in found)
 
 
 def test_the_published_schema_is_the_model():
-    published = json.loads((ROOT / "docs" / "certificate.schema.json").read_text())
+    published = json.loads(PUBLISHED.read_text())
+    assert published == schema()
     validator = jsonschema.validators.validator_for(published)(published)
+    misshapen = {"nan-bound", "number-not-a-string", "unknown-key", "empty-pattern"}
+    misshapen |= {"new-key-in-format-1", "parts-and-post", "unbounded-part", "newer-format"}
     for path in FILES:
-        if path.parent.name != "malformed":
-            validator.validate(json.loads(path.read_text()))
-    for name in ("nan-bound", "number-not-a-string", "unknown-key", "empty-pattern"):
-        text = (CONFORMANCE / "malformed" / f"{name}.json").read_text()
-        assert not validator.is_valid(json.loads(text))
-    del published["$schema"]
-    assert published == Certificate.model_json_schema()
+        if path.parent.name != "malformed" or path.stem in misshapen:
+            assert validator.is_valid(json.loads(path.read_text())) == (path.stem not in misshapen)

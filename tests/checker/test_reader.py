@@ -37,7 +37,7 @@ def many(count, value):
 
 
 BREACHES = [
-    ({"format": "switchcert/2"}, "format"),
+    ({"format": "switchcert/3"}, "format"),
     ({"producer": "me"}, "producer"),
     ({"problem.name": 1}, "name"),
     ({"problem.states": []}, "at least 1"),
@@ -92,7 +92,8 @@ BREACHES = [
     ({"stages.0.region": [[["-inf", "0"]]]}, "unbounded"),
     ({"stages.0.region": [[PAIR, PAIR]]}, "dimension"),
     *(({f"{CELL}.{k}": [PAIR, PAIR]}, "dimension") for k in ("box", "post", "tube.0.0")),
-    *(({f"{CELL}.{k}": [["0", "inf"]]}, "pattern") for k in ("box", "post", "tube.0.0")),
+    *(({f"{CELL}.{k}": [["0", "inf"]]}, "pattern") for k in ("post", "tube.0.0")),
+    ({f"{CELL}.box": [["0", "inf"]]}, "unbounded"),
     *(({f"{CELL}.{k}": []}, "at least 1") for k in ("box", "pattern", "next", "tube", "tube.0")),
     ({f"{CELL}.pattern": ["on", "on"]}, "wrong length"),
     ({f"{CELL}.tube": [[[PAIR]]] * 2}, "wrong length"),
@@ -212,8 +213,9 @@ def test_the_limits_are_the_published_ones():
     published = page.partition("| limit | value |")[2].partition("## Verdicts")[0]
     assert f"| file | {limits.FILE_BYTES / 2**20:.9g} MiB |" in published
     figures = {int(figure.replace(",", "")) for figure in re.findall(r"\d[\d,]*", published)}
-    others = {v for name, v in vars(limits).items() if name.isupper() and name != "FILE_BYTES"}
-    assert figures == others
+    source = Path(limits.__file__).read_text().partition("still well formed")[0]
+    names = {*re.findall(r"^([A-Z_]+) =", source, re.MULTILINE), "DERIVATIVES"} - {"FILE_BYTES"}
+    assert figures == {getattr(limits, name) for name in names}
 
 
 def test_constants_are_limited_over_all_modes_together():

@@ -12,13 +12,22 @@ import flint
 import pytest
 
 import checker
-from checker import limits, verify
+from checker import limits
 from checker.__main__ import main
+from checker.steering import batches
 from tests.support.judging import CONFORMANCE, judge, one_cell, sample
 
 VALID = CONFORMANCE / "valid" / "thermostat.json"
 FORGED = CONFORMANCE / "forged" / "enclosure--post-short-by-1e-9.json"
 MALFORMED = CONFORMANCE / "malformed" / "unknown-next.json"
+
+
+@pytest.fixture(autouse=True)
+def tasks_of_ten(monkeypatch):
+    def plan(claims):
+        return [range(len(claims))[first : first + 10] for first in range(0, len(claims), 10)]
+
+    monkeypatch.setattr(batches, "plan", plan)
 
 
 def many_cells(bad=()):
@@ -59,9 +68,9 @@ def lost(results):
         lambda results: results + results[-1:],
         lambda results: [results[0], results[0], results[2]],
         lambda results: [*results[:-1], None],
-        lambda results: [(number, answers[:-1]) for number, answers in results],
-        lambda results: [(number, answers * 2) for number, answers in results],
-        lambda results: [(number, [None] * len(answers)) for number, answers in results],
+        lambda results: [(indices, answers[:-1], []) for indices, answers, _ in results],
+        lambda results: [(indices, answers * 2, []) for indices, answers, _ in results],
+        lambda results: [(indices, [1] * len(answers), []) for indices, answers, _ in results],
     ],
 )
 def test_a_task_that_is_lost_or_answered_wrongly_is_no_pass(spoil):
@@ -121,11 +130,12 @@ def test_the_statement():
         "  zone 'S' has x in [0, 0.7]",
         "  zone 'W' has x in [2, inf]",
         "  zone 'W' has x in [-inf, -2.000000000000000001]",
-        "Proved, from every state in 'X0'",
+        "Proved, from every state in 'X0' (x in [0.1, 0.3])",
         "  Under the certificate's controller, for all the uncertainty above, the state",
-        "  - reaches 'G' in a finite time;",
-        "  - never leaves 'S', between samples too;",
-        "  - never touches 'W', between samples too;",
+        "  - reaches 'G' (x in [0.3, 0.7]) within 0.5;",
+        "  - never leaves 'S' (x in [0, 0.7]), between samples too;",
+        "  - never touches 'W' (x in [2, inf] or x in [-inf, -2.000000000000000001]),"
+        " between samples too;",
         "  - stays where every term of the active equations is defined.",
         "Assumed",
         "  The equations describe the plant. The period is exact, and switching is instant.",
@@ -134,7 +144,6 @@ def test_the_statement():
         f"Checker 0.1.0, python-flint {flint.__version__}, FLINT {flint.__FLINT_VERSION__}",
         "VERIFIED",
     ]
-    assert "  - is in 'R' again and again, for ever;" in checker.check_file(VALID).text()
 
 
 def test_look_alike_labels_are_told_apart():
@@ -202,7 +211,10 @@ def test_the_command(monkeypatch, capsys, path, code):
     assert run(monkeypatch, capsys, path) == ((code, "", text) if code == 2 else (code, text, ""))
     status, out, _ = run(monkeypatch, capsys, path, "--json", "--budget", 2)
     result = json.loads(out)
-    assert (status, list(result)) == (code, ["verdict", "sha256", "failures"])
+    assert (status, list(result)) == (
+        code,
+        ["verdict", "sha256", "failures", *["times"] * (not code)],
+    )
     assert result["sha256"] == hashlib.sha256(path.read_bytes()).hexdigest()
     assert [list(f) for f in result["failures"]] == [
         ["claim", "stage", "cell", "status", "detail"]
@@ -228,8 +240,7 @@ def test_the_exit_code_reaches_the_shell(monkeypatch):
 
 def test_a_file_is_read_to_its_end_or_past_the_limit(monkeypatch, tmp_path):
     path, start = tmp_path / "padded.json", VALID.read_bytes().ljust(2 * 2**20)
-    for module in (limits, verify):
-        monkeypatch.setattr(module, "FILE_BYTES", len(start))
+    monkeypatch.setattr(limits, "FILE_BYTES", len(start))
     path.write_bytes(start)
     report = checker.check_file(path)
     assert (report.verdict, report.sha256) == ("VERIFIED", hashlib.sha256(start).hexdigest())

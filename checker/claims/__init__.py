@@ -1,0 +1,1 @@
+"""Every claim but `enclosure`. Each is a generator of faults, and holds if it yields none."""

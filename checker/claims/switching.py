@@ -1,0 +1,89 @@
+"""The claim `switching`."""
+
+from collections import defaultdict
+from collections.abc import Iterable
+from itertools import chain, pairwise, product
+
+from checker.claims.case import Case, Faults, Node
+from checker.claims.graph import Graph
+from checker.reading.schema import Hold
+from checker.sets.fault import Fault
+from checker.steering import witnesses
+
+
+def switching_faults(graph: Graph) -> Faults:
+    """The delay, the forbidden pairs and the holds."""
+    rules = graph.case.problem.switching
+    if rules.delay:
+        yield from _delay_faults(graph.case, rules.delay)
+    if rules.forbid:
+        yield from _pair_faults(graph, set(map(tuple, rules.forbid)))
+    for hold in rules.hold:
+        yield from _hold_faults(graph, hold)
+
+
+def _delay_faults(case: Case, delay: int) -> Faults:
+    """Each pattern lasts the delay, and its first modes do not depend on the reading."""
+    openings = {
+        name: {cell.pattern[:delay] for cell in stage.cells} for name, stage in case.stages.items()
+    }
+    lists = [tuple(case.initial)]
+    for name, stage in case.stages.items():
+        lists += [cell.next for cell in stage.cells]
+        if any(len(opening) < delay for opening in openings[name]):
+            yield case.stage_node[name], Fault(True, "a pattern is shorter than the delay")
+    for names in dict.fromkeys(lists):
+        case.space.deadline.check()
+        if len({opening for name in names for opening in openings[name]}) > 1:
+            yield None, Fault(True, f"the cells of {names} differ within the delay")
+
+
+def _pair_faults(graph: Graph, forbidden: set[tuple[str, ...]]) -> Faults:
+    """No forbidden pair is adjacent in a reachable pattern, or across an edge from it."""
+    for node in graph.reachable:
+        graph.case.space.deadline.check()
+        following = {ahead.pattern[0] for ahead in graph.successors[node] if ahead.pattern}
+        found = forbidden & {*pairwise(node.pattern), *product(node.pattern[-1:], following)}
+        if found:
+            yield node, witnesses.forbidden(graph, found)
+
+
+def runs(pattern: tuple[str, ...], modes: set[str]) -> list[int]:
+    """The periods in `modes` before the first other mode, between each two, and after the last."""
+    lengths = [0]
+    for mode in pattern:
+        if mode in modes:
+            lengths[-1] += 1
+        else:
+            lengths.append(0)
+    return lengths
+
+
+def _hold_faults(graph: Graph, hold: Hold) -> Faults:
+    """No run in the hold's modes is ended too early by another mode.
+
+    The *age* is the length of the run in progress, or 0. `queue` has, by age, nodes that a path
+    can start at that age. Only two ages matter for a node, 0 and the least above 0: a longer run
+    is too short only if a shorter one is. This is Dijkstra's search for the least. The age after a
+    pattern that has another mode does not depend on the path, so all those are queued at once.
+    """
+    modes = set(hold.modes)
+    lengths = {node: runs(node.pattern, modes) for node in graph.reachable}
+    queue: dict[int, list[Iterable[Node]]] = defaultdict(list, {0: [graph.entries]})
+    for node, own in lengths.items():
+        if len(own) > 1:
+            queue[own[-1]].append(graph.successors[node])
+    seen = set()
+    while queue:
+        age = min(queue)
+        for node in dict.fromkeys(chain(*queue.pop(age))):
+            graph.case.space.deadline.check()
+            if (node, age > 0) in seen:
+                continue
+            seen.add((node, age > 0))
+            first, *rest = lengths[node]
+            *ended, last = age + first, *rest
+            if any(0 < length < hold.periods for length in ended):
+                yield node, witnesses.short_run(graph, hold, ended)
+            if not ended:
+                queue[last].append(graph.successors[node])

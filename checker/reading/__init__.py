@@ -1,0 +1,1 @@
+"""From bytes to a well-formed certificate. A breach of the format is a ValueError."""

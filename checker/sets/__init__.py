@@ -1,0 +1,1 @@
+"""The geometry of the claims: unions of boxes, frames, angles and zones."""
