@@ -28,3 +28,4 @@ FRACTION_BITS = 600  # of a bound that is kept exact; a longer one is rounded ou
 PRECISION = 128  # bits of Arb's arithmetic, where steering does not choose them
 SHIFTS = 1_000  # whole turns that a sensor error spans; past it every angle is taken as possible
 DETAIL = 1_000  # characters of a failure's detail
+TERMS = 1_000  # of a polynomial by which an identity is decided; past it, it is not confirmed

@@ -25,7 +25,7 @@ _IDENTITIES = {
     "min": "-max(-u, -v)",
     "acos": "pi/2 - asin(u)",
     "sinh": "(exp(u) - exp(-u))/2",
-    "cosh": "1 + 2*sinh(u/2)^2",
+    "cosh": "(exp(u) + exp(-u))/2",
 }
 
 

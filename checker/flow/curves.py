@@ -12,11 +12,15 @@ from flint import fmpq
 from checker.boxes import ZERO, Interval
 from checker.equations.derivatives import jacobian
 from checker.equations.graph import Graph
+from checker.equations.identities import constant_value
 from checker.equations.program import Program
 from checker.equations.ranges import add, hull, multiply, shortened, subtract
 from checker.equations.system import Mode
 from checker.flow.extension import EXTENDED
 from checker.flow.trust import genuine
+
+# Steering that is asked for strips to cover a span, for a gap with this slope.
+Pieces = Callable[[Interval, fmpq], Iterable["Strip"]]
 
 
 class Curve:
@@ -27,9 +31,12 @@ class Curve:
     """
 
     def __init__(
-        self, mode: Mode, root: int, pivot: int, pieces: Callable[[Interval], Iterable["Strip"]]
+        self, mode: Mode, root: int, pivot: int, pieces: Pieces, spelling: str | None = None
     ) -> None:
-        """`pieces` is steering: it is asked for strips that cover an interval."""
+        """Steering gives `pieces`, and maybe a `spelling` of the root whose range is tighter.
+
+        In that formula n7 stands for node 7. It is used only if it is shown to equal the root.
+        """
         self.mode, self.root, self.pivot = mode, genuine(root, int), genuine(pivot, int)
         self._pieces = pieces
         graph = Graph()
@@ -40,13 +47,17 @@ class Curve:
                 copies[place] = graph.copy_node(mode.graph, place, copies)
         others = mode.uncertain.keys() & copies.keys()
         self._uncertain = {copies[place]: mode.uncertain[place] for place in others}
-        self._value = copies[root]
-        self._for_value = Program(graph, [self._value], EXTENDED)
+        named = {f"n{place}": copy for place, copy in copies.items()}
+        self._value = graph.formula(spelling or f"n{root}", (), **named)
+        if spelling and constant_value(graph, graph.apply("-", copies[root], self._value)) != 0:
+            raise ValueError("the spelling is not shown to equal the curve")
+        # The root is evaluated too, for its domain.
+        self._for_value = Program(graph, [self._value, copies[root]], EXTENDED)
         size = len(graph.nodes)
         entries = jacobian(graph, [self._value], [self._t])
         self._derivative = entries[0][2] if entries else graph.number(ZERO)
-        # All the new nodes are evaluated, since any of them may be the one that divides by zero.
-        roots = [self._derivative, *range(size, len(graph.nodes))]
+        # Any of the new nodes may be the one that divides by zero where φ is not Lipschitz.
+        roots = [self._value, copies[root], self._derivative, *range(size, len(graph.nodes))]
         self._for_derivative = Program(graph, roots, EXTENDED)
 
     def value(self, span: Interval) -> Interval:
@@ -55,12 +66,11 @@ class Curve:
 
     def derivative(self, span: Interval) -> Interval:
         """Holds φ'(t) for almost every t in the span, and shows that φ is Lipschitz there."""
-        self.value(span)
         return self._for_derivative.ranges(self._uncertain | {self._t: span})[self._derivative]
 
     def gap(self, span: Interval, slope: fmpq = ZERO) -> Interval:
         """Holds φ(t) - slope·t for each t in the span."""
-        return _by_pieces(self, span, slope, self._pieces(span))
+        return _by_pieces(self, span, slope, self._pieces(span, slope))
 
 
 class Strip:

@@ -81,7 +81,9 @@ class Field:
         # used: sqrt is guarded by the division in its derivative.
         guards = [p for p, node in enumerate(self.g.nodes) if node.operation not in _TOTAL]
         self.for_hessian = Program(self.g, guards + [entry[-1] for entry in self.hessian])
-        self._for_terms = Program(self.f, [term.place for term in self.terms], _WITH_CURVES)
+        wholes = [term.place for term in self.terms if term.slope is None]
+        operands = [p for term in self.terms for p in self.f.nodes[term.place].operands]
+        self._for_terms = Program(self.f, wholes + operands, _WITH_CURVES)
         self._for_rates = [Program(self.f, [place], _WITH_CURVES) for place in mode.rates]
         nodes = mode.graph.nodes
         self._singular = [

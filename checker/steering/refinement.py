@@ -24,7 +24,7 @@ CUTS_PER_LEVEL = 3
 """Cuts of each axis before the level rises too. A disturbance needs short steps, and gets fewer."""
 TOUCHING = 1e-6
 """A miss by less than this share of a width may be mere rounding, at a face that is touched."""
-TIMES_TO_LOOK_UP = (16, 64, 256, 1024)
+TIMES_TO_LOOK_UP = (8, 32, 128, 512)
 """Misses after which refinement pauses, for a witness and for a run as a plain box."""
 FIRST_STEPS_OF_A_BOX = 8
 """To a slice. A steep plant is tried as a plain box at its first miss, with this many."""
@@ -104,7 +104,7 @@ class _Search:
 
     def _look_up(self, run: Run) -> None:
         self._try_witness(run)
-        self._try_box(max(2 * len(self._misses), FIRST_STEPS_OF_A_BOX))
+        self._try_box(max(4 * len(self._misses), FIRST_STEPS_OF_A_BOX))
 
     def _try_witness(self, run: Run) -> None:
         if reason := find_witness(run, self._steps // SHARE_FOR_A_WITNESS, self._allowance):

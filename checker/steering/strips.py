@@ -1,152 +1,159 @@
 """Chooses the pieces on which a curve is bounded.
 
 Pieces are dyadic intervals, halved until their strip is thin. So neighbouring steps and cells ask
-for the same pieces, and each is proved once.
+for the same pieces, and each is proved once. What is remembered never changes an answer.
 """
 
 import math
 from collections.abc import Iterator
+from functools import lru_cache
+from typing import NamedTuple
 
 from flint import fmpq
 
-from checker.boxes import ZERO, Interval
+from checker.boxes import Interval
 from checker.equations.system import Mode
 from checker.flow.curves import Curve, Strip
-from checker.steering.floats import fraction, magnitude, middle, near, width
+from checker.steering.floats import fraction, middle, near, width
+from checker.steering.spelling import respelled
 
 SHARE_OF_VARIATION = 1 / 64
 """At the first level, a strip is thin if its gap is this share of the curve's rise and fall."""
 SHARE_OF_SIZE = 1 / 1024
 """Or this share of its size, for where it has levelled off."""
-SAMPLES = 4
-"""Intervals between the points at which the variation is estimated."""
-DEEPEST = 24
-"""Halvings below the interval asked for. A jump is never thin, and ends here."""
-MOST_PIECES = 20_000
-"""New pieces for one dyadic interval's worth of strips, which bounds the work of a step."""
-MOST_REMEMBERED = 200_000
-"""Dyadic intervals of one curve, which bounds the memory."""
+FINEST_LEVEL = 3
+"""Strips get four times thinner with each level up to this. Beyond it, narrower sets do more."""
+DEEPEST = 16
+"""A piece is halved at least so often, and less than twice that. A jump is never thin."""
+MOST_PIECES = 2_000
+"""For one dyadic interval. A curve that needs more is better served by cutting the set."""
+REMEMBERED = 50_000
+"""Answers of each kind, for one curve."""
+FARTHEST = 2.0**500
+"""Beyond this, or where a span is narrower than a float can tell, the span is the only piece."""
 
-_Dyadic = tuple[int, int]  # (k, e) stands for [k·2^e, (k + 1)·2^e]
+
+class _Dyadic(NamedTuple):
+    """The interval [number·2^scale, (number + 1)·2^scale]."""
+
+    number: int
+    scale: int
+
+    def ends(self) -> Interval:
+        size = fmpq(2) ** self.scale
+        return self.number * size, (self.number + 1) * size
+
+    def halves(self) -> "tuple[_Dyadic, _Dyadic]":
+        first = 2 * self.number
+        return _Dyadic(first, self.scale - 1), _Dyadic(first + 1, self.scale - 1)
+
+
+class _Goal(NamedTuple):
+    gap: float  # the widest that counts as thin; a power of two, so that answers are used again
+    scale: int  # of the smallest piece
 
 
 class Strips:
     """A curve, and the strips that have been proved of it."""
 
     def __init__(self, mode: Mode, root: int, pivot: int, level: int) -> None:
-        self.curve = Curve(mode, root, pivot, self.pieces)
-        self._fineness = 4.0**-level
-        self._direct: dict[_Dyadic, tuple[Strip, float]] = {}
-        self._covers: dict[tuple[_Dyadic, int], list[Strip]] = {}
+        self.curve = Curve(mode, root, pivot, self._pieces, respelled(mode.graph, root, pivot))
+        self._fineness = 4.0 ** -min(level, FINEST_LEVEL)
+        self._at = lru_cache(REMEMBERED)(self._value_at)
+        self._strip = lru_cache(REMEMBERED)(lambda cell: self._best(cell.ends()))
+        self._inside = lru_cache(REMEMBERED)(self._refined)
         self._latest: tuple[Interval, list[Strip]] | None = None
-
-    def pieces(self, span: Interval) -> list[Strip]:
-        """Strips that cover the span, from left to right."""
-        if self._latest is None or self._latest[0] != span:
-            self._latest = span, self._cover(span)
-        return self._latest[1]
 
     def chord(self, span: Interval) -> float:
         """The slope of the line through the curve's two ends."""
-        first, last = (near(middle(self.curve.value((t, t)))) for t in span)
-        return (last - first) / width(span) if width(span) else 0.0
+        low, high = map(near, span)
+        return (self._at(high) - self._at(low)) / (high - low) if low < high else 0.0
 
-    def _cover(self, span: Interval) -> list[Strip]:
-        if not width(span):
+    def _value_at(self, t: float) -> float:
+        return near(middle(self.curve.value((fraction(t),) * 2)))
+
+    def _pieces(self, span: Interval, slope: fmpq) -> list[Strip]:
+        """Strips that cover the span, from left to right."""
+        low, high = map(near, span)
+        if not (low < high and max(-low, high) < FARTHEST):
             return [Strip(self.curve, span, None)]
-        if len(self._direct) > MOST_REMEMBERED:
-            self._direct.clear()
-            self._covers.clear()
-        tolerance = self._tolerance(span)
-        whole, excess = self._best(span)
-        if excess <= 2.0**tolerance:
-            return [whole]
-        scale = math.ceil(math.log2(width(span)))
-        first, last = (int((end / fmpq(2) ** scale).floor()) for end in span)
-        return [
-            strip
-            for k in range(first, last + 1)
-            for strip in self._overlap((k, scale), span, tolerance, DEEPEST)
-        ]
+        values = [self._at(t) for t in (low, (low + high) / 2, high)]
+        variation = max(values) - min(values)
+        thin = max(variation * SHARE_OF_VARIATION, max(map(abs, values)) * SHARE_OF_SIZE)
+        thin = 2.0 ** math.floor(math.log2(thin * self._fineness or 1))
+        try:
+            whole = Strip(self.curve, span, None)
+            if width(whole.gap) <= thin + (0 if slope else variation):
+                return [whole]  # its range is as good as exact
+        except ArithmeticError:
+            pass
+        if self._latest is None or self._latest[0] != span:
+            self._latest = span, self._cover(span, thin)
+        return self._latest[1]
 
-    def _tolerance(self, span: Interval) -> int:
-        """The binary logarithm of the gap that counts as thin, rounded for the cache."""
-        points = [span[0] + (span[1] - span[0]) * k / SAMPLES for k in range(SAMPLES + 1)]
-        values = [near(middle(self.curve.value((t, t)))) for t in points]
-        by_variation = (max(values) - min(values)) * SHARE_OF_VARIATION
-        by_size = max(map(abs, values)) * SHARE_OF_SIZE
-        tolerance = max(by_variation, by_size) * self._fineness
-        return math.floor(math.log2(tolerance)) if tolerance else 0
+    def _cover(self, span: Interval, thin: float) -> list[Strip]:
+        scale = math.ceil(math.log2(width(span)))
+        goal = _Goal(thin, (scale // DEEPEST - 1) * DEEPEST)
+        unit = fmpq(2) ** goal.scale
+        # The span, rounded outward to whole numbers of the smallest piece.
+        first, last = int((span[0] / unit).floor()), int((span[1] / unit).ceil())
+        shift = scale - goal.scale
+        cells = [_Dyadic(number, scale) for number in range(first >> shift, (last >> shift) + 1)]
+        return [strip for cell in cells for strip in self._overlap(cell, first, last, span, goal)]
 
     def _overlap(
-        self, cell: _Dyadic, span: Interval, tolerance: int, depth: int
+        self, cell: _Dyadic, first: int, last: int, span: Interval, goal: _Goal
     ) -> Iterator[Strip]:
         """Strips that cover the part of the span in a dyadic interval, which may stick out."""
-        low, high = _ends(cell)
-        if high <= span[0] or span[1] <= low:
+        shift = cell.scale - goal.scale
+        low, high = cell.number << shift, (cell.number + 1) << shift
+        if high <= first or last <= low:
             return
-        if span[0] <= low and high <= span[1]:
-            yield from self._inside(cell, tolerance, depth)
+        if first < low and high < last:
+            strips, pieces = self._inside(cell, goal)
+            if pieces > MOST_PIECES:
+                raise ArithmeticError("a term is too steep to bound on so wide a set")
+            yield from strips or [Strip(self.curve, cell.ends(), None)]  # which raises the cause
             return
-        try:
-            strip, excess = self._strip(cell)
-        except ArithmeticError:  # the curve need not be defined beyond the span
-            excess = math.inf
-        if excess <= 2.0**tolerance:
+        strip, excess = self._strip(cell)
+        if strip and excess <= goal.gap:
             yield strip
-        elif depth == 0:
-            yield self._best((max(low, span[0]), min(high, span[1])))[0]
+        elif shift == 0:  # the curve need not be defined beyond the span
+            low_end, high_end = cell.ends()
+            yield Strip(self.curve, (max(low_end, span[0]), min(high_end, span[1])), None)
         else:
-            for half in _halves(cell):
-                yield from self._overlap(half, span, tolerance, depth - 1)
+            for half in cell.halves():
+                yield from self._overlap(half, first, last, span, goal)
 
-    def _inside(self, cell: _Dyadic, tolerance: int, depth: int) -> list[Strip]:
-        """Strips that cover a dyadic interval. Many thin ones on one line are joined into one."""
-        if (cell, tolerance) not in self._covers:
-            self._covers[cell, tolerance] = self._refined(cell, tolerance, depth)
-        return self._covers[cell, tolerance]
-
-    def _refined(self, cell: _Dyadic, tolerance: int, depth: int) -> list[Strip]:
-        try:
-            strip, excess = self._strip(cell)
-            if excess <= 2.0**tolerance or depth == 0:
-                return [strip]
-        except ArithmeticError:
-            if depth == 0:
-                raise
-        strips = [s for half in _halves(cell) for s in self._inside(half, tolerance, depth - 1)]
-        if len(strips) == 2:
-            span = _ends(cell)
+    def _refined(self, cell: _Dyadic, goal: _Goal) -> tuple[list[Strip], int]:
+        """Strips that cover a dyadic interval, or none; and the number of pieces that it took."""
+        strip, excess = self._strip(cell)
+        if excess <= goal.gap or cell.scale == goal.scale:
+            return [strip] if strip else [], 1
+        strips, pieces = [], 0
+        for half in cell.halves():
+            found, count = self._inside(half, goal)
+            strips += found
+            pieces += count
+            if not found or pieces > MOST_PIECES:
+                return [], pieces
+        if len(strips) == 2:  # thin strips on one line are joined, so that later steps read one
+            span = cell.ends()
             joined = Strip(self.curve, span, fraction(self.chord(span)), strips)
-            if width(joined.gap) <= max(width(s.gap) for s in strips) + 2.0**tolerance / 4:
-                return [joined]
-        return strips
+            if width(joined.gap) <= max(width(strip.gap) for strip in strips) + goal.gap / 4:
+                return [joined], pieces
+        return strips, pieces
 
-    def _strip(self, cell: _Dyadic) -> tuple[Strip, float]:
-        if cell not in self._direct:
-            self._direct[cell] = self._best(_ends(cell))
-        return self._direct[cell]
-
-    def _best(self, span: Interval) -> tuple[Strip, float]:
+    def _best(self, span: Interval) -> tuple[Strip | None, float]:
         """The thinner of the two strips that need no pieces, and how much pieces could gain."""
-        at_middle = self.curve.value((middle(span),) * 2)  # its width is that of the uncertainty
+        strip, excess = None, math.inf
         try:
+            uncertainty = width(self.curve.value((middle(span),) * 2))
             strip = Strip(self.curve, span, None)
+            excess = width(strip.gap) - uncertainty
+            sloped = Strip(self.curve, span, fraction(near(middle(self.curve.derivative(span)))))
+            strip = min(strip, sloped, key=lambda choice: width(choice.gap))
+            excess = width(strip.gap) - uncertainty
         except ArithmeticError:
-            return Strip(self.curve, span, None), math.inf
-        try:
-            slopes = self.curve.derivative(span)
-        except ArithmeticError:
-            return strip, width(strip.gap) - width(at_middle)
-        slope = fraction(near(middle(slopes))) if magnitude(slopes) else ZERO
-        strip = min(strip, Strip(self.curve, span, slope), key=lambda s: width(s.gap))
-        return strip, width(strip.gap) - width(at_middle)
-
-
-def _ends(cell: _Dyadic) -> Interval:
-    size = fmpq(2) ** cell[1]
-    return cell[0] * size, (cell[0] + 1) * size
-
-
-def _halves(cell: _Dyadic) -> list[_Dyadic]:
-    return [(2 * cell[0], cell[1] - 1), (2 * cell[0] + 1, cell[1] - 1)]
+            pass
+        return strip, excess

@@ -12,7 +12,7 @@ from checker.steering.floats import fraction, near, width
 
 HALVINGS = 8
 """Of the search for the level at which a stiff state comes to rest."""
-LOOSE = 0.7
+LOOSE = 0.99
 """A state is taken from the box once that is narrower than this share of the set."""
 NOISE_PER_STATE = 12
 """Columns of noise that a set keeps at the first level, for each state."""
