@@ -79,8 +79,6 @@ class _Search:
             self._try_box(FIRST_STEPS_OF_A_BOX)
         if run.excess < TOUCHING and not method.is_exact:
             return self.plan(piece, method._replace(is_exact=True), depth)
-        if run.was_steep:
-            method = method._replace(is_exact=True)
         is_wide = run.bend > WORTH_A_CUT / 4**method.level or run.time == 0
         if is_wide and max(run.blame) > 0 and depth < DEEPEST:
             return self._halves(run, method, depth)

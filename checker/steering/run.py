@@ -6,7 +6,6 @@ from flint import arb, arb_mat, fmpq
 
 from checker.boxes import ZERO, Box, common
 from checker.display import show, show_box
-from checker.equations.ranges import UndefinedError
 from checker.equations.system import Mode
 from checker.flow.balls import box_of, union
 from checker.flow.chain import Flow
@@ -23,9 +22,12 @@ STEPS_BEFORE_GROWTH = 4
 """After this many steps, the next is tried twice as long."""
 GENTLE_HALVINGS = 12
 """A step is halved this often. After that it is cut to an eighth, to find a dead end sooner."""
-HALVINGS_AT_AN_EDGE = 3
-HALVINGS_ELSEWHERE = 12
-"""After so many halvings at the first level, each steep term is tried as a line."""
+HALVINGS_FOR_A_LINE = 3
+"""After so many halvings, each steep term is tried as a line. Each level allows as many more."""
+HALVINGS_TO_A_DEAD_END = 12
+"""A run gives up when its steps have shrunk so far below the longest that it has taken."""
+FURTHER_HALVINGS = 6
+"""For each further level."""
 DEFECT = 1 / 32
 """At the first level, the defects of a whole pattern may come to this share of a stored width."""
 LEAST_SHARE = 0.002
@@ -73,6 +75,7 @@ class Run:
         self.was_steep = False  # whether a curve had to be replaced by a line
         self._allowance = allowance
         self._longest = self._ticks = TICKS // (method.steps or 2**method.level)
+        self._shortest = 1
         self._taken = 0
         self._guess = [arb(0)] * len(piece)
 
@@ -105,12 +108,15 @@ class Run:
             except OutOfWorkError as error:
                 raise MissError(f"{error} in {label}, at t = {show(self.time)}") from None
             except (ArithmeticError, ValueError) as error:  # Arb raises either
-                if min(ticks, self._ticks) == 1:
+                if self._ticks <= self._shortest or ticks == 1:
                     self.is_stuck = True
                     raise MissError(f"at t = {show(self.time)}, {error}") from None
                 self._ticks = ticks // 2 if ticks > TICKS >> GENTLE_HALVINGS else max(ticks // 8, 1)
+                self._guess = [size * self._ticks / ticks for size in self._guess]
                 continue
             left -= ticks
+            dead_end = ticks >> HALVINGS_TO_A_DEAD_END + FURTHER_HALVINGS * self.method.level
+            self._shortest = max(self._shortest, dead_end)
             self.time += length * ticks / TICKS
             self._taken += 1
             if self._taken % STEPS_BEFORE_GROWTH == 0:
@@ -123,7 +129,11 @@ class Run:
             flow = steps.affine(before, length)
         else:
             flow = self._taylor(before, steps, length, stored)
-        if self.method.is_exact:
+        # A line leaves a gap however narrow the set is, and only a barrier wins that back.
+        is_steep = tightening.last_step(flow).field is not steps.plain
+        self.was_steep |= is_steep
+        is_exact = self.method.is_exact or is_steep
+        if is_exact:
             flow = tightening.barred(flow)
         if not self._keeps_to(flow, stored):
             flow = tightening.confined(flow, stored)
@@ -132,7 +142,7 @@ class Run:
             self._require(flow.set, flow.box, stored, label, self.time + length)
             raise ArithmeticError(f"the enclosure sticks out of {label} in the shortest step")
         flow = tightening.in_domain(flow, stored)
-        if self.method.is_exact:
+        if is_exact:
             flow = tightening.boxed(flow)
         is_calm = steps.plain.is_affine and not steps.plain.terms
         if not is_calm or (self._taken + 1) % STEPS_BEFORE_TIDYING == 0:
@@ -149,13 +159,11 @@ class Run:
         tolerances = [share * size * DEFECT / 4**level for size in sizes]
         try:
             flow, errors = steps.taylor(before, length, self._guess, tolerances, insist=False)
-        except ArithmeticError as error:
-            at_edge = isinstance(error, UndefinedError)
-            halvings = level + (HALVINGS_AT_AN_EDGE if at_edge else HALVINGS_ELSEWHERE)
+        except ArithmeticError:
+            halvings = HALVINGS_FOR_A_LINE * (level + 1)
             if not (steps.may_be_steep and 1 < self._ticks <= TICKS >> halvings):
                 raise
             flow, errors = steps.taylor(before, length, self._guess, tolerances, insist=True)
-        self.was_steep |= tightening.last_step(flow).field is not steps.plain
         bend = max(error / size for error, size in zip(errors.bend, sizes, strict=True))
         self.bend += bend
         if bend > MOST_BEND / 2**level and not self.method.steps:

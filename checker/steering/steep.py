@@ -12,7 +12,7 @@ from checker.equations.program import Program, Ranges
 from checker.equations.syntax import SIGN
 from checker.equations.system import Mode
 from checker.flow.extension import EXTENDED
-from checker.steering.floats import fraction, magnitude, middle, near, width
+from checker.steering.floats import LARGEST, fraction, magnitude, middle, near, width
 from checker.steering.strips import Strips
 
 GENTLE = {"variable", "number", "pi", "+", "-", "*", "sin", "cos", "abs", "max"}
@@ -93,7 +93,8 @@ class Steep:
             return self._slope_of_line(span, self._feedback(step)[0])
         loop, harmless = self._feedback(step)
         is_stiff = abs(loop) * steepness > STIFF * 4**self._level
-        if not insist and curvature * width(span) / 2 <= MILD * steepness:
+        is_mild = curvature < LARGEST and curvature * width(span) / 2 <= MILD * steepness
+        if is_mild and not insist:
             return None
         slope = self._slope_of_line(span, loop)
         gap = width(self.strips.curve.gap(span, slope))

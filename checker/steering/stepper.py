@@ -7,7 +7,7 @@ from flint import arb, arb_mat, fmpq
 
 from checker.boxes import ONE, ZERO, Box
 from checker.equations.program import Program
-from checker.equations.ranges import UndefinedError, add, multiply, subtract
+from checker.equations.ranges import add, multiply, subtract
 from checker.equations.system import Mode
 from checker.flow.affine import AffineMap
 from checker.flow.chain import Flow
@@ -76,8 +76,6 @@ class Stepper:
         slopes = {self._steep[index].strips.curve.root: slope for index, slope in lines.items()}
         expansion = Expansion(field, flow.set, length, _held(field, flow.box, soon, slopes))
         defects = expansion.defect.entries()
-        if not all(defect.is_finite() for defect in defects):
-            raise UndefinedError("the solution changes too fast")  # or a domain's edge is near
         if not all(abs(d) <= most for d, most in zip(defects, tolerances, strict=True)):
             raise ArithmeticError("the solution changes too fast")
         kept = _kept(expansion.a.mid(), expansion.b)

@@ -58,6 +58,7 @@ class Strips:
 
     def __init__(self, mode: Mode, root: int, pivot: int, level: int) -> None:
         self.curve = Curve(mode, root, pivot, self._pieces, respelled(mode.graph, root, pivot))
+        self._is_uncertain = any(place in mode.uncertain for place in mode.graph.beneath([root]))
         self._fineness = 4.0 ** -min(level, FINEST_LEVEL)
         self._at = lru_cache(REMEMBERED)(self._value_at)
         self._strip = lru_cache(REMEMBERED)(lambda cell: self._best(cell.ends()))
@@ -86,10 +87,20 @@ class Strips:
             if width(whole.gap) <= thin + (0 if slope else variation):
                 return [whole]  # its range is as good as exact
         except ArithmeticError:
-            pass
+            self._require_defined(span, DEEPEST)
         if self._latest is None or self._latest[0] != span:
             self._latest = span, self._cover(span, thin)
         return self._latest[1]
+
+    def _require_defined(self, span: Interval, depth: int) -> None:
+        """Finds a pole before thousands of pieces are spent on the slopes beside it."""
+        try:
+            self.curve.value(span)
+        except ArithmeticError:
+            if depth == 0:
+                raise
+            self._require_defined((span[0], middle(span)), depth - 1)
+            self._require_defined((middle(span), span[1]), depth - 1)
 
     def _cover(self, span: Interval, thin: float) -> list[Strip]:
         scale = math.ceil(math.log2(width(span)))
@@ -148,10 +159,10 @@ class Strips:
         """The thinner of the two strips that need no pieces, and how much pieces could gain."""
         strip, excess = None, math.inf
         try:
-            uncertainty = width(self.curve.value((middle(span),) * 2))
+            uncertainty = width(self.curve.value((middle(span),) * 2)) if self._is_uncertain else 0
             strip = Strip(self.curve, span, None)
             excess = width(strip.gap) - uncertainty
-            sloped = Strip(self.curve, span, fraction(near(middle(self.curve.derivative(span)))))
+            sloped = Strip(self.curve, span, fraction(self.chord(span)))
             strip = min(strip, sloped, key=lambda choice: width(choice.gap))
             excess = width(strip.gap) - uncertainty
         except ArithmeticError:
