@@ -47,7 +47,9 @@ def enclosure_failures(
     unproved = set(range(len(claims)))
     faults: list[Fault] = []
     try:
-        tasks = [_task(plant, claims, batch, budget, deadline) for batch in batches.plan(claims)]
+        tasks = [
+            _task(plant, claims, batch, budget, deadline) for batch in batches.plan(plant, claims)
+        ]
         answers = map(_answer, tasks) if executor is None else executor.map(_answer, tasks)
         for task, (indices, confirmed, excuses) in zip(tasks, answers, strict=True):
             if indices != task.indices:

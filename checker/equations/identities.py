@@ -13,7 +13,9 @@ def constant_value(graph: Graph, root: int) -> fmpq | None:
     then a quotient of polynomials. If that is a constant, it is so whatever the symbols stand for.
     """
     places = graph.beneath([root])
-    symbols = [p for p in places if graph.nodes[p].operation not in ("number", "power", *ARITHMETIC)]
+    symbols = [
+        p for p in places if graph.nodes[p].operation not in ("number", "power", *ARITHMETIC)
+    ]
     if len(symbols) > limits.TERMS:
         return None
     context = fmpq_mpoly_ctx.get(("n", len(symbols)))

@@ -3,13 +3,16 @@
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 
-from checker.flow.claim import Claim
+from checker.flow.claim import Claim, Plant
 from checker.steering.floats import near
+from checker.steering.stepper import bent_axes
 
 SLICES_OF_A_TASK = 100
 """Claims that share nothing are packed until a task has so many slices, which pays for its trip."""
 MOST_CLAIMS = 2_000
 """Of one task. More could share more flows, but would leave workers idle and progress unseen."""
+SAMPLE = 200
+"""Claims that are looked at to choose the axis along which a group is halved."""
 
 
 def alike(claims: Sequence[Claim]) -> list[list[int]]:
@@ -21,12 +24,12 @@ def alike(claims: Sequence[Claim]) -> list[list[int]]:
     return list(groups.values())
 
 
-def plan(claims: Sequence[Claim]) -> list[list[int]]:
+def plan(plant: Plant, claims: Sequence[Claim]) -> list[list[int]]:
     """The indices of the claims of each task."""
     batches: list[list[int]] = []
     slices = SLICES_OF_A_TASK
     for group in alike(claims):
-        for neighbours in _neighbourhoods(claims, group):
+        for neighbours in _neighbourhoods(plant, claims, group):
             if slices >= SLICES_OF_A_TASK:
                 batches.append([])
                 slices = 0
@@ -35,14 +38,15 @@ def plan(claims: Sequence[Claim]) -> list[list[int]]:
     return batches
 
 
-def _neighbourhoods(claims: Sequence[Claim], group: list[int]) -> Iterator[list[int]]:
-    """Halves a large group along the axis on which its starts take most different places."""
+def _neighbourhoods(plant: Plant, claims: Sequence[Claim], group: list[int]) -> Iterator[list[int]]:
+    """Halves a large group, if it can along a state in which a flow cannot be shared far anyway."""
     if len(group) <= MOST_CLAIMS:
         yield group
         return
-    sample = [claims[index].start for index in group[:: len(group) // 200]]
+    bent = {axis for label in claims[group[0]].pattern for axis in bent_axes(plant.modes[label])}
+    sample = [claims[index].start for index in group[:: len(group) // SAMPLE]]
     places = [len({near(low) for low, _ in sides}) for sides in zip(*sample, strict=True)]
-    axis = places.index(max(places))
+    axis = max(range(len(places)), key=lambda a: (a in bent and places[a] > 1, places[a]))
     group = sorted(group, key=lambda index: near(claims[index].start[axis][0]))
-    yield from _neighbourhoods(claims, sorted(group[: len(group) // 2]))
-    yield from _neighbourhoods(claims, sorted(group[len(group) // 2 :]))
+    yield from _neighbourhoods(plant, claims, sorted(group[: len(group) // 2]))
+    yield from _neighbourhoods(plant, claims, sorted(group[len(group) // 2 :]))

@@ -13,7 +13,7 @@ LARGEST = 1e150
 def near(number: fmpq | arb) -> float:
     """A float close to a number, or to the middle of a ball."""
     value = float(arb(number))
-    return LARGEST if math.isnan(value) else max(-LARGEST, min(value, LARGEST))
+    return value if abs(value) < LARGEST else math.copysign(LARGEST, value)  # a NaN too
 
 
 def width(side: Interval) -> float:

@@ -48,6 +48,7 @@ class Method(NamedTuple):
     level: int = 0
     is_exact: bool = False  # whether barriers tighten every step, not just one that sticks out
     steps: int = 0  # if not 0: so many to a slice, and the set may be as wide as it likes
+    is_hasty: bool = False  # whether a set that is too wide ends the run, rather than halves a step
 
 
 class MissError(Exception):
@@ -165,8 +166,14 @@ class Run:
                 raise
             flow, errors = steps.taylor(before, length, self._guess, tolerances, insist=True)
         bend = max(error / size for error, size in zip(errors.bend, sizes, strict=True))
+        is_steep = tightening.last_step(flow).field is not steps.plain
+        if self.method.is_hasty and not is_steep and bend > MOST_BEND:
+            self.bend += bend * near(len(self.modes) * self.ledger.plant.period / length)
+            raise MissError("the block is too wide")
         self.bend += bend
-        if bend > MOST_BEND / 2**level and not self.method.steps:
+        # The gap of a line need not add up, since barriers win it back.
+        is_short = is_steep and self._ticks <= TICKS >> (HALVINGS_FOR_A_LINE + level)
+        if bend > MOST_BEND / 2**level and not (self.method.steps or is_short):
             if self._ticks < TICKS >> (HALVINGS_FOR_BEND + 3 * level):
                 self._ticks = 1  # gives up
             raise ArithmeticError("the enclosure is too wide to follow")

@@ -48,11 +48,12 @@ class Stepper:
         self._fields: dict[tuple[int, ...], Field] = {(): self.plain}
         self._maps: dict[tuple[int, int], AffineMap] = {}
         self._for_rates = Program(mode.graph, mode.rates, EXTENDED)
-        graph, size = mode.graph, len(mode.rates)
-        bent = [p for p in graph.beneath(mode.rates) if mode.moves(p) and not graph.is_linear(p)]
-        self.bent_axes = [place for place in graph.beneath(bent) if place < size]
+        self.bent_axes = bent_axes(mode)
+        size = len(mode.rates)
         nodes = len(self.plain.g.nodes) + len(self.plain.hessian)
-        self._cost = 30 * nodes + size * (nodes if bent else len(self.plain.terms)) + size**3 // 4
+        self._cost = (
+            30 * nodes + size * (nodes if self.bent_axes else len(self.plain.terms)) + size**3 // 4
+        )
 
     def cost(self, flow: Flow) -> int:
         """What a step counts as: by the nodes to evaluate, and by the matrices to multiply."""
@@ -123,6 +124,13 @@ class Stepper:
 def stepper(mode: Mode, level: int, settings: tuple[int, int]) -> Stepper:
     """A stepper keeps constants, so there is one for each of Arb's `settings`."""
     return Stepper(mode, level)
+
+
+def bent_axes(mode: Mode) -> list[int]:
+    """The states and parameters that act nonlinearly."""
+    graph = mode.graph
+    bent = [p for p in graph.beneath(mode.rates) if mode.moves(p) and not graph.is_linear(p)]
+    return [place for place in graph.beneath(bent) if place < len(mode.rates)]
 
 
 def _held(field: Field, now: Box, soon: Box, of_curves: dict[int, fmpq]) -> dict[int, fmpq]:
