@@ -124,7 +124,7 @@ class _Sharing:
 
     def _served(self, flow: Flow, items: list[_Item], cuts: int) -> _Plans:
         plans: _Plans = {}
-        for tried, (number, piece, _) in enumerate(items):
+        for tried, (number, piece, *_) in enumerate(items):
             if tried - len(plans) > len(plans) + PATIENCE:
                 break
             self._allowance.deadline.check()
