@@ -44,6 +44,7 @@ _OPERATIONS: dict[str, Callable[..., Any]] = {
     "min": np.minimum,
     "max": np.maximum,
 }
+_EXPONENTIALS = ("exp", "sinh", "cosh", "pow")
 
 
 def _operation(term: Term) -> Callable[..., Any]:
@@ -60,6 +61,7 @@ class Program:
         self, field: VectorField, varying: Sequence[str], fixed: Mapping[str, Values]
     ) -> None:
         self._outputs = field.derivatives
+        self._may_overflow = any(term.op in _EXPONENTIALS for term in field.terms)
         self._values: list[Any] = [None] * len(field.terms)
         self._loads: list[tuple[int, int, int]] = []
         self._steps: list[tuple[int, Callable[..., Any], int, int]] = []
@@ -77,6 +79,14 @@ class Program:
                 self._values[index] = _operation(term)(*(self._values[arg] for arg in term.args))
 
     def __call__(self, *variables: Values) -> tuple[Any, ...]:
+        results = self._run(variables)
+        if self._may_overflow and not all(np.isfinite(result).all() for result in results):
+            # exp(u)/(1 + exp(u)) is NaN from u = 710. Most processors' long doubles reach 11,000.
+            longer = [[np.asarray(value, np.longdouble) for value in kind] for kind in variables]
+            results = tuple(np.asarray(result, np.float64)[()] for result in self._run(longer))
+        return results
+
+    def _run(self, variables: Sequence[Values]) -> tuple[Any, ...]:
         values = self._values.copy()
         for index, kind, number in self._loads:
             values[index] = variables[kind][number]

@@ -36,3 +36,17 @@ def test_operators_work_on_arrays(expression, values):
 @pytest.mark.parametrize("expression", ["sqrt(x)", "log(x)", "x^1.5", "asin(2*x)", "0*log(x)"])
 def test_outside_a_domain_is_nan(expression):
     assert math.isnan(slope(expression, -1.0))
+
+
+@pytest.mark.skipif(np.finfo(np.longdouble).maxexp <= 1024, reason="long doubles are doubles here")
+@pytest.mark.parametrize(
+    ("expression", "values"),
+    [
+        ("exp(3000*x)/(1 + exp(3000*x))", [0, 0.5, 1]),
+        ("sinh(3000*x)/cosh(3000*x)", [-1, 0, 1]),
+        ("log(1 + exp(3000*x))/3000", [0, math.log(2) / 3000, 1]),
+    ],
+)
+def test_a_steep_sigmoid_outlives_the_overflow_of_its_parts(expression, values):
+    assert slope(expression, np.array([-1.0, 0, 1])) == pytest.approx(values)
+    assert slope(expression, 1.0) == pytest.approx(1)
