@@ -5,6 +5,7 @@ tables, and exits 1 if a figure misses its goal. Times are CPU seconds.
 """
 
 import itertools
+import math
 import statistics
 import sys
 import time
@@ -37,6 +38,7 @@ LAUB_LOOMIS = {
     "x6": "0.3*x1 - 3.1*x6",
     "x7": "1.8*x6 - 1.6*x2*x7",
 }
+EFFORT = 3  # stated, so that refining does not stop where it pays little
 CELLS = 12  # of each example, evenly spaced
 RUNS = 4000  # from each cell
 SUBSTEPS = 16
@@ -52,13 +54,18 @@ class Figure(NamedTuple):
 
 
 def timed(
-    dynamics: Mapping[str, str], period: str, count: int, box: Sequence[Any], **tables: Any
+    dynamics: Mapping[str, str],
+    period: str,
+    count: int,
+    box: Sequence[Any],
+    effort: int | None = EFFORT,
+    **tables: Any,
 ) -> tuple[Enclosure, float]:
-    """`enclose` with its defaults."""
+    """`enclose` with the effort of the published figures, or with its default if that is None."""
     plant = {"name": "plant", "states": list(dynamics), "period": period, "dynamics": dynamics}
     problem = build_problem({**plant, "modes": {"run": {}}, **tables})
     began = time.process_time()
-    return enclose(problem, ["run"] * count, box), time.process_time() - began
+    return enclose(problem, ["run"] * count, box, effort=effort), time.process_time() - began
 
 
 def widths(box: Box) -> list[float]:
@@ -85,6 +92,10 @@ def published() -> Iterator[Figure]:
         case, last = f"Laub-Loomis ±{size}", widths(result.post)[3]
         yield Figure(f"{case}, final width of x4", last, width, f"{width} (RA)", seconds)
         yield Figure(f"{case}, bound on x4", peak(result, 3), top + 0.02, f"{top} (runs)", seconds)
+        result, seconds = timed(LAUB_LOOMIS, "0.1", 200, box, effort=None)
+        yield Figure(
+            f"{case}, final width of x4, by default", widths(result.post)[3], math.inf, "", seconds
+        )
 
     for name, dynamics, end, start, goals in (
         ("Van der Pol", VAN_DER_POL, "7", (1.4, 2.4), (0.005, 0.0123)),
@@ -106,7 +117,9 @@ def published() -> Iterator[Figure]:
         yield Figure(case, max(widths(result.post)) / 0.16, 1.15, "1 (exact)", seconds)
 
 
-def sampled_widths(problem: Problem, box: Box, pattern: Sequence[str]) -> NDArray[np.float64]:
+def sampled_widths(
+    problem: Problem, box: Box, pattern: Sequence[str], substeps: int = SUBSTEPS, runs: int = RUNS
+) -> NDArray[np.float64]:
     """Of runs from corners, faces and inner points, under disturbances at their extremes.
 
     Half of the runs hold each disturbance at one extreme; the others flip it at random.
@@ -118,16 +131,16 @@ def sampled_widths(problem: Problem, box: Box, pattern: Sequence[str]) -> NDArra
         return np.asarray(ends[:, :1] + (ends[:, 1:] - ends[:, :1]) * shares)
 
     sides = [*box, *problem.parameters.values()]
-    shares = np.clip(random.uniform(-0.5, 1.5, (len(sides), RUNS)), 0, 1)
+    shares = np.clip(random.uniform(-0.5, 1.5, (len(sides), runs)), 0, 1)
     shares[:, ::2] = shares[:, ::2].round()
     shares[:, :2] = 0, 1
     x, parameters = np.split(scale(sides, shares), [len(box)])
-    high = random.random((len(problem.disturbances), RUNS)) < 0.5
-    flips = (np.arange(RUNS) % 4 >= 2) * 2 / (SUBSTEPS * len(pattern))
-    h = float(problem.period) / SUBSTEPS
+    high = random.random((len(problem.disturbances), runs)) < 0.5
+    flips = (np.arange(runs) % 4 >= 2) * 2 / (substeps * len(pattern))
+    h = float(problem.period) / substeps
     for mode in pattern:
         field = compile_field(problem.vector_field(mode))
-        for _ in range(SUBSTEPS):
+        for _ in range(substeps):
             high ^= random.random(high.shape) < flips
             d = scale(list(problem.disturbances.values()), high)
             k = [np.zeros_like(x)]
@@ -142,7 +155,7 @@ def ratios(problem: Problem, cell: Cell) -> list[list[float]]:
     """For each axis that is not flat, three widths of Post over the sampled one."""
     box = widen(cell.box, problem.reading_error)
     truth = sampled_widths(problem, box, cell.pattern)
-    posts = [enclose(problem, cell.pattern, box, effort=effort).post for effort in (3, 0)]
+    posts = [enclose(problem, cell.pattern, box, effort=effort).post for effort in (None, 0)]
     columns = zip(truth, *map(widths, (*posts, cell.post)), strict=True)
     return [[width / true for width in ours] for true, *ours in columns if true > 1e-9]
 
@@ -152,9 +165,8 @@ def print_published() -> bool:
     met = True
     for case, ours, goal, source, seconds in published():
         missed = "" if ours <= goal and seconds < 60 else " **missed**"
-        print(
-            f"| {case} | {ours:.5g}{missed} | {goal:.5g} | {source} | {seconds:.1f} |", flush=True
-        )
+        aim = f"{goal:.5g}" if math.isfinite(goal) else ""
+        print(f"| {case} | {ours:.5g}{missed} | {aim} | {source} | {seconds:.1f} |", flush=True)
         met = met and not missed
     return met
 

@@ -80,7 +80,7 @@ class Bundle:
                 self.work += (stop.steps + _FAILED_STEPS) * self.integrator.step_cost(mode)
                 return stop
             part.states.append(state)
-            self.work += len(state.pieces) * self.integrator.step_cost(mode)
+            self.work += state.work * self.integrator.step_cost(mode)
         return None
 
     def _rescue(self, part: Part, stop: StoppedError) -> bool:
@@ -137,6 +137,11 @@ class Bundle:
             Part(self.integrator.start_within(box), part.effort, part.depth + cuts) for box in boxes
         ]
         return True
+
+    def cost(self, part: Part) -> int:
+        """The work that it took to follow a part."""
+        pairs = zip(part.states[1:], self.pattern, strict=False)
+        return sum(state.work * self.integrator.step_cost(mode) for state, mode in pairs)
 
     def bounds(self, periods: int) -> Bounds:
         """Of the states after so many periods."""

@@ -42,29 +42,32 @@ def enclose(
     box: Iterable[Iterable[Number]],
     *,
     method: str = DEFAULT_METHOD,
-    effort: int = DEFAULT_EFFORT,
+    effort: int | None = None,
 ) -> Enclosure:
     """Enclose every solution from `box` under the modes of `pattern`, one period each.
 
     `box` has a `(low, high)` pair for each state. Bounds are exact: the float 0.1 means one tenth.
     The result holds for all parameters and disturbances; no sensor error is added. `effort` runs
-    from 0, one quick pass, to 6, and each step allows about four times the work.
+    from 0, one quick pass, to 6, and each step allows about four times the work. Without it,
+    the work is at most that of effort 3, and ends once refining has stopped paying.
 
     Raises `ProblemError` for bad input, and `NoEnclosureError`, with the term and the time, where a
     solution may blow up or leave a function's domain.
     """
     modes = _pattern(problem, pattern)
+    thrifty = effort is None
+    effort = DEFAULT_EFFORT if effort is None else effort
     if not isinstance(effort, int) or not 0 <= effort <= MAX_EFFORT:
         raise ProblemError(f"must be a whole number from 0 to {MAX_EFFORT}", key="effort")
     integrator = Integrator(problem, method)
     variables = integrator.variables(_box(problem, box))
     try:
-        bundle = _follow(integrator, variables, modes, effort)
+        bundle = _follow(integrator, variables, modes, effort, thrifty)
     except NoEnclosureError as error:
         if not effort:
             raise
         try:  # long, rough steps can pass over a stiff spot where accurate ones stall
-            bundle = _follow(integrator, variables, modes, 0)
+            bundle = _follow(integrator, variables, modes, 0, thrifty)
         except NoEnclosureError:
             raise error from None
     tube = []
@@ -76,7 +79,7 @@ def enclose(
 
 
 def _follow(
-    integrator: Integrator, variables: Bounds, modes: tuple[str, ...], effort: int
+    integrator: Integrator, variables: Bounds, modes: tuple[str, ...], effort: int, thrifty: bool
 ) -> Bundle:
     bundle = Bundle(
         integrator,
@@ -88,7 +91,7 @@ def _follow(
     )
     bundle.follow(len(modes))
     if effort:
-        tighten(bundle, 0.24 / 2**effort, budget=1500 * 4**effort)
+        tighten(bundle, 0.24 / 2**effort, budget=1500 * 4**effort, thrifty=thrifty)
     return bundle
 
 

@@ -20,6 +20,11 @@ from certify.flow.intervals import (
 
 _MINUS_ONE, _HALF, _TWO = arb(-1), arb(0.5), arb(2)
 
+# Widths of an argument at which a Taylor term of order 4 grows past the function's whole range.
+_SIGMOID_SPAN = 3.0  # of tanh and atan, around 0
+_EXP_SPAN = 6.0
+_POLE_SPAN = 4.0  # times the distance from a pole at 0
+
 
 class DomainError(ArithmeticError):
     """An argument could not be shown to lie in its function's domain. Says what it may do."""
@@ -38,8 +43,21 @@ class Function:
     closed_domain: tuple[int, int | None] | None = None
     """The ends of its domain, if it is continuous up to them but has no derivative there."""
 
+    exponent: Any = None
+    """The constant a, if it is x^a."""
+
+    centre = 0
+    """Its pole, or the point where it turns most sharply."""
+
+    convexity = (0, 0)
+    """Below `centre` and above it: 1 where it is known to be convex, and -1 where concave."""
+
     def __init__(self, apply: Callable[[Any], Any]) -> None:
         self.apply = apply  # to a ball or to a series
+
+    def span(self, distance: float) -> float:
+        """A guess at the widest interval, this far from `centre`, that a short series fits."""
+        return math.inf
 
     def image(self, low: End, high: End) -> Range:
         """Its range over an interval. Raises `DomainError` unless it is defined on all of it."""
@@ -67,6 +85,10 @@ class Power(Function):
 
     def __init__(self, exponent: int) -> None:
         self.exponent = exponent
+        self.convexity = (-1 if exponent % 2 else 1, 1)
+
+    def span(self, distance: float) -> float:
+        return _POLE_SPAN * distance if self.exponent < 0 else math.inf
 
     def image(self, low: End, high: End) -> Range:
         n = self.exponent
@@ -103,6 +125,10 @@ class RealPower(Function):
 
     def __init__(self, exponent: arb) -> None:
         self.exponent = exponent
+        self.convexity = (0, 1 if exponent > 1 or exponent < 0 else -1 if 0 < exponent < 1 else 0)
+
+    def span(self, distance: float) -> float:
+        return _POLE_SPAN * distance
 
     def image(self, low: End, high: End) -> Range:
         if not low > 0:
@@ -117,7 +143,19 @@ class RealPower(Function):
         return terms
 
 
+class _Exp(Function):
+    convexity = (1, 1)
+
+    def span(self, distance: float) -> float:
+        return _EXP_SPAN
+
+
 class _Log(Function):
+    convexity = (0, -1)
+
+    def span(self, distance: float) -> float:
+        return _POLE_SPAN * distance
+
     def image(self, low: End, high: End) -> Range:
         if not low > 0:
             raise DomainError("may have an argument that is not positive")
@@ -126,6 +164,7 @@ class _Log(Function):
 
 class _Sqrt(Function):
     closed_domain = (0, None)
+    exponent = _HALF
 
     def image(self, low: End, high: End) -> Range:
         if not low >= 0:
@@ -210,6 +249,11 @@ class _Tan(Function):
 
 
 class _Atan(Function):
+    convexity = (1, -1)
+
+    def span(self, distance: float) -> float:
+        return _SIGMOID_SPAN + _POLE_SPAN * distance
+
     def over(self, low: arb, high: arb, count: int) -> list[arb]:
         """With y = atan x, coefficient k is cos(y)^k sin(k (y + pi/2)) / k."""
         y = ball(*self.image(low, high))
@@ -220,6 +264,11 @@ class _Atan(Function):
 
 
 class _Tanh(Function):
+    convexity = (1, -1)
+
+    def span(self, distance: float) -> float:
+        return _SIGMOID_SPAN + distance
+
     def at(self, point: arb, count: int) -> list[arb]:
         return self.over(point, point, count)
 
@@ -232,6 +281,65 @@ class _Tanh(Function):
         return y
 
 
+class _Logistic(Function):
+    """1/(1 + exp(-x)), which is (1 + tanh(x/2))/2."""
+
+    convexity = (1, -1)
+
+    def span(self, distance: float) -> float:
+        return 2 * _SIGMOID_SPAN + distance
+
+    def at(self, point: arb, count: int) -> list[arb]:
+        return self.over(point, point, count)
+
+    def over(self, low: arb, high: arb, count: int) -> list[arb]:
+        tanh = FUNCTIONS["tanh"].over(low * _HALF, high * _HALF, count)
+        return [ball(*self.image(low, high)), *(tanh[k] / (2 << k) for k in range(1, count))]
+
+
+class _Softplus(_Logistic):
+    """log(1 + exp(x)), whose derivative is the logistic function."""
+
+    convexity = (1, 1)
+
+    def over(self, low: arb, high: arb, count: int) -> list[arb]:
+        slope = LOGISTIC.over(low, high, count)
+        return [ball(*self.image(low, high)), *(slope[k - 1] / k for k in range(1, count))]
+
+
+class _Saturation(Function):
+    """x/(1 + x), which is 1 - 1/(1 + x) but exact at 0. It increases on each side of its pole."""
+
+    centre, convexity = -1, (1, -1)
+
+    def span(self, distance: float) -> float:
+        return _POLE_SPAN * distance
+
+    def image(self, low: End, high: End) -> Range:
+        if not (low + 1 > 0 or high + 1 < 0):
+            raise DomainError("may divide by zero")
+        return shorten(self.apply(low)), shorten(self.apply(high))
+
+    def at(self, point: arb, count: int) -> list[arb]:
+        return [self.apply(point), *(-term for term in Power(-1).at(point + 1, count)[1:])]
+
+    def turns(self, low: arb, high: arb) -> bool:
+        return False
+
+
+def _logistic(x: arb) -> arb:
+    """Neither form takes exp of a large number, whose ball could reach 0."""
+    return x.exp() / (1 + x.exp()) if x < 0 else 1 / (1 + (-x).exp())
+
+
+def _softplus(x: arb) -> arb:
+    return x.exp().log1p() if x < 0 else x + (-x).exp().log1p()
+
+
+LOGISTIC, SOFTPLUS = _Logistic(_logistic), _Softplus(_softplus)
+SATURATION = _Saturation(lambda x: x / (1 + x))
+"""No problem names these three: they are found as it is lowered."""
+
 FUNCTIONS: dict[str, Function] = {
     "sin": _Wave(0),
     "cos": _Wave(1),
@@ -241,7 +349,7 @@ FUNCTIONS: dict[str, Function] = {
     "sinh": _Hyperbolic(1),
     "cosh": _Hyperbolic(0),
     "tanh": _Tanh(arb.tanh),
-    "exp": Function(lambda x: x.exp()),
+    "exp": _Exp(lambda x: x.exp()),
     "log": _Log(lambda x: x.log()),
     "sqrt": _Sqrt(lambda x: x.sqrt()),
 }

@@ -8,6 +8,7 @@ from flint import ctx, fmpq
 
 from certify.errors import NoEnclosureError, ProblemError
 from certify.flow.blame import blame
+from certify.flow.growth import may_blow_up
 from certify.flow.intervals import Bounds, UnboundedError, rational
 from certify.flow.linear import Linear
 from certify.flow.lowering import lower_mode
@@ -24,6 +25,7 @@ from certify.model.problem import Problem
 __all__ = ["FlowState", "Integrator"]
 
 _LARGEST = 2**800
+_RATIO_COST = 4  # the sharp range of a ratio costs as much as this many nodes
 
 
 class StoppedError(NoEnclosureError):
@@ -77,7 +79,7 @@ class Integrator:
                 cause = error
         time = (state.periods + Fraction(share)) * self.problem.period
         place = f"past t = {float(min(time, Fraction(_LARGEST))):.6g}, in mode {mode!r}"
-        message = f"no enclosure {place}: {self._explain(mode, cause)}"
+        message = f"no enclosure {place}: {self._explain(mode, state.bounds, cause)}"
         raise StoppedError(message, state.periods + share, steps)
 
     def moves(self, mode: str, axis: int) -> bool:
@@ -88,7 +90,10 @@ class Integrator:
     def step_cost(self, mode: str) -> int:
         """Roughly, in units of a third of a millisecond. A count keeps budgets reproducible."""
         stepper = self._steppers.get(mode)  # missing only if the mode is undefined everywhere
-        return len(stepper.program.derivatives) + len(stepper.program.nodes) if stepper else 1
+        if stepper is None:
+            return 1
+        program = stepper.program
+        return len(program.derivatives) + len(program.nodes) + _RATIO_COST * len(program.ratios)
 
     def blame(self, state: FlowState, mode: str) -> list[float]:
         """A guess, for each axis of the initial box, at how much it feeds the nonlinear terms."""
@@ -108,15 +113,20 @@ class Integrator:
             )
         return self._steppers[mode]
 
-    def _explain(self, mode: str, cause: ArithmeticError | None) -> str:
+    def _explain(self, mode: str, box: Bounds, cause: ArithmeticError | None) -> str:
         field = self.problem.vector_field(mode)
         if isinstance(cause, UndefinedError):
             return f"{field.describe(cause.term)} {cause}"
+        stepper = self._steppers.get(mode)
+        with self._context():
+            wild = may_blow_up(stepper.program, box) if stepper else [False] * len(box)
         if isinstance(cause, StepTooLongError):
             state, term = self.problem.states[cause.axis], field.derivatives[cause.axis]
-            return f"{state}' = {field.describe(term)} may blow up, or is too fast to follow"
+            doubt = "may blow up, or " if wild[cause.axis] else ""
+            return f"{state}' = {field.describe(term)} {doubt}is too fast to follow"
         terms = ", ".join(field.describe(term) for term in field.derivatives[:4])
-        return f"the derivatives ({terms}) may blow up, or are too fast to follow"
+        doubt = "may blow up, or " if any(wild) else ""
+        return f"the derivatives ({terms}) {doubt}are too fast to follow"
 
     @contextmanager
     def _context(self) -> Iterator[None]:

@@ -1,6 +1,7 @@
-"""A smooth stand-in, for one step, for a field with kinks or infinite slopes."""
+"""A smooth stand-in, for one step, for a field with kinks, infinite slopes or steep terms."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
+from typing import NamedTuple
 
 from flint import arb, fmpq
 
@@ -8,58 +9,76 @@ from certify.flow.functions import Function
 from certify.flow.intervals import Range, Side, outward
 from certify.flow.lowering import signal
 from certify.flow.program import Combination, Node, Program, Ranges, combine
+from certify.flow.steep import is_settled, is_steep, stand_in
 
 _PIECES = 32
-_STEEP = 64  # an argument this many times nearer to a domain's edge than it is wide is not smooth
+_EDGE = 64  # an argument this many times nearer to a domain's edge than it is wide is not smooth
 _ONE = fmpq(1)
 
 
-def smooth(program: Program, ranges: Ranges) -> tuple[Program, list[int]]:
-    """A smooth program that has every solution of `program` whose arguments keep to `ranges`.
+class StandIn(NamedTuple):
+    program: Program
+    relaxed: list[int]
+    """The nodes that have a signal of their own. With any, `program` has further solutions than
+    the field, and needs an a priori box of its own."""
+    steep: list[int]
+    """Those of them that are steep terms, and that have not settled."""
+
+
+def smooth(program: Program, ranges: Ranges, steep: Collection[int] = ()) -> StandIn:
+    """A smooth program that has every solution of `program` whose slots keep to `ranges`.
 
     A kink that is not crossed becomes its branch. Any other rough node becomes a line plus a new
-    signal that covers the difference. Those nodes are listed: with any, the stand-in has further
-    solutions, and needs an a priori box of its own.
+    signal that covers the difference, and so do those in `steep`. A node that nothing reads then
+    becomes 0: `ranges` has shown that it is defined.
     """
-    nodes, relaxed = list(program.nodes), []
-    for index, (node, args) in enumerate(zip(program.nodes, ranges.arguments, strict=True)):
-        if node.op in ("abs", "min", "max"):
-            line, crossed = _kink(node, args[-1], -1 - index)
-        elif node.function is not None and is_steep(node.function, args[0]):
-            line, crossed = (
-                _secant(node.function, node.args[0], outward(*args[0]), -1 - index),
-                True,
-            )
-        else:
-            continue
-        nodes[index] = Node("line", (line,), node.term)
-        if crossed:
-            relaxed.append(index)
+    n, nodes = len(program.derivatives), list(program.nodes)
+    read = {slot for f in program.derivatives for slot, _ in f.terms}
+    mild: list[int] = []
+    sharp: list[int] = []
+    for index, node in reversed(list(enumerate(program.nodes))):
+        argument, line = ranges.arguments[index][-1], None
+        if n + index not in read:
+            line = Combination(fmpq(0))
+        elif node.function is not None and _nears_edge(node.function, argument):
+            line = _secant(node.function, node.args[0], outward(*argument), -1 - index)
+            sharp.append(index)
+        elif index in steep or is_steep(program, index, ranges):
+            line = stand_in(program, index, ranges)
+            (mild if index not in steep and is_settled(node, line) else sharp).append(index)
+        elif node.op in ("abs", "min", "max"):
+            line, crossed = _kink(node, argument, -1 - index)
+            mild += [index] if crossed else []
+        if line is not None:
+            nodes[index] = Node("line", (line,), node.term)
+        read.update(slot for arg in nodes[index].args for slot, _ in arg.terms)
     changed = any(new is not old for new, old in zip(nodes, program.nodes, strict=True))
-    return Program(tuple(nodes), program.derivatives) if changed else program, relaxed
+    smoothed = Program(tuple(nodes), program.derivatives) if changed else program
+    return StandIn(smoothed, mild + sharp, sharp)
 
 
-def flatten(program: Program, stand_in: Program, relaxed: list[int], ranges: Ranges) -> Program:
-    """`stand_in` with just a signal, over the node's whole range, at each relaxed node."""
-    nodes = list(stand_in.nodes)
-    for index in relaxed:
-        image = program.nodes[index].image(ranges.arguments[index])
-        nodes[index] = nodes[index]._replace(args=(signal(-1 - index, *image),))
-    return Program(tuple(nodes), program.derivatives)
+def flatten(field: Program, smoothed: StandIn, ranges: Ranges) -> Program:
+    """The stand-in with just a signal, over the node's whole range, at each relaxed node."""
+    nodes = list(smoothed.program.nodes)
+    for index in smoothed.relaxed:
+        nodes[index] = nodes[index]._replace(
+            args=(signal(-1 - index, *field.value(index, ranges)),)
+        )
+    return Program(tuple(nodes), field.derivatives)
 
 
-def is_steep(function: Function, argument: Range) -> bool:
+def _nears_edge(function: Function, argument: Range) -> bool:
     """Whether the argument comes close to a point where the slope is infinite."""
     if function.closed_domain is None:
         return False
     (low, high), (floor, ceiling) = argument, function.closed_domain
-    clear = (low - floor) * _STEEP > high - low
-    return not (clear and (ceiling is None or (ceiling - high) * _STEEP > high - low))
+    clear = (low - floor) * _EDGE > high - low
+    return not (clear and (ceiling is None or (ceiling - high) * _EDGE > high - low))
 
 
 def is_lipschitz(program: Program, arguments: Sequence[Sequence[Range]]) -> bool:
     pairs = zip(program.nodes, arguments, strict=True)
-    return not any(node.function and is_steep(node.function, args[0]) for node, args in pairs)
+    return not any(node.function and _nears_edge(node.function, args[0]) for node, args in pairs)
 
 
 def _kink(node: Node, switch: Range, number: int) -> tuple[Combination, bool]:

@@ -39,7 +39,8 @@ class Linear:
         else:
             moved = Zonotope(matrix, state.zonotope.products)
         end = intersect(end, pieces[-1].box)
-        return FlowState(state.states, moved, end, state.periods + 1, (*pieces,), state.level)
+        periods, work = state.periods + 1, len(pieces)
+        return FlowState(state.states, moved, end, periods, (*pieces,), state.level, work)
 
     def _tube(
         self, state: FlowState, last: Bounds, response: Response | None, effort: int, least: int

@@ -4,9 +4,12 @@ from collections.abc import Sequence
 
 from flint import arb, fmpq
 
-from certify.flow.functions import FUNCTIONS, Function, Power, RealPower
+from certify.flow.functions import FUNCTIONS, SATURATION, Function, Power, RealPower
 from certify.flow.intervals import End, ball, outward, rational
-from certify.flow.program import Combination, Node, Program, combine
+from certify.flow.pivots import Quotient, Regrouped
+from certify.flow.program import Combination, Node, Program, Sharpener, combine
+from certify.flow.ratios import Ratio
+from certify.flow.sigmoids import as_logistic, as_softplus
 from certify.model.field import Term
 from certify.model.problem import Problem
 
@@ -15,14 +18,41 @@ _PLUS, _MINUS = fmpq(1), fmpq(-1)
 
 def lower_mode(problem: Problem, mode: str) -> Program:
     """Raises `UndefinedError` if a term that reads no variable may be undefined."""
-    field = problem.vector_field(mode)
-    lowering = _Lowering(problem)
-    values: list[Combination] = []
-    for index, term in enumerate(field.terms):
-        values.append(lowering.term(index, term, [values[arg] for arg in term.args]))
+    field = Regrouped(problem.vector_field(mode))
+    lowering = _Lowering(problem, len(problem.states) + len(problem.parameters))
+    values: dict[int, Combination] = {}
+    ratios: dict[int, Sharpener] = {}
+    for index in field.needed():
+        term, before = field.terms[index], len(lowering.nodes)
+        values[index] = lowering.term(field.origins[index], term, [values[a] for a in term.args])
+        last = len(lowering.nodes) - 1
+        is_new_node = last >= before and values[index] == _slot(lowering.variables + last)
+        is_product = is_new_node and term.op in ("mul", "div") and lowering.nodes[last].op == "mul"
+        if is_product and (quotient := field.quotient(index)):
+            ratios[last] = _ratio(problem, field, values, quotient)
     derivatives = [values[index] for index in field.derivatives]
     derivatives += [Combination(fmpq(0))] * len(problem.parameters)
-    return Program(tuple(lowering.nodes), tuple(derivatives))
+    return Program(tuple(lowering.nodes), tuple(derivatives), ratios)
+
+
+def _ratio(
+    problem: Problem, field: Regrouped, values: dict[int, Combination], quotient: Quotient
+) -> Ratio:
+    """Lowers the quotient again, as a small program whose variables are its inputs."""
+    inputs = [*quotient.pivots, *quotient.others]
+    lowering = _Lowering(problem, len(inputs))
+    own = {term: _slot(number) for number, term in enumerate(inputs)}
+    for index in quotient.formula:
+        term = field.terms[index]
+        args = [own.get(arg, values[arg]) for arg in term.args]  # the rest are constants
+        own[index] = lowering.term(field.origins[index], term, args)
+    results = (own[term] for term in (quotient.formula[-1], *quotient.divisors))
+    return Ratio(
+        tuple(values[term] for term in inputs),
+        len(quotient.pivots),
+        Program(tuple(lowering.nodes), tuple(results)).in_balls,
+        tuple(values[term] for term in quotient.divisors),
+    )
 
 
 def signal(number: int, low: End, high: End) -> Combination:
@@ -40,10 +70,8 @@ def _is_constant(value: Combination) -> bool:
 
 
 class _Lowering:
-    def __init__(self, problem: Problem) -> None:
-        self.states = len(problem.states)
-        self.variables = self.states + len(problem.parameters)
-        self.parameters = list(problem.parameters.values())
+    def __init__(self, problem: Problem, variables: int) -> None:
+        self.states, self.variables = len(problem.states), variables
         self.disturbances = list(problem.disturbances.values())
         self.signals = len(self.disturbances)
         self.nodes: list[Node] = []
@@ -68,9 +96,12 @@ class _Lowering:
             case "mul":
                 return self.multiply(index, args[0], args[1])
             case "div":
-                if term.args[1] not in self.reciprocals:
-                    self.reciprocals[term.args[1]] = self.call(index, Power(-1), args[1])
-                return self.multiply(index, args[0], self.reciprocals[term.args[1]])
+                return self.divide(index, args[0], args[1], term.args[1])
+            case "ipow" if term.number == -1:
+                return self.reciprocal(index, args[0], term.args[0])
+            case "log":
+                softplus = as_softplus(self, index, args[0])
+                return softplus or self.call(index, FUNCTIONS["log"], args[0])
             case "ipow":
                 return self.call(index, Power(term.number), args[0])
             case "pow" if _is_constant(args[1]):
@@ -87,6 +118,36 @@ class _Lowering:
                 difference = combine([(_PLUS, args[0]), (_MINUS, args[1])])
                 return self.node(Node(term.op, (*args, difference), index))
         return self.call(index, FUNCTIONS[term.op], args[0])
+
+    def divide(self, index: int, a: Combination, b: Combination, divisor: int) -> Combination:
+        """a/b, where b is the term `divisor`."""
+        return (
+            as_logistic(self, index, a, b)
+            or self.as_saturation(index, a, b)
+            or self.multiply(index, a, self.reciprocal(index, b, divisor))
+        )
+
+    def as_saturation(self, index: int, a: Combination, b: Combination) -> Combination | None:
+        """(p u + q)/(r u + s) is q/s + (p/r - q/s) z/(1 + z) with z = r u/s, which names u once.
+
+        1 + z is 0 just where r u + s is, so the domain is the same.
+        """
+        if not len(a.terms) == len(b.terms) == 1 or a.signals or b.signals:
+            return None
+        ((u, p),), q, ((other, r),), s = a.terms, a.constant, b.terms, b.constant
+        if u != other or not abs(r * s) > 0:
+            return None
+        share = self.call(index, SATURATION, combine([(r / s, _slot(u))]))
+        return combine([(_PLUS, Combination(q / s)), (p / r - q / s, share)])
+
+    def reciprocal(self, index: int, value: Combination, term: int) -> Combination:
+        if term not in self.reciprocals:
+            logistic = as_logistic(self, index, Combination(_PLUS), value)
+            self.reciprocals[term] = logistic or self.call(index, Power(-1), value)
+        return self.reciprocals[term]
+
+    def node_at(self, slot: int) -> Node | None:
+        return self.nodes[slot - self.variables] if slot >= self.variables else None
 
     def multiply(self, index: int, a: Combination, b: Combination) -> Combination:
         if _is_constant(a):

@@ -7,13 +7,16 @@ from flint import arb
 from certify.flow.deviation import signal_sizes
 from certify.flow.intervals import Range, ball
 from certify.flow.plan import Plan
-from certify.flow.program import Program, UndefinedError
+from certify.flow.program import Program, Ranges, UndefinedError
+from certify.flow.steep import can_be_steep
 
 _TRIES = 800  # in one period, at effort 0
 _PATIENCE = 6  # steps after a failure, before a longer one is tried again
 _MOST_REFINEMENTS = 6  # in a row, for accuracy alone: where all is at rest, no step looks accurate
 _CRAWL = 25  # a set that takes more steps than this to move by its own width needs none shorter
 _NEGLIGIBLE = 1e-30
+_PINNED_LEVEL = 3  # at effort 0, a variable that is held in place gets 2^3 steps in a period
+_LEAP = 4  # after every 2^4 far shorter steps, one up to 2^4 times as long is tried
 
 
 class StalledError(ArithmeticError):
@@ -32,9 +35,13 @@ class Pace:
         self.level, self.position = min(max(level, least), self.deepest), 0
         self.most_tries = (_TRIES << 2 * effort) + (4 << least)
         self.tries = self.steps = self.refinements = self.near_edge = 0
+        self.steep_tries = 0
         self.failure: ArithmeticError | None = None
         self.failed_at = -_PATIENCE
         self.error = 0.0
+        self.pinned_level = max(_PINNED_LEVEL + effort, least)
+        self.can_leap = any(can_be_steep(node) for node in field.nodes)
+        self.leap = 0  # the levels by which the next step tries to leave stiffness behind
         self.noise = [0.0] * len(field.derivatives)  # per period, that no shorter step would avoid
         self.motions = [0.0] * len(field.derivatives)  # the most that any try has moved each axis
 
@@ -42,11 +49,20 @@ class Pace:
     def finished(self) -> bool:
         return self.position == 1 << self.level
 
+    @property
+    def may_pin(self) -> bool:
+        """Whether steps are so short that stiffness should not shorten them further."""
+        return self.level >= self.pinned_level
+
     def accepts(self, plan: Plan) -> bool:
-        """Whether a valid step is accurate enough. If not, the next try is half as long."""
+        """Whether a valid step is accurate enough. If not, the next try is shorter."""
+        self.steep_tries += plan.steep
         # Accuracy alone must never use up the tries: from a quarter on, it gives way by degrees.
         haste = max(16 * self.tries / self.most_tries - 4, 0)
         self.error = self._relative_error(plan) / 2 ** (haste * self.order)
+        if self.leap and (self.error > 1 or not plan.pinned):
+            self._halve()
+            return False
         if self.error > 1 and self.refinements < _MOST_REFINEMENTS and self.level < self.deepest:
             self.refinements += 1
             self._halve()
@@ -54,9 +70,10 @@ class Pace:
         return True
 
     def fail(self, cause: ArithmeticError) -> None:
-        self.failure, self.failed_at = cause, self.steps
-        if isinstance(cause, UndefinedError):  # creeping along a domain's edge seldom ends well
-            self.near_edge += 1
+        if not self.leap:
+            self.failure, self.failed_at = cause, self.steps
+            if isinstance(cause, UndefinedError):  # creeping along an edge seldom ends well
+                self.near_edge += 1
         self._halve()
 
     def proceed(self, plan: Plan, errors: list[arb]) -> None:
@@ -68,12 +85,19 @@ class Pace:
         self.position, self.steps, self.refinements = self.position + 1, self.steps + 1, 0
         calm = self.steps >= self.failed_at + _PATIENCE or self.finished
         easy = self.error * 2**self.order < 1
-        if easy and calm and self.position % 2 == 0 and self.level > self.least:
+        depth = self.level - self.pinned_level
+        due = self.can_leap and depth > 1 and self.position % (1 << _LEAP) == 0
+        self.leap = min(depth, _LEAP) if due and not self.finished else 0
+        if self.leap:
+            self.level, self.position = self.level - self.leap, self.position >> self.leap
+        elif easy and calm and self.position % 2 == 0 and self.level > self.least:
             self.level, self.position = self.level - 1, self.position // 2
         self._count()
 
     def _halve(self) -> None:
-        self.level, self.position = self.level + 1, 2 * self.position
+        """Or, after a leap that failed, go back to the step before it."""
+        times, self.leap = self.leap or 1, 0
+        self.level, self.position = self.level + times, self.position << times
         self._count()
 
     def _count(self) -> None:
@@ -92,14 +116,19 @@ class Pace:
         step, effort, drift = float(plan.step), self.effort, plan.deviation
         of_width = 0.02 / 5**effort
         of_motion = (0.1 / 2**effort) ** (self.order + 1) * (1 if self.order > 2 else 2**effort)
-        swept = bool(plan.relaxed) and self._is_swept(plan)
-        pushes = signal_sizes(plan.program, _halfway(plan)) if drift and effort else None
+        swept = bool(plan.relaxed) and not plan.pinned and self._is_swept(plan)
+        is_pushed = drift and effort and not plan.pinned
+        pushes = signal_sizes(plan.program, _halfway(plan)) if is_pushed else None
+        by_faces = plan.steep and effort and not self.may_pin
         worst, crawls = 0.0, True
         for i, (low, high) in enumerate(plan.true.ranges.derivatives):
             slow, fast = float(low) * step, float(high) * step
             width, motion = float(plan.start[i][1] - plan.start[i][0]), max(-slow, fast)
             self.motions[i] = max(self.motions[i], motion)
             crawls = crawls and motion * _CRAWL * 2**effort <= width
+            if by_faces:  # their error is of first order in the distance that they move
+                stride = motion * 2**effort / (width + _NEGLIGIBLE)
+                worst = max(worst, min(stride, 2.0) ** self.order)
             error = float(plan.truncation[i].rad())
             allowed = of_width * (min(width, fast - slow) / 2 + width / 1000) + _NEGLIGIBLE
             allowed += of_motion * (motion + self.motions[i] / 1000)
@@ -122,9 +151,17 @@ class Pace:
         """Whether a stand-in owes its error more to the step's length than to the set's width."""
         still, moving = self.field.ranges(plan.start, extended=True), plan.true.ranges
         return any(
-            ball(*moving.arguments[node][-1]).rad() > 1.5 * ball(*still.arguments[node][-1]).rad()
+            ball(*_driver(self.field, moving, node)).rad()
+            > 1.5 * ball(*_driver(self.field, still, node)).rad()
             for node in plan.relaxed
         )
+
+
+def _driver(field: Program, ranges: Ranges, node: int) -> Range:
+    """The range that sets the size of a node's signal: its argument's, or a ratio's pivot's."""
+    if node in field.ratios:
+        return field.ratios[node].reads[0].range(ranges.slots)
+    return ranges.arguments[node][-1]
 
 
 def _halfway(plan: Plan) -> list[Range]:

@@ -48,7 +48,7 @@ def a_priori(program: Program, start: Bounds, step: arb, overshoot: arb) -> APri
     rounds, leaps = _ROUNDS, len(start) + 12
     while True:
         trial = [
-            (_beyond(low, down, rounding, -1), _beyond(high, up, rounding, 1))
+            (beyond(low, down, rounding, -1), beyond(high, up, rounding, 1))
             if moving
             else (low, high)
             for (low, high), (down, up), moving in zip(origin, moves, program.moving, strict=True)
@@ -110,7 +110,7 @@ def _moves(ranges: Ranges, step: arb, overshoot: arb) -> list[tuple[arb, arb]]:
     return moves
 
 
-def _beyond(end: arb, move: arb, rounding: arb, direction: int) -> arb:
+def beyond(end: arb, move: arb, rounding: arb, direction: int) -> arb:
     """A guess: an exact point a little past end + move."""
     distance = abs(move)
     distance += distance * _GROWTH + abs(end) * rounding + _LEAST_GROWTH

@@ -1,14 +1,17 @@
 """The bounds of one Runge-Kutta step that need only the box it starts from."""
 
+from contextlib import suppress
 from typing import NamedTuple
 
 from flint import arb
 
 from certify.flow.deviation import Deviation, deviation
+from certify.flow.faces import confine, narrow
 from certify.flow.intervals import Bounds, UnboundedError, ball, rational
-from certify.flow.kinks import flatten, smooth
+from certify.flow.kinks import StandIn, flatten, smooth
 from certify.flow.picard import APriori, StepTooLongError, a_priori
 from certify.flow.program import Program, UndefinedError
+from certify.flow.steep import can_be_steep, pinned_axes, stiff_nodes
 from certify.flow.tableau import Tableau
 from certify.flow.truncation import Expansion, truncation_error
 
@@ -33,6 +36,10 @@ class Plan(NamedTuple):
     """The field's smooth stand-in, in balls."""
     relaxed: list[int]
     """The nodes where the stand-in has a signal of its own."""
+    steep: bool
+    """Whether one of those is a steep term, and not a kink."""
+    pinned: bool
+    """Whether such a term holds a variable in place, so that a shorter step would gain little."""
     region: APriori
     """The stand-in's a priori box."""
     tables: list[list[arb]]
@@ -42,18 +49,21 @@ class Plan(NamedTuple):
     deviation: Deviation | None
 
 
-def plan_step(field: Program, scheme: Scheme, start: Bounds, step: arb) -> Plan:
-    """Raises `StepTooLongError`, `UndefinedError` or `UnboundedError`; a shorter step may pass."""
-    true = region = a_priori(field, start, step, scheme.overshoot)
-    program, relaxed = smooth(field, true.ranges)
-    if relaxed:
+def plan_step(field: Program, scheme: Scheme, start: Bounds, step: arb, may_pin: bool) -> Plan:
+    """Raises `StepTooLongError`, `UndefinedError` or `UnboundedError`; a shorter step may pass.
+
+    With `may_pin`, a stiff term that holds a variable in place is taken as a signal.
+    """
+    true, smoothed = _survey(field, scheme, start, step, may_pin)
+    program, region = smoothed.program, true
+    if smoothed.relaxed or not true.holds_stages:
         try:
             region = a_priori(program, start, step, scheme.overshoot)
             fits = region.holds_stages
         except (StepTooLongError, UndefinedError):
             fits = False
         if not fits:  # a line is too steep, or leaves a domain
-            program = flatten(field, program, relaxed, true.ranges)
+            program = flatten(field, smoothed, true.ranges)
             region = a_priori(program, start, step, scheme.overshoot)
     elif program is not field:
         region = true._replace(ranges=program.in_balls.ranges(true.box))
@@ -68,4 +78,45 @@ def plan_step(field: Program, scheme: Scheme, start: Bounds, step: arb) -> Plan:
     if not all(x.is_finite() for x in (*truncation, *(drift.ramp if drift else ()))):
         raise UnboundedError
     bends = [x[2] * step * step for x in solution]
-    return Plan(start, step, true, program, relaxed, region, tables, bends, truncation, drift)
+    relaxed, steep = smoothed.relaxed, bool(smoothed.steep)
+    pinned = may_pin and steep and bool(pinned_axes(true, step))
+    return Plan(
+        start, step, true, program, relaxed, steep, pinned, region, tables, bends, truncation, drift
+    )
+
+
+def _survey(
+    field: Program, scheme: Scheme, start: Bounds, step: arb, may_pin: bool
+) -> tuple[APriori, StandIn]:
+    """The field's a priori box, and a stand-in that is valid on it.
+
+    A steep term's signal is as wide as the box makes it, so there the faces give a tighter box.
+    """
+    try:
+        wide = a_priori(field, start, step, scheme.overshoot)
+    except (StepTooLongError, UndefinedError):
+        found = _survey_by_faces(field, start, step, may_pin)
+        if found is None:
+            raise
+        return found
+    smoothed = smooth(field, wide.ranges)
+    if smoothed.steep:
+        with suppress(UndefinedError):
+            tight = narrow(field, start, wide, step)
+            return tight, smooth(field, tight.ranges, smoothed.steep)
+    return wide, smoothed
+
+
+def _survey_by_faces(
+    field: Program, start: Bounds, step: arb, may_pin: bool
+) -> tuple[APriori, StandIn] | None:
+    """The same where Picard's box fails, if a steep or a stiff term may be the cause."""
+    if not any(can_be_steep(node) for node in field.nodes):
+        return None
+    with suppress(StepTooLongError, UndefinedError, UnboundedError):
+        if may_pin or smooth(field, field.ranges(start)).steep:
+            tight = confine(field, start, step)
+            stiff = stiff_nodes(field, pinned_axes(tight, step)) if may_pin else ()
+            smoothed = smooth(field, tight.ranges, stiff)
+            return (tight, smoothed) if smoothed.steep else None
+    return None

@@ -4,15 +4,17 @@ Slots number the variables (the states, then the parameters, whose derivative is
 nodes. A disturbance has no slot: it is a constant at its centre, plus a bounded signal.
 """
 
-from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
 from functools import cached_property
-from typing import NamedTuple
+from typing import NamedTuple, Protocol
 
 from flint import arb, fmpq
 
 from certify.flow.functions import DomainError, Function
 from certify.flow.intervals import End, Range, greatest, least, magnitude, product, shorten
+
+_UNKNOWN = (arb.neg_inf(), arb.pos_inf())
 
 
 class UndefinedError(ArithmeticError):
@@ -135,6 +137,16 @@ class Ranges(NamedTuple):
 
     arguments: list[list[Range]]
     derivatives: list[Range]
+    slots: list[Range]
+
+
+class Sharpener(Protocol):
+    """Knows a node's range better than its arguments' ranges tell. See `ratios.py`."""
+
+    @property
+    def reads(self) -> Sequence[Combination]: ...
+    def swing(self, slots: Sequence[Range]) -> float: ...
+    def sharpen(self, plain: Range, slots: Sequence[Range], extended: bool) -> Range: ...
 
 
 @dataclass(frozen=True)
@@ -142,6 +154,8 @@ class Program:
     nodes: tuple[Node, ...]
     derivatives: tuple[Combination, ...]
     """One for each variable."""
+    ratios: Mapping[int, Sharpener] = field(default_factory=dict)
+    """By the number of the node. They hold for these very nodes, and not for stand-ins."""
 
     @cached_property
     def moving(self) -> tuple[bool, ...]:
@@ -166,7 +180,7 @@ class Program:
     def in_balls(self) -> "Program":
         """The same program with its fractions as balls, which is faster but never exact."""
         nodes = (n._replace(args=tuple(arg.in_balls() for arg in n.args)) for n in self.nodes)
-        return Program(tuple(nodes), tuple(f.in_balls() for f in self.derivatives))
+        return Program(tuple(nodes), tuple(f.in_balls() for f in self.derivatives), self.ratios)
 
     def ranges(self, box: Sequence[Range], extended: bool = False) -> Ranges:
         """Raises `UndefinedError` unless every node is defined on all of `box`.
@@ -174,7 +188,44 @@ class Program:
         With `extended`, sqrt and asin are continued as constants beyond their domains.
         """
         slots, arguments = list(box), []
-        for node in self.nodes:
+        for index, node in enumerate(self.nodes):
             arguments.append([arg.range(slots) for arg in node.args])
-            slots.append(node.image(arguments[-1], extended))
-        return Ranges(arguments, [f.range(slots) for f in self.derivatives])
+            slots.append(self._image(index, arguments[-1], slots, extended))
+        return Ranges(arguments, [f.range(slots) for f in self.derivatives], slots)
+
+    def rate(self, axis: int, box: Sequence[Range], extended: bool = False) -> Range:
+        """The range of one derivative, as in `ranges`. The nodes that it needs must be defined."""
+        slots = list(box)
+        for index, node in enumerate(self.nodes):
+            if index in self._needs[axis]:
+                arguments = [arg.range(slots) for arg in node.args]
+                slots.append(self._image(index, arguments, slots, extended))
+            else:
+                slots.append(_UNKNOWN)
+        return self.derivatives[axis].range(slots)
+
+    def _image(self, index: int, args: list[Range], slots: list[Range], extended: bool) -> Range:
+        image = self.nodes[index].image(args, extended)
+        return self.ratios[index].sharpen(image, slots, extended) if index in self.ratios else image
+
+    @cached_property
+    def _needs(self) -> list[set[int]]:
+        """For each derivative, the nodes that its range is worked out from."""
+        found = []
+        for derivative in self.derivatives:
+            read = {slot - self.variables for slot, _ in derivative.terms}
+            for index in reversed(range(len(self.nodes))):
+                if index in read:
+                    more = self.ratios[index].reads if index in self.ratios else ()
+                    parts = (*self.nodes[index].args, *more)
+                    read.update(slot - self.variables for part in parts for slot, _ in part.terms)
+            found.append(read)
+        return found
+
+    @property
+    def variables(self) -> int:
+        return len(self.derivatives)
+
+    def value(self, index: int, ranges: Ranges) -> Range:
+        """The range of a node."""
+        return ranges.slots[self.variables + index]

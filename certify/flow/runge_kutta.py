@@ -30,6 +30,8 @@ from certify.flow.truncation import Weights
 from certify.flow.tube import Piece, Walls, between, hold_at_walls
 from certify.flow.zonotope import Zonotope, exact_rows
 
+_STEEP_WORK = 2  # what a try at a steep term adds to the work, in plain steps
+
 
 class RungeKutta:
     def __init__(self, program: Program, period: fmpq, method: Tableau, walls: Walls) -> None:
@@ -45,9 +47,8 @@ class RungeKutta:
         pieces: list[Piece] = []
         while not pace.finished:
             try:
-                plan = plan_step(
-                    self.program, self.scheme, box, arb(self.period / (1 << pace.level))
-                )
+                step = arb(self.period / (1 << pace.level))
+                plan = plan_step(self.program, self.scheme, box, step, pace.may_pin)
                 if not pace.accepts(plan):
                     continue
                 results, end, tube = self._step(plan, current, effort, pace.near_edge > 0)
@@ -58,7 +59,8 @@ class RungeKutta:
                 rows, errors = _settle(results, end)
                 current, box = current.successor(rows, errors, effort), end
                 pace.proceed(plan, errors)
-        return FlowState(state.states, current, box, state.periods + 1, (*pieces,), pace.level)
+        periods, work = state.periods + 1, len(pieces) + _STEEP_WORK * pace.steep_tries
+        return FlowState(state.states, current, box, periods, (*pieces,), pace.level, work)
 
     def _step(
         self, plan: Plan, current: Zonotope, effort: int, near_edge: bool
@@ -90,10 +92,10 @@ class RungeKutta:
             end[i] = max(lower(reach), down), min(upper(reach), up)
             # The remainder rivals the derivative's whole range: no line fits, as on a steep tanh.
             lost = lost or 4 * form[0, 0].rad() > plan.step * (fast - slow) > 0
-        if not plan.true.holds_stages:  # the box was fenced in, at the edge of a domain
+        if not plan.true.holds_stages:  # the box came from the faces, and may be tighter
             tube = intersect(tube, [outward(*side) for side in plan.true.box])
         # Near a pole the faces would only let a lost set creep on, where it needs halving.
-        if effort >= 2 and (plan.deviation or (lost and not near_edge)):
+        if plan.steep or (effort >= 2 and (plan.deviation or (lost and not near_edge))):
             faces = follow_faces(self.program, start, tube, plan.step)
             end, tube = intersect(end, faces), intersect(tube, join(start, faces))
         tube = hold_at_walls(self.program, start, tube, self.walls)

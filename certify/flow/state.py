@@ -22,6 +22,8 @@ class FlowState:
     """The tube of the last period."""
     level: int = 0
     """A hint for the next step: the last was the period over 2^level."""
+    work: int = 0
+    """What the last period cost, in plain steps."""
 
     @cached_property
     def box(self) -> Box:

@@ -1,6 +1,7 @@
 """Halving a box where that tightens its enclosure much. Floats steer this, and decide nothing."""
 
 from certify.flow.bisection import Bundle, Face, Part
+from certify.flow.thrift import Thrift
 
 _LEAST_WIDTH = 1e-4  # of the tube: a set narrower than this counts as a point
 _LEAST_GAIN = 0.08  # of a part's noise, for a halving to count as progress
@@ -28,15 +29,17 @@ class _Outline:
         """How far the tube reaches past each face, and at the end of which period."""
 
 
-def tighten(bundle: Bundle, tolerance: float, budget: int) -> None:
+def tighten(bundle: Bundle, tolerance: float, budget: int, thrifty: bool = False) -> None:
     """Until each face of Post, and of Tube as a whole, seems within `tolerance` of the set's width.
 
     A part's true set reaches about as far as its bound less its noise. The best such reach of any
-    part stands for the truth, and the part that sticks out furthest beyond it is halved.
+    part stands for the truth, and the part that sticks out furthest beyond it is halved. If
+    `thrifty`, that also ends once it has stopped paying.
     """
     periods, bundle.patience = len(bundle.pattern), budget
     outlines = {part: _Outline(part) for part in bundle.parts}
-    while bundle.work < budget:
+    thrift = Thrift(bundle) if thrifty else None
+    while bundle.work < budget and (thrift is None or thrift.pays()):
         excess, part, axis, period = max(_excesses(outlines, periods), key=lambda item: item[0])
         if not excess > tolerance:
             return
@@ -44,6 +47,8 @@ def tighten(bundle: Bundle, tolerance: float, budget: int) -> None:
         # Where one halving is plainly not enough, several at once spare the runs between.
         cuts = 1 + (excess > 2 * tolerance) + (excess > 6 * tolerance)
         cuts = cuts if old.stalls == 0 and part.depth else 1
+        while thrift and cuts > 1 and bundle.cost(part) << cuts > thrift.round:
+            cuts -= 1
         if not bundle.refine(part, (period, axis), cuts):
             old.stalls = 2
             continue

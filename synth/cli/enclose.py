@@ -36,14 +36,15 @@ def run(
         int, typer.Option(metavar="N", min=1, max=100_000, help="Apply the pattern N times.")
     ] = 1,
     effort: Annotated[
-        int,
+        int | None,
         typer.Option(
             metavar="N",
             min=0,
             max=6,
-            help="0 is one quick pass; more may halve the box, and is tighter.",
+            help="0 is one quick pass; more may halve the box, and is tighter. "
+            "Default: as much of 3 as pays.",
         ),
-    ] = 3,
+    ] = None,
     method: Method = DEFAULT_METHOD,
     as_json: Annotated[
         bool, typer.Option("--json", help="Print `tube` and `post` as a certificate spells them.")

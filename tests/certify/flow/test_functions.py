@@ -9,14 +9,27 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from certify.flow import forms
-from certify.flow.functions import FUNCTIONS, DomainError, Power, RealPower
+from certify.flow.functions import (
+    FUNCTIONS,
+    LOGISTIC,
+    SATURATION,
+    SOFTPLUS,
+    DomainError,
+    Power,
+    RealPower,
+)
 from certify.flow.intervals import rational
 from certify.flow.symbols import Products
 
 REFERENCES = {name: (function, getattr(mpmath, name)) for name, function in FUNCTIONS.items()}
 REFERENCES |= {f"^{n}": (Power(n), lambda x, n=n: x**n) for n in (-3, -2, -1, 0, 2, 3, 4, 7)}
 REFERENCES |= {f"^{a}": (RealPower(arb(a)), lambda x, a=a: x**a) for a in (-0.75, 0.25, 2.5)}
-DOMAINS = {"asin": (-0.99, 0.99), "tan": (1.6, 4.7)}
+REFERENCES |= {
+    "logistic": (LOGISTIC, lambda x: 1 / (1 + mpmath.exp(-x))),
+    "softplus": (SOFTPLUS, lambda x: mpmath.log(1 + mpmath.exp(x))),
+    "saturation": (SATURATION, lambda x: x / (1 + x)),
+}
+DOMAINS = {"saturation": (-0.9, 9), "asin": (-0.99, 0.99), "tan": (1.6, 4.7)}
 DOMAINS |= dict.fromkeys(["log", "sqrt", "^-0.75", "^0.25", "^2.5", "^-2"], (0.01, 9))
 DOMAINS |= dict.fromkeys(["^-3", "^-1"], (-9, -0.01))
 

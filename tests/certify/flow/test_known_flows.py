@@ -162,6 +162,7 @@ def test_each_derivative_rule(text):
         ("x^1.5", (-1, 1), 1, "x^1.5", 0),
         ("1/x", (-1, 1), 1, "1/x", 0),
         ("-sqrt(x)", (0.01, 1), 0.5, "sqrt(x)", 0.2),
+        ("sqrt(x)", (-2, -1), 1, "sqrt(x)", 0),
         ("x^2", (-1, 4), 3, "x' = x^2", 0.25),  # the part that ends first sets the time
         ("x^2", 1, 2, "x' = x^2", 1),
         ("tan(x)", 1, 1, "tan(x)", -math.log(math.sin(1))),
