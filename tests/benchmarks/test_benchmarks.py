@@ -3,7 +3,9 @@
 import pytest
 
 import certify
-from benchmarks import cores, growth, speed, variety
+from benchmarks import cores, growth, speed, steep, variety
+
+PROBLEMS = sorted([*variety.PROBLEMS.glob("*.toml"), *steep.PROBLEMS.glob("*.toml")])
 
 
 def test_a_run_is_split_into_four_shares():
@@ -12,8 +14,8 @@ def test_a_run_is_split_into_four_shares():
     assert all(0 < share < 1 for share in shares)
 
 
-@pytest.mark.parametrize("path", sorted(variety.PROBLEMS.glob("*.toml")), ids=lambda p: p.stem)
-def test_each_problem_of_the_variety_is_untuned(path):
+@pytest.mark.parametrize("path", PROBLEMS, ids=lambda p: p.stem)
+def test_each_problem_file_is_untuned(path):
     assert certify.load_problem(path).modes
     assert "search" not in path.read_text()
 
@@ -32,3 +34,9 @@ def test_generated_problems_have_their_stated_size(tmp_path, text, states, modes
     (tmp_path / "problem.toml").write_text(text)
     problem = certify.load_problem(tmp_path / "problem.toml")
     assert (len(problem.states), len(problem.modes)) == (states, modes)
+
+
+def test_a_steep_case_is_measured_against_its_runs():
+    seconds, ratio = steep.measure_case(steep.CASES["Michaelis-Menten"], effort=0)
+    assert seconds >= 0
+    assert 1 <= ratio < 1.1
