@@ -209,7 +209,7 @@ def test_limits_on_size(monkeypatch, limit, size):
 
 
 def test_the_limits_are_the_published_ones():
-    page = (Path(__file__).parents[2] / "docs" / "certificate-format.md").read_text()
+    page = (Path(__file__).parents[3] / "docs" / "certificate-format.md").read_text()
     published = page.partition("| limit | value |")[2].partition("## Verdicts")[0]
     assert f"| file | {limits.FILE_BYTES / 2**20:.9g} MiB |" in published
     figures = {int(figure.replace(",", "")) for figure in re.findall(r"\d[\d,]*", published)}

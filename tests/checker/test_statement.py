@@ -1,0 +1,122 @@
+"""What the statement says of each part of format 2, the times in JSON, and the time limit."""
+
+import gc
+import json
+from dataclasses import replace
+from itertools import count
+
+import pytest
+
+import checker
+from checker import deadline
+from checker.display import show_box, spell
+from tests.support.judging import sample
+from tests.support.spaces import CONFORMANCE_2, box, judge_exactly, number, sample_2
+
+SAID = {
+    "stay-on-the-deadline": [
+        "  - stays in 'R' (x in [0.35, 0.65]) from time 0.6 on, between samples too;",
+        "  The controller never stops.",
+    ],
+    "visits-on-time": [
+        "Proved, from every state in 'A' (x in [0.1, 0.3]) or in 'B' (x in [0.7, 0.9])",
+        "  - is in 'B' (x in [0.7, 0.9]) again and again, for ever:",
+        "    first within 1.5, then at least every 3;",
+    ],
+    "rotor": [
+        "  a is an angle: one turn is from -pi to pi, and readings lie there",
+        "  An angle in a zone counts with all its shifts by whole turns.",
+    ],
+    "round-obstacle": ["  - never touches 'O' (g in [0, 0.9]), between samples too;"],
+    "unmeasured-state": ["  z is not measured: its reading may be anything."],
+    "leaning-box-with-errors": [
+        "  In frame 'modal' the controller computes T*reading to within 0.001, 0.001."
+    ],
+    "dry-friction": [
+        "  - reaches 'T' (every state) within 1;",
+        "  sign(0) is any value in [-1, 1], so a solution may stick or slide (Filippov).",
+    ],
+    "hold-across-stages": [
+        "  Each run in mode 'on' lasts at least 3 periods (1.5), unless a stop ends it."
+    ],
+    "forbidden-pairs-avoided": ["  Mode 'on' is never followed directly by 'off'."],
+    "delay": ["  No mode depends on a reading until 1 period (0.5) after it."],
+}
+
+
+@pytest.mark.parametrize("name", SAID)
+def test_what_is_said(name):
+    lines = judge_exactly(sample_2(name)).text().splitlines()
+    assert [line for line in SAID[name] if line not in lines] == []
+
+
+def test_what_is_not_used_is_not_said():
+    text = judge_exactly(sample_2("sign-as-a-name")).text()
+    words = ["Filippov", "angle", "measured", "frame", "delay", "WARNING", "stopped", "stays in"]
+    assert [word for word in words if word in text] == []
+
+
+def test_a_stop_after_a_delay():
+    document = sample_2("dry-friction")
+    assert "dates from its reading" not in judge_exactly(document).text()
+    document["problem"]["switching"] = {"delay": "1"}
+    assert "dates from its reading" in judge_exactly(document).text()
+
+
+@pytest.mark.parametrize(("unit", "shown"), [("m/s^2", "m/s^2"), ("0) or (x", "'0) or (x'")])
+def test_units(unit, shown):
+    document = sample_2("stay-on-the-deadline")
+    document["problem"] |= {"time_unit": "s", "units": {"x": unit}}
+    assert f"(x in [0.35, 0.65] {shown}) from time 0.6 s on" in judge_exactly(document).text()
+
+
+def test_only_a_verified_file_has_times():
+    report = judge_exactly(sample())
+    times = {"first": {"R": "0"}, "every": {"R": "0.1"}}
+    assert report.times == json.loads(report.json())["times"] == times
+    overruled = replace(report, verdict="REJECTED")
+    assert (overruled.times, "times" in json.loads(overruled.json())) == ({}, False)
+    assert "Proved" not in overruled.text()
+
+
+def test_numbers_as_text():
+    assert show_box(box(("-inf", "1/3"), ("-2.5", "inf"))) == "[-inf, 0.333333333] × [-2.5, inf]"
+    texts = ["1/3", "0.25", "-inf", "1e-9"]
+    assert [spell(number(text)) for text in texts] == texts
+
+
+@pytest.mark.parametrize("name", ["hold-across-stages", "round-obstacle", "visits-on-time"])
+def test_wherever_the_time_runs_out_the_file_is_unconfirmed(monkeypatch, name):
+    def run(allowed):
+        def check(_):
+            if next(polls) >= allowed:
+                raise deadline.OutOfTimeError("the time limit was reached")
+
+        polls = count()
+        monkeypatch.setattr(deadline.Deadline, "check", check)
+        return checker.check_file(CONFORMANCE_2 / "valid" / f"{name}.json"), next(polls)
+
+    report, polls = run(10**9)
+    assert (report.verdict, polls > 40) == ("VERIFIED", True)
+    for allowed in range(0, polls, polls // 25):
+        report, _ = run(allowed)
+        assert report.verdict == "REJECTED"
+        assert {(f.status, "time limit" in f.detail) for f in report.failures} == {
+            ("unconfirmed", True)
+        }
+
+
+def test_a_time_limit():
+    path = CONFORMANCE_2 / "valid" / "delay.json"
+    assert [checker.check_file(path, time_limit=t).exit_code for t in (0, 10**6)] == [1, 0]
+
+
+@pytest.mark.parametrize("data", [b"", json.dumps(sample()).encode()], ids=["bad", "good"])
+def test_the_collector_is_left_as_it_was(data):
+    try:
+        for switch, state in [(gc.disable, False), (gc.enable, True)]:
+            switch()
+            checker.check(data)
+            assert gc.isenabled() == state
+    finally:
+        gc.enable()
