@@ -1,12 +1,12 @@
 """Numbers and boxes as text."""
 
 from decimal import Context, Decimal
-from fractions import Fraction
 
 from flint import fmpq
 
 from checker import limits
 from checker.boxes import Box
+from checker.equations.syntax import exact
 from checker.sets.infinity import INFINITY
 
 
@@ -25,11 +25,7 @@ def show_box(box: Box) -> str:
 def spell(number: fmpq) -> str:
     """Exactly: as a decimal where a short one is equal, and otherwise as a fraction."""
     short = show(number, digits=30)
-    if number in (INFINITY, -INFINITY):
+    if short.endswith("inf"):
         return short
-    if (
-        number.height_bits() < 3 * limits.DIGITS
-        and fmpq(*Fraction(short).as_integer_ratio()) == number
-    ):
-        return short
-    return str(number)
+    fits = number.height_bits() < 3 * limits.DIGITS  # so that `exact` takes its exponent
+    return short if fits and exact(short) == number else str(number)

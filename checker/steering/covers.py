@@ -200,7 +200,7 @@ class Guide:
     ) -> _Known | Fault:
         """Cuts at faces until each piece is within one box, and joins those on the way back."""
         work = self._budget * (WORK + WORK_PER_BOX * len(boxes))
-        pending: list[int | tuple[Ranks, list[_Known]]] = [(whole, boxes)]
+        pending: list[int | tuple[Ranks, list[_Known], int]] = [(whole, boxes, 0)]
         holders: list[_Known] = []
         while pending:
             task = pending.pop()
@@ -208,9 +208,11 @@ class Guide:
                 second, first = holders.pop(), holders.pop()
                 holders.append(_joined(first, second, task, -1 - RECENT - len(holders), joins))
                 continue
-            piece, boxes = task
-            for known in boxes:
-                if _holds(known.ranks, piece):
+            piece, boxes, axis = task
+            low, high = piece[axis]
+            for known in boxes:  # most fail on the axis of the last cut, which is quick to see
+                start, end = known.ranks[axis]
+                if start <= low and high <= end and _holds(known.ranks, piece):
                     holders.append(known)
                     break
             else:
@@ -224,11 +226,11 @@ class Guide:
                     return Fault(False, "was not covered within the budget", box)
                 axis, at = cut
                 before, (low, high), after = piece[:axis], piece[axis], piece[axis + 1 :]
-                pending += [
-                    axis,
-                    ((*before, (at, high), *after), [b for b in boxes if b.ranks[axis][1] > at]),
-                    ((*before, (low, at), *after), [b for b in boxes if b.ranks[axis][0] < at]),
-                ]
+                upper = [known for known in boxes if known.ranks[axis][1] > at]
+                lower = [known for known in boxes if known.ranks[axis][0] < at]
+                pending.append(axis)
+                pending.append(((*before, (at, high), *after), upper, axis))
+                pending.append(((*before, (low, at), *after), lower, axis))
         return holders[0]
 
     def _remembered(self, found: _Known, joins: list[Join]) -> _Known:

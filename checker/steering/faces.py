@@ -6,7 +6,7 @@ from typing import Any
 
 AnyBox = Sequence[tuple[Any, Any]]  # its ends may be fractions or ranks
 
-FEW = 4  # boxes, among which the first face is as good as any
+FEW = 16  # boxes, among which the first face needs about as few joins as the best
 SAMPLE = 32  # boxes that judge the faces
 ONE_SIDED = 0.1  # counts for the boxes on the emptier side of a face when there are none
 

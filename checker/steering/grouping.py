@@ -72,7 +72,7 @@ def pools(case: "Case") -> list[object]:
     """
     sizes = {name: len(s.region) + len(case.parts_of[name]) for name, s in case.stages.items()}
     lists = {part.next for part in case.parts}
-    apart = sum(sizes[name] for names in lists for name in names)
+    apart = sum(sum(map(sizes.__getitem__, names)) for names in lists)
     if apart <= REPEATS * sum(sizes.values()):
         return [part.next for part in case.parts]
     leader = {name: name for name in sizes}
@@ -86,6 +86,6 @@ def pools(case: "Case") -> list[object]:
 
     for names in lists:
         first = root(names[0])
-        for name in names:
-            leader[root(name)] = first
+        for other in set(map(leader.__getitem__, names)):
+            leader[root(other)] = first
     return [root(part.next[0]) for part in case.parts]
