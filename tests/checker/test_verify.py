@@ -24,7 +24,7 @@ MALFORMED = CONFORMANCE / "malformed" / "unknown-next.json"
 
 @pytest.fixture(autouse=True)
 def tasks_of_ten(monkeypatch):
-    def plan(claims):
+    def plan(_, claims):
         return [range(len(claims))[first : first + 10] for first in range(0, len(claims), 10)]
 
     monkeypatch.setattr(batches, "plan", plan)
