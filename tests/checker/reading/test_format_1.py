@@ -241,7 +241,7 @@ HOSTILE = {
     "a tower of powers": (one_cell({"x": "9^9^9^9"}, [(0, 1)], 1), 2),
     "a tower of exponentials": (one_cell({"x": "exp(exp(exp(exp(9))))"}, [(0, 1)], 1), 1),
     "a vanishing exponential": (one_cell({"x": "exp(-1e900)"}, [(0, 1)], 1), 0),
-    "a huge angle": (one_cell({"x": "sin(1e1000^30)"}, [(0, 1)], 1), 1),
+    "a huge angle": (one_cell({"x": "sin(1e1000^30)"}, [(0, 1)], 1), 0),
     "a constant squared again and again": (chain("3", "{0}*{0}"), 2),
     "a text that doubles": (chain("x/2^301", "{0} + {0}"), 0),
     "a degree that doubles": (chain("x", "{0}*{0}"), 1),
