@@ -46,9 +46,12 @@ class ModeGroup:
         shape = (x.shape[1], x.shape[0], count, x.shape[2])
         p, d = p[:, :, None, None], d[:, :, None, None]
 
-        def slope(at: Array) -> Array:
+        # A stage may overshoot the bottom of a tank that the solution itself stays clear of.
+        continued = program.continued()
+
+        def slope(at: Array, rates: Program = continued) -> Array:
             slopes = np.empty(shape)
-            for axis, value in enumerate(program(at, p, d)):
+            for axis, value in enumerate(rates(at, p, d)):
                 slopes[axis] = value
             return slopes
 
@@ -58,7 +61,7 @@ class ModeGroup:
         by_instant = flow.transpose(1, 2, 0, 3, 4)
         state = x.transpose(1, 0, 2)[:, :, None]
         for step in range(steps * samples):
-            k1 = slope(state)
+            k1 = slope(state, program)
             if step == 0:
                 by_instant[0] = state + min(h, EARLY * self.period) * k1
             k2 = slope(state + h / 2 * k1)

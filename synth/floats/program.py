@@ -1,5 +1,6 @@
 """A vector field's straight-line program, run on floats or on numpy arrays."""
 
+import copy
 import math
 import operator
 from collections.abc import Callable, Mapping, Sequence
@@ -47,6 +48,10 @@ _OPERATIONS: dict[str, Callable[..., Any]] = {
 _EXPONENTIALS = ("exp", "sinh", "cosh", "pow")
 
 
+def _continued_root(x: Any) -> Any:
+    return np.sqrt(np.maximum(x, 0.0))
+
+
 def _operation(term: Term) -> Callable[..., Any]:
     return partial(_integer_power, term.number) if term.op == "ipow" else _OPERATIONS[term.op]
 
@@ -77,6 +82,15 @@ class Program:
                 self._steps.append((index, _operation(term), term.args[0], second))
             else:
                 self._values[index] = _operation(term)(*(self._values[arg] for arg in term.args))
+
+    def continued(self) -> "Program":
+        """The same, but with a square root of 0 below 0."""
+        twin = copy.copy(self)
+        twin._steps = [
+            (index, _continued_root if operation is np.sqrt else operation, first, second)
+            for index, operation, first, second in self._steps
+        ]
+        return twin
 
     def __call__(self, *variables: Values) -> tuple[Any, ...]:
         results = self._run(variables)

@@ -5,6 +5,7 @@ import pytest
 
 from certify.model.expression import FUNCTIONS
 from synth.floats import compile_field
+from synth.floats.program import Program
 from tests.support.problems import thermostat
 
 
@@ -50,3 +51,11 @@ def test_outside_a_domain_is_nan(expression):
 def test_a_steep_sigmoid_outlives_the_overflow_of_its_parts(expression, values):
     assert slope(expression, np.array([-1.0, 0, 1])) == pytest.approx(values)
     assert slope(expression, 1.0) == pytest.approx(1)
+
+
+def test_a_continued_root_is_0_below_0_and_leaves_the_program_as_it_was():
+    field = thermostat(dynamics={"x": "sqrt(x) + u + d"}).vector_field("off")
+    program = Program(field, ("state", "disturbance"), {})
+    assert program.continued()([np.array([-1.0, 4.0])], [0.0])[0].tolist() == [0, 2]
+    with np.errstate(invalid="ignore"):
+        assert np.isnan(program([-1.0], [0.0])[0])
