@@ -7,6 +7,8 @@ from certify.flow.intervals import join
 
 _LEAST_ROUND = 2000  # work, under a second's worth: a shorter round may not reach every face
 _PRICE = 50_000  # the work that all of a width would be worth, so a second must gain 5 % or so
+_LOOSE = 1 / 3  # of a width: with so much error in it, an enclosure is of little use
+_EARLY = 10_000  # work, a few seconds' worth
 _SMALL = 0.01  # of a state's tube: narrowing a Post far thinner than this gains nothing
 
 
@@ -22,8 +24,12 @@ class Thrift:
         """The work that the current round may take."""
         return max(self._work, _LEAST_ROUND)
 
-    def pays(self) -> bool:
-        """False if a round has just ended in which no width shrank by what the round cost."""
+    def pays(self, excess: float) -> bool:
+        """False if a round has just ended in which no width shrank by what the round cost.
+
+        `excess` is the share of a width that seems to be error. While it is large, the early rounds
+        are forgiven: the first cuts may have been along the wrong axis.
+        """
         spent = self.bundle.work - self._work
         if spent < self.round:
             return True
@@ -32,7 +38,9 @@ class Thrift:
         gain = max(
             1 - new / old if old else 0.0 for new, old in zip(self._widths, before, strict=True)
         )
-        return gain * _PRICE > spent
+        if gain * _PRICE > spent:
+            return True
+        return excess > _LOOSE and self._work < _EARLY
 
 
 def _widths(bundle: Bundle) -> list[float]:

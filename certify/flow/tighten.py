@@ -39,9 +39,9 @@ def tighten(bundle: Bundle, tolerance: float, budget: int, thrifty: bool = False
     periods, bundle.patience = len(bundle.pattern), budget
     outlines = {part: _Outline(part) for part in bundle.parts}
     thrift = Thrift(bundle) if thrifty else None
-    while bundle.work < budget and (thrift is None or thrift.pays()):
+    while bundle.work < budget:
         excess, part, axis, period = max(_excesses(outlines, periods), key=lambda item: item[0])
-        if not excess > tolerance:
+        if not excess > tolerance or (thrift and not thrift.pays(excess)):
             return
         old = outlines[part]
         # Where one halving is plainly not enough, several at once spare the runs between.

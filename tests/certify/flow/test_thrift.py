@@ -37,7 +37,7 @@ def test_refining_ends_sooner_the_dearer_work_is(monkeypatch, refinements):
 
 
 def test_a_stated_effort_is_spent_whatever_it_gains(monkeypatch):
-    monkeypatch.setattr(thrift.Thrift, "pays", lambda _: False)
+    monkeypatch.setattr(thrift.Thrift, "pays", lambda *_: False)
     stated, default = (enclose(WAVY, "m", START, effort=effort) for effort in (3, None))
     assert sum(widths(stated.post)) < sum(widths(default.post))
 
