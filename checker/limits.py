@@ -24,6 +24,7 @@ HOLDS = 10_000
 DERIVATIVES = 600_000  # partial ones, of all sub-expressions; past it a cell is unconfirmed
 FAILURES = 20  # of one claim, after which the rest of it is left untried
 MAGNITUDE_BITS = 262_144  # a bound above 2 to this power leaves a claim unconfirmed
+SMALLNESS_BITS = 16_384  # a bound within 2 to minus this power of 0 is rounded outward to that
 FRACTION_BITS = 600  # of a bound that is kept exact; a longer one is rounded outward
 PRECISION = 128  # bits of Arb's arithmetic, where steering does not choose them
 SHIFTS = 1_000  # whole turns that a sensor error spans; past it every angle is taken as possible

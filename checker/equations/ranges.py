@@ -18,7 +18,7 @@ from checker.equations.graph import Operations
 from checker.equations.syntax import SIGN
 
 _HUGE = arb(2) ** limits.MAGNITUDE_BITS
-_TINY = 1 / _HUGE
+_TINY = arb(2) ** -limits.SMALLNESS_BITS
 _SETTINGS = RLock()
 
 

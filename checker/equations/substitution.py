@@ -1,7 +1,6 @@
 """Builds the graph of written expressions, with each name replaced by what it stands for."""
 
 from graphlib import TopologicalSorter
-from itertools import permutations
 from typing import NamedTuple
 
 from checker import limits
@@ -78,22 +77,4 @@ def _operation(graph: Graph, operation: str, places: tuple[int, ...], version: i
         require(fits, "an exponent is too large in {!r}", graph.text)
     elif operation == "^" and version > 1 and not graph.reads[places[1]]:
         return graph.add(Node("^", places))  # unlike exp(v*log(u)), it may be defined at 0
-    elif operation == "/":
-        return _product(graph, places[0], graph.power(places[1], -1), limits.NESTING)
-    elif operation == "*":
-        return _product(graph, places[0], places[1], limits.NESTING)
     return graph.apply(operation, *places)
-
-
-def _product(graph: Graph, left: int, right: int, depth: int) -> int:
-    """The place of left*right, with the factors that read the same variables put together.
-
-    So y*x/(1 + x) becomes y*(x/(1 + x)), whose second factor can be bounded as a function of x
-    alone. The order of factors changes neither the value nor the domain.
-    """
-    operation, factors, _ = graph.nodes[left]
-    if operation == "*" and depth > 0:
-        for near, far in permutations(factors):
-            if graph.reads[near] & graph.reads[right] and not graph.reads[far] & graph.reads[right]:
-                return graph.apply("*", far, _product(graph, near, right, depth - 1))
-    return graph.apply("*", left, right)

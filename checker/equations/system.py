@@ -35,11 +35,8 @@ class Mode:
 
     graph: Graph  # its variables are the states, then the parameters, then the disturbances
     rates: list[int]  # the places of f, one for each state and parameter
-    uncertain: Ranges  # the range of each parameter and disturbance, by its place
-
-    def moves(self, place: int) -> bool:
-        """Whether a node depends on a state or a parameter. Their bits follow that of the signs."""
-        return (self.graph.reads[place] >> 1) % (1 << len(self.rates)) > 0
+    parameters: Ranges  # the range of each, by its place
+    disturbances: Ranges
 
 
 class Output:
@@ -127,8 +124,9 @@ class Equations:
             rates = substitute(graph, texts, self._variables, bindings, self._version)
         except ValueError as error:
             raise ValueError(f"in mode {label!r}, {error}") from None
-        sides = [*problem.parameters.values(), *problem.disturbances.values()]
-        return Mode(graph, rates, dict(enumerate(sides, start=len(problem.states))))
+        parameters = enumerate(problem.parameters.values(), start=len(problem.states))
+        disturbances = enumerate(problem.disturbances.values(), start=len(rates))
+        return Mode(graph, rates, dict(parameters), dict(disturbances))
 
 
 def _check_sizes(problem: Problem) -> None:

@@ -9,8 +9,9 @@ from copy import copy
 
 from flint import arb, arb_mat, fmpq, fmpq_mat
 
-from checker.boxes import Box, common, with_side
+from checker.boxes import Box, common, with_side, within
 from checker.equations.ranges import ball
+from checker.equations.syntax import require
 from checker.flow.affine import AffineMap
 from checker.flow.balls import box_of, identity, vector
 from checker.flow.barriers import Step, barrier, is_fence
@@ -26,7 +27,7 @@ class Flow:
     """A fact about the extended solutions that start where frame·x lies in the box `start`.
 
     Under the modes of its steps, one after the other, a solution exists from each such state, for
-    all parameters and disturbances within their ranges. Each lasts through all the steps, keeps
+    all disturbances within their ranges. Each lasts through all the steps, keeps
     to what they say, and is then in both `set` and `box`.
     """
 
@@ -89,8 +90,9 @@ class Flow:
 
     def _longer(self, field: Field, length: fmpq, motion: Motion) -> "Flow":
         """Assumes that the motion is that of the present set. The lemmas need time to advance."""
-        if length <= 0:
-            raise ValueError("the length of a step must be positive")
+        require(length > 0, "the length of a step must be positive")
+        for axis, side in field.variant.parameters.items():
+            require(within([self.start[axis]], [side]), "the step is for other parameters")
         step = Step(
             self.last, field, length, self.box, motion.sweep, motion.corners, False, motion.notes
         )

@@ -100,7 +100,10 @@ class Ledger:
                 while left != 0:
                     if step is None or step.length > left:
                         return False
-                    if step.field.mode is not self.plant.modes[label] or not step.is_defined:
+                    if (
+                        step.field.variant.mode is not self.plant.modes[label]
+                        or not step.is_defined
+                    ):
                         return False
                     balls = union([corner.at(offsets) for corner in step.corners])
                     if not _holds(stored, balls, step.sweep):

@@ -12,52 +12,41 @@ from flint import fmpq
 from checker.boxes import ZERO, Interval
 from checker.equations.derivatives import jacobian
 from checker.equations.graph import Graph
-from checker.equations.identities import constant_value
 from checker.equations.program import Program
 from checker.equations.ranges import add, hull, multiply, shortened, subtract
-from checker.equations.system import Mode
 from checker.flow.extension import EXTENDED
 from checker.flow.trust import genuine
+from checker.flow.variant import Variant
 
 # Steering that is asked for strips to cover a span, for a gap with this slope.
 Pieces = Callable[[Interval, fmpq], Iterable["Strip"]]
 
 
 class Curve:
-    """The node `root` of a mode, as a function φ(t) of the value t of the node `pivot`.
+    """The node `root` of a variant, as a function φ(t) of the value t of the node `pivot`.
 
     φ may read parameters and disturbances: each bound holds for all their values. If it reads a
     state other than through the pivot, every attempt to bound it raises a KeyError.
     """
 
-    def __init__(
-        self, mode: Mode, root: int, pivot: int, pieces: Pieces, spelling: str | None = None
-    ) -> None:
-        """Steering gives `pieces`, and maybe a `spelling` of the root whose range is tighter.
-
-        In that formula n7 stands for node 7. It is used only if it is shown to equal the root.
-        """
-        self.mode, self.root, self.pivot = mode, genuine(root, int), genuine(pivot, int)
+    def __init__(self, variant: Variant, root: int, pivot: int, pieces: Pieces) -> None:
+        """Copies the nodes between the two into a graph in which the pivot is a variable."""
+        self.variant, self.root, self.pivot = variant, genuine(root, int), genuine(pivot, int)
         self._pieces = pieces
         graph = Graph()
-        self._t = graph.variable(len(mode.rates) + len(mode.uncertain))  # a new index
+        self._t = graph.variable(variant.size + len(variant.uncertain))  # a new index
         copies = {pivot: self._t}
-        for place in mode.graph.beneath([root]):
+        for place in variant.graph.beneath([root, *variant.uncertain]):
             if place != pivot:
-                copies[place] = graph.copy_node(mode.graph, place, copies)
-        others = mode.uncertain.keys() & copies.keys()
-        self._uncertain = {copies[place]: mode.uncertain[place] for place in others}
-        named = {f"n{place}": copy for place, copy in copies.items()}
-        self._value = graph.formula(spelling or f"n{root}", (), **named)
-        if spelling and constant_value(graph, graph.apply("-", copies[root], self._value)) != 0:
-            raise ValueError("the spelling is not shown to equal the curve")
-        # The root is evaluated too, for its domain.
-        self._for_value = Program(graph, [self._value, copies[root]], EXTENDED)
+                copies[place] = graph.copy_node(variant.graph, place, copies)
+        self._uncertain = {copies[place]: side for place, side in variant.uncertain.items()}
+        self._value = copies[root]
+        self._for_value = Program(graph, [self._value], EXTENDED)
         size = len(graph.nodes)
         entries = jacobian(graph, [self._value], [self._t])
         self._derivative = entries[0][2] if entries else graph.number(ZERO)
         # Any of the new nodes may be the one that divides by zero where φ is not Lipschitz.
-        roots = [self._value, copies[root], self._derivative, *range(size, len(graph.nodes))]
+        roots = [self._value, self._derivative, *range(size, len(graph.nodes))]
         self._for_derivative = Program(graph, roots, EXTENDED)
 
     def value(self, span: Interval) -> Interval:

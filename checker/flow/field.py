@@ -3,7 +3,7 @@
 Each node that is uncertain, not smooth or too steep is replaced, in one of two ways:
 
 - whole: the node is a signal. That is done to a disturbance, to a nonlinear function of
-  disturbances, to a sign, and to any node that steering names.
+  disturbances, and to a sign.
 - by a line: the node is slope·t + gap, where t is its operand or its pivot, the slope is any
   number, and the gap is a signal. That is done to abs, to max, and to the curves of steering.
 
@@ -11,7 +11,7 @@ Along each solution the signals have values for which g(x, u) = f(x, d). A step 
 freely within their ranges, which only adds solutions.
 """
 
-from collections.abc import Collection, Iterable
+from collections.abc import Iterable
 from copy import copy
 from typing import NamedTuple
 
@@ -23,11 +23,11 @@ from checker.equations.graph import Graph, Node
 from checker.equations.program import Program, Ranges
 from checker.equations.ranges import subtract
 from checker.equations.syntax import SIGN
-from checker.equations.system import Mode
 from checker.flow.curves import Curve
 from checker.flow.extension import EXTENDED, SINGULAR
 from checker.flow.series import Matrices
 from checker.flow.trust import genuine
+from checker.flow.variant import Variant
 
 # max(u, v) is (u + v + |u - v|)/2, so its gap is that of |t| at t = u - v.
 _LINES = {"curve": "s*u + gap", "abs": "s*u + gap", "max": "((1 + s)*u + (1 - s)*v + gap)/2"}
@@ -46,24 +46,22 @@ class Term(NamedTuple):
 class Field:
     """The two forms of a mode's extended equations: f for ranges, and g for derivatives."""
 
-    def __init__(
-        self, mode: Mode, curves: Iterable[Curve] = (), whole: Collection[int] = ()
-    ) -> None:
-        """Steering chooses the curves, and further nodes to replace whole."""
-        self.mode = mode
-        self.size = len(mode.rates)
-        self.f = _with_curves(mode, curves)
+    def __init__(self, variant: Variant, curves: Iterable[Curve] = ()) -> None:
+        """Steering chooses the curves."""
+        self.variant = genuine(variant, Variant)
+        self.size = variant.size
+        self.f = _with_curves(variant, curves)
         self.g = Graph()
         self.terms: list[Term] = []
         states = [self.g.variable(axis) for axis in range(self.size)]
         equal = dict(enumerate(states))  # for a node of f, the node of g that equals it
-        for place in self.f.beneath(mode.rates):
+        for place in self.f.beneath(variant.rates):
             if place not in equal:
-                equal[place] = self._smooth(place, equal, place in whole)
-        rates = [equal[place] for place in mode.rates]
+                equal[place] = self._smooth(place, equal)
+        rates = [equal[place] for place in variant.rates]
 
         # g = a·x + c + b·u for constant a, b and c, and no signal depends on the state.
-        self.is_affine = not any(self.mode.moves(term.place) for term in self.terms) and all(
+        self.is_affine = not any(self.variant.moves(term.place) for term in self.terms) and all(
             self.g.is_linear(p) or not self.g.reads[p] for p in self.g.beneath(rates)
         )
 
@@ -84,23 +82,23 @@ class Field:
         wholes = [term.place for term in self.terms if term.slope is None]
         operands = [p for term in self.terms for p in self.f.nodes[term.place].operands]
         self._for_terms = Program(self.f, wholes + operands, _WITH_CURVES)
-        self._for_rates = [Program(self.f, [place], _WITH_CURVES) for place in mode.rates]
-        nodes = mode.graph.nodes
+        self._for_rates = [Program(self.f, [place], _WITH_CURVES) for place in variant.rates]
+        nodes = variant.graph.nodes
         self._singular = [
-            p for p in mode.graph.beneath(mode.rates) if nodes[p].operation in SINGULAR
+            p for p in variant.graph.beneath(variant.rates) if nodes[p].operation in SINGULAR
         ]
-        self._for_domain = Program(mode.graph, self._singular)
+        self._for_domain = Program(variant.graph, self._singular + variant.originals)
 
-    def _smooth(self, place: int, equal: dict[int, int], is_whole: bool) -> int:
+    def _smooth(self, place: int, equal: dict[int, int]) -> int:
         """The node of g that equals a node of f, given those that equal its operands."""
         operation, operands, _ = self.f.nodes[place]
         g, inner = self.g, [equal[operand] for operand in operands]
         g.text = self.f.texts[place]
         if not self.f.reads[place]:
             return g.copy_node(self.f, place, equal)
-        is_disturbed = not self.mode.moves(place) and not self.f.is_linear(place)
+        is_disturbed = not self.variant.moves(place) and not self.f.is_linear(place)
         index = self.size + 2 * len(self.terms)  # this and the next are new to g
-        if is_whole or is_disturbed or operation in ("variable", SIGN):
+        if is_disturbed or operation in ("variable", SIGN):
             self.terms.append(Term(place, g.variable(index), None))
             return g.variable(index)
         if operation in _LINES:
@@ -113,11 +111,11 @@ class Field:
 
     def _ranges(self, program: Program, box: Box) -> Ranges:
         """The ranges of some nodes of f over a box, for all disturbances."""
-        return program.ranges(self.mode.uncertain | dict(enumerate(box)))
+        return program.ranges(self.variant.uncertain | dict(enumerate(box)))
 
     def rate(self, axis: int, box: Box) -> Interval:
         """Holds one component of f all over a box."""
-        return self._ranges(self._for_rates[axis], box)[self.mode.rates[axis]]
+        return self._ranges(self._for_rates[axis], box)[self.variant.rates[axis]]
 
     def signals(self, box: Box, slopes: dict[int, fmpq]) -> Ranges:
         """The range of each signal while the state is in a box, given the value of each slope."""
@@ -136,7 +134,10 @@ class Field:
         return ranges
 
     def require_defined(self, box: Box) -> None:
-        """Raises an ArithmeticError unless no operand passes the edge of a domain in this box."""
+        """Raises an ArithmeticError unless the mode's own equations are defined in a box.
+
+        Assumes that the extended f is. That leaves the edges, and what the variant replaced.
+        """
         self._ranges(self._for_domain, box)
 
     def is_lipschitz(self, box: Box) -> bool:
@@ -146,20 +147,20 @@ class Field:
         """
         values = self._ranges(self._for_domain, box)
         for place in self._singular:
-            operation, operands, _ = self.mode.graph.nodes[place]
+            operation, operands, _ = self.variant.graph.nodes[place]
             low, high = values[operands[0]]
             if any(low <= point <= high for point in SINGULAR[operation]):
                 return False
         return True
 
 
-def _with_curves(mode: Mode, curves: Iterable[Curve]) -> Graph:
-    """The mode's graph, only to be read, with the root of each curve as one operation."""
-    graph = copy(mode.graph)
+def _with_curves(variant: Variant, curves: Iterable[Curve]) -> Graph:
+    """The variant's graph, only to be read, with the root of each curve as one operation."""
+    graph = copy(variant.graph)
     graph.nodes = list(graph.nodes)
     for curve in curves:
-        if genuine(curve, Curve).mode is not mode or not 0 <= curve.pivot < curve.root:
-            raise ValueError("the curve is no part of this mode")
+        if genuine(curve, Curve).variant is not variant or not 0 <= curve.pivot < curve.root:
+            raise ValueError("the curve is no part of this variant")
         graph.nodes[curve.root] = Node("curve", (curve.pivot,), (curve,))
     return graph
 

@@ -90,8 +90,7 @@ class _Search:
     def _halves(self, run: Run, method: Method, depth: int) -> Split:
         axis = run.blame.index(max(run.blame))
         axes = sum(blame > 0 for blame in run.blame)
-        is_disturbed = len(run.modes[0].uncertain) > len(self._ledger.plant.parameters)
-        cuts = axes + 1 if is_disturbed else CUTS_PER_LEVEL * axes
+        cuts = axes + 1 if run.modes[0].disturbances else CUTS_PER_LEVEL * axes
         if (depth + 1) % cuts == 0:
             method = method._replace(level=min(method.level + 1, effort.TOP_LEVEL))
         low, high = run.piece[axis]

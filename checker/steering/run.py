@@ -36,6 +36,8 @@ LEAST_WIDTH = 0.001
 """A stored side counts as at least this share of its distance from 0, so that a point has room."""
 MOST_BEND = 0.05
 """At the first level, the share of a width that nonlinearity may add in one step."""
+MOST_GAP = 0.4
+"""The same for the gaps of lines, in a step that is short already."""
 HALVINGS_FOR_BEND = 5
 """If a step so much shorter still adds more, the set is too wide for any step."""
 STEPS_BEFORE_TIDYING = 8
@@ -103,7 +105,7 @@ class Run:
         while left > 0:
             ticks = min(self._ticks, left)
             try:
-                steps = stepper(mode, self.method.level, self._settings)
+                steps = stepper(mode, flow.start, self.method.level, self._settings)
                 self._allowance.spend(steps.cost(flow))
                 flow = self._advance(flow, steps, length * ticks / TICKS, stored, label)
             except OutOfWorkError as error:
@@ -171,9 +173,12 @@ class Run:
             self.bend += bend * near(len(self.modes) * self.ledger.plant.period / length)
             raise MissError("the block is too wide")
         self.bend += bend
-        # The gap of a line need not add up, since barriers win it back.
-        is_short = is_steep and self._ticks <= TICKS >> (HALVINGS_FOR_A_LINE + level)
-        if bend > MOST_BEND / 2**level and not (self.method.steps or is_short):
+        if is_steep:
+            # The gap of a line need not add up, since barriers win it back.
+            is_short = self.method.steps or self._ticks <= TICKS >> (HALVINGS_FOR_A_LINE + level)
+            if bend > (MOST_GAP if is_short else MOST_BEND) / 2**level:
+                raise ArithmeticError("the enclosure is too wide to follow")
+        elif bend > MOST_BEND / 2**level and not self.method.steps:
             if self._ticks < TICKS >> (HALVINGS_FOR_BEND + 3 * level):
                 self._ticks = 1  # gives up
             raise ArithmeticError("the enclosure is too wide to follow")

@@ -1,6 +1,5 @@
 """Finds the sub-expressions of a mode that may be steep, and judges them in each step."""
 
-from copy import copy
 from typing import NamedTuple
 
 from flint import fmpq
@@ -9,9 +8,8 @@ from checker.boxes import ZERO, Box, Interval
 from checker.equations.derivatives import jacobian
 from checker.equations.graph import Graph
 from checker.equations.program import Program, Ranges
-from checker.equations.syntax import SIGN
-from checker.equations.system import Mode
 from checker.flow.extension import EXTENDED
+from checker.flow.variant import Variant
 from checker.steering.floats import LARGEST, fraction, magnitude, middle, near, width
 from checker.steering.strips import Strips
 
@@ -26,13 +24,13 @@ STEEPEST_LINE = 0.25
 """The damping in a step that a curve's line may cause. More would only shorten the steps."""
 
 
-def find_curves(mode: Mode) -> list[tuple[int, int]]:
+def find_curves(variant: Variant) -> list[tuple[int, int]]:
     """The root and the pivot of each largest function of one node that is not gentle."""
-    graph = mode.graph
-    states = range(min(mode.uncertain, default=len(mode.rates)))
+    graph = variant.graph
+    states = range(variant.size - len(variant.parameters))
     pivots = {place: place for place in states}  # of each node that reads a state
     harsh: set[int] = set()  # nodes with an operation that is not gentle above their pivot
-    places = graph.beneath(mode.rates)
+    places = graph.beneath(variant.rates)
     for place in places:
         operation, operands, data = graph.nodes[place]
         moving = [operand for operand in operands if operand in pivots]
@@ -44,7 +42,7 @@ def find_curves(mode: Mode) -> list[tuple[int, int]]:
             if not is_gentle or harsh.intersection(moving):
                 harsh.add(place)
     # From the rates down, a curve begins at the first node that is more than a sum or a multiple.
-    curves, reached = [], set(mode.rates)
+    curves, reached = [], set(variant.rates)
     for place in filter(reached.__contains__, reversed(places)):
         operation, operands, _ = graph.nodes[place]
         is_multiple = operation == "*" and not all(operand in pivots for operand in operands)
@@ -68,15 +66,15 @@ class Situation(NamedTuple):
 class Steep:
     """One curve of a mode, with what is needed to judge it."""
 
-    def __init__(self, mode: Mode, root: int, pivot: int, level: int) -> None:
-        self.strips = Strips(mode, root, pivot, level)
-        self._mode, self._pivot, self._level = mode, pivot, level
-        graph = _extensible(mode.graph)
+    def __init__(self, variant: Variant, root: int, pivot: int, level: int) -> None:
+        self.strips = Strips(variant, root, pivot, level)
+        self._variant, self._pivot, self._level = variant, pivot, level
+        graph = _extensible(variant.graph)
         self._slope = _derivative(graph, root, pivot)
         self._curvature = _derivative(graph, self._slope, pivot)
         # How strongly the curve drives each state, and how the pivot follows each state.
-        self._gains = {row: place for row, _, place in jacobian(graph, mode.rates, [root])}
-        axes = list(range(len(mode.rates)))
+        self._gains = {row: place for row, _, place in jacobian(graph, variant.rates, [root])}
+        axes = list(range(len(variant.rates)))
         self._follows = {column: place for _, column, place in jacobian(graph, [pivot], axes)}
         self._for_pivot = Program(graph, [pivot], EXTENDED)
         self._for_shape = Program(graph, [self._slope, self._curvature], EXTENDED)
@@ -102,7 +100,7 @@ class Steep:
         return slope if insist or is_stiff or gap <= max(taylor_error, harmless) else None
 
     def _values(self, program: Program, box: Box) -> Ranges:
-        return program.ranges(self._mode.uncertain | dict(enumerate(box)))
+        return program.ranges(self._variant.uncertain | dict(enumerate(box)))
 
     def _feedback(self, step: Situation) -> tuple[float, float]:
         """How far a unit of the curve moves its own pivot in a step, and how much is harmless."""
@@ -128,16 +126,12 @@ class Steep:
         return ZERO
 
 
-def has_jump(mode: Mode) -> bool:
-    return any(node.operation == SIGN for node in mode.graph.nodes)
-
-
 def _extensible(graph: Graph) -> Graph:
     """A copy to which nodes may be added, since the mode's own graph is the kernel's."""
     twin = Graph()
-    for place in range(len(graph.nodes)):
-        twin.copy_node(graph, place, range(place))  # type: ignore[arg-type]
-    return copy(twin)
+    for node in graph.nodes:
+        twin.add(node)
+    return twin
 
 
 def _derivative(graph: Graph, root: int, variable: int) -> int:

@@ -15,7 +15,9 @@ from checker.flow.expansion import Expansion
 from checker.flow.extension import EXTENDED
 from checker.flow.field import Field
 from checker.flow.taylor import SmallGuessError
+from checker.flow.variant import Variant
 from checker.steering.floats import fraction, middle, near
+from checker.steering.spelling import formulas
 from checker.steering.steep import Situation, Steep, find_curves
 
 GUESSES = 5
@@ -26,6 +28,8 @@ LEAST_GUESS = 2.0**-300
 """Lets a response of exactly 0 be strictly inside its guess."""
 TURNING = 4
 """A signal keeps its direction if that turns by less than the inverse of this in a step."""
+STEPPERS = 4096
+"""That are remembered: enough for hundreds of modes at a few levels."""
 NODES_IN_A_STEP = 3000
 """A step counts once more against the budget for this much of `cost`."""
 
@@ -40,16 +44,18 @@ class Errors(NamedTuple):
 class Stepper:
     """One mode at one level of effort."""
 
-    def __init__(self, mode: Mode, level: int) -> None:
-        self.mode = mode
-        self.plain = Field(mode)
-        self._steep = [Steep(mode, root, pivot, level) for root, pivot in find_curves(mode)]
+    def __init__(self, variant: Variant, level: int) -> None:
+        self.variant = variant
+        self.plain = Field(variant)
+        self._steep = [Steep(variant, root, pivot, level) for root, pivot in find_curves(variant)]
+        roots = [steep.strips.curve.root for steep in self._steep]
+        self.has_uncertain_curve = bool(variant.parameters.keys() & variant.graph.beneath(roots))
         self.may_be_steep = bool(self._steep)
         self._fields: dict[tuple[int, ...], Field] = {(): self.plain}
         self._maps: dict[tuple[int, int], AffineMap] = {}
-        self._for_rates = Program(mode.graph, mode.rates, EXTENDED)
-        self.bent_axes = bent_axes(mode)
-        size = len(mode.rates)
+        self._for_rates = Program(variant.graph, variant.rates, EXTENDED)
+        self.bent_axes = bent_axes(variant.mode)
+        size = variant.size
         nodes = len(self.plain.g.nodes) + len(self.plain.hessian)
         self._cost = (
             30 * nodes + size * (nodes if self.bent_axes else len(self.plain.terms)) + size**3 // 4
@@ -98,8 +104,8 @@ class Stepper:
         if not self._steep:
             return {}, flow.box
         centre = [(middle(side),) * 2 for side in flow.box]
-        values = self._for_rates.ranges(self.mode.uncertain | dict(enumerate(centre)))
-        moves = [multiply((ZERO, length), values[place]) for place in self.mode.rates]
+        values = self._for_rates.ranges(self.variant.uncertain | dict(enumerate(centre)))
+        moves = [multiply((ZERO, length), values[place]) for place in self.variant.rates]
         soon = list(map(add, flow.box, moves))
         step = Situation(flow.box, soon, near(length), tolerances)
         slopes = {index: steep.line(step, insist) for index, steep in enumerate(self._steep)}
@@ -108,28 +114,44 @@ class Stepper:
     def _field(self, replaced: tuple[int, ...]) -> Field:
         if replaced not in self._fields:
             curves = [self._steep[index].strips.curve for index in replaced]
-            self._fields[replaced] = Field(self.mode, curves)
+            self._fields[replaced] = Field(self.variant, curves)
         return self._fields[replaced]
 
     def _errors(self, after: Flow, expansion: Expansion) -> Errors:
         notes = after.last.notes if after.last else None
         response, bend, moves = cast(tuple[arb_mat, arb_mat, list[arb]], notes)
         terms = zip(expansion.field.terms, moves, strict=True)
-        gaps = [move if self.mode.moves(term.place) else 0 for term, move in terms]
+        gaps = [move if self.variant.moves(term.place) else 0 for term, move in terms]
         bend += expansion.b * arb_mat(len(gaps), 1, gaps)
         return Errors(response.entries(), [near(entry.rad()) for entry in bend.entries()])
 
 
-@lru_cache(maxsize=4096)
-def stepper(mode: Mode, level: int, settings: tuple[int, int]) -> Stepper:
-    """A stepper keeps constants, so there is one for each of Arb's `settings`."""
-    return Stepper(mode, level)
+def stepper(mode: Mode, start: Box, level: int, settings: tuple[int, int]) -> Stepper:
+    """The stepper for a flow from this start. It keeps constants, made with Arb's `settings`."""
+    general = _stepper(mode, None, level, settings)
+    if not general.has_uncertain_curve:
+        return general
+    # A strip holds for all the parameters of its variant, so a cut helps only with a new one.
+    parameters = tuple((str(start[axis][0]), str(start[axis][1])) for axis in mode.parameters)
+    return _stepper(mode, parameters, level, settings)
+
+
+@lru_cache(maxsize=STEPPERS)
+def _stepper(
+    mode: Mode, parameters: tuple[tuple[str, str], ...] | None, level: int, settings: object
+) -> Stepper:
+    """The parameters are text, since that is quicker to hash than a fraction."""
+    sides = [(fmpq(low), fmpq(high)) for low, high in parameters or ()]
+    return Stepper(Variant(mode, formulas(mode), sides or list(mode.parameters.values())), level)
 
 
 def bent_axes(mode: Mode) -> list[int]:
     """The states and parameters that act nonlinearly."""
     graph = mode.graph
-    bent = [p for p in graph.beneath(mode.rates) if mode.moves(p) and not graph.is_linear(p)]
+    moving = (2 ** len(mode.rates) - 1) << 1
+    bent = [
+        p for p in graph.beneath(mode.rates) if graph.reads[p] & moving and not graph.is_linear(p)
+    ]
     return [place for place in graph.beneath(bent) if place < len(mode.rates)]
 
 
@@ -138,7 +160,7 @@ def _held(field: Field, now: Box, soon: Box, of_curves: dict[int, fmpq]) -> dict
     slopes = {}
     kinks = [term for term in field.terms if term.slope is not None and term.place not in of_curves]
     values = (
-        _kink_program(field).ranges(field.mode.uncertain | dict(enumerate(now))) if kinks else {}
+        _kink_program(field).ranges(field.variant.uncertain | dict(enumerate(now))) if kinks else {}
     )
     for place, _, slope in field.terms:
         if slope is not None:
@@ -147,7 +169,7 @@ def _held(field: Field, now: Box, soon: Box, of_curves: dict[int, fmpq]) -> dict
     return slopes | {signal: middle(side) for signal, side in signals.items()}
 
 
-@lru_cache(maxsize=4096)
+@lru_cache(maxsize=STEPPERS)
 def _kink_program(field: Field) -> Program:
     nodes = field.f.nodes
     kinks = [term.place for term in field.terms if nodes[term.place].operation in ("abs", "max")]

@@ -12,10 +12,10 @@ from typing import NamedTuple
 from flint import fmpq
 
 from checker.boxes import Interval
-from checker.equations.system import Mode
+from checker.equations.graph import Graph
 from checker.flow.curves import Curve, Strip
+from checker.flow.variant import Variant
 from checker.steering.floats import fraction, middle, near, width
-from checker.steering.spelling import respelled
 
 SHARE_OF_VARIATION = 1 / 64
 """At the first level, a strip is thin if its gap is this share of the curve's rise and fall."""
@@ -56,9 +56,12 @@ class _Goal(NamedTuple):
 class Strips:
     """A curve, and the strips that have been proved of it."""
 
-    def __init__(self, mode: Mode, root: int, pivot: int, level: int) -> None:
-        self.curve = Curve(mode, root, pivot, self._pieces, respelled(mode.graph, root, pivot))
-        self._is_uncertain = any(place in mode.uncertain for place in mode.graph.beneath([root]))
+    def __init__(self, variant: Variant, root: int, pivot: int, level: int) -> None:
+        self.curve = Curve(variant, root, pivot, self._pieces)
+        self._is_uncertain = any(
+            place in variant.uncertain for place in variant.graph.beneath([root])
+        )
+        self._is_range_exact = _times_named(variant.graph, root, pivot) == 1
         self._fineness = 4.0 ** -min(level, FINEST_LEVEL)
         self._at = lru_cache(REMEMBERED)(self._value_at)
         self._strip = lru_cache(REMEMBERED)(lambda cell: self._best(cell.ends()))
@@ -79,15 +82,18 @@ class Strips:
         if not (low < high and max(-low, high) < FARTHEST):
             return [Strip(self.curve, span, None)]
         values = [self._at(t) for t in (low, (low + high) / 2, high)]
+        try:
+            whole = Strip(self.curve, span, None)
+        except ArithmeticError:
+            self._require_defined(span, DEEPEST)
+            whole = None
+        if whole and self._is_range_exact:  # which sees a spike between the three points too
+            values = list(map(near, whole.gap))
         variation = max(values) - min(values)
         thin = max(variation * SHARE_OF_VARIATION, max(map(abs, values)) * SHARE_OF_SIZE)
         thin = 2.0 ** math.floor(math.log2(thin * self._fineness or 1))
-        try:
-            whole = Strip(self.curve, span, None)
-            if width(whole.gap) <= thin + (0 if slope else variation):
-                return [whole]  # its range is as good as exact
-        except ArithmeticError:
-            self._require_defined(span, DEEPEST)
+        if whole and width(whole.gap) <= thin + (0 if slope else variation):
+            return [whole]
         if self._latest is None or self._latest[0] != span:
             self._latest = span, self._cover(span, thin)
         return self._latest[1]
@@ -168,3 +174,12 @@ class Strips:
         except ArithmeticError:
             pass
         return strip, excess
+
+
+def _times_named(graph: Graph, root: int, pivot: int) -> int:
+    """How often the pivot would stand in the root, written out. Once makes its range exact."""
+    counts = {pivot: 1}
+    for place in graph.beneath([root]):
+        if place > pivot:
+            counts[place] = sum(counts.get(operand, 0) for operand in graph.nodes[place].operands)
+    return counts[root]

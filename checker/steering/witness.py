@@ -15,12 +15,11 @@ def find_witness(run: Run, steps: int, allowance: Allowance) -> tuple[bool, str]
     It follows the corner that the run suspects, with all disturbances low, and then all high. The
     claim is false if the kernel's enclosure of that solution is wholly outside a stored box.
     """
-    size = len(run.piece)
-    disturbances = {p: side for p, side in run.modes[0].uncertain.items() if p >= size}
+    disturbances = run.modes[0].disturbances
     level = min(run.method.level + 1, TOP_LEVEL)
     for end in (0, 1) if disturbances else (0,):
         held = {place: (side[end], side[end]) for place, side in disturbances.items()}
-        modes = {mode: replace(mode, uncertain=mode.uncertain | held) for mode in run.modes}
+        modes = {mode: replace(mode, disturbances=held) for mode in run.modes}
         point = [(value, value) for value in run.corner]
         probe = Run(
             run.ledger, run.claim, point, Method(level), Allowance(steps, allowance.deadline)
