@@ -8,10 +8,10 @@ from typing import Any
 
 from checker.boxes import ZERO, Box, with_side
 from checker.deadline import Deadline
-from checker.equations.syntax import require
 from checker.equations.system import Equations
 from checker.reading.document import parse
 from checker.reading.rules import require_rules
+from checker.require import require
 from checker.sets.angles import Angle
 from checker.sets.fault import Fault
 from checker.sets.frames import Frame, LeaningFrame

@@ -17,7 +17,6 @@ _RULES = {
     "sqrt": ("0.5/w",),
     "sin": ("cos(u)",),
     "cos": ("-sin(u)",),
-    "tan": ("1 + w^2",),
     "asin": ("1/sqrt(1 - u^2)",),
     "atan": ("1/(1 + u^2)",),
     "tanh": ("1 - w^2",),
@@ -61,12 +60,11 @@ def jacobian(graph: Graph, roots: list[int], variables: list[int]) -> list[Entry
 def _partial(graph: Graph, place: int, which: int) -> int:
     """The derivative of a node by its first or its second operand."""
     operation, operands, data = graph.nodes[place]
-    if operation != "power":
-        return graph.formula(_RULES[operation][which], operands, w=place)
-    (exponent,) = data
-    if exponent == 0:
-        return graph.number(ZERO)
-    return _product(graph, graph.number(ONE * exponent), graph.power(operands[0], exponent - 1))
+    if operation == "power":  # u^0 is 1, even at 0
+        rule = f"{data[0]} * u^{data[0] - 1}" if data[0] else "0"
+    else:
+        rule = _RULES[operation][which]
+    return graph.formula(rule, operands, w=place)
 
 
 def _product(graph: Graph, first: int, second: int) -> int:

@@ -4,17 +4,23 @@ A node is known by its *place*, its index in `Graph.nodes`. Operands have earlie
 """
 
 import operator
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable
 from typing import Any, NamedTuple
 
 from flint import fmpq
 
 from checker import limits
-from checker.equations.syntax import SIGN, exact, fold, require
+from checker.equations.syntax import SIGN, exact, fold
+from checker.require import require
 
+Places = dict[int, int]  # for nodes of one graph, their counterparts in another
 Operations = dict[str, Callable[..., Any]]
 ARITHMETIC: Operations = {"+": operator.add, "-": operator.sub, "*": operator.mul}
 _RATIONAL: Operations = ARITHMETIC | {"(-)": operator.neg, "abs": abs, "max": max}
+
+# The kinds of node. A constant depends on nothing, and a moving node on a state or a parameter.
+# An uncertain one depends only on disturbances, or on a sign, since sign(0) has no one value.
+CONSTANT, UNCERTAIN, MOVING = range(3)
 
 # Operations that are written with others. Both sides have the same domain and the same value.
 _IDENTITIES = {
@@ -23,6 +29,7 @@ _IDENTITIES = {
     "/": "u * v^-1",
     "^": "exp(v * log(u))",
     "min": "-max(-u, -v)",
+    "tan": "sin(u)/cos(u)",
     "acos": "pi/2 - asin(u)",
     "sinh": "(exp(u) - exp(-u))/2",
     "cosh": "(exp(u) + exp(-u))/2",
@@ -33,7 +40,7 @@ class Node(NamedTuple):
     """An operation on earlier nodes.
 
     `data` is a number's numerator and denominator, the exponent of an integer "power", a
-    variable's index, or what tells apart two signs of equal operands.
+    variable's index and kind, or what tells apart two signs of equal operands.
     """
 
     operation: str
@@ -44,14 +51,12 @@ class Node(NamedTuple):
 class Graph:
     """Nodes are only ever added, so a place keeps its meaning."""
 
-    def __init__(self, bits: int = 0) -> None:
+    def __init__(self, bits: int = 0):
         """An empty graph. `bits` is how much of the limit on all constants is already used."""
         self.bits = bits
         self.nodes: list[Node] = []
         self.numbers: dict[int, fmpq] = {}  # the value of each rational constant
-        # For each node, a mask of what it depends on. It is 0 for a constant. Bit 0 stands for
-        # every sign, since sign(0) has no one value. Bit i + 1 stands for variable i.
-        self.reads: list[int] = []
+        self.kinds: list[int] = []  # of each node
         self.texts: list[str] = []  # for messages: the expression that each node came from
         self.text = ""  # the same, for the nodes that are added next
         self._places: dict[Node, int] = {}
@@ -61,24 +66,26 @@ class Graph:
         if node not in self._places:
             place = self._places[node] = len(self.nodes)
             require(place < limits.NODES, "there are over {} sub-expressions", limits.NODES)
-            reads = 2 << node.data[0] if node.operation == "variable" else node.operation == SIGN
-            for operand in node.operands:
-                reads |= self.reads[operand]
-            if node.operation == "number":
-                self.numbers[place] = fmpq(*node.data)
+            operation, operands, data = node
+            own = data[1] if operation == "variable" else CONSTANT
+            if operation == SIGN:
+                own = UNCERTAIN
+            if operation == "number":
+                self.numbers[place] = fmpq(*data)
             self.nodes.append(node)
-            self.reads.append(reads)
+            self.kinds.append(max([own, *(self.kinds[operand] for operand in operands)]))
             self.texts.append(self.text)
         return self._places[node]
 
-    def variable(self, index: int) -> int:
-        """The place of a variable."""
-        return self.add(Node("variable", data=(index,)))
+    def variable(self, kind: int = MOVING) -> int:
+        """The place of a new variable."""
+        return self.add(Node("variable", (), (len(self.nodes), kind)))
 
     def number(self, value: fmpq) -> int:
         """The place of a rational constant."""
-        self.bits += value.height_bits()
-        fits = value.height_bits() <= limits.CONSTANT_BITS and self.bits <= limits.ALL_BITS
+        bits = value.height_bits()
+        self.bits += bits
+        fits = bits <= limits.CONSTANT_BITS and self.bits <= limits.ALL_BITS
         require(fits, "the constants are too long in {!r}", self.text)
         return self.add(Node("number", data=(int(value.p), int(value.q))))
 
@@ -114,7 +121,7 @@ class Graph:
         require(fits, "a power is too long in {!r}", self.text)
         return self.number(value**exponent)
 
-    def copy_node(self, source: "Graph", place: int, copies: Mapping[int, int]) -> int:
+    def copy_node(self, source: "Graph", place: int, copies: Places) -> int:
         """Adds a node of another graph, given the places here that stand for its operands."""
         operation, operands, data = source.nodes[place]
         self.text = source.texts[place]
@@ -128,12 +135,12 @@ class Graph:
         """Whether a node is a variable, a sum, a difference or a constant multiple."""
         operation, operands, _ = self.nodes[place]
         if operation == "*":
-            return not all(self.reads[operand] for operand in operands)
+            return CONSTANT in [self.kinds[operand] for operand in operands]
         return operation in ("variable", "+", "-")
 
     def beneath(self, roots: Iterable[int]) -> list[int]:
         """The roots and every node that they depend on, operands first."""
-        found: set[int] = set()
+        found = set()
         pending = list(roots)
         while pending:
             place = pending.pop()

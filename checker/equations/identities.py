@@ -20,28 +20,26 @@ def constant_value(graph: Graph, root: int) -> fmpq | None:
         return None
     context = fmpq_mpoly_ctx.get(("n", len(symbols)))
     one = context.constant(1)
-    tops = dict(zip(symbols, context.gens(), strict=True))
-    bottoms = dict.fromkeys(places, one)
+    quotients = {
+        place: (symbol, one) for place, symbol in zip(symbols, context.gens(), strict=True)
+    }
     try:
         for place in places:
             operation, operands, data = graph.nodes[place]
+            parts = [part for operand in operands for part in quotients[operand]]
             if operation == "number":
-                tops[place] = one * graph.numbers[place]
+                quotients[place] = one * graph.numbers[place], one
             elif operation == "power":
-                top, bottom = tops[operands[0]], bottoms[operands[0]]
-                if data[0] < 0:
-                    top, bottom = bottom, top
-                tops[place] = _product(one, *[top] * abs(data[0]))
-                bottoms[place] = _product(one, *[bottom] * abs(data[0]))
-            elif operation in ARITHMETIC:
-                a, c = (tops[operand] for operand in operands)
-                b, d = (bottoms[operand] for operand in operands)
-                if operation == "*":  # a/b times c/d
-                    tops[place] = _product(a, c)
+                top, bottom = (_product(one, *[part] * abs(*data)) for part in parts)
+                quotients[place] = (top, bottom) if data[0] > 0 else (bottom, top)
+            elif operation in ARITHMETIC:  # of a/b and c/d
+                a, b, c, d = parts
+                if operation == "*":
+                    top = _product(a, c)
                 else:
-                    tops[place] = ARITHMETIC[operation](_product(a, d), _product(c, b))
-                bottoms[place] = _product(b, d)
-        value, remainder = divmod(tops[root], bottoms[root])
+                    top = ARITHMETIC[operation](_product(a, d), _product(c, b))
+                quotients[place] = top, _product(b, d)
+        value, remainder = divmod(*quotients[root])
     except ArithmeticError:
         return None
     return value.leading_coefficient() if remainder.is_zero() and value.is_constant() else None
@@ -50,8 +48,8 @@ def constant_value(graph: Graph, root: int) -> fmpq | None:
 def _product(result: fmpq_mpoly, *factors: fmpq_mpoly) -> fmpq_mpoly:
     """The product of polynomials. An OverflowError if it grows past the limits."""
     for factor in factors:
-        result *= factor
         bits = sum(coefficient.height_bits() for coefficient in result.coeffs())
-        if len(result) > limits.TERMS or bits > limits.CONSTANT_BITS:
+        if len(result) * len(factor) > limits.TERMS or bits > limits.CONSTANT_BITS:
             raise OverflowError
+        result *= factor
     return result

@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 
 from checker.boxes import Interval
-from checker.equations.graph import Graph, Operations
+from checker.equations.graph import CONSTANT, Graph, Operations
 from checker.equations.ranges import RANGES, shortened
 
 Ranges = dict[int, Interval]  # by place in a graph
@@ -12,13 +12,13 @@ Ranges = dict[int, Interval]  # by place in a graph
 class Program:
     """The nodes that some roots need, in an order in which they can be evaluated."""
 
-    def __init__(self, graph: Graph, roots: Iterable[int], table: Operations = RANGES) -> None:
+    def __init__(self, graph: Graph, roots: Iterable[int], table: Operations = RANGES):
         """Bounds the constants at once. `table` gives the range of each operation."""
         self.graph = graph
         self._table = table
         places = [p for p in graph.beneath(roots) if graph.nodes[p].operation != "variable"]
-        self.constants = self._evaluate([p for p in places if not graph.reads[p]], {})
-        self.places = [p for p in places if graph.reads[p]]
+        self.constants = self._evaluate([p for p in places if graph.kinds[p] == CONSTANT], {})
+        self.places = [p for p in places if graph.kinds[p] != CONSTANT]
 
     def ranges(self, variables: Ranges) -> Ranges:
         """An interval for each node, which holds its value wherever the variables are in theirs.
@@ -36,5 +36,5 @@ class Program:
             try:
                 values[place] = shortened(self._table[operation](*arguments, *data))
             except ArithmeticError as error:
-                raise type(error)(f"in {self.graph.texts[place]!r}, {error}") from None
+                raise ArithmeticError(f"in {self.graph.texts[place]!r}, {error}") from None
         return values

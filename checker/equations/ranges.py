@@ -7,6 +7,7 @@ outward, and are right at any precision.
 
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from functools import partial
 from threading import RLock
 
 from flint import arb, ctx, fmpq
@@ -20,10 +21,7 @@ from checker.equations.syntax import SIGN
 _HUGE = arb(2) ** limits.MAGNITUDE_BITS
 _TINY = arb(2) ** -limits.SMALLNESS_BITS
 _SETTINGS = RLock()
-
-
-class UndefinedError(ArithmeticError):
-    """An operation was not shown to be defined on all of an interval."""
+_Function = Callable[[arb], arb]
 
 
 @contextmanager
@@ -40,7 +38,7 @@ def arb_settings() -> Iterator[None]:
 
 def ball(u: Interval) -> arb:
     """A ball that holds an interval. It may be a little wider."""
-    return arb(u[0]).union(arb(u[1]))
+    return arb.union(*map(arb, u))
 
 
 def ends(value: arb) -> Interval:
@@ -80,7 +78,7 @@ def subtract(u: Interval, v: Interval) -> Interval:
 
 def multiply(u: Interval, v: Interval) -> Interval:
     """A product is linear in each factor, so its extremes are at the corners."""
-    corners = u[0] * v[0], u[0] * v[1], u[1] * v[0], u[1] * v[1]
+    corners = [x * y for x in u for y in v]
     return min(corners), max(corners)
 
 
@@ -91,19 +89,19 @@ def power(u: Interval, exponent: int) -> Interval:
         u = _absolute(u)
     if max(end.height_bits() for end in u) * abs(exponent) > limits.FRACTION_BITS:
         return _monotone(lambda end: end**exponent, u)
-    corners = u[0] ** exponent, u[1] ** exponent
+    corners = [end**exponent for end in u]
     return min(corners), max(corners)
 
 
 def _require(is_defined: bool, operation: str, u: Interval) -> None:
     """Refuses an operand that is not wholly in the domain."""
     if not is_defined:
-        raise UndefinedError(f"{operation} {show_box([u])} may be undefined")
+        raise ArithmeticError(f"{operation} {show_box([u])} may be undefined")
 
 
-def _monotone(function: Callable[[arb], arb], u: Interval) -> Interval:
+def _monotone(function: _Function, u: Interval) -> Interval:
     """The hull of the values at the two ends, which is the range of a monotone function."""
-    return hull(ends(function(arb(u[0]))), ends(function(arb(u[1]))))
+    return hull(*[ends(function(arb(end))) for end in u])
 
 
 def _absolute(u: Interval) -> Interval:
@@ -113,7 +111,7 @@ def _absolute(u: Interval) -> Interval:
 
 def _sign(u: Interval, *_: object) -> Interval:
     """At 0 the sign is any value from -1 to 1."""
-    return ONE if u[0] > 0 else -ONE, -ONE if u[1] < 0 else ONE
+    return (ONE if u[0] > 0 else -ONE), (-ONE if u[1] < 0 else ONE)
 
 
 def _may_hold(u: Interval, quarters: int) -> bool:
@@ -121,16 +119,10 @@ def _may_hold(u: Interval, quarters: int) -> bool:
     return ((2 * ball(u) / arb.pi() - quarters) / 4).contains_integer()
 
 
-def _wave(function: Callable[[arb], arb], crest: int, u: Interval) -> Interval:
+def _wave(function: _Function, crest: int, u: Interval) -> Interval:
     """Sine and cosine are monotone from a crest to the trough, which is two right angles on."""
     low, high = _monotone(function, u)
     return -ONE if _may_hold(u, crest + 2) else low, ONE if _may_hold(u, crest) else high
-
-
-def _tangent(u: Interval) -> Interval:
-    """It rises between its poles, which are at one and three right angles."""
-    _require(not (_may_hold(u, 1) or _may_hold(u, 3)), "tan of", u)
-    return _monotone(arb.tan, u)
 
 
 def _logarithm(u: Interval) -> Interval:
@@ -174,13 +166,12 @@ RANGES: Operations = {
     "abs": _absolute,
     "max": lambda u, v: tuple(map(max, u, v)),
     SIGN: _sign,
-    "sin": lambda u: _wave(arb.sin, 1, u),
-    "cos": lambda u: _wave(arb.cos, 0, u),
-    "tan": _tangent,
+    "sin": partial(_wave, arb.sin, 1),
+    "cos": partial(_wave, arb.cos, 0),
     "asin": _arc_sine,
-    "atan": lambda u: _monotone(arb.atan, u),
-    "tanh": lambda u: _monotone(arb.tanh, u),
-    "exp": lambda u: _monotone(arb.exp, u),
+    "atan": partial(_monotone, arb.atan),
+    "tanh": partial(_monotone, arb.tanh),
+    "exp": partial(_monotone, arb.exp),
     "log": _logarithm,
     "sqrt": _square_root,
 }

@@ -4,8 +4,11 @@ from graphlib import TopologicalSorter
 from typing import NamedTuple
 
 from checker import limits
-from checker.equations.graph import Graph, Node
-from checker.equations.syntax import SIGN, exact, fold, names, require
+from checker.equations.graph import CONSTANT, Graph, Node
+from checker.equations.syntax import SIGN, exact, fold, names
+from checker.require import require
+
+Bindings = dict[str, str]  # the expression for each name
 
 
 class _Written(NamedTuple):
@@ -19,20 +22,21 @@ class _Written(NamedTuple):
     tree: int
 
 
-def ordered(bindings: dict[str, str]) -> list[str]:
+def ordered(bindings: Bindings) -> list[str]:
     """The names, each after those that its expression mentions. A cycle is a ValueError."""
     sorter = TopologicalSorter({name: names(text) for name, text in bindings.items()})
     return [name for name in sorter.static_order() if name in bindings]
 
 
 def substitute(
-    graph: Graph, texts: list[str], variables: list[str], bindings: dict[str, str], version: int
+    graph: Graph, texts: list[str], kinds: dict[str, int], bindings: Bindings, version: int
 ) -> list[int]:
     """Adds expressions of a format to an empty graph, and returns their places.
 
-    Variable i gets place i. Only the bindings that the expressions use are added, each once.
+    `kinds` names the variables, which get the first places.
+    Only the bindings that the expressions use are added, each once.
     """
-    trees: dict[tuple[object, ...], int] = {}
+    trees: dict[object, int] = {}
 
     def tree(*parts: object) -> int:
         """The number of the parse tree with this root and these subtrees."""
@@ -41,7 +45,7 @@ def substitute(
     def atom(token: str) -> _Written:
         """A name, or a literal. Two spellings of one number count as different trees."""
         if token.isidentifier():
-            require(token in scope, "there is no value for {!r}", token)
+            require(token in scope, "{!r} has no value in {!r}", token, graph.text)
             return scope[token]
         return _Written(graph.number(exact(token)), tree(token))
 
@@ -58,7 +62,7 @@ def substitute(
         graph.text = text
         return fold(text, atom, apply)
 
-    scope = {name: _Written(graph.variable(i), tree(name)) for i, name in enumerate(variables)}
+    scope = {name: _Written(graph.variable(kind), tree(name)) for name, kind in kinds.items()}
     order = ordered(bindings)
     used = {name for text in texts for name in names(text)}
     for name in reversed(order):
@@ -75,6 +79,6 @@ def _operation(graph: Graph, operation: str, places: tuple[int, ...], version: i
     if operation == "^" and graph.is_integer(places[1]):
         fits = abs(graph.numbers[places[1]]) <= limits.POWER
         require(fits, "an exponent is too large in {!r}", graph.text)
-    elif operation == "^" and version > 1 and not graph.reads[places[1]]:
+    elif operation == "^" and version > 1 and graph.kinds[places[1]] == CONSTANT:
         return graph.add(Node("^", places))  # unlike exp(v*log(u)), it may be defined at 0
     return graph.apply(operation, *places)

@@ -8,6 +8,7 @@ from typing import TypeVar
 from flint import fmpq
 
 from checker import limits
+from checker.require import require
 
 Value = TypeVar("Value")
 
@@ -27,12 +28,6 @@ _LITERAL = re.compile(r"(?:[0-9]+(?:\.[0-9]*)?|\.[0-9]+)(?:[eE][+-]?[0-9]+)?")
 # Only white space is in no token. Python takes U+001C to U+001F for it, but Unicode does not.
 _TOKEN = re.compile(rf"{_LITERAL.pattern}|[-+*/^(),]|[^-+*/^(),\s]+|[\x1c-\x1f]")
 _END = "the end"  # no token has a space
-
-
-def require(condition: bool, complaint: str, *culprits: object) -> None:
-    """Raises a ValueError, with the culprits filled in, unless the condition holds."""
-    if not condition:
-        raise ValueError(complaint.format(*culprits))
 
 
 def exact(text: str) -> fmpq:

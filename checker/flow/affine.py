@@ -4,36 +4,37 @@ from flint import arb, arb_mat, arb_series, fmpq
 
 from checker.boxes import ZERO
 from checker.equations.ranges import ball
-from checker.flow.balls import SPAN, identity
+from checker.flow.balls import SPAN, Kept, identity
 from checker.flow.field import Field
 from checker.flow.motion import Motion, combine
 from checker.flow.response import growth, integral, respond
 from checker.flow.trust import genuine
 from checker.flow.zonotope import Zonotope
+from checker.require import require
 
 
 class AffineMap:
     """One step of x' = a·x + c + b·(u - u₀), with u₀ the middle of the signals. It fits any set."""
 
-    def __init__(self, field: Field, length: fmpq, kept: frozenset[int]) -> None:
+    def __init__(self, field: Field, length: fmpq, kept: Kept):
         """Steering chooses the length, and the signals whose direction is `kept`."""
         self.field, self.length = genuine(field, Field), fmpq(length)
-        if not field.is_affine:
-            raise ValueError("the equations are not affine")
+        require(field.is_affine, "the equations are not affine")
+        size = len(field.variant.rates)
         # The signals do not depend on the state, so their ranges at 0 are their ranges.
-        ranges = field.signals([(ZERO, ZERO)] * field.size, {})
+        ranges = field.signals([(ZERO, ZERO)] * size, {})
         signals = {place: ball(side) for place, side in ranges.items()}
         middles = {place: arb_series([signal.mid()]) for place, signal in signals.items()}
-        values = field.matrices.along([arb_series([])] * field.size, middles)
+        values = field.matrices.along([arb_series([])] * size, middles)
         a, self.b, c = (
             field.matrices.coefficients(name, values, 0) * arb(self.length)
             for name in ("dg/dx", "dg/du", "g")
         )
         self.a, self._c = a, c
         self._transition, self._shift = a.exp(), integral(a, c)
-        self._growth = growth(a, identity(field.size))
+        self._growth = growth(a, identity(size))
         moves = [signal - signal.mid() for signal in signals.values()]
-        self._response = respond(a, arb_mat(field.size, 1), self.b, moves, kept)
+        self._response = respond(a, arb_mat(size, 1), self.b, moves, kept)
 
     def motion(self, start: Zonotope) -> Motion:
         """The calm part c(t) is the solution for u = u₀, and the signals add the response to it.

@@ -1,6 +1,6 @@
 """Vectors and matrices of Arb's balls. A vector is a matrix with one column."""
 
-from collections.abc import Sequence
+from collections.abc import Container
 from functools import lru_cache, reduce
 
 from flint import arb, arb_mat
@@ -8,16 +8,19 @@ from flint import arb, arb_mat
 from checker.boxes import Box
 from checker.equations.ranges import ends
 
+Balls = list[arb]
+Kept = Container[int]  # the columns that steering chooses to keep
+
 UNIT = arb(0, 1)  # holds [-1, 1]
 SPAN = (UNIT + 1) / 2  # holds [0, 1], the range of t and of its powers
 
 
-def vector(entries: Sequence[arb]) -> arb_mat:
+def vector(entries: Balls) -> arb_mat:
     """The vector with these entries."""
     return arb_mat(len(entries), 1, entries)
 
 
-def diagonal(entries: Sequence[arb]) -> arb_mat:
+def diagonal(entries: Balls) -> arb_mat:
     """The square matrix with these entries on its diagonal."""
     matrix = arb_mat(len(entries), len(entries))
     for index, entry in enumerate(entries):
@@ -30,21 +33,24 @@ def identity(size: int) -> arb_mat:
     return diagonal([arb(1)] * size)
 
 
+def _of_columns(rows: int, entries: Balls) -> arb_mat:
+    """The matrix with these entries, column after column."""
+    return arb_mat(len(entries) // rows, rows, entries).transpose()
+
+
 def beside(*blocks: arb_mat) -> arb_mat:
     """The matrix with the columns of all the blocks."""
     entries = [entry for block in blocks for entry in block.transpose().entries()]
-    return arb_mat(sum(block.ncols() for block in blocks), blocks[0].nrows(), entries).transpose()
+    return _of_columns(blocks[0].nrows(), entries)
 
 
-def parted(matrix: arb_mat, chosen: frozenset[int]) -> tuple[arb_mat, arb_mat]:
+def parted(matrix: arb_mat, chosen: Kept) -> tuple[arb_mat, arb_mat]:
     """The matrix of the chosen columns, and that of all the others."""
-    inside: list[arb] = []
-    outside: list[arb] = []
+    inside: Balls = []
+    outside: Balls = []
     for index, column in enumerate(matrix.transpose().tolist()):
         (inside if index in chosen else outside).extend(column)
-    rows = matrix.nrows()
-    first, second = (arb_mat(len(part) // rows, rows, part) for part in (inside, outside))
-    return first.transpose(), second.transpose()
+    return _of_columns(matrix.nrows(), inside), _of_columns(matrix.nrows(), outside)
 
 
 @lru_cache
@@ -58,11 +64,11 @@ def spread(matrix: arb_mat) -> arb_mat:
     return matrix * _units(matrix.ncols())
 
 
-def union(vectors: Sequence[arb_mat]) -> list[arb]:
+def union(vectors: list[arb_mat]) -> Balls:
     """The entries of a vector that holds all of these, and so their convex hull."""
     return [reduce(arb.union, row) for row in zip(*map(arb_mat.entries, vectors), strict=True)]
 
 
-def box_of(entries: Sequence[arb]) -> Box:
+def box_of(entries: Balls) -> Box:
     """A box that holds these balls. Refuses any that is not finite."""
-    return [ends(entry) for entry in entries]
+    return list(map(ends, entries))

@@ -13,7 +13,7 @@ from checker.flow.zonotope import Outline
 class Step(NamedTuple):
     """What is known of the extended solutions during one step of a flow. Time is the plant's."""
 
-    previous: "Step | None"
+    previous: "Step"  # None for the first
     field: Field
     length: fmpq
     before: Box  # holds them when the step begins
@@ -53,7 +53,7 @@ def is_fence(step: Step, fence: Box) -> bool:
     nearest to it. In each state in which the two differ, that point is on such a face. So the
     distance between them grows at most in proportion to itself, and by Grönwall's lemma it stays 0.
     """
-    if not (within(step.before, fence) and step.field.is_lipschitz(step.sweep)):
+    if not (within(step.before, fence) and step.field.variant.is_lipschitz(step.sweep)):
         return False
     inner = common(step.sweep, fence)
     for axis, (low, high) in enumerate(inner):

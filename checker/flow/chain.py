@@ -4,23 +4,23 @@ The constructor gives the flow of no steps. Each method applies one lemma, and r
 or raises an error. There is no other way to get one, so steering may call them as it likes.
 """
 
-from collections.abc import Iterable
 from copy import copy
+from typing import cast
 
-from flint import arb, arb_mat, fmpq, fmpq_mat
+from flint import arb_mat, fmpq, fmpq_mat
 
 from checker.boxes import Box, common, with_side, within
 from checker.equations.ranges import ball
-from checker.equations.syntax import require
 from checker.flow.affine import AffineMap
-from checker.flow.balls import box_of, identity, vector
+from checker.flow.balls import Balls, Kept, box_of, identity, vector
 from checker.flow.barriers import Step, barrier, is_fence
 from checker.flow.expansion import Expansion
 from checker.flow.field import Field
 from checker.flow.motion import Motion
 from checker.flow.taylor import taylor_motion
-from checker.flow.trust import genuine
+from checker.flow.trust import exact_box, genuine
 from checker.flow.zonotope import Zonotope
+from checker.require import require
 
 
 class Flow:
@@ -31,57 +31,53 @@ class Flow:
     to what they say, and is then in both `set` and `box`.
     """
 
-    def __init__(self, start: Box, frame: fmpq_mat | None) -> None:
+    def __init__(self, start: Box, frame: fmpq_mat | None):
         """The flow of no steps. Without a frame, `start` is in the plain states."""
-        self.start = tuple((fmpq(low), fmpq(high)) for low, high in start)
+        self.start = exact_box(start)
         self.frame = frame
-        self._middle = vector([arb((low + high) / 2).mid() for low, high in self.start])
+        self._middle = vector(list(map(ball, self.start))).mid()
         size = len(self.start)
         inverse = identity(size) if frame is None else arb_mat(frame.inv())
         noise = arb_mat(size, 0)
         self.set = Zonotope(inverse * self._middle, inverse, noise, self.offsets(self.start))
         self.box: Box = self.start if frame is None else box_of(self.set.hull.entries())
-        self.last: Step | None = None  # the earlier steps hang from it
+        self.last: Step = cast(Step, None)  # until there is one; the earlier steps hang from it
 
     def offsets(self, piece: Box) -> arb_mat:
         """Holds δ for the solutions that start in a piece of `start`."""
-        return vector([ball(side) for side in piece]) - self._middle
+        return vector(list(map(ball, piece))) - self._middle
 
     def affine(self, step: AffineMap) -> "Flow":
         """One more step, of affine equations."""
         return self._longer(step.field, step.length, genuine(step, AffineMap).motion(self.set))
 
-    def taylor(self, expansion: Expansion, guess: list[arb], kept: Iterable[int]) -> "Flow":
+    def taylor(self, expansion: Expansion, guess: Balls, kept: Kept) -> "Flow":
         """One more step, by an expansion about the present set."""
-        if genuine(expansion, Expansion).start is not self.set:
-            raise ValueError("the expansion is about another set")
-        motion = taylor_motion(expansion, guess, frozenset(kept))
+        require(genuine(expansion, Expansion).start is self.set, "the expansion is of another set")
+        motion = taylor_motion(expansion, guess, kept)
         return self._longer(expansion.field, expansion.length, motion)
 
     def barred(self, axis: int, floor: fmpq, ceiling: fmpq) -> "Flow":
         """With one state of the last step tightened by the barrier lemma."""
-        step = genuine(self.last, Step)
-        during, after = barrier(step, genuine(axis, int), fmpq(floor), fmpq(ceiling))
+        during, after = barrier(self.last, genuine(axis, int), fmpq(floor), fmpq(ceiling))
         return self._tighter(
-            with_side(step.sweep, axis, *during), with_side(self.box, axis, *after)
+            with_side(self.last.sweep, axis, *during), with_side(self.box, axis, *after)
         )
 
     def fenced(self, fence: Box) -> "Flow":
         """With the last step cut to a box that the fence lemma shows it cannot leave."""
-        fence = [(fmpq(low), fmpq(high)) for low, high in fence]
-        if not is_fence(genuine(self.last, Step), fence):
-            raise ArithmeticError("the box is no fence")
+        fence = exact_box(fence)
+        require(is_fence(self.last, fence), "the box is no fence")
         return self._tighter(fence, fence)
 
     def defined(self) -> "Flow":
         """With the last step shown to stay in the domain of the true equations."""
-        step = genuine(self.last, Step)
-        step.field.require_defined(step.sweep)
-        return self._derived(step._replace(is_defined=True), self.set, self.box)
+        self.last.field.variant.require_defined(self.last.sweep)
+        return self._derived(self.last._replace(is_defined=True), self.set, self.box)
 
-    def reduced(self, kept: Iterable[int]) -> "Flow":
+    def reduced(self, kept: Kept) -> "Flow":
         """With a simpler set, which keeps only these columns of the noise."""
-        return self._derived(self.last, self.set.reduced(frozenset(kept)), self.box)
+        return self._derived(self.last, self.set.reduced(kept), self.box)
 
     def boxed(self, axis: int) -> "Flow":
         """With one state of the set taken from the box, which holds the solutions too."""
@@ -100,12 +96,11 @@ class Flow:
 
     def _tighter(self, sweep: Box, box: Box) -> "Flow":
         """Assumes that these hold the solutions too, during the last step and at its end."""
-        step = genuine(self.last, Step)
-        sweep = common(step.sweep, sweep)
+        sweep = common(self.last.sweep, sweep)
         box = common(common(self.box, box), sweep)
-        return self._derived(step._replace(sweep=sweep), self.set, box)
+        return self._derived(self.last._replace(sweep=sweep), self.set, box)
 
-    def _derived(self, last: Step | None, zonotope: Zonotope, box: Box) -> "Flow":
+    def _derived(self, last: Step, zonotope: Zonotope, box: Box) -> "Flow":
         """A flow from the same start. The caller has proved it."""
         flow = copy(self)
         flow.last, flow.set, flow.box = last, zonotope, box

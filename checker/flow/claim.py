@@ -3,11 +3,11 @@
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from flint import arb, arb_mat, fmpq, fmpq_mat
+from flint import arb_mat, fmpq, fmpq_mat
 
 from checker.boxes import Box, with_side, within
 from checker.equations.system import Mode
-from checker.flow.balls import union
+from checker.flow.balls import Balls, union
 from checker.flow.chain import Flow
 from checker.flow.trust import genuine
 
@@ -48,7 +48,7 @@ class Split(NamedTuple):
 class Ledger:
     """Some claims, and which of them are confirmed. Steering can only offer it plans."""
 
-    def __init__(self, plant: Plant, claims: Sequence[Claim]) -> None:
+    def __init__(self, plant: Plant, claims: Sequence[Claim]):
         """None is confirmed at first."""
         self.plant, self.claims = plant, claims
         self._confirmed = [False] * len(claims)
@@ -121,7 +121,7 @@ class Ledger:
         return _holds(claim.post, image.outline.at(offsets).entries(), None)
 
 
-def _holds(stored: Box, balls: list[arb], box: Box | None) -> bool:
+def _holds(stored: Box, balls: Balls, box: Box | None) -> bool:
     """True only if `stored` holds the states of a set that lies in the balls, and in the box.
 
     Either of the two may confirm a face. Arb calls a comparison true only if it is so for every

@@ -9,14 +9,15 @@ from collections.abc import Callable, Iterable
 
 from flint import fmpq
 
-from checker.boxes import ZERO, Interval
+from checker.boxes import Interval
 from checker.equations.derivatives import jacobian
-from checker.equations.graph import Graph
+from checker.equations.graph import MOVING, Graph, Node
 from checker.equations.program import Program
 from checker.equations.ranges import add, hull, multiply, shortened, subtract
 from checker.flow.extension import EXTENDED
 from checker.flow.trust import genuine
 from checker.flow.variant import Variant
+from checker.require import require
 
 # Steering that is asked for strips to cover a span, for a gap with this slope.
 Pieces = Callable[[Interval, fmpq], Iterable["Strip"]]
@@ -29,22 +30,21 @@ class Curve:
     state other than through the pivot, every attempt to bound it raises a KeyError.
     """
 
-    def __init__(self, variant: Variant, root: int, pivot: int, pieces: Pieces) -> None:
+    def __init__(self, variant: Variant, root: int, pivot: int, pieces: Pieces):
         """Copies the nodes between the two into a graph in which the pivot is a variable."""
-        self.variant, self.root, self.pivot = variant, genuine(root, int), genuine(pivot, int)
-        self._pieces = pieces
+        require(0 <= genuine(pivot, int) < genuine(root, int), "the pivot must come first")
+        self.variant, self.root, self.pivot, self._pieces = variant, root, pivot, pieces
         graph = Graph()
-        self._t = graph.variable(variant.size + len(variant.uncertain))  # a new index
+        self._t = graph.add(Node("variable", (), (None, MOVING)))  # unlike any of the mode's
         copies = {pivot: self._t}
-        for place in variant.graph.beneath([root, *variant.uncertain]):
-            if place != pivot:
-                copies[place] = graph.copy_node(variant.graph, place, copies)
-        self._uncertain = {copies[place]: side for place, side in variant.uncertain.items()}
+        for place in variant.graph.beneath([root]):
+            copies.setdefault(place, graph.copy_node(variant.graph, place, copies))
+        uncertain = variant.uncertain.items()
+        self._uncertain = {copies[place]: side for place, side in uncertain if place in copies}
         self._value = copies[root]
         self._for_value = Program(graph, [self._value], EXTENDED)
         size = len(graph.nodes)
-        entries = jacobian(graph, [self._value], [self._t])
-        self._derivative = entries[0][2] if entries else graph.number(ZERO)
+        ((_, _, self._derivative),) = jacobian(graph, [self._value], [self._t])
         # Any of the new nodes may be the one that divides by zero where φ is not Lipschitz.
         roots = [self._value, self._derivative, *range(size, len(graph.nodes))]
         self._for_derivative = Program(graph, roots, EXTENDED)
@@ -57,7 +57,7 @@ class Curve:
         """Holds φ'(t) for almost every t in the span, and shows that φ is Lipschitz there."""
         return self._for_derivative.ranges(self._uncertain | {self._t: span})[self._derivative]
 
-    def gap(self, span: Interval, slope: fmpq = ZERO) -> Interval:
+    def gap(self, span: Interval, slope: fmpq) -> Interval:
         """Holds φ(t) - slope·t for each t in the span."""
         return _by_pieces(self, span, slope, self._pieces(span, slope))
 
@@ -67,7 +67,7 @@ class Strip:
 
     def __init__(
         self, curve: Curve, span: Interval, slope: fmpq | None, pieces: Iterable["Strip"] = ()
-    ) -> None:
+    ):
         """From pieces if there are any; else by the derivative; without a slope, by the range."""
         self.curve = genuine(curve, Curve)
         self.span = min(map(fmpq, span)), max(map(fmpq, span))
@@ -101,8 +101,7 @@ def _by_pieces(curve: Curve, span: Interval, slope: fmpq, pieces: Iterable[Strip
     gaps = []
     for strip in pieces:
         first, last = genuine(strip, Strip).span
-        if strip.curve is not curve or not first <= reached <= last:
-            break
+        require(strip.curve is curve and first <= reached <= last, "the strip does not fit")
         covered = reached, min(last, high)
         gaps.append(add(strip.gap, multiply((strip.slope - slope,) * 2, covered)))
         if last >= high:

@@ -3,11 +3,9 @@
 The order is that at which Arb cuts its series, `ctx.cap - 1`. Steering sets it; any is sound.
 """
 
-from collections.abc import Mapping
-
 from flint import arb, arb_mat, arb_poly, arb_series, ctx, fmpq
 
-from checker.flow.balls import SPAN, identity, union, vector
+from checker.flow.balls import SPAN, Balls, identity, union, vector
 from checker.flow.field import Field
 from checker.flow.series import Series, coefficient
 from checker.flow.trust import genuine
@@ -22,13 +20,10 @@ class Expansion:
     smooth at (z(t), u₀) throughout, which `taylor_motion` goes on to show.
     """
 
-    def __init__(
-        self, field: Field, start: Zonotope, length: fmpq, held: Mapping[int, fmpq]
-    ) -> None:
+    def __init__(self, field: Field, start: Zonotope, length: fmpq, held: dict[int, fmpq]):
         """Steering chooses the length, and the value at which each signal and slope is `held`."""
         self.field, self.start, self.length = genuine(field, Field), start, fmpq(length)
-        variables = [p for term in field.terms for p in (term.signal, term.slope) if p is not None]
-        self.held = {place: fmpq(held[place]) for place in variables}
+        self.held = {p: fmpq(held[p]) for term in field.terms for p in (term.signal, term.slope)}
         constants = {place: arb_series([arb(value)]) for place, value in self.held.items()}
         order, h, matrices = ctx.cap - 1, arb(self.length), field.matrices
 
@@ -54,13 +49,10 @@ class Expansion:
         self.controls = list(map(start.carried, z_controls, _controls(p)))
         self.calm = vector(union([control.hull for control in self.controls]))  # holds c(t), z(t)
         # Holds c(t) - z(t), whose control points are those of c without their centres.
-        origin = start.centre * 0
-        self.offset = vector(union([start.carried(origin, m).hull for m in _controls(p)]))
+        self.offset = vector(union([control.reach for control in self.controls]))
 
 
-def _centre_path(
-    field: Field, start: Zonotope, h: arb, held: Series, order: int
-) -> list[list[arb]]:
+def _centre_path(field: Field, start: Zonotope, h: arb, held: Series, order: int) -> list[Balls]:
     """For each state, the Taylor coefficients up to `order` of the solution from the centre.
 
     This is Picard's iteration z ← z(0) + ∫g(z). Each round makes one more coefficient right.

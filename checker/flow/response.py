@@ -2,9 +2,9 @@
 
 from typing import NamedTuple
 
-from flint import arb, arb_mat
+from flint import arb_mat
 
-from checker.flow.balls import SPAN, UNIT, beside, parted, spread
+from checker.flow.balls import SPAN, UNIT, Balls, Kept, beside, parted, spread
 
 
 class Response(NamedTuple):
@@ -42,9 +42,7 @@ def _magnitudes(matrix: arb_mat) -> arb_mat:
     return arb_mat([[entry.abs_upper() for entry in row] for row in matrix.tolist()])
 
 
-def respond(
-    a: arb_mat, w: arb_mat, b: arb_mat, signals: list[arb], kept: frozenset[int]
-) -> Response:
+def respond(a: arb_mat, w: arb_mat, b: arb_mat, signals: Balls, kept: Kept) -> Response:
     """Bounds r, if r' = a·r + w + b·u and r(0) = 0. All of a, w, b and u may vary with time.
 
     `growth` alone would do, but it forgets directions. So the forcing is split into a main part

@@ -27,7 +27,7 @@ def _tanh(u: arb_series) -> arb_series:
     return ((1 + (u * (-2 * s)).exp()).inv() * 2 - 1) * s
 
 
-_OF_ARB = "sin cos tan asin atan exp log sqrt".split()  # noqa: SIM905
+_OF_ARB = "sin cos asin atan exp log sqrt".split()  # noqa: SIM905
 _SERIES: Operations = {name: getattr(arb_series, name) for name in _OF_ARB}
 _SERIES |= ARITHMETIC | {"power": _power, "tanh": _tanh}
 

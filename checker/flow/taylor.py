@@ -4,7 +4,7 @@ from flint import arb, arb_mat
 
 from checker.equations.program import Ranges
 from checker.equations.ranges import ball, hull, subtract
-from checker.flow.balls import UNIT, box_of, vector
+from checker.flow.balls import UNIT, Balls, Kept, box_of, vector
 from checker.flow.expansion import Expansion
 from checker.flow.motion import Motion, combine
 from checker.flow.response import respond
@@ -13,13 +13,13 @@ from checker.flow.response import respond
 class SmallGuessError(ArithmeticError):
     """The bound on the response, `found`, is not strictly inside the guess."""
 
-    def __init__(self, found: arb_mat) -> None:
+    def __init__(self, found: arb_mat):
         """Steering may try again with a guess that is larger than `found`."""
         super().__init__("the enclosure grows without bound")
         self.found = found
 
 
-def taylor_motion(expansion: Expansion, guess: list[arb], kept: frozenset[int]) -> Motion:
+def taylor_motion(expansion: Expansion, guess: Balls, kept: Kept) -> Motion:
     """Bounds the response r = x - c, given a guess at its magnitude in each state.
 
     With v = (x - z, u - u₀), and a and b the Jacobians of g along z, Taylor's theorem gives
@@ -49,17 +49,16 @@ def taylor_motion(expansion: Expansion, guess: list[arb], kept: frozenset[int]) 
     return combine(expansion.controls, expansion.calm, response, (response.during, bend, moves))
 
 
-def _quadratic(expansion: Expansion, hessian: Ranges, v: list[arb]) -> arb_mat:
+def _quadratic(expansion: Expansion, hessian: Ranges, v: Balls) -> arb_mat:
     """Holds vᵀ·Hessian·v/2, times the length of the step, for each component of g.
 
-    An entry off the diagonal stands for itself and its mirror image, which cancels the half. On
-    the diagonal, vⱼ² lies between 0 and the square of its magnitude.
+    On the diagonal, vⱼ² lies between 0 and the square of its magnitude.
     """
-    total = arb_mat(expansion.field.size, 1)
+    total = arb_mat(expansion.a.nrows(), 1)
     for i, j, k, place in expansion.field.hessian:
         entry = ball(hessian[place])
         if j == k:
-            total[i, 0] += (entry * v[j].abs_upper() ** 2 / 2).union(arb(0))
+            total[i, 0] += (entry * v[j].abs_upper() ** 2).union(arb(0))
         else:
             total[i, 0] += entry * v[j] * v[k]
-    return total * arb(expansion.length)
+    return total * arb(expansion.length / 2)

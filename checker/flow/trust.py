@@ -7,11 +7,20 @@ believed, whoever asked for it. All else that steering hands over is a number or
 
 from typing import TypeVar
 
+from flint import fmpq
+
+from checker.boxes import Box
+
 Fact = TypeVar("Fact")
 
 
 def genuine(value: object, kind: type[Fact]) -> Fact:
     """The value, if it is of just this class. A subclass could have another constructor."""
     if type(value) is not kind:
-        raise TypeError(f"expected a {kind.__name__}")
+        raise TypeError(kind)
     return value
+
+
+def exact_box(box: Box) -> Box:
+    """A copy of a box. Anything but a rational end, such as a float or a ball, is a TypeError."""
+    return tuple((fmpq(low), fmpq(high)) for low, high in box)

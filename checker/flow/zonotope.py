@@ -14,7 +14,7 @@ from flint import arb, arb_mat
 
 from checker.boxes import Interval
 from checker.equations.ranges import ball
-from checker.flow.balls import beside, diagonal, identity, parted, spread
+from checker.flow.balls import Kept, beside, diagonal, identity, parted, spread
 
 
 class Outline(NamedTuple):
@@ -31,11 +31,13 @@ class Outline(NamedTuple):
 class Zonotope:
     """A set of states. It is plain data: that it holds any solution is what a `Flow` says."""
 
-    def __init__(self, centre: arb_mat, axes: arb_mat, noise: arb_mat, offsets: arb_mat) -> None:
+    def __init__(self, centre: arb_mat, axes: arb_mat, noise: arb_mat, offsets: arb_mat):
         """`offsets` holds δ for the whole starting box."""
         self.centre, self.axes, self.noise, self.offsets = centre, axes, noise, offsets
-        self.outline = Outline(centre + spread(noise), axes)
-        self.hull = self.outline.at(offsets)
+        blur = spread(noise)
+        self.outline = Outline(centre + blur, axes)
+        self.reach = axes * offsets + blur  # holds each point's difference from its centre
+        self.hull = centre + self.reach
 
     def carried(self, centre: arb_mat, matrix: arb_mat) -> "Zonotope":
         """The image under x ↦ centre + matrix·(x - the present centre)."""
@@ -45,7 +47,7 @@ class Zonotope:
         """The image under x ↦ matrix·x + shift."""
         return self.carried(matrix * self.centre + shift, matrix)
 
-    def reduced(self, kept: frozenset[int]) -> "Zonotope":
+    def reduced(self, kept: Kept) -> "Zonotope":
         """A superset, for each δ, that keeps only some columns of the noise and has no radii.
 
         The other columns, and the radii of all balls, add up to a box about 0. That box is the

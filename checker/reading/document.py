@@ -13,8 +13,8 @@ from pydantic import ValidationError
 
 from checker import limits
 from checker.deadline import Deadline
-from checker.equations.syntax import require
 from checker.reading.schema import Cell, Certificate, Part
+from checker.require import require
 
 # Each escape in turn: a pair of surrogates, a lone one (the group), or any other.
 _ESCAPE = re.compile(r"\\(?:ud[89ab]..\\ud[c-f]|(ud[89a-f])|.)", re.IGNORECASE)

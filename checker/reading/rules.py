@@ -5,9 +5,9 @@ from itertools import chain
 
 from checker import limits
 from checker.deadline import Deadline
-from checker.equations.syntax import require
 from checker.reading.document import require_distinct
 from checker.reading.schema import NEW_KEYS, Cell, Certificate, Frame, Objective, Problem, Stage
+from checker.require import require
 from checker.sets.infinity import INFINITY, bounded
 
 

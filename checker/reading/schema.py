@@ -8,7 +8,8 @@ from flint import fmpq
 from pydantic import BaseModel, Field, ValidateAs
 
 from checker import boxes, limits
-from checker.equations.syntax import exact, require
+from checker.equations.syntax import exact
+from checker.require import require
 from checker.sets.infinity import INFINITY
 from checker.sets.partition import Item
 from checker.steering import grouping

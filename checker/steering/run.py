@@ -133,7 +133,7 @@ class Run:
         else:
             flow = self._taylor(before, steps, length, stored)
         # A line leaves a gap however narrow the set is, and only a barrier wins that back.
-        is_steep = tightening.last_step(flow).field is not steps.plain
+        is_steep = flow.last.field is not steps.plain
         self.was_steep |= is_steep
         is_exact = self.method.is_exact or is_steep
         if is_exact:
@@ -168,7 +168,7 @@ class Run:
                 raise
             flow, errors = steps.taylor(before, length, self._guess, tolerances, insist=True)
         bend = max(error / size for error, size in zip(errors.bend, sizes, strict=True))
-        is_steep = tightening.last_step(flow).field is not steps.plain
+        is_steep = flow.last.field is not steps.plain
         if self.method.is_hasty and not is_steep and bend > MOST_BEND:
             self.bend += bend * near(len(self.modes) * self.ledger.plant.period / length)
             raise MissError("the block is too wide")
@@ -208,7 +208,7 @@ class Run:
                 self.blame[axis] += abs(near(flow.set.axes[i, axis])) * size / scale
 
     def _keeps_to(self, flow: Flow, stored: Box) -> bool:
-        step = tightening.last_step(flow)
+        step = flow.last
         own = step.sweep
         if flow.start != tuple(self.piece):
             own = common(own, box_of(union([c.at(self._offsets) for c in step.corners])))

@@ -4,6 +4,8 @@ So y*x/(1 + x) becomes y*(1 - 1/(1 + x)). The kernel checks that the two are the
 """
 
 from collections import defaultdict
+from functools import reduce
+from operator import or_
 
 from flint import fmpq
 
@@ -33,10 +35,12 @@ class _Speller:
     def __init__(self, mode: Mode) -> None:
         self._mode, self._graph = mode, mode.graph
         states = len(mode.rates) - len(mode.parameters)
-        self._state_bits = (2**states - 1) << 1
+        self._reads = [1 << axis for axis in range(states)]  # for each node, a mask of states
+        for node in mode.graph.nodes[states:]:
+            self._reads.append(reduce(or_, [self._reads[operand] for operand in node.operands], 0))
 
     def product(self, place: int) -> str | None:
-        """The factors that read the same states are put together, and divided out if they can be."""
+        """The factors that read the same states are put together, and divided out if possible."""
         groups = defaultdict(list)
         for factor in _factors(self._graph, place, DEEPEST):
             groups[self._states(factor)].append(factor)
@@ -48,7 +52,7 @@ class _Speller:
         return "*".join(texts)
 
     def _states(self, place: int | None) -> int:
-        return 0 if place is None else self._graph.reads[place] & self._state_bits
+        return 0 if place is None else self._reads[place]
 
     def _divided(self, factors: list[int]) -> str | None:
         """A quotient p/q as c + r/q, if that leaves r without what p and q have in common."""

@@ -27,7 +27,7 @@ STEEPEST_LINE = 0.25
 def find_curves(variant: Variant) -> list[tuple[int, int]]:
     """The root and the pivot of each largest function of one node that is not gentle."""
     graph = variant.graph
-    states = range(variant.size - len(variant.parameters))
+    states = range(len(variant.rates) - len(variant.parameters))
     pivots = {place: place for place in states}  # of each node that reads a state
     harsh: set[int] = set()  # nodes with an operation that is not gentle above their pivot
     places = graph.beneath(variant.rates)
@@ -121,7 +121,7 @@ class Steep:
         if abs(chord * loop) > STEEPEST_LINE:
             chord *= STEEPEST_LINE / abs(chord * loop)
         slope, curve = fraction(chord), self.strips.curve
-        if chord * loop < 0 or width(curve.gap(span, slope)) <= width(curve.gap(span)) / 2:
+        if chord * loop < 0 or width(curve.gap(span, slope)) <= width(curve.gap(span, ZERO)) / 2:
             return slope
         return ZERO
 

@@ -1,11 +1,13 @@
 """Makes the choices that one step of a mode needs, and has the kernel take it."""
 
+from contextlib import suppress
 from functools import lru_cache
 from typing import NamedTuple, cast
 
 from flint import arb, arb_mat, fmpq
 
 from checker.boxes import ONE, ZERO, Box
+from checker.equations.graph import MOVING
 from checker.equations.program import Program
 from checker.equations.ranges import add, multiply, subtract
 from checker.equations.system import Mode
@@ -46,8 +48,11 @@ class Stepper:
 
     def __init__(self, variant: Variant, level: int) -> None:
         self.variant = variant
-        self.plain = Field(variant)
-        self._steep = [Steep(variant, root, pivot, level) for root, pivot in find_curves(variant)]
+        self.plain = Field(variant, [])
+        self._steep = []
+        for root, pivot in find_curves(variant):
+            with suppress(ValueError):  # it is constant, as log(x)^0 is
+                self._steep.append(Steep(variant, root, pivot, level))
         roots = [steep.strips.curve.root for steep in self._steep]
         self.has_uncertain_curve = bool(variant.parameters.keys() & variant.graph.beneath(roots))
         self.may_be_steep = bool(self._steep)
@@ -55,15 +60,15 @@ class Stepper:
         self._maps: dict[tuple[int, int], AffineMap] = {}
         self._for_rates = Program(variant.graph, variant.rates, EXTENDED)
         self.bent_axes = bent_axes(variant.mode)
-        size = variant.size
-        nodes = len(self.plain.g.nodes) + len(self.plain.hessian)
+        self._size = size = len(variant.rates)
+        nodes = len(self.plain.g.nodes) + len(self.plain.hessian) // 2
         self._cost = (
             30 * nodes + size * (nodes if self.bent_axes else len(self.plain.terms)) + size**3 // 4
         )
 
     def cost(self, flow: Flow) -> int:
         """What a step counts as: by the nodes to evaluate, and by the matrices to multiply."""
-        return 1 + (self._cost + self.plain.size * flow.set.noise.ncols()) // NODES_IN_A_STEP
+        return 1 + (self._cost + self._size * flow.set.noise.ncols()) // NODES_IN_A_STEP
 
     def affine(self, flow: Flow, length: fmpq) -> Flow:
         key = int(length.p), int(length.q)
@@ -118,10 +123,12 @@ class Stepper:
         return self._fields[replaced]
 
     def _errors(self, after: Flow, expansion: Expansion) -> Errors:
-        notes = after.last.notes if after.last else None
+        notes = after.last.notes
         response, bend, moves = cast(tuple[arb_mat, arb_mat, list[arb]], notes)
         terms = zip(expansion.field.terms, moves, strict=True)
-        gaps = [move if self.variant.moves(term.place) else 0 for term, move in terms]
+        gaps = [
+            move if self.variant.graph.kinds[term.place] == MOVING else 0 for term, move in terms
+        ]
         bend += expansion.b * arb_mat(len(gaps), 1, gaps)
         return Errors(response.entries(), [near(entry.rad()) for entry in bend.entries()])
 
@@ -148,23 +155,18 @@ def _stepper(
 def bent_axes(mode: Mode) -> list[int]:
     """The states and parameters that act nonlinearly."""
     graph = mode.graph
-    moving = (2 ** len(mode.rates) - 1) << 1
     bent = [
-        p for p in graph.beneath(mode.rates) if graph.reads[p] & moving and not graph.is_linear(p)
+        p for p in graph.beneath(mode.rates) if graph.kinds[p] == MOVING and not graph.is_linear(p)
     ]
     return [place for place in graph.beneath(bent) if place < len(mode.rates)]
 
 
 def _held(field: Field, now: Box, soon: Box, of_curves: dict[int, fmpq]) -> dict[int, fmpq]:
     """The slope of each line, and the middle of each signal."""
-    slopes = {}
-    kinks = [term for term in field.terms if term.slope is not None and term.place not in of_curves]
-    values = (
-        _kink_program(field).ranges(field.variant.uncertain | dict(enumerate(now))) if kinks else {}
-    )
-    for place, _, slope in field.terms:
-        if slope is not None:
-            slopes[slope] = of_curves[place] if place in of_curves else _chord(field, place, values)
+    slopes = {term.slope: of_curves.get(term.place, ZERO) for term in field.terms}
+    if kinks := [term for term in field.terms if term.is_line and term.place not in of_curves]:
+        values = field.variant.ranges(_kink_program(field), now)
+        slopes |= {term.slope: _chord(field, term.place, values) for term in kinks}
     signals = field.signals(soon, slopes)
     return slopes | {signal: middle(side) for signal, side in signals.items()}
 
@@ -173,7 +175,7 @@ def _held(field: Field, now: Box, soon: Box, of_curves: dict[int, fmpq]) -> dict
 def _kink_program(field: Field) -> Program:
     nodes = field.f.nodes
     kinks = [term.place for term in field.terms if nodes[term.place].operation in ("abs", "max")]
-    return Program(field.f, kinks, EXTENDED | {"curve": lambda span, curve: curve.gap(span)})
+    return Program(field.f, kinks, EXTENDED | {"curve": lambda span, curve: curve.gap(span, ZERO)})
 
 
 def _chord(field: Field, place: int, values: dict[int, tuple[fmpq, fmpq]]) -> fmpq:

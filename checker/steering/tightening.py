@@ -1,7 +1,6 @@
 """Chooses the floors, ceilings and fences that tighten a step, and what a set forgets."""
 
 from contextlib import suppress
-from typing import cast
 
 from flint import fmpq
 
@@ -20,14 +19,10 @@ MORE_NOISE = 8
 """The factor for each further level."""
 
 
-def last_step(flow: Flow) -> Step:
-    return cast(Step, flow.last)
-
-
 def barred(flow: Flow) -> Flow:
     """Each state in turn, bounded by the rates that it has near each end of its range."""
     for axis in range(len(flow.box)):
-        step = last_step(flow)
+        step = flow.last
         low, high = step.before[axis]
         slowest, fastest = step.field.rate(axis, step.sweep)
         # Each end stays within the distance that the greatest rate would take it.
@@ -60,18 +55,16 @@ def _rest(step: Step, axis: int, beyond: fmpq, end: int) -> fmpq:
 
 def confined(flow: Flow, stored: Box) -> Flow:
     """Tries each lemma that may keep the last step within a stored box whose face it touches."""
-    fence = [*stored, *last_step(flow).sweep[len(stored) :]]
+    fence = [*stored, *flow.last.sweep[len(stored) :]]
     for _ in range(2):  # a state that stands still can fix the sign of another's rate
         flow = barred(flow)
         for axis, (low, high) in enumerate(stored):
-            least, most = last_step(flow).sweep[axis]
+            least, most = flow.last.sweep[axis]
             if least < low or high < most:
                 flow = flow.barred(axis, low, high)
-        if all(
-            a <= c and d <= b for (a, b), (c, d) in zip(fence, last_step(flow).sweep, strict=True)
-        ):
+        if all(a <= c and d <= b for (a, b), (c, d) in zip(fence, flow.last.sweep, strict=True)):
             return flow
-    with suppress(ArithmeticError):
+    with suppress(ArithmeticError, ValueError):
         return flow.fenced(fence)
     return flow
 
@@ -80,7 +73,7 @@ def in_domain(flow: Flow, stored: Box) -> Flow:
     """The flow with its last step shown to be defined, if need be on the edge of a domain."""
     with suppress(ArithmeticError):
         return flow.defined()
-    for axis, side in enumerate(last_step(flow).before):
+    for axis, side in enumerate(flow.last.before):
         flow = flow.barred(axis, *side)
     return confined(flow, stored).defined()
 
@@ -105,4 +98,4 @@ def reduced(flow: Flow, level: int) -> Flow:
         sizes = [abs(float(entry)) / scale for entry, scale in zip(column, scales, strict=True)]
         losses.append(sum(sizes) - max(sizes))
     ranking = sorted(range(len(losses)), key=losses.__getitem__, reverse=True)
-    return flow.reduced(ranking[: room // 2])
+    return flow.reduced(set(ranking[: room // 2]))
