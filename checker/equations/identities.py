@@ -20,9 +20,7 @@ def constant_value(graph: Graph, root: int) -> fmpq | None:
         return None
     context = fmpq_mpoly_ctx.get(("n", len(symbols)))
     one = context.constant(1)
-    quotients = {
-        place: (symbol, one) for place, symbol in zip(symbols, context.gens(), strict=True)
-    }
+    quotients = {place: (context.gen(index), one) for index, place in enumerate(symbols)}
     try:
         for place in places:
             operation, operands, data = graph.nodes[place]
@@ -39,7 +37,8 @@ def constant_value(graph: Graph, root: int) -> fmpq | None:
                 else:
                     top = ARITHMETIC[operation](_product(a, d), _product(c, b))
                 quotients[place] = top, _product(b, d)
-        value, remainder = divmod(*quotients[root])
+        top, bottom = quotients[root]
+        value, remainder = divmod(top, bottom)
     except ArithmeticError:
         return None
     return value.leading_coefficient() if remainder.is_zero() and value.is_constant() else None

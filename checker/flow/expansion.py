@@ -45,7 +45,7 @@ class Expansion:
         # Holds (g(z) - z') + (a·P - P')·(x(0) - z(0)) throughout.
         self.defect = start.carried(z_defect, p_defect).hull
 
-        z_controls = _controls([vector(row) for row in zip(*z, strict=True)])
+        z_controls = _controls([vector(list(row)) for row in zip(*z, strict=True)])
         self.controls = list(map(start.carried, z_controls, _controls(p)))
         self.calm = vector(union([control.hull for control in self.controls]))  # holds c(t), z(t)
         # Holds c(t) - z(t), whose control points are those of c without their centres.

@@ -64,10 +64,17 @@ class Run:
     """
 
     def __init__(
-        self, ledger: Ledger, claim: Claim, piece: Box, method: Method, allowance: Allowance
+        self,
+        ledger: Ledger,
+        claim: Claim,
+        piece: Box,
+        method: Method,
+        allowance: Allowance,
+        modes: dict[str, Mode] | None = None,
     ) -> None:
+        """The search for a witness gives `modes` of its own, with the disturbances held."""
         self.ledger, self.claim, self.piece, self.method = ledger, claim, piece, method
-        self.modes = [ledger.plant.modes[label] for label in claim.pattern]
+        self.modes = [(modes or ledger.plant.modes)[label] for label in claim.pattern]
         self.time = ZERO
         self.bend = 0.0  # the share of a width that nonlinearity has added
         self.blame = [0.0] * len(piece)  # for each axis of the block, how much it adds to that

@@ -43,7 +43,9 @@ def find_curves(variant: Variant) -> list[tuple[int, int]]:
                 harsh.add(place)
     # From the rates down, a curve begins at the first node that is more than a sum or a multiple.
     curves, reached = [], set(variant.rates)
-    for place in filter(reached.__contains__, reversed(places)):
+    for place in reversed(places):
+        if place not in reached:
+            continue
         operation, operands, _ = graph.nodes[place]
         is_multiple = operation == "*" and not all(operand in pivots for operand in operands)
         if place in harsh and operation not in ("+", "-") and not is_multiple:

@@ -125,10 +125,8 @@ class Stepper:
     def _errors(self, after: Flow, expansion: Expansion) -> Errors:
         notes = after.last.notes
         response, bend, moves = cast(tuple[arb_mat, arb_mat, list[arb]], notes)
-        terms = zip(expansion.field.terms, moves, strict=True)
-        gaps = [
-            move if self.variant.graph.kinds[term.place] == MOVING else 0 for term, move in terms
-        ]
+        kinds = [self.variant.graph.kinds[term.place] for term in expansion.field.terms]
+        gaps = [move if kind == MOVING else 0 for kind, move in zip(kinds, moves, strict=True)]
         bend += expansion.b * arb_mat(len(gaps), 1, gaps)
         return Errors(response.entries(), [near(entry.rad()) for entry in bend.entries()])
 

@@ -19,12 +19,13 @@ def find_witness(run: Run, steps: int, allowance: Allowance) -> tuple[bool, str]
     level = min(run.method.level + 1, TOP_LEVEL)
     for end in (0, 1) if disturbances else (0,):
         held = {place: (side[end], side[end]) for place, side in disturbances.items()}
-        modes = {mode: replace(mode, disturbances=held) for mode in run.modes}
+        modes = run.ledger.plant.modes
+        modes = {
+            label: replace(modes[label], disturbances=held) for label in set(run.claim.pattern)
+        }
         point = [(value, value) for value in run.corner]
-        probe = Run(
-            run.ledger, run.claim, point, Method(level), Allowance(steps, allowance.deadline)
-        )
-        probe.modes = [modes[mode] for mode in run.modes]
+        own = Allowance(steps, allowance.deadline)
+        probe = Run(run.ledger, run.claim, point, Method(level), own, modes)
         try:
             probe.follow()
         except MissError as miss:
