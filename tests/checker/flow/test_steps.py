@@ -104,7 +104,7 @@ def assert_holds(flow, origin, states):
     t = np.linspace(0, 1, len(states))[:, None, None]
     weights = [(1 - t) ** 2, 2 * t * (1 - t), t**2]
     for point in np.unique(origin, axis=1).T:
-        own = states[:, :, (origin.T == point).all(axis=1)]
+        own = states[:, :, (point == origin.T).all(axis=1)]
         assert_ends_within(flow, point, own[-1], directions)
         # The corners hold a run time by time, which says more than their hull does.
         corners = [corner.at(offsets(flow, point)) for corner in flow.last.corners]

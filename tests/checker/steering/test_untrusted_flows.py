@@ -164,7 +164,7 @@ def test_the_random_steering_is_good_enough_to_prove_what_is_true(monkeypatch):
 @pytest.mark.parametrize(
     "plan",
     [
-        lambda: [],
+        list,
         lambda: [[0]],
         lambda: [[0, 0], [0]],
         lambda: [[0], [-2]],
