@@ -9,8 +9,6 @@ import sys
 
 __all__ = ["Executor", "Failure", "Report", "check", "check_file"]
 
-_OLDEST_FLINT = (0, 9)  # the arithmetic that the proofs here were written for and tested on
-
 
 def _is_the_command() -> bool:
     """Whether this is `python -m checker`. A program that only imports it keeps its own path."""
@@ -26,23 +24,17 @@ def _is_working_folder(entry: str) -> bool:
     return os.path.exists(entry) and os.path.samefile(entry, ".")
 
 
-def _require_flint() -> None:
-    """Refuses an older python-flint: the checker would run on it, but with untested bounds."""
-    import flint
-
-    found = flint.__version__
-    if tuple(map(int, found.split(".")[:2])) < _OLDEST_FLINT:
-        oldest = ".".join(map(str, _OLDEST_FLINT))
-        raise ImportError(f"the checker needs python-flint {oldest} or later, not {found}")
-
-
 if _is_the_command():
     # Whoever sent the certificate may have sent a `networkx.py` with it.
     sys.path[:] = [entry for entry in sys.path if not _is_working_folder(entry)]
 
 try:
-    _require_flint()
-    from checker.enclosure import Executor
+    from flint import __version__ as _found
+
+    # The proofs were written for 0.9 and tested on it. On 0.8 they would run all the same.
+    if list(map(int, _found.split(".")[:2])) < [0, 9]:
+        raise ImportError(f"the checker needs python-flint 0.9 or later, not {_found}")
+    from checker.claims.plant import Executor
     from checker.report import Failure, Report
     from checker.verify import check, check_file
 except ImportError as error:

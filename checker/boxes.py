@@ -1,11 +1,15 @@
 """Closed intervals and boxes with rational ends. Every answer is exact."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
 from flint import fmpq
 
 Interval = tuple[fmpq, fmpq]
 Box = Sequence[Interval]
+Names = list[str]
+Labels = tuple[str, ...]  # of modes or of stages
+Boxes = Sequence[Box]
+Tube = Sequence[Boxes]  # for each period, a box for each slice
 
 ZERO = fmpq(0)
 ONE = fmpq(1)
@@ -33,10 +37,12 @@ def meets(first: Box, second: Box) -> bool:
     return all(a <= d and c <= b for (a, b), (c, d) in zip(first, second, strict=True))
 
 
-def hull(boxes: Sequence[Box]) -> Box:
-    """The least box that holds all of one or more boxes."""
-    sides = []
-    for intervals in zip(*boxes, strict=True):
-        lows, highs = zip(*intervals, strict=True)
-        sides.append((min(lows), max(highs)))
-    return sides
+def hull(*intervals: Interval) -> Interval:
+    """The least interval that holds one or more."""
+    lows, highs = zip(*intervals, strict=True)
+    return min(lows), max(highs)
+
+
+def enclosing(boxes: Iterable[Box]) -> Box:
+    """The least box that holds one or more."""
+    return list(map(hull, *boxes))

@@ -2,11 +2,10 @@
 
 import json
 from dataclasses import asdict, dataclass, field
-from typing import Any
 
 import flint
 
-from checker.statement import Statement
+from checker.statement import Statement, Times
 
 _VERSIONS = f"Checker 0.1.0, python-flint {flint.__version__}, FLINT {flint.__FLINT_VERSION__}"
 
@@ -23,10 +22,10 @@ class Failure:
 
     def __str__(self) -> str:
         """One line for a person."""
-        stage = f" in stage {self.stage!r}" if self.stage else ""
-        cell = "" if self.cell is None else f", cell {self.cell}"
-        head = f"The claim {self.claim} is {self.status}{stage}{cell}" if self.claim else "Bad file"
-        return f"{head}: {self.detail}"
+        head = "The claim {claim} is {status}" if self.claim else "Bad file"
+        head += " in stage {stage!r}" if self.stage else ""
+        head += "" if self.cell is None else ", cell {cell}"
+        return (head + ": {detail}").format_map(asdict(self))
 
 
 @dataclass(frozen=True)
@@ -44,12 +43,12 @@ class Report:
         return {"VERIFIED": 0, "REJECTED": 1}.get(self.verdict, 2)
 
     @property
-    def times(self) -> dict[str, Any]:
+    def times(self) -> Times:
         """The proved times, exact and in strings: `reach`, `stay`, and `first` and `every` by zone.
 
         Each is absent where it does not apply or has no bound, and all are unless it is verified.
         """
-        return dict(self._statement.times) if self._statement and self.exit_code == 0 else {}
+        return self._statement.times() if self._statement and self.exit_code == 0 else {}
 
     def json(self) -> str:
         """One object. It has `times` if the file is verified."""

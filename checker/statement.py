@@ -2,12 +2,32 @@
 
 import re
 from collections.abc import Iterable, Iterator, Mapping
+from contextlib import suppress
+from itertools import starmap
 from typing import Any, NamedTuple
 
-from checker.boxes import Interval
-from checker.display import spell
+from flint import fmpq
+
+from checker.boxes import Interval, Names
+from checker.claims.targets import Target
+from checker.equations.syntax import exact
 from checker.reading.schema import Frame, Problem
 from checker.sets.infinity import INFINITY, WHOLE_LINE
+from checker.steering import display
+
+Times = dict[str, Any]
+
+_ANGLE = "  {0} is an angle: one turn is from {1[0]} to {1[1]}, and readings lie there"
+_UNFOUND = "  WARNING: outputs cut {!r}. It may be empty: no state was found in it."
+_HOLD = "  Each run in mode {} lasts at least {}, unless a stop ends it."
+_FRAME = "  In frame {!r} the controller computes T*reading to within {}."
+# Each is given the zone, the time to it, and the time between visits.
+_TARGETS = {
+    "reach": "  - reaches {0} within {1};",
+    "stay": "  - stays in {0} from time {1} on, between samples too;",
+    "visit": "  - is in {0} again and again, for ever: first within {1}, then at least every {2};",
+}
+_STAY_AT_LAST = "  - stays in {0} from some time on, between samples too;"
 
 
 class Statement(NamedTuple):
@@ -15,55 +35,42 @@ class Statement(NamedTuple):
 
     problem: Problem
     frames: Mapping[str, Frame]
-    times: Mapping[str, Any]  # as `--json` gives them
-    unfound: list[str]  # the start zones that outputs cut, and in which no state was found
+    targets: list[Target]
+    unfound: Names  # the start zones that outputs cut, and in which no state was found
 
-    def plant(self) -> Iterator[str]:
+    def plant(self) -> Names:
         """The equations, the uncertainty and the zones."""
-        problem = self.problem
-        yield f"Problem {problem.name!r}"
-        yield f"  states {', '.join(problem.states)}; period {self._time(spell(problem.period))}"
-        for name, unit in problem.units.items():
-            yield f"  unit of {name}:{_unit(unit)}"
-        for name, text in problem.definitions.items():
-            yield f"  define {name} = {text}"
-        for state, text in problem.dynamics.items():
-            yield f"  d{state}/dt = {text}"
-        for label, mode in problem.modes.items():
-            entries = [
-                f"d{k}/dt = {v}" if k in problem.states else f"{k} = {v}" for k, v in mode.items()
-            ]
-            yield f"  mode {label!r}: {'; '.join(entries) or 'as above'}"
+        problem, goal = self.problem, self.problem.objective
         errors = [(state, (-error, error)) for state, error in problem.sensor_error.items()]
-        yield f"  parameters, fixed: {self._ranges(problem.parameters.items())}"
-        yield f"  disturbances, varying freely: {self._ranges(problem.disturbances.items())}"
-        yield f"  sensor errors: {self._ranges(errors)}"
-        for state, (low, high) in problem.periodic.items():
-            yield f"  {state} is an angle: one turn is from {low} to {high}, and readings lie there"
-        goal = problem.objective  # a zone left out of it must not pass for one with a like label
+        # A zone that the objective leaves out must not pass for one with a like label.
         used = {*goal.start, *goal.visit, *goal.avoid, goal.reach, goal.safe, goal.stay}
-        for label in problem.zones:
-            for box in self._boxes(label):
-                yield f"  {'zone' if label in used else 'UNUSED zone'} {label!r} has {box}"
+        return [
+            f"Problem {problem.name!r}",
+            f"  states {', '.join(problem.states)}; period {self._time(problem.period)}",
+            *(f"  unit of {name}:{_unit(unit)}" for name, unit in problem.units.items()),
+            *starmap("  define {} = {}".format, problem.definitions.items()),
+            *starmap("  d{}/dt = {}".format, problem.dynamics.items()),
+            *map(self._mode, problem.modes),
+            "  parameters, fixed: " + self._ranges(problem.parameters.items()),
+            "  disturbances, varying freely: " + self._ranges(problem.disturbances.items()),
+            "  sensor errors: " + self._ranges(errors),
+            *starmap(_ANGLE.format, problem.periodic.items()),
+            *(
+                f"  {'zone' if label in used else 'UNUSED zone'} {label!r} has {box}"
+                for label in problem.zones
+                for box in self._boxes(label)
+            ),
+        ]
 
     def guarantee(self) -> Iterator[str]:
-        """What is proved of the state."""
-        goal = self.problem.objective
-        yield f"Proved, from every state in {' or in '.join(map(self._zone, goal.start))}"
-        for label in self.unfound:
-            yield f"  WARNING: outputs cut {label!r}. It may be empty: no state was found in it."
+        """What is proved of the state, and of the order of the modes."""
+        goal, rules = self.problem.objective, self.problem.switching
+        yield "Proved, from every state in " + " or in ".join(map(self._zone, goal.start))
+        yield from map(_UNFOUND.format, self.unfound)
         yield "  Under the certificate's controller, for all the uncertainty above, the state"
-        if goal.reach:
-            yield f"  - reaches {self._zone(goal.reach)} within {self._time(self.times['reach'])};"
-        if goal.stay:
-            when = "some time"
-            if "stay" in self.times:
-                when = f"time {self._time(self.times['stay'])}"
-            yield f"  - stays in {self._zone(goal.stay)} from {when} on, between samples too;"
-        for label in goal.visit:
-            first, every = self.times["first"][label], self.times["every"][label]
-            yield f"  - is in {self._zone(label)} again and again, for ever:"
-            yield f"    first within {self._time(first)}, then at least every {self._time(every)};"
+        for kind, label, first, every, *_ in self.targets:
+            words = _TARGETS[kind] if first is not INFINITY else _STAY_AT_LAST
+            yield words.format(self._zone(label), self._time(first), self._time(every))
         if goal.safe:
             yield f"  - never leaves {self._zone(goal.safe)}, between samples too;"
         for label in goal.avoid:
@@ -71,7 +78,11 @@ class Statement(NamedTuple):
         yield "  - stays where every term of the active equations is defined."
         if not goal.reach:
             yield "  The controller never stops."
-        yield from self._switching()
+        for hold in rules.hold:
+            yield _HOLD.format(" or ".join(map(repr, hold.modes)), self._periods(hold.periods))
+        yield from starmap("  Mode {!r} is never followed directly by {!r}.".format, rules.forbid)
+        if rules.delay:
+            yield f"  No mode depends on a reading until {self._periods(rules.delay)} after it."
 
     def assumptions(self) -> Iterator[str]:
         """What the proof takes for granted, and what it leaves out."""
@@ -85,28 +96,32 @@ class Statement(NamedTuple):
             yield "  An angle in a zone counts with all its shifts by whole turns."
             yield "  An output is taken at the angle wrapped into its range."
         for label, frame in self.frames.items():
-            errors = ", ".join(map(spell, frame.error))
-            yield f"  In frame {label!r} the controller computes T*reading to within {errors}."
-        tables = [problem.definitions, problem.dynamics, *problem.modes.values()]
-        if any(re.search(r"sign\s*\(", text) for table in tables for text in table.values()):
+            yield _FRAME.format(label, ", ".join(map(spell, frame.error)))
+        if any(re.search(r"sign\s*\(", line) for line in self.plant()):
             yield "  sign(0) is any value in [-1, 1], so a solution may stick or slide (Filippov)."
         if problem.objective.reach:
             yield "  Nothing is claimed once the controller has stopped."
-        if problem.objective.reach and problem.switching.delay:
-            yield "  A stop dates from its reading. The controller learns of it after the delay,"
-            yield "  and nothing is claimed of those periods."
+            if problem.switching.delay:
+                yield "  A stop dates from its reading. Nothing is claimed of the delay after it."
 
-    def _switching(self) -> Iterator[str]:
-        """What is proved of the order of the modes."""
-        rules = self.problem.switching
-        for hold in rules.hold:
-            modes = " or ".join(map(repr, hold.modes))
-            length = self._periods(hold.periods)
-            yield f"  Each run in mode {modes} lasts at least {length}, unless a stop ends it."
-        for first, second in rules.forbid:
-            yield f"  Mode {first!r} is never followed directly by {second!r}."
-        if rules.delay:
-            yield f"  No mode depends on a reading until {self._periods(rules.delay)} after it."
+    def times(self) -> Times:
+        """The proved times, as `--json` gives them. Only that of `stay` can be without a bound."""
+        times: Times = {}
+        for kind, label, first, every, *_ in self.targets:
+            if kind == "visit":
+                times.setdefault("first", {})[label] = spell(first)
+                times.setdefault("every", {})[label] = spell(every)
+            elif first is not INFINITY:
+                times[kind] = spell(first)
+        return times
+
+    def _mode(self, label: str) -> str:
+        """A mode's own derivatives and inputs."""
+        entries = [
+            ("d{}/dt = {}" if name in self.problem.states else "{} = {}").format(name, text)
+            for name, text in self.problem.modes[label].items()
+        ]
+        return f"  mode {label!r}: {'; '.join(entries) or 'as above'}"
 
     def _zone(self, label: str) -> str:
         """A zone's label, and its bounds."""
@@ -129,16 +144,24 @@ class Statement(NamedTuple):
 
     def _periods(self, count: int) -> str:
         """A count of periods, and the time that they take."""
-        time = self._time(spell(count * self.problem.period))
+        time = self._time(count * self.problem.period)
         return f"{count} period{'s' * (count > 1)} ({time})"
 
-    def _time(self, number: str) -> str:
+    def _time(self, number: fmpq) -> str:
         """A time with its unit."""
-        return number + _unit(self.problem.time_unit)
+        return spell(number) + _unit(self.problem.time_unit)
 
 
 def _unit(text: str) -> str:
     """A unit, to follow a number. One that could pose as a number or a phrase is quoted."""
-    if not text:
-        return ""
-    return f" {text}" if re.fullmatch(r"[a-zA-Z°µΩ%][a-zA-Z0-9°µΩ²³·/*^-]*", text) else f" {text!r}"
+    is_plain = re.fullmatch(r"[a-zA-Z°µΩ%][a-zA-Z0-9°µΩ²³·/*^-]*", text)
+    return text and " " + (text if is_plain else repr(text))
+
+
+def spell(number: fmpq) -> str:
+    """Exactly: as a decimal where a short one is equal, and otherwise as a fraction."""
+    short = str(display.short_decimal(number))
+    with suppress(ValueError):
+        if re.fullmatch(r"[-+.e0-9]+", short) and exact(short) == number:
+            return short
+    return str(number)

@@ -17,12 +17,10 @@ from importlib.util import module_from_spec, spec_from_file_location
 from multiprocessing import get_context
 from pathlib import Path
 from runpy import run_path
-from typing import TypeVar
-
-Result = TypeVar("Result")
+from typing import Any
 
 
-def check_with_workers(check: Callable[..., Result], certificate: str, jobs: int) -> Result:
+def check_with_workers(check: Callable[..., Any], certificate: str, jobs: int) -> Any:
     """Calls `check` with an executor. Tasks that its verdict did not need are dropped."""
     path = Path(certificate).absolute()
     with chdir(sysconfig.get_path("stdlib")):
@@ -35,11 +33,9 @@ def check_with_workers(check: Callable[..., Result], certificate: str, jobs: int
 
 def _load_this_checker() -> None:
     """Imports the package by its place, since putting its parent on the path would let in more."""
-    spec = spec_from_file_location("checker", Path(__file__).with_name("__init__.py"))
-    if spec is None or spec.loader is None:
-        raise ImportError("the checker cannot be loaded")
-    sys.modules["checker"] = module_from_spec(spec)
-    spec.loader.exec_module(sys.modules["checker"])
+    spec: Any = spec_from_file_location("checker", Path(__file__).with_name("__init__.py"))
+    package = sys.modules["checker"] = module_from_spec(spec)
+    spec.loader.exec_module(package)
 
 
 if not __package__:  # run as a file, by a new worker

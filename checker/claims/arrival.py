@@ -1,13 +1,13 @@
 """That a set of true states arrives at a list of stages; the claims `start`, `cover` and `post`."""
 
-from collections.abc import Collection, Iterator, Set
-from functools import cached_property
+from collections.abc import Iterator, Set
 from typing import NamedTuple
 
 from flint import fmpq
 
-from checker.boxes import Box, common, meets
-from checker.claims.case import Case, Faults, Node
+from checker.boxes import Box, Names, common, meets
+from checker.claims.case import Case, Faults
+from checker.node import Node
 from checker.sets.angles import shifted
 from checker.sets.bisection import everywhere
 from checker.sets.fault import Fault
@@ -18,43 +18,48 @@ from checker.sets.union import Union
 from checker.steering import cuts, grouping, witnesses
 
 
-def pools(case: Case) -> Iterator[tuple[list[str], list[Node]]]:
+def pools(case: Case) -> Iterator[tuple[Names, list[Node]]]:
     """The parts in groups, each with the stages that their `next` name, which share an index."""
     for parts in partition(case.parts, grouping.pools(case)):
         yield sorted({name for part in parts for name in part.next}), parts
 
 
 class Selection(NamedTuple):
-    """A cell with parts."""
+    """Some true states for which a cell with parts may be taken."""
 
     stage: str
-    place: int
-    readings: Box  # its box, within the range of the periodic states
+    cell: int
+    states: Box
     parts: Union  # of their `from`
+
+
+def _selections(case: Case, name: str) -> Iterator[Selection]:
+    """For each cell of a stage, boxes whose union is (box ∩ region)⁺, for readings in range.
+
+    Those that the cell's parts hold are left out. So is a cell with a tube, whose one part starts
+    from all of box⁺.
+    """
+    stage, frame = case.stages[name], case.stage_node[name].frame
+    regions = Index([(box, box) for box in stage.region])
+    for index, cell in enumerate(stage.cells):
+        if not cell.tube and meets(cell.box, case.space.readings):
+            readings = common(cell.box, case.space.readings)
+            parts = Union({name: [part.start for part in cell.parts]})
+            for region in regions.meeting(readings):
+                states = frame.widened(common(readings, region))
+                if parts.gap(states, {name}):
+                    yield Selection(name, index, states, parts)
 
 
 class Destination:
     """Some stages, ready for the question whether a box arrives at a list of them."""
 
-    def __init__(self, case: Case, stages: Collection[str]) -> None:
-        """Leaves out each cell whose parts hold every state that can select it.
-
-        A cell with a tube is such a cell, since its one part starts from box⁺.
-        """
-        self._space = space = case.space
-        self._regions = {name: case.stages[name].region for name in stages}
-        self._union = Union(self._regions, space)
-        cells = []
-        for name in stages:
-            for index, cell in enumerate(case.stages[name].cells):
-                if cell.tube or not meets(cell.box, space.readings):
-                    continue
-                readings = common(cell.box, space.readings)
-                states = case.stage_node[name].frame.widened(readings)
-                parts = Union({name: [part.start for part in cell.parts]}, space)
-                if parts.gap(states, {name}):
-                    cells.append((states, Selection(name, index, readings, parts)))
-        self._cells = Index(cells, space.deadline)
+    def __init__(self, case: Case, stages: Names):
+        """Only format 2 has cells with parts."""
+        self._space = case.space
+        self._regions = Union({name: case.stages[name].region for name in stages})
+        found = [own for name in stages if case.version > 1 for own in _selections(case, name)]
+        self._selections = Index([(own.states, own) for own in found])
 
     def miss(self, box: Box, frame: Frame, names: Set[str]) -> Fault | None:
         """None only if the box arrives at these of the stages, which all have its frame.
@@ -64,37 +69,16 @@ class Destination:
         """
         space = self._space
         for readings in space.wrapped(frame.widened(box)):
-            fault = self._union.gap(readings, names)
+            fault = self._regions.gap(readings, names)
             if fault:
                 return Fault(*witnesses.missed(fault, box, frame, space, None))
         for states in shifted(box, space.angles, frame.widened(space.readings)):
-            for cell in self._cells.meeting(states):
-                fault = self._in_no_part(states, frame, cell) if cell.stage in names else None
-                if fault:
-                    return Fault(*witnesses.missed(fault, box, frame, space, cell))
+            for own in self._selections.meeting(states):
+                if own.stage in names:
+                    fault = own.parts.gap(common(states, own.states), names)
+                    if fault:
+                        return Fault(*witnesses.missed(fault, box, frame, space, own))
         return None
-
-    def _in_no_part(self, box: Box, frame: Frame, cell: Selection) -> Fault | None:
-        """None only if box ∩ (the cell's readings ∩ the region)⁺ is within the cell's parts.
-
-        Assumes that the box meets readings⁺. The larger set, without the region, is tried first.
-        Only the region's boxes that meet box⁺ ∩ readings add anything to the smaller one.
-        """
-        stage, _, readings, parts = cell
-        if not parts.gap(common(box, frame.widened(readings)), {stage}):
-            return None
-        for owner, region in self._region_index.meeting(common(frame.widened(box), readings)):
-            if owner == stage:
-                fault = parts.gap(common(box, frame.widened(common(readings, region))), {stage})
-                if fault:
-                    return fault
-        return None
-
-    @cached_property
-    def _region_index(self) -> Index[tuple[str, Box]]:
-        """Each box of a region, with its stage."""
-        entries = [(box, (name, box)) for name, boxes in self._regions.items() for box in boxes]
-        return Index(entries, self._space.deadline)
 
 
 def start_faults(case: Case) -> Faults:
@@ -103,7 +87,7 @@ def start_faults(case: Case) -> Faults:
     A piece of one of their boxes passes if its hull in the frame arrives, or if the outputs show
     that no state of the zones is in it.
     """
-    zone, plain = case.zone(*case.problem.objective.start), case.space.plain
+    zone, plain = case.zone(*case.goal.start), case.plain
     destination = Destination(case, case.initial)
     frame, names = case.stage_node[case.initial[0]].frame, frozenset(case.initial)
 
@@ -119,19 +103,19 @@ def start_faults(case: Case) -> Faults:
 
     for box in zone.boxes:
         states = case.space.narrowed(box[: len(case.problem.states)])
-        fault = everywhere(states, passes, cuts.to_arrive(zone, frame, miss), case.space.deadline)
+        fault = everywhere(states, passes, cuts.to_arrive(zone, frame, miss))
         if fault:
             yield None, fault
 
 
 def starts_without_a_state(case: Case) -> Iterator[str]:
     """The start zones that outputs cut, unless a state is confirmed to be in them."""
-    for label in dict.fromkeys(case.problem.objective.start):
+    for label in dict.fromkeys(case.goal.start):
         try:
             zone = case.zone(label)
             if all(patch.outputs for patch in zone.patches):
                 point = [(value, value) for value in map(fmpq, cuts.likely_state(zone))]
-                if not zone.inside(point, case.space.plain):
+                if not zone.inside(point, case.plain):
                     yield label
         except Exception:  # no claim depends on this search
             yield label
@@ -143,7 +127,7 @@ def cover_faults(case: Case) -> Faults:
         if not stage.cells:
             continue
         boxes = {name: [cell.box for cell in stage.cells]}
-        union = Union(boxes, case.space)
+        union = Union(boxes)
         for box in stage.region:
             fault = union.gap(box, {name})
             if fault:

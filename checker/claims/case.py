@@ -1,14 +1,13 @@
 """A well-formed certificate, in the form that the claims use."""
 
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterator
 from functools import partial
 from itertools import chain
 from typing import Any
 
-from checker.boxes import ZERO, Box, with_side
-from checker.deadline import Deadline
+from checker.boxes import ZERO
 from checker.equations.system import Equations
+from checker.node import Node
 from checker.reading.document import parse
 from checker.reading.rules import require_rules
 from checker.require import require
@@ -18,23 +17,7 @@ from checker.sets.frames import Frame, LeaningFrame
 from checker.sets.infinity import WHOLE_LINE, bounded
 from checker.sets.space import Space
 from checker.sets.zones import Zone
-
-
-@dataclass(frozen=True, eq=False, slots=True)
-class Node:
-    """A part, or else a whole stage, which takes no time. A cell with a tube is one part."""
-
-    stage: str
-    frame: Frame  # the stage's
-    cell: int | None = None
-    pattern: tuple[str, ...] = ()
-    next: tuple[str, ...] = ()
-    post_frame: Any = None  # a part's is that of its `next`
-    starts: Sequence[Box] = ()  # hold the true state, in `frame`: `from`, or region⁺
-    tube: Sequence[Sequence[Box]] = ()
-    post: Box = ()
-    part: int | None = None  # its place in `parts`
-
+from checker.steering import session, sizes
 
 Faults = Iterator[tuple[Any, Fault]]  # each at a node, or at None
 
@@ -42,32 +25,37 @@ Faults = Iterator[tuple[Any, Fault]]  # each at a node, or at None
 class Case:
     """All that the claims are about."""
 
-    def __init__(self, data: bytes, budget: int, deadline: Deadline) -> None:
+    def __init__(self, data: bytes):
         """Reads a file. A malformed one is a ValueError."""
-        self.certificate = parse(data, deadline)
-        self.problem = self.certificate.problem
-        self.version = 1 if self.certificate.format == "switchcert/1" else 2
-        self.equations = Equations(self.problem, self.version, deadline)
-        require_rules(self.certificate, deadline)
-        plain = Frame([self.problem.sensor_error.get(state, ZERO) for state in self.problem.states])
-        angles = [self._angle(state) for state in self.problem.periodic]
-        readings: Box = [WHOLE_LINE] * len(plain.margins)
+        self.certificate = certificate = parse(data)
+        self.problem = problem = certificate.problem
+        self.goal = problem.objective
+        self.version = 1 if certificate.format == "switchcert/1" else 2
+        sizes.of_certificate(certificate)
+        self.equations = Equations(problem, self.version)
+        require_rules(certificate)
+        self.plain = Frame([problem.sensor_error.get(state, ZERO) for state in problem.states])
+        angles = list(map(self._angle, problem.periodic))
+        readings = [WHOLE_LINE] * len(problem.states)
         for angle in angles:
-            readings = with_side(readings, angle.axis, *angle.outer)
-        self.space = Space(plain, angles, readings, self.equations.outputs, budget, deadline)
+            readings[angle.axis] = angle.outer
+        self.space = Space(self.plain, angles, readings, self.equations.outputs)
 
-        frames = {"": plain} | {label: self._frame(label) for label in self.certificate.frames}
-        self.stages = {stage.name: stage for stage in self.certificate.stages}
-        self.initial = self.certificate.initial or list(self.stages)
-        self.stage_node = {}
+        frames = {"": self.plain}
+        for label, frame in certificate.frames.items():  # used or not
+            session.check_time()
+            frames[label] = LeaningFrame(label, frame.matrix, frame.error, self.plain)
+        self.stages = {stage.name: stage for stage in certificate.stages}
+        self.initial = certificate.initial or list(self.stages)
+        self.stage_node, self.finals = {}, []
         for name, stage in self.stages.items():
-            frame = frames[stage.frame]
-            self.stage_node[name] = Node(name, frame, starts=list(map(frame.widened, stage.region)))
+            own = frames[stage.frame]
+            node = Node(name, own, own, starts=list(map(own.widened, stage.region)))
+            self.stage_node[name] = node
+            if not stage.cells:
+                self.finals.append(node)
         self.parts_of = {name: list(self._parts(name)) for name in self.stages}
         self.parts = list(chain(*self.parts_of.values()))
-        self.finals = [
-            node for name, node in self.stage_node.items() if not self.stages[name].cells
-        ]
 
     def zone(self, *labels: str) -> Zone:
         """The union of some zones."""
@@ -81,22 +69,12 @@ class Case:
         turn = high[0] - low[1], high[1] - low[0]
         return Angle(self.problem.states.index(state), (low[0], high[1]), turn)
 
-    def _frame(self, label: str) -> Frame:
-        """A frame of the certificate, used or not."""
-        self.space.deadline.check()
-        frame = self.certificate.frames[label]
-        try:
-            return LeaningFrame(label, frame.matrix, frame.error, self.space.plain)
-        except ZeroDivisionError:
-            raise ValueError(f"the matrix of frame {label!r} is singular") from None
-
     def _parts(self, name: str) -> Iterator[Node]:
         """The parts of a stage's cells."""
         frame = self.stage_node[name].frame
         for index, cell in enumerate(self.stages[name].cells):
-            self.space.deadline.check()
             after = self.stage_node[cell.next[0]].frame
-            node = partial(Node, name, frame, index, cell.pattern, cell.next, after)
+            node = partial(Node, name, frame, after, index, cell.pattern, cell.next)
             for number, part in enumerate(cell.parts):
                 yield node([part.start], part.tube, part.post, number)
             if cell.tube:

@@ -1,14 +1,15 @@
 """The graph in which every run of the controller is a path from an entry."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable
 from functools import cached_property
 
 from checker.claims.arrival import pools
-from checker.claims.case import Case, Node
+from checker.claims.case import Case
+from checker.node import Node
 from checker.sets.fault import Fault
 from checker.sets.index import Index
 
-Successors = Mapping[Node, Sequence[Node]]
+Successors = dict[Node, list[Node]]
 
 
 class Graph:
@@ -17,7 +18,7 @@ class Graph:
     Nothing is computed until a claim asks for it.
     """
 
-    def __init__(self, case: Case) -> None:
+    def __init__(self, case: Case):
         """The graph of a case."""
         self.case = case
 
@@ -36,7 +37,7 @@ class Graph:
     @cached_property
     def entries(self) -> dict[Node, Fault]:
         """The nodes of `initial` that may meet a start zone, with why that is not ruled out."""
-        zone = self.case.zone(*self.case.problem.objective.start)
+        zone = self.case.zone(*self.case.goal.start)
         found = {}
         for node in self._nodes_of(self.case.initial):
             fault = zone.contact(node.starts, node.frame)
@@ -50,7 +51,6 @@ class Graph:
         seen = set(self.entries)
         pending = list(seen)
         while pending:
-            self.case.space.deadline.check()
             fresh = set(self.successors[pending.pop()]) - seen
             seen |= fresh
             pending += fresh
@@ -73,11 +73,15 @@ class Graph:
         if post⁺ meets the region.
         """
         space = self.case.space
-        edges: dict[Node, list[Node]] = {node: [] for node in self._nodes_of(self.case.stages)}
+        edges: Successors = {node: [] for node in self._nodes_of(self.case.stages)}
         for stages, parts in pools(self.case):
-            starts = [(box, node) for node in self._nodes_of(stages) for box in node.starts]
-            pieces = [(piece, node) for box, node in starts for piece in space.wrapped(box)]
-            index = Index(pieces, space.deadline)
+            pieces = [
+                (piece, node)
+                for node in self._nodes_of(stages)
+                for box in node.starts
+                for piece in space.wrapped(box)
+            ]
+            index = Index(pieces)
             for part in parts:
                 names = frozenset(part.next)
                 for piece in space.wrapped(part.post):

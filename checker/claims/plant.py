@@ -1,33 +1,74 @@
-"""The two claims about the equations, `enclosure` and `periodic`, which others decide."""
+"""The two claims about the equations: `enclosure`, which is tried in tasks, and `periodic`."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
+from typing import Any, NamedTuple, Protocol
 
 from checker.claims.case import Case, Faults
-from checker.enclosure import Claim, Executor, Plant, enclosure_failures
-from checker.equations.periodic import aperiodic_modes
+from checker.equations.periodic import is_periodic
+from checker.flow.claim import Ledger, Plant
+from checker.node import Node
+from checker.require import require
 from checker.sets.fault import Fault
+from checker.steering import batches, enclosures, session
 
 Progress = Callable[[int, int], None] | None  # is told how many parts are done, of how many
 
 
+class Executor(Protocol):
+    """Runs tasks, maybe elsewhere, as concurrent.futures.Executor does. It must be trusted."""
+
+    def map(self, fn: Callable[[Any], Any], iterable: Iterable[Any], /) -> Iterable[Any]:
+        """The result for each item, in order."""
+
+
+class _Task(NamedTuple):
+    """Some parts, by the index of each among all parts."""
+
+    claims: dict[int, Node]
+    plant: Plant
+    terms: session.Terms
+
+
 def enclosure_faults(case: Case, executor: Executor | None, progress: Progress) -> Faults:
-    """Each part keeps to its tube and ends in its post, which is in the frame of its `next`."""
-    problem, space = case.problem, case.space
-    frames = {label: frame.matrix for label, frame in case.certificate.frames.items()}
+    """Each part keeps to its tube and ends in its post, which is in the frame of its `next`.
+
+    Steering makes up the tasks and explains failures. Whatever it does, and whatever becomes of a
+    task, a part stays `unproved` until a ledger has confirmed it.
+    """
+    problem, parts, modes = case.problem, case.parts, case.equations.modes
     parameters = list(problem.parameters.values())
-    plant = Plant(problem.states, problem.period, parameters, case.equations.modes, dict(frames))
-    claims = [
-        Claim(p.pattern, p.starts[0], p.tube, p.post, p.frame.label, p.post_frame.label)
-        for p in case.parts
-    ]
-    failures = enclosure_failures(plant, claims, space.budget, executor, progress, space.deadline)
-    for index, status, detail in failures:
-        yield None if index is None else case.parts[index], Fault(status == "false", detail)
+    tasks = []
+    for batch in batches.plan(modes, tuple(parts)):
+        own = {index: parts[index] for index in map(int, batch)}
+        used = {label: modes[label] for claim in own.values() for label in claim.pattern}
+        plant = Plant(problem.states, problem.period, parameters, used)
+        tasks.append(_Task(own, plant, session.terms()))
+    unproved = set(range(len(parts)))
+    is_explained = False
+    answers = (map if executor is None else executor.map)(_answer, tasks)
+    for task, (confirmed, excuses) in zip(tasks, answers, strict=True):
+        require(confirmed <= task.claims.keys(), "the answer is to another task")
+        unproved -= confirmed
+        for index, fault in excuses:
+            is_explained = True
+            yield parts[index], fault
+        if progress:
+            progress(len(parts) - len(unproved), len(parts))
+    require(is_explained or not unproved, "a part has no proof")
+
+
+def _answer(task: _Task) -> tuple[frozenset[int], Any]:
+    """The indices that a ledger confirms, and steering's words on the others."""
+    ledger = Ledger(task.plant, task.claims)
+    excuses = enclosures.prove(ledger, task.terms)
+    return ledger.confirmed(), excuses
 
 
 def periodic_faults(case: Case) -> Faults:
     """No derivative changes when a periodic state moves by a whole turn."""
-    for state, (low, high) in case.problem.periodic.items():
-        axis = case.problem.states.index(state)
-        for mode in aperiodic_modes(case.equations, axis, low, high):
-            yield None, Fault(False, f"mode {mode!r} may change when {state} moves by a turn")
+    for state, ends in case.problem.periodic.items():
+        graph, places = case.equations.of_states(ends, [])
+        turn = graph.formula("v - u", places)
+        for label, mode in case.equations.modes.items():
+            if not is_periodic(mode, case.problem.states.index(state), graph, turn):
+                yield None, Fault(False, f"mode {label!r} may change when {state} moves by a turn")

@@ -4,11 +4,13 @@ from collections import defaultdict
 from collections.abc import Iterable
 from itertools import chain, pairwise, product
 
-from checker.claims.case import Case, Faults, Node
+from checker.boxes import Labels
+from checker.claims.case import Case, Faults
 from checker.claims.graph import Graph
+from checker.node import Node
 from checker.reading.schema import Hold
 from checker.sets.fault import Fault
-from checker.steering import witnesses
+from checker.steering import session, witnesses
 
 
 def switching_faults(graph: Graph) -> Faults:
@@ -27,36 +29,28 @@ def _delay_faults(case: Case, delay: int) -> Faults:
     openings = {
         name: {cell.pattern[:delay] for cell in stage.cells} for name, stage in case.stages.items()
     }
-    lists = [tuple(case.initial)]
-    for name, stage in case.stages.items():
-        lists += [cell.next for cell in stage.cells]
-        if any(len(opening) < delay for opening in openings[name]):
+    for name, own in openings.items():
+        if any(len(opening) < delay for opening in own):
             yield case.stage_node[name], Fault(True, "a pattern is shorter than the delay")
-    for names in dict.fromkeys(lists):
-        case.space.deadline.check()
+    lists = {cell.next for stage in case.stages.values() for cell in stage.cells}
+    for names in [case.initial, *sorted(lists)]:
         if len({opening for name in names for opening in openings[name]}) > 1:
             yield None, Fault(True, f"the cells of {names} differ within the delay")
 
 
-def _pair_faults(graph: Graph, forbidden: set[tuple[str, ...]]) -> Faults:
+def _pair_faults(graph: Graph, forbidden: set[Labels]) -> Faults:
     """No forbidden pair is adjacent in a reachable pattern, or across an edge from it."""
     for node in graph.reachable:
-        graph.case.space.deadline.check()
         following = {ahead.pattern[0] for ahead in graph.successors[node] if ahead.pattern}
         found = forbidden & {*pairwise(node.pattern), *product(node.pattern[-1:], following)}
         if found:
             yield node, witnesses.forbidden(graph, found)
 
 
-def runs(pattern: tuple[str, ...], modes: set[str]) -> list[int]:
+def runs(pattern: Labels, modes: set[str]) -> list[int]:
     """The periods in `modes` before the first other mode, between each two, and after the last."""
-    lengths = [0]
-    for mode in pattern:
-        if mode in modes:
-            lengths[-1] += 1
-        else:
-            lengths.append(0)
-    return lengths
+    flags = bytes(mode in modes for mode in pattern)
+    return list(map(len, flags.split(b"\0")))
 
 
 def _hold_faults(graph: Graph, hold: Hold) -> Faults:
@@ -77,7 +71,7 @@ def _hold_faults(graph: Graph, hold: Hold) -> Faults:
     while queue:
         age = min(queue)
         for node in dict.fromkeys(chain(*queue.pop(age))):
-            graph.case.space.deadline.check()
+            session.check_time()
             if (node, age > 0) in seen:
                 continue
             seen.add((node, age > 0))

@@ -1,35 +1,33 @@
 """The claims `objective` and `timing`, and the times that the graph proves."""
 
-from collections.abc import Collection, Iterable, Mapping
-from functools import cached_property
+from collections.abc import Callable, Iterable, Mapping
 from typing import Any, NamedTuple
 
-from checker.claims.case import Faults, Node
+from flint import fmpq
+
+from checker.claims.case import Faults
 from checker.claims.graph import Graph, Successors, components
 from checker.claims.safety import stop_faults, tube_faults
-from checker.deadline import Deadline
-from checker.display import spell
+from checker.node import Node
 from checker.sets.fault import Fault
 from checker.sets.infinity import INFINITY
-from checker.steering import witnesses
+from checker.steering import session, witnesses
 
-Periods = Any  # an int, or INFINITY
+Periods = dict[Node, Any]  # for each node an int, or INFINITY
 Late = Mapping[Node, Iterable[Fault]]  # the nodes that a run must get past, with the reasons
 
 
-def longest(
-    successors: Successors, late: Collection[Node], deadline: Deadline
-) -> tuple[dict[Node, Periods], list[Node]]:
+def longest(successors: Successors, late: Late) -> tuple[Periods, list[Node]]:
     """The most periods from each node's start to the end of the last late node on a path from it.
 
     That is 0 if there is none. Also returns the late nodes that are on a cycle. Assumes that each
     cycle takes time, so that there is no bound from a cycle that has a late node or leads to one.
     A component that came before its successors would be a KeyError.
     """
-    periods: dict[Node, Periods] = {}
+    periods: Periods = {}
     looping = set()
     for component in components(successors):
-        deadline.check()
+        session.check_time()
         periods |= dict.fromkeys(component, 0)
         ahead = max(_most(periods, successors[node]) for node in component)
         cyclic = len(component) > 1 or any(node in successors[node] for node in component)
@@ -41,7 +39,7 @@ def longest(
     return periods, [node for node in late if node in looping]
 
 
-def _most(periods: Mapping[Node, Periods], nodes: Iterable[Node]) -> Periods:
+def _most(periods: Periods, nodes: Iterable[Node]) -> Any:
     """The most periods among some nodes, or 0."""
     return max(map(periods.__getitem__, nodes), default=0)
 
@@ -51,10 +49,13 @@ class Target(NamedTuple):
 
     kind: str  # "reach", "stay" or "visit"
     label: str
+    first: fmpq  # the time that `within` bounds
+    every: fmpq  # the time that `every` bounds; 0 unless the zone is to be visited
     late: Late
     looping: list[Node]  # the late nodes on cycles, which break the objective
-    first: Periods  # what `within` bounds
-    every: Periods  # what `every` bounds; 0 unless the zone is to be visited
+
+
+Targets = Callable[[], list[Target]]  # finds them when a claim first asks
 
 
 def _target(graph: Graph, kind: str, label: str, late: Late) -> Target:
@@ -65,11 +66,13 @@ def _target(graph: Graph, kind: str, label: str, late: Late) -> Target:
     """
     successors, visits = graph.successors, []
     if kind == "visit":
-        successors = {node: ahead if node in late else () for node, ahead in successors.items()}
+        successors = {node: ahead if node in late else [] for node, ahead in successors.items()}
         visits = [node for node in graph.reachable if node not in late]
-    periods, looping = longest(successors, late, graph.case.space.deadline)
+    periods, looping = longest(successors, late)
     gaps = [len(node.pattern) + _most(periods, graph.successors[node]) for node in visits]
-    return Target(kind, label, late, looping, _most(periods, graph.entries), max(gaps, default=0))
+    first, every = _most(periods, graph.entries), max(gaps, default=0)
+    period = graph.case.problem.period
+    return Target(kind, label, period * first, period * every, late, looping)
 
 
 def _not_at(graph: Graph, label: str) -> Late:
@@ -88,59 +91,38 @@ def _not_at(graph: Graph, label: str) -> Late:
     return late
 
 
-class Targets:
-    """The targets of a case, worked out once for two claims and the times."""
+def find_targets(graph: Graph) -> list[Target]:
+    """One target for each zone of `reach`, `stay` and `visit`."""
+    case, goal, found = graph.case, graph.case.goal, []
+    if goal.reach:  # every node is late: a final stage takes no time, and is on no cycle
+        found.append(_target(graph, "reach", goal.reach, dict.fromkeys(graph.successors, ())))
+    if goal.stay:
+        zone = case.zone(goal.stay)
+        outside = tube_faults(case, zone.inside, zone.escape)
+        found.append(_target(graph, "stay", goal.stay, {n: [fault] for n, fault in outside}))
+    for label in dict.fromkeys(goal.visit):
+        found.append(_target(graph, "visit", label, _not_at(graph, label)))
+    return found
 
-    def __init__(self, graph: Graph) -> None:
-        """Nothing is computed until it is asked for."""
-        self._graph = graph
-        self._case = graph.case
-        self._goal = graph.case.problem.objective
 
-    def objective_faults(self) -> Faults:
-        """A run stops only in the zone to reach, and no cycle keeps it from a target."""
-        case = self._case
-        if self._goal.reach:
-            yield from stop_faults(case, case.zone(self._goal.reach).escape)
-        elif case.finals:
-            yield case.finals[0], Fault(True, "it is final, but the controller must never stop")
-        for target in self._all:
-            if target.looping:
-                yield target.looping[0], witnesses.cycle(self._graph, target)
+def objective_faults(graph: Graph, targets: Targets) -> Faults:
+    """A run stops only in the zone to reach, and no cycle keeps it from a target."""
+    case = graph.case
+    if case.goal.reach:
+        yield from stop_faults(case, case.zone(case.goal.reach).escape)
+    elif case.finals:
+        yield case.finals[0], Fault(True, "it is final, but the controller must never stop")
+    for target in targets():
+        if target.looping:
+            yield target.looping[0], witnesses.cycle(graph, target)
 
-    def timing_faults(self) -> Faults:
-        """No time is above `within` or `every`. One that is not given is infinite."""
-        period = self._case.problem.period
-        if self._goal.within is INFINITY and self._goal.every is INFINITY:
-            return
-        for target in self._all:
-            if period * target.first > self._goal.within:
-                yield None, witnesses.too_long(self._graph, target, "within")
-            if period * target.every > self._goal.every:
-                yield None, witnesses.too_long(self._graph, target, "every")
 
-    def times(self) -> dict[str, Any]:
-        """The proved times. Assumes `objective`, by which only `stay` can be without a bound."""
-        period = self._case.problem.period
-        times: dict[str, Any] = {}
-        for target in self._all:
-            if target.kind == "visit":
-                times.setdefault("first", {})[target.label] = spell(period * target.first)
-                times.setdefault("every", {})[target.label] = spell(period * target.every)
-            elif target.first is not INFINITY:
-                times[target.kind] = spell(period * target.first)
-        return times
-
-    @cached_property
-    def _all(self) -> list[Target]:
-        """One target for each zone of `reach`, `stay` and `visit`."""
-        graph, goal, found = self._graph, self._goal, []
-        if goal.reach:  # every node is late: a final stage takes no time, and is on no cycle
-            found.append(_target(graph, "reach", goal.reach, dict.fromkeys(graph.successors, ())))
-        if goal.stay:
-            zone = self._case.zone(goal.stay)
-            outside = tube_faults(self._case, zone.inside, zone.escape)
-            found.append(_target(graph, "stay", goal.stay, {n: [fault] for n, fault in outside}))
-        for label in dict.fromkeys(goal.visit):
-            found.append(_target(graph, "visit", label, _not_at(graph, label)))
-        return found
+def timing_faults(graph: Graph, targets: Targets) -> Faults:
+    """No time is above `within` or `every`. One that is not given is infinite."""
+    goal = graph.case.goal
+    if min(goal.within, goal.every) is not INFINITY:
+        for target in targets():
+            if target.first > goal.within:
+                yield None, witnesses.too_long(graph, target, "within")
+            if target.every > goal.every:
+                yield None, witnesses.too_long(graph, target, "every")

@@ -9,14 +9,15 @@ from typing import Any, NamedTuple
 
 from flint import fmpq
 
-from checker import limits
 from checker.equations.syntax import SIGN, exact, fold
-from checker.require import require
+from checker.steering import sizes
 
+Roots = list[int]  # some places
 Places = dict[int, int]  # for nodes of one graph, their counterparts in another
 Operations = dict[str, Callable[..., Any]]
 ARITHMETIC: Operations = {"+": operator.add, "-": operator.sub, "*": operator.mul}
 _RATIONAL: Operations = ARITHMETIC | {"(-)": operator.neg, "abs": abs, "max": max}
+_PARTIAL = ("power", "^", "log", "sqrt", "asin")
 
 # The kinds of node. A constant depends on nothing, and a moving node on a state or a parameter.
 # An uncertain one depends only on disturbances, or on a sign, since sign(0) has no one value.
@@ -51,9 +52,9 @@ class Node(NamedTuple):
 class Graph:
     """Nodes are only ever added, so a place keeps its meaning."""
 
-    def __init__(self, bits: int = 0):
-        """An empty graph. `bits` is how much of the limit on all constants is already used."""
-        self.bits = bits
+    def __init__(self) -> None:
+        """An empty graph."""
+        self.bits = 0  # of all the constants that were worked out, for the limit on those
         self.nodes: list[Node] = []
         self.numbers: dict[int, fmpq] = {}  # the value of each rational constant
         self.kinds: list[int] = []  # of each node
@@ -65,11 +66,9 @@ class Graph:
         """The place of a node, which is added if it is new."""
         if node not in self._places:
             place = self._places[node] = len(self.nodes)
-            require(place < limits.NODES, "there are over {} sub-expressions", limits.NODES)
             operation, operands, data = node
-            own = data[1] if operation == "variable" else CONSTANT
-            if operation == SIGN:
-                own = UNCERTAIN
+            least = UNCERTAIN if operation == SIGN else CONSTANT
+            own = data[1] if operation == "variable" else least
             if operation == "number":
                 self.numbers[place] = fmpq(*data)
             self.nodes.append(node)
@@ -83,10 +82,7 @@ class Graph:
 
     def number(self, value: fmpq) -> int:
         """The place of a rational constant."""
-        bits = value.height_bits()
-        self.bits += bits
-        fits = bits <= limits.CONSTANT_BITS and self.bits <= limits.ALL_BITS
-        require(fits, "the constants are too long in {!r}", self.text)
+        self.bits = sizes.of_constant(value, self)
         return self.add(Node("number", data=(int(value.p), int(value.q))))
 
     def apply(self, operation: str, *operands: int) -> int:
@@ -94,7 +90,7 @@ class Graph:
 
         Rational constants are folded. Nothing else is dropped, so 0*log(x) still needs x > 0.
         """
-        values = [self.numbers.get(operand) for operand in operands]
+        values = list(map(self.numbers.get, operands))
         if operation in _RATIONAL and None not in values:
             return self.number(_RATIONAL[operation](*values))
         if operation == "^" and self.is_integer(operands[1]):
@@ -117,8 +113,7 @@ class Graph:
             return base
         if value is None or (value == 0 and exponent < 0):
             return self.add(Node("power", (base,), (exponent,)))
-        fits = (value.height_bits() - 1) * abs(exponent) <= limits.CONSTANT_BITS
-        require(fits, "a power is too long in {!r}", self.text)
+        sizes.of_power(value, exponent, self)
         return self.number(value**exponent)
 
     def copy_node(self, source: "Graph", place: int, copies: Places) -> int:
@@ -138,7 +133,11 @@ class Graph:
             return CONSTANT in [self.kinds[operand] for operand in operands]
         return operation in ("variable", "+", "-")
 
-    def beneath(self, roots: Iterable[int]) -> list[int]:
+    def partial(self) -> Roots:
+        """The nodes whose operation is not defined everywhere."""
+        return [place for place, node in enumerate(self.nodes) if node.operation in _PARTIAL]
+
+    def beneath(self, roots: Iterable[int]) -> Roots:
         """The roots and every node that they depend on, operands first."""
         found = set()
         pending = list(roots)

@@ -2,8 +2,8 @@
 
 from flint import fmpq, fmpq_mpoly, fmpq_mpoly_ctx
 
-from checker import limits
 from checker.equations.graph import ARITHMETIC, Graph
+from checker.steering import limits, sizes
 
 
 def constant_value(graph: Graph, root: int) -> fmpq | None:
@@ -47,8 +47,6 @@ def constant_value(graph: Graph, root: int) -> fmpq | None:
 def _product(result: fmpq_mpoly, *factors: fmpq_mpoly) -> fmpq_mpoly:
     """The product of polynomials. An OverflowError if it grows past the limits."""
     for factor in factors:
-        bits = sum(coefficient.height_bits() for coefficient in result.coeffs())
-        if len(result) * len(factor) > limits.TERMS or bits > limits.CONSTANT_BITS:
-            raise OverflowError
+        sizes.of_product(result, factor)
         result *= factor
     return result

@@ -2,18 +2,10 @@
 
 from checker.equations.graph import ARITHMETIC, Graph, Places
 from checker.equations.identities import constant_value
-from checker.equations.system import Equations, Mode
+from checker.equations.system import Mode
 
 
-def aperiodic_modes(equations: Equations, axis: int, low: str, high: str) -> list[str]:
-    """The modes that are not confirmed to be periodic in a state with this range."""
-    graph, ends = equations.of_states([low, high], [])
-    turn = graph.formula("v - u", ends)
-    modes = equations.modes.items()
-    return [label for label, mode in modes if not _is_periodic(mode, axis, graph, turn)]
-
-
-def _is_periodic(mode: Mode, axis: int, graph: Graph, turn: int) -> bool:
+def is_periodic(mode: Mode, axis: int, graph: Graph, turn: int) -> bool:
     """True only if adding the node `turn` to a state changes neither the rates nor their domain.
 
     The mode is copied into the graph twice, once as it is and once with the state moved. Equal

@@ -1,12 +1,16 @@
-"""Evaluates a part of a graph over intervals."""
+"""Evaluates a part of a graph."""
 
 from collections.abc import Iterable
+from typing import Any
+
+from flint import fmpq
 
 from checker.boxes import Interval
-from checker.equations.graph import CONSTANT, Graph, Operations
-from checker.equations.ranges import RANGES, shortened
+from checker.equations.graph import CONSTANT, Graph, Operations, Roots
+from checker.equations.ranges import RANGES
 
 Ranges = dict[int, Interval]  # by place in a graph
+Points = dict[int, fmpq]  # the same for single values
 
 
 class Program:
@@ -14,11 +18,11 @@ class Program:
 
     def __init__(self, graph: Graph, roots: Iterable[int], table: Operations = RANGES):
         """Bounds the constants at once. `table` gives the range of each operation."""
-        self.graph = graph
-        self._table = table
+        self._graph, self._table = graph, table
         places = [p for p in graph.beneath(roots) if graph.nodes[p].operation != "variable"]
-        self.constants = self._evaluate([p for p in places if graph.kinds[p] == CONSTANT], {})
-        self.places = [p for p in places if graph.kinds[p] != CONSTANT]
+        constants = [place for place in places if graph.kinds[place] == CONSTANT]
+        self.constants: Ranges = self.evaluate(constants, {}, table)
+        self.places = [place for place in places if place not in self.constants]
 
     def ranges(self, variables: Ranges) -> Ranges:
         """An interval for each node, which holds its value wherever the variables are in theirs.
@@ -26,15 +30,14 @@ class Program:
         That follows by induction over the nodes, and so does this: if no ArithmeticError is
         raised, each node is defined there. A variable that is needed and not given is a KeyError.
         """
-        return self._evaluate(self.places, variables | self.constants)
+        return self.evaluate(self.places, variables | self.constants, self._table)
 
-    def _evaluate(self, places: list[int], values: Ranges) -> Ranges:
-        """Adds the ranges of these nodes to `values`, and names the expression in an error."""
+    def evaluate(self, places: Roots, values: dict[int, Any], table: Operations) -> dict[int, Any]:
+        """Adds these nodes to `values`, and names the expression in an error."""
         for place in places:
-            operation, operands, data = self.graph.nodes[place]
-            arguments = [values[operand] for operand in operands]
+            operation, operands, data = self._graph.nodes[place]
             try:
-                values[place] = shortened(self._table[operation](*arguments, *data))
+                values[place] = table[operation](*[values[operand] for operand in operands], *data)
             except ArithmeticError as error:
-                raise ArithmeticError(f"in {self.graph.texts[place]!r}, {error}") from None
+                raise ArithmeticError(f"in {self._graph.texts[place]!r}, {error}") from None
         return values

@@ -5,35 +5,20 @@ Arithmetic is exact, so a range can end exactly at 0. Other functions come from 
 outward, and are right at any precision.
 """
 
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable
 from functools import partial
-from threading import RLock
 
-from flint import arb, ctx, fmpq
+from flint import arb, fmpq
 
-from checker import limits
-from checker.boxes import ONE, ZERO, Interval
-from checker.display import show_box
+from checker.boxes import ONE, ZERO, Interval, hull
 from checker.equations.graph import Operations
 from checker.equations.syntax import SIGN
+from checker.steering import limits
+from checker.steering.display import show_box
 
 _HUGE = arb(2) ** limits.MAGNITUDE_BITS
 _TINY = arb(2) ** -limits.SMALLNESS_BITS
-_SETTINGS = RLock()
 _Function = Callable[[arb], arb]
-
-
-@contextmanager
-def arb_settings() -> Iterator[None]:
-    """Arb's settings belong to the whole process. Takes them over, and restores them after."""
-    with _SETTINGS:
-        saved = ctx.prec, ctx.cap
-        ctx.prec = limits.PRECISION
-        try:
-            yield
-        finally:
-            ctx.prec, ctx.cap = saved
 
 
 def ball(u: Interval) -> arb:
@@ -50,36 +35,29 @@ def ends(value: arb) -> Interval:
     return value.lower().fmpq(), value.upper().fmpq()
 
 
-def shortened(u: Interval) -> Interval:
+def shortened(low: fmpq, high: fmpq) -> Interval:
     """The interval, with an end rounded outward if its fraction has grown long."""
-    low, high = u
     if low.height_bits() > limits.FRACTION_BITS:
-        low = ends(arb(low))[0]
+        low, _ = ends(arb(low))
     if high.height_bits() > limits.FRACTION_BITS:
-        high = ends(arb(high))[1]
+        _, high = ends(arb(high))
     return low, high
-
-
-def hull(*intervals: Interval) -> Interval:
-    """The least interval that holds all of these."""
-    lows, highs = zip(*intervals, strict=True)
-    return min(lows), max(highs)
 
 
 def add(u: Interval, v: Interval) -> Interval:
     """A sum rises with both terms."""
-    return u[0] + v[0], u[1] + v[1]
+    return shortened(u[0] + v[0], u[1] + v[1])
 
 
 def subtract(u: Interval, v: Interval) -> Interval:
     """A difference rises with the first term, and falls with the second."""
-    return u[0] - v[1], u[1] - v[0]
+    return shortened(u[0] - v[1], u[1] - v[0])
 
 
 def multiply(u: Interval, v: Interval) -> Interval:
     """A product is linear in each factor, so its extremes are at the corners."""
     corners = [x * y for x in u for y in v]
-    return min(corners), max(corners)
+    return shortened(min(corners), max(corners))
 
 
 def power(u: Interval, exponent: int) -> Interval:

@@ -3,10 +3,11 @@
 from graphlib import TopologicalSorter
 from typing import NamedTuple
 
-from checker import limits
-from checker.equations.graph import CONSTANT, Graph, Node
+from checker.boxes import Names
+from checker.equations.graph import CONSTANT, Graph, Node, Roots
 from checker.equations.syntax import SIGN, exact, fold, names
 from checker.require import require
+from checker.steering import sizes
 
 Bindings = dict[str, str]  # the expression for each name
 
@@ -22,15 +23,15 @@ class _Written(NamedTuple):
     tree: int
 
 
-def ordered(bindings: Bindings) -> list[str]:
+def ordered(bindings: Bindings) -> Names:
     """The names, each after those that its expression mentions. A cycle is a ValueError."""
     sorter = TopologicalSorter({name: names(text) for name, text in bindings.items()})
     return [name for name in sorter.static_order() if name in bindings]
 
 
 def substitute(
-    graph: Graph, texts: list[str], kinds: dict[str, int], bindings: Bindings, version: int
-) -> list[int]:
+    graph: Graph, texts: Names, kinds: dict[str, int], bindings: Bindings, version: int
+) -> Roots:
     """Adds expressions of a format to an empty graph, and returns their places.
 
     `kinds` names the variables, which get the first places.
@@ -76,9 +77,9 @@ def substitute(
 
 def _operation(graph: Graph, operation: str, places: tuple[int, ...], version: int) -> int:
     """The place of a written operation other than a sign."""
-    if operation == "^" and graph.is_integer(places[1]):
-        fits = abs(graph.numbers[places[1]]) <= limits.POWER
-        require(fits, "an exponent is too large in {!r}", graph.text)
-    elif operation == "^" and version > 1 and graph.kinds[places[1]] == CONSTANT:
-        return graph.add(Node("^", places))  # unlike exp(v*log(u)), it may be defined at 0
+    if operation == "^":
+        sizes.of_exponent(places[1], graph)
+        is_real = graph.kinds[places[1]] == CONSTANT and not graph.is_integer(places[1])
+        if is_real and version > 1:
+            return graph.add(Node("^", places))  # unlike exp(v*log(u)), it may be defined at 0
     return graph.apply(operation, *places)

@@ -3,14 +3,12 @@
 import re
 from collections.abc import Callable
 from functools import lru_cache
-from typing import TypeVar
 
 from flint import fmpq
 
-from checker import limits
-from checker.require import require
-
-Value = TypeVar("Value")
+from checker.boxes import Names
+from checker.require import Item, require
+from checker.steering import sizes
 
 _UNARY = "sin cos tan asin acos atan sinh cosh tanh exp log sqrt abs".split()  # noqa: SIM905
 _FUNCTIONS = dict.fromkeys(_UNARY, 1) | {"min": 2, "max": 2}
@@ -32,21 +30,19 @@ _END = "the end"  # no token has a space
 
 def exact(text: str) -> fmpq:
     """The value of a decimal or a fraction. Assumes that its spelling has been checked."""
-    require(len(text) <= limits.DIGITS, "a number has over {} characters", limits.DIGITS)
+    sizes.of_number(text)
     if "/" in text:
         return fmpq(*map(int, text.split("/")))
     digits, _, exponent = text.lower().partition("e")
-    shift = int(exponent or 0)
-    require(abs(shift) <= limits.DIGITS, "the exponent of {} is too large", text)
     whole, _, decimals = digits.partition(".")
-    return int(whole + decimals) * fmpq(10) ** (shift - len(decimals))
+    return int(whole + decimals) * fmpq(10) ** (int(exponent or 0) - len(decimals))
 
 
 @lru_cache
 def parse(text: str) -> tuple[str, ...]:
     """The literals, names and operations of an expression, each operation after its operands."""
     tokens = [_END, *reversed(_TOKEN.findall(text.replace("**", "^")))]  # the next one is last
-    postfix: list[str] = []
+    postfix: Names = []
 
     def expect(token: str) -> None:
         """Reads this token, and no other."""
@@ -54,7 +50,7 @@ def parse(text: str) -> tuple[str, ...]:
 
     def expression(floor: int, depth: int) -> None:
         """Reads one operand, then every operator that binds tighter than `floor`."""
-        require(depth <= limits.NESTING, "an expression is nested over {} deep", limits.NESTING)
+        sizes.of_nesting(depth)
         token = tokens.pop()
         if token in ("+", "-"):
             expression(_PRODUCT, depth + 1)  # so -x^2 is -(x^2)
@@ -70,10 +66,10 @@ def parse(text: str) -> tuple[str, ...]:
             expect(")")
             postfix.append(function)
         else:
-            is_atom = token.isidentifier() or bool(_LITERAL.fullmatch(token))
-            require(is_atom, "unexpected {!r} in {!r}", token, text)
-            if not token.isidentifier():
-                exact(token)  # for the limits, even if the expression is never used
+            if _LITERAL.fullmatch(token):
+                sizes.of_number(token)  # even if the expression is never used
+            else:
+                require(token.isidentifier(), "unexpected {!r} in {!r}", token, text)
             postfix.append(token)
         while _BINDING.get(tokens[-1], 0) > floor:
             operator = tokens.pop()
@@ -88,14 +84,14 @@ def parse(text: str) -> tuple[str, ...]:
     return tuple(postfix)
 
 
-def names(text: str) -> list[str]:
+def names(text: str) -> Names:
     """The names that an expression mentions."""
     return [token for token in parse(text) if token.isidentifier() and token not in RESERVED]
 
 
-def fold(text: str, atom: Callable[[str], Value], apply: Callable[..., Value]) -> Value:
+def fold(text: str, atom: Callable[[str], Item], apply: Callable[..., Item]) -> Item:
     """Evaluates an expression: `atom` gives a name or a literal, `apply` an operation."""
-    stack: list[Value] = []
+    stack: list[Item] = []
     for token in parse(text):
         if token in _OPERANDS:
             first = len(stack) - _OPERANDS[token]

@@ -2,15 +2,14 @@
 
 from dataclasses import dataclass
 
-from checker import limits
-from checker.boxes import ONE, ZERO, Box, Interval, with_side
-from checker.deadline import Deadline
-from checker.equations.graph import MOVING, UNCERTAIN, Graph
+from checker.boxes import ONE, ZERO, Box, Interval, Names, with_side
+from checker.equations.graph import MOVING, UNCERTAIN, Graph, Roots
 from checker.equations.program import Program, Ranges
 from checker.equations.substitution import ordered, substitute
 from checker.equations.syntax import RESERVED, SIGN, names, parse
 from checker.reading.schema import Problem
 from checker.require import require, require_distinct, require_known
+from checker.steering import sizes
 
 
 @dataclass(frozen=True, eq=False)
@@ -18,7 +17,7 @@ class Mode:
     """x' = f(x, d). From here on a parameter counts as a state whose derivative is 0."""
 
     graph: Graph  # its variables are the states, then the parameters, then the disturbances
-    rates: list[int]  # the places of f, one for each state and parameter
+    rates: Roots  # the places of f, one for each state and parameter
     parameters: Ranges  # the range of each, by its place
     disturbances: Ranges
 
@@ -48,25 +47,20 @@ class Output:
 class Equations:
     """All that a problem's expressions say. A breach of the format is a ValueError."""
 
-    def __init__(self, problem: Problem, version: int, deadline: Deadline):
+    def __init__(self, problem: Problem, version: int):
         """Reads the expressions of a problem in format `version`."""
-        _check_sizes(problem)
         _check_names(problem, version)
         self._problem, self._version = problem, version
         self.modes = {}
-        bits = nodes = 0
+        total = sizes.ModeSizes()
         for label in problem.modes:
-            deadline.check()
-            graph = Graph(bits)
-            self.modes[label] = self._mode(label, graph)
-            bits = graph.bits
-            nodes += len(graph.nodes)
-            require(nodes <= limits.NODES, "the modes have over {} sub-expressions", limits.NODES)
+            self.modes[label] = self._mode(label)
+            total.add(self.modes[label].graph)
         require_known(problem.outputs, problem.definitions, "the output {!r} is no definition")
         graph, roots = self.of_states(problem.outputs, problem.states)
         self.outputs = [Output(graph, root, len(problem.states)) for root in roots]
 
-    def of_states(self, texts: list[str], states: list[str]) -> tuple[Graph, list[int]]:
+    def of_states(self, texts: Names, states: Names) -> tuple[Graph, Roots]:
         """The graph and the places of expressions that may use only these states and constants."""
         graph, kinds = Graph(), dict.fromkeys(states, MOVING)
         roots = substitute(graph, texts, kinds, self._problem.definitions, self._version)
@@ -74,15 +68,13 @@ class Equations:
         return graph, roots
 
     def constant(self, text: str) -> Interval:
-        """An interval that holds a constant expression. It is a point if that is rational."""
+        """An interval that holds a constant expression: a point, if that is a short fraction."""
         graph, (root,) = self.of_states([text], [])
-        if root in graph.numbers:
-            return (graph.numbers[root],) * 2
         return Program(graph, [root]).constants[root]
 
-    def _mode(self, label: str, graph: Graph) -> Mode:
+    def _mode(self, label: str) -> Mode:
         """A mode's own entries replace derivatives, and give values to inputs."""
-        problem = self._problem
+        problem, graph = self._problem, Graph()
         states, parameters, disturbances = problem.states, problem.parameters, problem.disturbances
         kinds = dict.fromkeys([*states, *parameters], MOVING)
         kinds |= dict.fromkeys(disturbances, UNCERTAIN)
@@ -99,14 +91,6 @@ class Equations:
             dict(enumerate(parameters.values(), len(states))),
             dict(enumerate(disturbances.values(), len(rates))),
         )
-
-
-def _check_sizes(problem: Problem) -> None:
-    """The limits on text. Each mode counts the definitions and the dynamics as its own."""
-    shared = sum(map(len, [*problem.definitions.values(), *problem.dynamics.values()]))
-    sizes = [shared + sum(map(len, mode.values())) for mode in problem.modes.values()]
-    require(max(sizes, default=shared) <= limits.MODE_TEXT, "a mode has too much text")
-    require(sum(sizes) <= limits.ALL_TEXT, "the modes have too much text")
 
 
 def _check_names(problem: Problem, version: int) -> None:

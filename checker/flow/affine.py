@@ -1,16 +1,14 @@
 """A step of affine equations, by the matrix exponential. It may be long, however stiff they are."""
 
-from flint import arb, arb_mat, arb_series, fmpq
+from flint import arb, arb_series, fmpq
 
 from checker.boxes import ZERO
-from checker.equations.ranges import ball
-from checker.flow.balls import SPAN, Kept, identity
+from checker.flow.balls import SPAN, Kept, balls_of, identity
 from checker.flow.field import Field
 from checker.flow.motion import Motion, combine
 from checker.flow.response import growth, integral, respond
-from checker.flow.trust import genuine
 from checker.flow.zonotope import Zonotope
-from checker.require import require
+from checker.require import genuine, require
 
 
 class AffineMap:
@@ -22,19 +20,18 @@ class AffineMap:
         require(field.is_affine, "the equations are not affine")
         size = len(field.variant.rates)
         # The signals do not depend on the state, so their ranges at 0 are their ranges.
-        ranges = field.signals([(ZERO, ZERO)] * size, {})
-        signals = {place: ball(side) for place, side in ranges.items()}
-        middles = {place: arb_series([signal.mid()]) for place, signal in signals.items()}
-        values = field.matrices.along([arb_series([])] * size, middles)
-        a, self.b, c = (
+        signals = field.signals([(ZERO, ZERO)] * size, {})
+        zero = arb_series([])
+        values = field.matrices.along([zero] * size, dict.fromkeys(signals, zero))
+        a, b, c = (
             field.matrices.coefficients(name, values, 0) * arb(self.length)
             for name in ("dg/dx", "dg/du", "g")
         )
-        self.a, self._c = a, c
-        self._transition, self._shift = a.exp(), integral(a, c)
+        u = balls_of(signals.values())
+        self.a, self.b, self._c = a, b, c + b * u.mid()
+        self._transition, self._shift = a.exp(), integral(a, self._c)
         self._growth = growth(a, identity(size))
-        moves = [signal - signal.mid() for signal in signals.values()]
-        self._response = respond(a, arb_mat(size, 1), self.b, moves, kept)
+        self._response = respond(a, c * 0, b, u - u.mid(), kept)
 
     def motion(self, start: Zonotope) -> Motion:
         """The calm part c(t) is the solution for u = u₀, and the signals add the response to it.
@@ -53,4 +50,4 @@ class AffineMap:
         middle = start.mapped(identity(a.nrows()) + a / 2, c / 2 - third * SPAN / 12)
         last = start.mapped(self._transition, self._shift)
         calm = start.hull + self._growth * slope.hull
-        return combine([start, middle, last], calm, self._response, None)
+        return combine([start, middle, last], calm, self._response)

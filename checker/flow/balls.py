@@ -1,12 +1,12 @@
 """Vectors and matrices of Arb's balls. A vector is a matrix with one column."""
 
-from collections.abc import Container
+from collections.abc import Container, Iterable
 from functools import lru_cache, reduce
 
 from flint import arb, arb_mat
 
-from checker.boxes import Box
-from checker.equations.ranges import ends
+from checker.boxes import Box, Interval
+from checker.equations.ranges import ball, ends
 
 Balls = list[arb]
 Kept = Container[int]  # the columns that steering chooses to keep
@@ -30,7 +30,7 @@ def diagonal(entries: Balls) -> arb_mat:
 
 def identity(size: int) -> arb_mat:
     """The identity matrix."""
-    return diagonal([arb(1)] * size)
+    return arb_mat(size, size) + 1  # Arb adds a number to the diagonal alone
 
 
 def _of_columns(rows: int, entries: Balls) -> arb_mat:
@@ -64,11 +64,17 @@ def spread(matrix: arb_mat) -> arb_mat:
     return matrix * _units(matrix.ncols())
 
 
-def union(vectors: list[arb_mat]) -> Balls:
-    """The entries of a vector that holds all of these, and so their convex hull."""
-    return [reduce(arb.union, row) for row in zip(*map(arb_mat.entries, vectors), strict=True)]
+def union(vectors: Iterable[arb_mat]) -> arb_mat:
+    """Holds all of these vectors, and so their convex hull."""
+    rows = zip(*map(arb_mat.entries, vectors), strict=True)
+    return vector([reduce(arb.union, row) for row in rows])
 
 
-def box_of(entries: Balls) -> Box:
-    """A box that holds these balls. Refuses any that is not finite."""
-    return list(map(ends, entries))
+def balls_of(box: Iterable[Interval]) -> arb_mat:
+    """A vector that holds a box."""
+    return vector(list(map(ball, box)))
+
+
+def box_of(balls: arb_mat) -> Box:
+    """A box that holds a vector. Refuses any ball that is not finite."""
+    return list(map(ends, balls.entries()))

@@ -4,10 +4,11 @@ from typing import NamedTuple
 
 from flint import fmpq
 
-from checker.boxes import Box, Interval, common, with_side, within
-from checker.equations.ranges import hull, shortened
+from checker.boxes import Box, Interval, common, hull, with_side, within
+from checker.equations.ranges import add
 from checker.flow.field import Field
 from checker.flow.zonotope import Outline
+from checker.require import require
 
 
 class Step(NamedTuple):
@@ -20,7 +21,6 @@ class Step(NamedTuple):
     sweep: Box  # holds them throughout
     corners: list[Outline]  # each stays in the convex hull of these, at its own δ
     is_defined: bool  # whether they are known to stay in the domain of the true equations
-    notes: object  # for steering alone
 
 
 def barrier(step: Step, axis: int, floor: fmpq, ceiling: fmpq) -> tuple[Interval, Interval]:
@@ -36,30 +36,26 @@ def barrier(step: Step, axis: int, floor: fmpq, ceiling: fmpq) -> tuple[Interval
     floor, ceiling = max(floor, least), min(ceiling, most)
     slowest, _ = step.field.rate(axis, with_side(step.sweep, axis, least, floor))
     _, fastest = step.field.rate(axis, with_side(step.sweep, axis, ceiling, most))
-    low, high = step.before[axis]
-    first = min(low, floor), max(high, ceiling)
-    last = (
-        min(floor, first[0] + step.length * slowest),
-        max(ceiling, first[1] + step.length * fastest),
-    )
-    return shortened(hull(first, last)), shortened(last)
+    levels = floor, ceiling  # in either order: `hull` takes the lesser low and the greater high
+    first = hull(step.before[axis], levels)
+    last = hull(levels, add(first, (step.length * slowest, step.length * fastest)))
+    return hull(first, last), last
 
 
-def is_fence(step: Step, fence: Box) -> bool:
-    """True only if the solutions stay in the box `fence` throughout a step.
+def require_fence(step: Step, fence: Box) -> None:
+    """Raises an error unless the solutions stay in the box `fence` throughout a step.
 
     They must start in it, f must be Lipschitz on the sweep, and on each face that the sweep passes,
     f must point inward or along the face. Take a solution, and the point of the box that is
     nearest to it. In each state in which the two differ, that point is on such a face. So the
     distance between them grows at most in proportion to itself, and by Grönwall's lemma it stays 0.
     """
-    if not (within(step.before, fence) and step.field.variant.is_lipschitz(step.sweep)):
-        return False
+    require(within(step.before, fence), "the step starts outside the fence")
+    step.field.variant.require_lipschitz(step.sweep)
     inner = common(step.sweep, fence)
     for axis, (low, high) in enumerate(inner):
         least, most = step.sweep[axis]
-        if least < low and step.field.rate(axis, with_side(inner, axis, low, low))[0] < 0:
-            return False
-        if most > high and step.field.rate(axis, with_side(inner, axis, high, high))[1] > 0:
-            return False
-    return True
+        slowest, _ = step.field.rate(axis, with_side(inner, axis, low, low))
+        _, fastest = step.field.rate(axis, with_side(inner, axis, high, high))
+        require(least == low or slowest >= 0, "f may point out of the low face")
+        require(most == high or fastest <= 0, "f may point out of the high face")

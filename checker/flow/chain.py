@@ -7,45 +7,44 @@ or raises an error. There is no other way to get one, so steering may call them 
 from copy import copy
 from typing import cast
 
-from flint import arb_mat, fmpq, fmpq_mat
+from flint import arb_mat, fmpq
 
 from checker.boxes import Box, common, with_side, within
-from checker.equations.ranges import ball
 from checker.flow.affine import AffineMap
-from checker.flow.balls import Balls, Kept, box_of, identity, vector
-from checker.flow.barriers import Step, barrier, is_fence
+from checker.flow.balls import Balls, Kept, balls_of, box_of
+from checker.flow.barriers import Step, barrier, require_fence
 from checker.flow.expansion import Expansion
 from checker.flow.field import Field
 from checker.flow.motion import Motion
 from checker.flow.taylor import taylor_motion
-from checker.flow.trust import exact_box, genuine
 from checker.flow.zonotope import Zonotope
-from checker.require import require
+from checker.require import exact_box, genuine, require
+from checker.sets.frames import Frame
 
 
 class Flow:
     """A fact about the extended solutions that start where frame·x lies in the box `start`.
 
     Under the modes of its steps, one after the other, a solution exists from each such state, for
-    all disturbances within their ranges. Each lasts through all the steps, keeps
-    to what they say, and is then in both `set` and `box`.
+    all disturbances within their ranges. Each lasts through all the steps, keeps to what they
+    say, and is then in both `set` and `box`.
     """
 
-    def __init__(self, start: Box, frame: fmpq_mat | None):
-        """The flow of no steps. Without a frame, `start` is in the plain states."""
+    def __init__(self, start: Box, frame: Frame):
+        """The flow of no steps. The parameters are the last axes of `start`."""
         self.start = exact_box(start)
         self.frame = frame
-        self._middle = vector(list(map(ball, self.start))).mid()
+        self._middle = balls_of(self.start).mid()
         size = len(self.start)
-        inverse = identity(size) if frame is None else arb_mat(frame.inv())
+        inverse = arb_mat(frame.matrix(size).inv())
         noise = arb_mat(size, 0)
         self.set = Zonotope(inverse * self._middle, inverse, noise, self.offsets(self.start))
-        self.box: Box = self.start if frame is None else box_of(self.set.hull.entries())
-        self.last: Step = cast(Step, None)  # until there is one; the earlier steps hang from it
+        self.box = box_of(self.set.hull) if frame.label else self.start
+        self.last = cast(Step, None)  # until there is one; the earlier steps hang from it
 
     def offsets(self, piece: Box) -> arb_mat:
         """Holds δ for the solutions that start in a piece of `start`."""
-        return vector(list(map(ball, piece))) - self._middle
+        return balls_of(piece) - self._middle
 
     def affine(self, step: AffineMap) -> "Flow":
         """One more step, of affine equations."""
@@ -67,7 +66,7 @@ class Flow:
     def fenced(self, fence: Box) -> "Flow":
         """With the last step cut to a box that the fence lemma shows it cannot leave."""
         fence = exact_box(fence)
-        require(is_fence(self.last, fence), "the box is no fence")
+        require_fence(self.last, fence)
         return self._tighter(fence, fence)
 
     def defined(self) -> "Flow":
@@ -89,10 +88,8 @@ class Flow:
         require(length > 0, "the length of a step must be positive")
         for axis, side in field.variant.parameters.items():
             require(within([self.start[axis]], [side]), "the step is for other parameters")
-        step = Step(
-            self.last, field, length, self.box, motion.sweep, motion.corners, False, motion.notes
-        )
-        return self._derived(step, motion.end, box_of(motion.end.hull.entries()))
+        step = Step(self.last, field, length, self.box, motion.sweep, motion.corners, False)
+        return self._derived(step, motion.end, box_of(motion.end.hull))
 
     def _tighter(self, sweep: Box, box: Box) -> "Flow":
         """Assumes that these hold the solutions too, during the last step and at its end."""

@@ -9,15 +9,14 @@ from collections.abc import Callable, Iterable
 
 from flint import fmpq
 
-from checker.boxes import Interval
+from checker.boxes import Interval, hull
 from checker.equations.derivatives import jacobian
 from checker.equations.graph import MOVING, Graph, Node
 from checker.equations.program import Program
-from checker.equations.ranges import add, hull, multiply, shortened, subtract
+from checker.equations.ranges import add, multiply, subtract
 from checker.flow.extension import EXTENDED
-from checker.flow.trust import genuine
 from checker.flow.variant import Variant
-from checker.require import require
+from checker.require import genuine, require
 
 # Steering that is asked for strips to cover a span, for a gap with this slope.
 Pieces = Callable[[Interval, fmpq], Iterable["Strip"]]
@@ -89,7 +88,7 @@ def _by_mean_value(curve: Curve, span: Interval, slope: fmpq) -> Interval:
     radius = span[1] - middle
     at_middle = subtract(curve.value((middle, middle)), (slope * middle,) * 2)
     tilt = subtract(curve.derivative(span), (slope, slope))
-    return shortened(add(at_middle, multiply(tilt, (-radius, radius))))
+    return add(at_middle, multiply(tilt, (-radius, radius)))
 
 
 def _by_pieces(curve: Curve, span: Interval, slope: fmpq, pieces: Iterable[Strip]) -> Interval:
@@ -105,6 +104,6 @@ def _by_pieces(curve: Curve, span: Interval, slope: fmpq, pieces: Iterable[Strip
         covered = reached, min(last, high)
         gaps.append(add(strip.gap, multiply((strip.slope - slope,) * 2, covered)))
         if last >= high:
-            return shortened(hull(*gaps))
+            return hull(*gaps)
         reached = last
     raise ValueError("the strips do not cover the interval")

@@ -9,10 +9,6 @@ If every extended solution stays in the domain, the two kinds of solution are th
 from checker.boxes import ONE, ZERO, Interval
 from checker.equations.graph import Operations
 from checker.equations.ranges import RANGES
-from checker.equations.syntax import SIGN
-
-# The operands at which an operation is defined, but not Lipschitz.
-SINGULAR = {"sqrt": [0], "^": [0], "asin": [-1, 1], SIGN: [0]}
 
 
 def _not_negative(u: Interval) -> Interval:

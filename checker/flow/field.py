@@ -21,20 +21,18 @@ from flint import fmpq
 from checker.boxes import ZERO, Box, Interval
 from checker.equations.derivatives import jacobian
 from checker.equations.graph import MOVING, UNCERTAIN, Graph, Node, Places
-from checker.equations.program import Program, Ranges
+from checker.equations.program import Points, Program, Ranges
 from checker.equations.ranges import subtract
 from checker.equations.syntax import SIGN
 from checker.flow.curves import Curve
 from checker.flow.extension import EXTENDED
 from checker.flow.series import Matrices
-from checker.flow.trust import genuine
 from checker.flow.variant import Variant
-from checker.require import require
+from checker.require import genuine, require
 
 # max(u, v) is (u + v + |u - v|)/2, so its gap is that of |t| at t = u - v.
 _LINES = {"curve": "s*u + gap", "abs": "s*u + gap", "max": "((1 + s)*u + (1 - s)*v + gap)/2"}
 _WITH_CURVES = EXTENDED | {"curve": lambda span, curve: curve.gap(span, ZERO)}
-_PARTIAL = ("power", "log", "sqrt", "asin")  # the operations of g that are not smooth everywhere
 
 
 class Term(NamedTuple):
@@ -61,7 +59,7 @@ class Field:
         for place in places:
             if place not in equal:
                 equal[place] = self._smooth(place, equal)
-        rates = [equal[place] for place in variant.rates]
+        self.rates = rates = [equal[place] for place in variant.rates]  # the places of g
         # If so, g = a·x + c + b·u for constant a, b and c, and no signal depends on the state.
         self.is_affine = all(f.is_linear(place) for place in places if f.kinds[place] == MOVING)
 
@@ -72,10 +70,9 @@ class Field:
         self.matrices = Matrices(g, rates, first, len(self.terms))
         # Each is (i, j, k, the place of ∂²gᵢ/∂vⱼ∂vₖ).
         self.hessian = [(*first[row][:2], k, place) for row, k, place in second]
-        # Where the guards all have a range, g is smooth. They include nodes whose value is not
-        # used, such as the division in the derivative of a sqrt.
-        guards = [place for place, node in enumerate(g.nodes) if node.operation in _PARTIAL]
-        self.for_hessian = Program(g, guards + [place for _, _, place in second])
+        # Where the partial nodes all have a range, g is smooth. They include some whose value
+        # is not used, such as the division in the derivative of a sqrt.
+        self.for_hessian = Program(g, g.partial() + [place for _, _, place in second])
 
         self._for_terms = Program(f, [term.place for term in self.terms], _WITH_CURVES)
         self._for_rates = [Program(f, [place], _WITH_CURVES) for place in variant.rates]
@@ -101,7 +98,7 @@ class Field:
         """Holds one component of f all over a box."""
         return self.variant.ranges(self._for_rates[axis], box)[self.variant.rates[axis]]
 
-    def signals(self, box: Box, slopes: dict[int, fmpq]) -> Ranges:
+    def signals(self, box: Box, slopes: Points) -> Ranges:
         """The range of each signal while the state is in a box, given the value of each slope."""
         values = self.variant.ranges(self._for_terms, box)
         ranges = {}

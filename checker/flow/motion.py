@@ -25,10 +25,9 @@ class Motion(NamedTuple):
     corners: list[Outline]  # each solution stays in the convex hull of these, at its own δ
     sweep: Box  # holds every solution throughout
     end: Zonotope  # holds every solution at the end
-    notes: object  # sizes of errors, from which steering learns. No lemma reads them
 
 
-def combine(controls: list[Zonotope], calm: arb_mat, response: Response, notes: object) -> Motion:
+def combine(controls: list[Zonotope], calm: arb_mat, response: Response) -> Motion:
     """Adds the response to the calm part, given by its control points and by a bound `calm`.
 
     r(t) lies in t·rate, and t = (1 - t)²·0 + 2t·(1 - t)·(1/2) + t²·1. So the control points of the
@@ -40,7 +39,7 @@ def combine(controls: list[Zonotope], calm: arb_mat, response: Response, notes: 
     ]
     last = controls[-1]
     by_corners = box_of(union([corner.at(last.offsets) for corner in corners]))
-    by_sum = box_of((calm + response.during).entries())
+    by_sum = box_of(calm + response.during)
     noise = beside(last.noise, response.noise) if response.noise.ncols() else last.noise
     end = Zonotope(last.centre + response.end, last.axes, noise, last.offsets)
-    return Motion(corners, common(by_corners, by_sum), end, notes)
+    return Motion(corners, common(by_corners, by_sum), end)

@@ -1,10 +1,11 @@
 """How far bounded forcing can move a linear system from rest, during one step."""
 
+from operator import mul
 from typing import NamedTuple
 
 from flint import arb_mat
 
-from checker.flow.balls import SPAN, UNIT, Balls, Kept, beside, parted, spread
+from checker.flow.balls import SPAN, UNIT, Kept, beside, parted, spread
 
 
 class Response(NamedTuple):
@@ -42,7 +43,7 @@ def _magnitudes(matrix: arb_mat) -> arb_mat:
     return arb_mat([[entry.abs_upper() for entry in row] for row in matrix.tolist()])
 
 
-def respond(a: arb_mat, w: arb_mat, b: arb_mat, signals: Balls, kept: Kept) -> Response:
+def respond(a: arb_mat, w: arb_mat, b: arb_mat, u: arb_mat, kept: Kept) -> Response:
     """Bounds r, if r' = a·r + w + b·u and r(0) = 0. All of a, w, b and u may vary with time.
 
     `growth` alone would do, but it forgets directions. So the forcing is split into a main part
@@ -55,11 +56,10 @@ def respond(a: arb_mat, w: arb_mat, b: arb_mat, signals: Balls, kept: Kept) -> R
     ∫∫e - ē/2 = ∫₀¹ (1/2 - t)·e(t) dt, which is at most 1/4. So
         q(1) lies in w₀ + a₀·w₀/2 + (s + a₀·s/2)·ē ± a₀·s/4.
     """
-    w += b * arb_mat(len(signals), 1, [signal.mid() for signal in signals])
-    scaled = [
-        x * signal.rad() for row in b.tolist() for x, signal in zip(row, signals, strict=True)
-    ]
-    pushes, others = parted(arb_mat(b.nrows(), b.ncols(), scaled), kept)
+    w += b * u.mid()
+    radii = [signal.rad() for signal in u.entries()]
+    scaled = [list(map(mul, row, radii)) for row in b.tolist()]
+    pushes, others = parted(arb_mat(scaled), kept)
     a0, w0, s = a.mid(), w.mid(), pushes.mid()
     rest = w - w0 + spread(pushes - s) + spread(others)
     main = w0 + spread(s)

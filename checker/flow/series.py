@@ -4,12 +4,13 @@ Series test no domain, and Arb can lose a NaN. So a coefficient means something 
 been shown to be smooth, which `Field.for_hessian` does.
 """
 
-from flint import arb, arb_mat, arb_series
+from flint import arb_mat, arb_series
 
 from checker.equations.derivatives import Entry
-from checker.equations.graph import ARITHMETIC, Graph, Operations
+from checker.equations.graph import ARITHMETIC, Graph, Operations, Roots
 from checker.equations.program import Program
 from checker.equations.ranges import ball, ends, power
+from checker.require import require
 
 Series = dict[int, arb_series]  # by place in a graph
 
@@ -28,46 +29,34 @@ def _tanh(u: arb_series) -> arb_series:
 
 
 _OF_ARB = "sin cos asin atan exp log sqrt".split()  # noqa: SIM905
-_SERIES: Operations = {name: getattr(arb_series, name) for name in _OF_ARB}
-_SERIES |= ARITHMETIC | {"power": _power, "tanh": _tanh}
-
-
-def coefficient(series: arb_series, k: int) -> arb:
-    """The coefficient of tᵏ. One that Arb has cut off would read as 0, so that is refused."""
-    if series.prec <= k:
-        raise ArithmeticError("a Taylor series is too short")
-    return series[k]
+SERIES: Operations = {name: getattr(arb_series, name) for name in _OF_ARB}
+SERIES |= ARITHMETIC | {"power": _power, "tanh": _tanh}
 
 
 class Matrices:
     """The column g, and the matrices ∂g/∂x and ∂g/∂u, each as a list of sparse entries."""
 
-    def __init__(self, graph: Graph, rates: list[int], jacobian: list[Entry], signals: int) -> None:
+    def __init__(self, graph: Graph, rates: Roots, jacobian: list[Entry], signals: int):
         """The columns of `jacobian` are the states, then the signals."""
-        self.rates = rates
         self._size = size = len(rates)
         self._shapes = {
             "g": (1, [(row, 0, place) for row, place in enumerate(rates)]),
             "dg/dx": (size, [entry for entry in jacobian if entry[1] < size]),
             "dg/du": (signals, [(i, j - size, place) for i, j, place in jacobian if j >= size]),
         }
-        self._for_rates = Program(graph, rates)
-        self._for_all = Program(graph, rates + [place for _, _, place in jacobian])
-        self._constants = {p: arb_series([ball(u)]) for p, u in self._for_all.constants.items()}
+        self._program = Program(graph, rates + [place for _, _, place in jacobian])
+        self._constants = {p: arb_series([ball(u)]) for p, u in self._program.constants.items()}
 
-    def along(self, path: list[arb_series], held: Series, only_rates: bool = False) -> Series:
+    def along(self, path: list[arb_series], held: Series) -> Series:
         """The series of each node along a path, with the signals and slopes held constant."""
-        program = self._for_rates if only_rates else self._for_all
         values = self._constants | held | dict(enumerate(path))
-        for place in program.places:
-            operation, operands, data = program.graph.nodes[place]
-            values[place] = _SERIES[operation](*[values[operand] for operand in operands], *data)
-        return values
+        return self._program.evaluate(self._program.places, values, SERIES)
 
     def coefficients(self, name: str, values: Series, k: int) -> arb_mat:
-        """The coefficients of tᵏ in one of the three matrices."""
+        """The coefficients of tᵏ in one of the three. One that Arb has cut off would read as 0."""
         columns, entries = self._shapes[name]
         matrix = arb_mat(self._size, columns)
         for row, column, place in entries:
-            matrix[row, column] = coefficient(values[place], k)
+            require(k < values[place].prec, "a Taylor series is too short")
+            matrix[row, column] = values[place][k]
         return matrix

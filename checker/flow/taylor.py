@@ -2,8 +2,9 @@
 
 from flint import arb, arb_mat
 
+from checker.boxes import hull
 from checker.equations.program import Ranges
-from checker.equations.ranges import ball, hull, subtract
+from checker.equations.ranges import ball, subtract
 from checker.flow.balls import UNIT, Balls, Kept, box_of, vector
 from checker.flow.expansion import Expansion
 from checker.flow.motion import Motion, combine
@@ -11,12 +12,7 @@ from checker.flow.response import respond
 
 
 class SmallGuessError(ArithmeticError):
-    """The bound on the response, `found`, is not strictly inside the guess."""
-
-    def __init__(self, found: arb_mat):
-        """Steering may try again with a guess that is larger than `found`."""
-        super().__init__("the enclosure grows without bound")
-        self.found = found
+    """The bound on the response, which is the argument, is not strictly inside the guess."""
 
 
 def taylor_motion(expansion: Expansion, guess: Balls, kept: Kept) -> Motion:
@@ -34,7 +30,7 @@ def taylor_motion(expansion: Expansion, guess: Balls, kept: Kept) -> Motion:
     """
     field, held = expansion.field, expansion.held
     room = vector([arb(size).abs_upper() * UNIT for size in guess])
-    box = box_of((expansion.calm + room).entries())
+    box = box_of(expansion.calm + room)
     signals = field.signals(box, held)
     # The Hessian is taken somewhere on the way from (z, u₀) to (x, u), and the box holds z too.
     points = {place: (value, value) for place, value in held.items()}
@@ -42,11 +38,12 @@ def taylor_motion(expansion: Expansion, guess: Balls, kept: Kept) -> Motion:
     hessian = field.for_hessian.ranges(way | dict(enumerate(box)))
     moves = [ball(subtract(side, points[place])) for place, side in signals.items()]
     bend = _quadratic(expansion, hessian, (expansion.offset + room).entries() + moves)
-    response = respond(expansion.a, expansion.defect + bend, expansion.b, moves, kept)
+    response = respond(expansion.a, expansion.defect + bend, expansion.b, vector(moves), kept)
     for found, edge in zip(response.during.entries(), room.entries(), strict=True):
         if not abs(found) < edge.rad():
             raise SmallGuessError(response.during)
-    return combine(expansion.controls, expansion.calm, response, (response.during, bend, moves))
+    expansion.notes = response.during, bend, moves  # for steering to learn from; no lemma reads it
+    return combine(expansion.controls, expansion.calm, response)
 
 
 def _quadratic(expansion: Expansion, hessian: Ranges, v: Balls) -> arb_mat:

@@ -2,32 +2,26 @@
 
 import json
 import re
-from collections import Counter
-from collections.abc import Sequence
 from contextlib import suppress
 from decimal import Decimal
-from functools import partial
 from typing import Any
 
 from pydantic import ValidationError
 
-from checker import limits
-from checker.deadline import Deadline
 from checker.reading.schema import Cell, Certificate, Part
-from checker.require import require
+from checker.require import require, require_distinct
+from checker.steering import session
 
 # Each escape in turn: a pair of surrogates, a lone one (the group), or any other.
 _ESCAPE = re.compile(r"\\(?:ud[89ab]..\\ud[c-f]|(ud[89a-f])|.)", re.IGNORECASE)
 
 
-def parse(data: bytes, deadline: Deadline) -> Certificate:
+def parse(data: bytes) -> Certificate:
     """The certificate, before the rules that tie its values together."""
-    require(len(data) <= limits.FILE_BYTES, "the file has over {} bytes", limits.FILE_BYTES)
     text = data.decode(json.detect_encoding(data))
     require(not any(escape[1] for escape in _ESCAPE.finditer(text)), "a surrogate stands alone")
-    hook = partial(_object, deadline)
     # NaN and Infinity are not JSON, and int() refuses them. Decimal takes any length.
-    document = json.loads(text, object_pairs_hook=hook, parse_constant=int, parse_int=Decimal)
+    document = json.loads(text, object_pairs_hook=_object, parse_constant=int, parse_int=Decimal)
     try:
         return Certificate.model_validate(document)
     except ValidationError as error:
@@ -35,24 +29,19 @@ def parse(data: bytes, deadline: Deadline) -> Certificate:
         raise ValueError(f"{'.'.join(map(str, first['loc']))}: {first['msg']}") from None
 
 
-def _object(deadline: Deadline, pairs: list[tuple[str, Any]]) -> object:
+def _object(pairs: list[tuple[str, Any]]) -> object:
     """A JSON object. One that is a valid part or cell becomes that at once, to free its text.
 
     Nothing else in a certificate can have the shape of either, but for the producer's notes. One
     that is not valid is left, and is refused later, with its place.
     """
-    deadline.check()
-    require_distinct([key for key, _ in pairs], "the key {!r} is given twice")
+    session.check_time()
     table = dict(pairs)
+    if len(table) < len(pairs):
+        require_distinct([key for key, _ in pairs], "the key {!r} is given twice")
     with suppress(ValidationError):
         if "from" in table:
             return Part.model_validate(table)
         if "pattern" in table:
             return Cell.model_validate(table)
     return table
-
-
-def require_distinct(items: Sequence[str], complaint: str) -> None:
-    """Raises the complaint about an item that is repeated."""
-    if len(set(items)) < len(items):
-        raise ValueError(complaint.format(Counter(items).most_common()[0][0]))

@@ -5,18 +5,17 @@ from functools import lru_cache
 from typing import Annotated, Any, Literal
 
 from flint import fmpq
-from pydantic import BaseModel, Field, ValidateAs
+from pydantic import AfterValidator, BaseModel, Field, ValidateAs
 
-from checker import boxes, limits
+from checker import boxes
 from checker.equations.syntax import exact
-from checker.require import require
+from checker.require import Item, require
 from checker.sets.infinity import INFINITY
-from checker.sets.partition import Item
-from checker.steering import grouping
+from checker.steering import grouping, limits
 
 # What format 2 adds. Each may be left out, and none may be null.
-NEW_KEYS = {"time_unit", "units", "periodic", "outputs", "switching", "stay", "within", "every"}
-NEW_KEYS |= {"initial", "frames", "frame", "parts"}
+_NEW = "time_unit units periodic outputs switching stay within every initial frames frame parts"
+NEW_KEYS = set(_NEW.split())
 _NUMBER = r"-?[0-9]+(\.[0-9]+)?([eE][+-]?[0-9]+)?|-?[0-9]+/[1-9][0-9]*"
 _INFINITIES = {"inf": INFINITY, "-inf": -INFINITY}
 
@@ -27,20 +26,15 @@ def _end(text: str) -> fmpq:
 
 
 @lru_cache(maxsize=grouping.SHARED_INTERVALS)
-def _shared_interval(*pair: str) -> boxes.Interval:
-    """An interval. A grid repeats them, so equal ones share their memory."""
+def _interval(pair: tuple[str, str]) -> boxes.Interval:
+    """The interval for [low, high]. A grid repeats them, so equal ones share their memory."""
     low, high = map(_end, pair)
-    require(pair[0] != "inf" and pair[1] != "-inf", "{} has an infinity at the wrong end", pair)
+    require(low is not INFINITY and high is not -INFINITY, "{} is infinite at the wrong end", pair)
     require(low <= high, "the low end of {} is above the high end", pair)
     return low, high
 
 
-def _interval(pair: list[str]) -> boxes.Interval:
-    """The interval for [low, high]."""
-    return _shared_interval(*pair)
-
-
-def _labels(labels: list[str]) -> tuple[str, ...]:
+def _labels(labels: list[str]) -> boxes.Labels:
     """The same labels. Cells repeat them, so equal ones share their memory."""
     return tuple(map(sys.intern, labels))
 
@@ -48,22 +42,21 @@ def _labels(labels: list[str]) -> tuple[str, ...]:
 # A list stops at its first bad item, so that a file of those cannot fill memory with errors.
 List = Annotated[list[Item], Field(fail_fast=True)]
 Some = Annotated[List[Item], Field(min_length=1)]
-Pair = Annotated[list[Item], Field(min_length=2, max_length=2)]
-_FEW = Field(max_length=limits.VARIABLES)
+Pair = Annotated[list[Item], Field(min_length=2, max_length=2), AfterValidator(tuple)]
 
 _Finite = Annotated[str, Field(pattern=f"^({_NUMBER})$")]
 _End = Annotated[str, Field(pattern=f"^({_NUMBER}|-?inf)$")]
 _Count = Annotated[str, Field(pattern="^[1-9][0-9]*$", max_length=limits.DIGITS)]
 Label = Annotated[str, Field(min_length=1)]
-_Pattern = Annotated[Some[Label], Field(max_length=limits.PATTERN)]
 
+Labels = Annotated[boxes.Labels, ValidateAs(Some[Label], _labels)]
 Count = Annotated[int, ValidateAs(_Count, int)]
 Number = Annotated[fmpq, ValidateAs(_Finite, exact)]
 Interval = Annotated[boxes.Interval, ValidateAs(Pair[_Finite], _interval)]
 Box = Annotated[boxes.Box, ValidateAs(Some[Interval], tuple)]
 _Side = Annotated[boxes.Interval, ValidateAs(Pair[_End], _interval)]
 UnboundedBox = Annotated[boxes.Box, ValidateAs(Some[_Side], tuple)]
-Tube = Some[Annotated[Some[Box], Field(max_length=limits.SLICES)]]
+Tube = Some[Some[Box]]
 
 
 class _Strict(BaseModel, strict=True, extra="forbid", defer_build=True):
@@ -78,7 +71,7 @@ class Objective(_Strict):
     """What is asked for."""
 
     start: Some[Label]
-    visit: Annotated[List[Label], Field(max_length=limits.VISITS)]
+    visit: List[Label]
     reach: Label | None
     safe: Label | None
     avoid: List[Label]
@@ -97,7 +90,7 @@ class Hold(_Strict):
 class Switching(_Strict):
     """The rules on the order of modes."""
 
-    hold: Annotated[List[Hold], Field(max_length=limits.HOLDS)] = []
+    hold: List[Hold] = []
     forbid: List[Pair[Label]] = []
     delay: Count = 0
 
@@ -106,20 +99,20 @@ class Problem(_Strict):
     """The plant, the zones and the objective."""
 
     name: str
-    states: Annotated[Some[str], _FEW]
+    states: Some[str]
     period: Number
     definitions: dict[str, str]
-    parameters: Annotated[dict[str, Interval], _FEW]
-    disturbances: Annotated[dict[str, Interval], _FEW]
+    parameters: dict[str, Interval]
+    disturbances: dict[str, Interval]
     sensor_error: dict[str, Annotated[fmpq, ValidateAs(_End, _end)]]
     dynamics: dict[str, str]
-    modes: Annotated[dict[Label, dict[str, str]], Field(max_length=limits.MODES)]
+    modes: dict[Label, dict[str, str]]
     zones: dict[Label, Some[UnboundedBox]]
     objective: Objective
     time_unit: str = ""
     units: dict[str, str] = {}
-    periodic: Annotated[dict[str, Pair[str]], Field(max_length=limits.ANGLES)] = {}
-    outputs: Annotated[Some[str], _FEW] = []
+    periodic: dict[str, Pair[str]] = {}
+    outputs: Some[str] = []
     switching: Switching = Field(default_factory=Switching)
 
 
@@ -142,8 +135,8 @@ class Cell(_Strict):
     """A rule of the controller, with `tube` and `post`, or else with `parts`."""
 
     box: UnboundedBox
-    pattern: Annotated[tuple[str, ...], ValidateAs(_Pattern, _labels)]
-    next: Annotated[tuple[str, ...], ValidateAs(Some[Label], _labels)]
+    pattern: Labels
+    next: Labels
     tube: Tube = []
     post: Box = ()
     parts: List[Part] = []
@@ -166,4 +159,4 @@ class Certificate(_Strict):
     problem: Problem
     stages: Some[Stage]
     initial: Some[Label] = []
-    frames: Annotated[dict[Label, Frame], Field(max_length=limits.FRAMES)] = {}
+    frames: dict[Label, Frame] = {}

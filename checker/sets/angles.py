@@ -5,9 +5,9 @@ from typing import NamedTuple
 
 from flint import fmpq, fmpz
 
-from checker import limits
 from checker.boxes import ONE, Box, Interval, with_side, within
 from checker.sets.frames import span
+from checker.steering import limits
 
 
 class Angle(NamedTuple):

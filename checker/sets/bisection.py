@@ -5,15 +5,14 @@ from collections.abc import Callable
 from flint import fmpq
 
 from checker.boxes import Box, with_side
-from checker.deadline import Deadline
+from checker.require import genuine, require
 from checker.sets.fault import Fault
+from checker.steering import session
 
 Advice = Callable[[Box], tuple[int, fmpq] | Fault]  # where to cut a piece, or why to give up
 
 
-def everywhere(
-    box: Box, passes: Callable[[Box], bool], advice: Advice, deadline: Deadline
-) -> Fault | None:
+def everywhere(box: Box, passes: Callable[[Box], bool], advice: Advice) -> Fault | None:
     """None only if each point of `box` is in a piece that `passes`.
 
     A piece leaves `pending` only if it passes, or for two halves whose union it is. The advice
@@ -21,7 +20,7 @@ def everywhere(
     """
     pending = [box]
     while pending:
-        deadline.check()
+        session.check_time()
         piece = pending.pop()
         if passes(piece):
             continue
@@ -34,7 +33,6 @@ def everywhere(
 
 def halves(box: Box, axis: int, at: fmpq) -> list[Box]:
     """Two boxes whose union is `box`. Anything but a cut strictly inside it raises."""
-    low, high = box[axis]
-    if type(axis) is not int or axis < 0 or type(at) is not fmpq or not low < at < high:
-        raise ValueError("the cut is not inside the box")
+    low, high = box[genuine(axis, int)]
+    require(low < genuine(at, fmpq) < high, "the cut is not inside the box")
     return [with_side(box, axis, low, at), with_side(box, axis, at, high)]

@@ -1,12 +1,15 @@
 """Coordinates y = T·x. A box in them leans in the plain states x."""
 
 from collections.abc import Sequence
+from operator import mul
 
 from flint import fmpq, fmpq_mat
 
 from checker.boxes import ZERO, Box, Interval
+from checker.require import require
 
 Row = Sequence[fmpq]
+Rows = Sequence[Row]
 
 
 def span(row: Row, box: Box, constant: fmpq = ZERO) -> Interval:
@@ -23,15 +26,23 @@ def span(row: Row, box: Box, constant: fmpq = ZERO) -> Interval:
 class Frame:
     """The plain states themselves: T is the identity."""
 
-    label: str | None = None
+    label = ""
+    rows: Rows = ()
 
-    def __init__(self, margins: Row) -> None:
+    def __init__(self, margins: Row):
         """`margins` bounds, on each axis, how far a reading is from the true state."""
         self.margins = margins
 
     def widened(self, box: Box) -> Box:
         """box⁺: every reading of a state in the box, and every state with a reading in it."""
         return [(low - e, high + e) for (low, high), e in zip(box, self.margins, strict=True)]
+
+    def matrix(self, size: int) -> fmpq_mat:
+        """T, with further rows and columns of the identity up to this size."""
+        known, axes = len(self.rows), range(size)
+        return fmpq_mat(
+            [[self.rows[i][j] if max(i, j) < known else int(i == j) for j in axes] for i in axes]
+        )
 
     def from_plain(self, box: Box) -> Box:
         """The least box in this frame that holds a box of plain states."""
@@ -49,23 +60,23 @@ class Frame:
 class LeaningFrame(Frame):
     """A frame of the certificate."""
 
-    def __init__(self, label: str, rows: Sequence[Row], error: Row, plain: Frame) -> None:
-        """The margins are |T|·(sensor error) + error. A singular T is a ZeroDivisionError."""
-        noise = plain.widened([(ZERO, ZERO)] * len(rows))
-        super().__init__([span(row, noise, e)[1] for row, e in zip(rows, error, strict=True)])
-        self.label = label
-        self._rows = rows
-        self._inverse = fmpq_mat([list(row) for row in rows]).inv()
-        self._inverse_rows = self._inverse.tolist()
+    def __init__(self, label: str, rows: Rows, error: Row, plain: Frame):
+        """The margins are |T|·(sensor error) + error. A singular T is a ValueError."""
+        self.label, self.rows = label, rows
+        noise = [(-e, e) for e in plain.margins]
+        self.margins = [span(row, noise, e)[1] for row, e in zip(rows, error, strict=True)]
+        matrix = self.matrix(len(rows))
+        require(matrix.det() != 0, "the matrix of frame {!r} is singular", label)
+        self._inverse = matrix.inv().tolist()
 
     def from_plain(self, box: Box) -> Box:
         """y = T·x, row by row."""
-        return [span(row, box) for row in self._rows]
+        return [span(row, box) for row in self.rows]
 
     def to_plain(self, box: Box) -> Box:
         """x = T⁻¹·y, row by row."""
-        return [span(row, box) for row in self._inverse_rows]
+        return [span(row, box) for row in self._inverse]
 
     def form(self, row: Row) -> Row:
         """row·x = (row·T⁻¹)·y."""
-        return (fmpq_mat([list(row)]) * self._inverse).entries()
+        return [sum(map(mul, row, column)) for column in zip(*self._inverse, strict=True)]

@@ -6,9 +6,9 @@ from typing import Generic
 
 from flint import fmpq
 
-from checker.boxes import Box, hull
-from checker.deadline import Deadline
-from checker.sets.partition import Item, partition
+from checker.boxes import Box, Boxes, enclosing
+from checker.require import Item
+from checker.sets.partition import partition
 from checker.steering import grouping
 
 
@@ -30,7 +30,7 @@ def _ladder(ends: Sequence[fmpq]) -> tuple[list[fmpq], list[int]]:
 class _Table(Generic[Item]):
     """Some boxes, each with an item. A set of them is a mask, with bit i for box i."""
 
-    def __init__(self, boxes: Sequence[Box], items: Sequence[Item]) -> None:
+    def __init__(self, boxes: Boxes, items: Sequence[Item]):
         """Sorts the low ends and the high ends on each axis."""
         self._items = items
         self._ladders = []
@@ -57,14 +57,13 @@ class _Table(Generic[Item]):
 class Index(Generic[Item]):
     """Any number of boxes, each with an item: a table of the hulls of groups, each a table."""
 
-    def __init__(self, entries: Sequence[tuple[Box, Item]], deadline: Deadline) -> None:
+    def __init__(self, entries: Sequence[tuple[Box, Item]]):
         """Steering forms the groups."""
         self._tables, hulls = [], []
         for group in partition(entries, grouping.neighbours(tuple(entries))):
-            deadline.check()
             boxes, items = zip(*group, strict=True)
             self._tables.append(_Table(boxes, items))
-            hulls.append(hull(boxes))
+            hulls.append(enclosing(boxes))
         self._root = _Table(hulls, self._tables)
 
     def meeting(self, box: Box) -> list[Item]:

@@ -44,6 +44,10 @@ class _Infinite(Enum):
             return ZERO
         return self if factor > 0 else -self
 
+    def __str__(self) -> str:
+        """As a certificate spells it."""
+        return self.value
+
     __radd__ = __add__
 
 

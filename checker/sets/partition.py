@@ -2,9 +2,8 @@
 
 from collections import defaultdict
 from collections.abc import Iterable
-from typing import TypeVar
 
-Item = TypeVar("Item")
+from checker.require import Item
 
 
 def partition(items: Iterable[Item], labels: Iterable[object]) -> Iterable[list[Item]]:

@@ -3,11 +3,11 @@
 from typing import NamedTuple
 
 from checker.boxes import Box, Interval, with_side
-from checker.deadline import Deadline
 from checker.equations.system import Output
 from checker.sets.angles import Angle, shifted
 from checker.sets.frames import Frame, span
 from checker.sets.infinity import bounded
+from checker.steering import session
 
 
 class Space(NamedTuple):
@@ -17,12 +17,10 @@ class Space(NamedTuple):
     angles: list[Angle]
     readings: Box  # holds every reading, in any frame: only periodic states are bounded
     outputs: list[Output]
-    budget: int  # only steering looks at it
-    deadline: Deadline
 
     def wrapped(self, box: Box) -> list[Box]:
         """Boxes that hold each point of `box` as it is wrapped: at the seam, to both ends."""
-        self.deadline.check()
+        session.check_time()
         return shifted(box, self.angles, self.readings)
 
     def narrowed(self, box: Box) -> Box:

@@ -1,10 +1,9 @@
 """That a box, upright or leaning, lies within a zone, or is apart from it."""
 
-from collections.abc import Sequence
 from functools import partial
 from typing import NamedTuple
 
-from checker.boxes import Box, meets, within
+from checker.boxes import Box, Boxes, meets, within
 from checker.sets.angles import aligned
 from checker.sets.bisection import everywhere
 from checker.sets.fault import Fault
@@ -27,7 +26,7 @@ class Patch(NamedTuple):
 class Zone:
     """A union of boxes, each with an interval for each state and then for each output."""
 
-    def __init__(self, boxes: Sequence[Box], space: Space) -> None:
+    def __init__(self, boxes: Boxes, space: Space):
         """Each wrapped point of the zone is in the `wrapped` box of one of its box's patches."""
         self.boxes = boxes
         self.space = space
@@ -38,7 +37,7 @@ class Zone:
             bounds = [box[size + k] for k in outputs]
             for piece in space.wrapped(box[:size]):
                 self.patches.append(Patch(piece, box[:size], outputs, bounds))
-        self._index = Index([(patch.wrapped, patch) for patch in self.patches], space.deadline)
+        self._index = Index([(patch.wrapped, patch) for patch in self.patches])
 
     def near(self, box: Box, frame: Frame) -> list[Patch]:
         """Patches, among which is each that has a wrapped point of the box."""
@@ -85,23 +84,21 @@ class Zone:
                 return False
         return True
 
-    def escape(self, boxes: Sequence[Box], frame: Frame) -> Fault | None:
+    def escape(self, boxes: Boxes, frame: Frame) -> Fault | None:
         """None only if all the boxes lie within the zone."""
         inside = partial(self.inside, frame=frame)
         for box in map(self.space.narrowed, boxes):
-            fault = everywhere(box, inside, cuts.to_fit(self, frame), self.space.deadline)
+            fault = everywhere(box, inside, cuts.to_fit(self, frame))
             if fault:
                 return fault
         return None
 
-    def contact(self, boxes: Sequence[Box], frame: Frame) -> Fault | None:
+    def contact(self, boxes: Boxes, frame: Frame) -> Fault | None:
         """None only if none of the boxes meets the zone."""
         for box in map(self.space.narrowed, boxes):
             for patch in self.near(box, frame):
                 apart = partial(self.apart, patch, frame=frame)
-                fault = everywhere(
-                    box, apart, cuts.to_part(self, patch, frame), self.space.deadline
-                )
+                fault = everywhere(box, apart, cuts.to_part(self, patch, frame))
                 if fault:
                     return fault
         return None

@@ -1,9 +1,10 @@
 """Deals the claims out into tasks, so that those which can share a flow stay together."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 
-from checker.flow.claim import Claim, Plant
+from checker.equations.system import Mode
+from checker.node import Node
 from checker.steering.floats import near
 from checker.steering.stepper import bent_axes
 
@@ -15,21 +16,21 @@ SAMPLE = 200
 """Claims that are looked at to choose the axis along which a group is halved."""
 
 
-def alike(claims: Sequence[Claim]) -> list[list[int]]:
+def alike(claims: Mapping[int, Node]) -> list[list[int]]:
     """The indices of the claims, grouped by what a flow that serves them must have."""
     groups = defaultdict(list)
-    for index, claim in enumerate(claims):
+    for index, claim in claims.items():
         slices = tuple(map(len, claim.tube))
-        groups[claim.pattern, slices, claim.start_frame, claim.post_frame].append(index)
+        groups[claim.pattern, slices, claim.frame, claim.post_frame].append(index)
     return list(groups.values())
 
 
-def plan(plant: Plant, claims: Sequence[Claim]) -> list[list[int]]:
+def plan(modes: Mapping[str, Mode], claims: Sequence[Node]) -> list[list[int]]:
     """The indices of the claims of each task."""
     batches: list[list[int]] = []
     slices = SLICES_OF_A_TASK
-    for group in alike(claims):
-        for neighbours in _neighbourhoods(plant, claims, group):
+    for group in alike(dict(enumerate(claims))):
+        for neighbours in _neighbourhoods(modes, claims, group):
             if slices >= SLICES_OF_A_TASK:
                 batches.append([])
                 slices = 0
@@ -38,15 +39,17 @@ def plan(plant: Plant, claims: Sequence[Claim]) -> list[list[int]]:
     return batches
 
 
-def _neighbourhoods(plant: Plant, claims: Sequence[Claim], group: list[int]) -> Iterator[list[int]]:
+def _neighbourhoods(
+    modes: Mapping[str, Mode], claims: Sequence[Node], group: list[int]
+) -> Iterator[list[int]]:
     """Halves a large group, if it can along a state in which a flow cannot be shared far anyway."""
     if len(group) <= MOST_CLAIMS:
         yield group
         return
-    bent = {axis for label in claims[group[0]].pattern for axis in bent_axes(plant.modes[label])}
-    sample = [claims[index].start for index in group[:: len(group) // SAMPLE]]
+    bent = {axis for label in claims[group[0]].pattern for axis in bent_axes(modes[label])}
+    sample = [claims[index].starts[0] for index in group[:: len(group) // SAMPLE]]
     places = [len({near(low) for low, _ in sides}) for sides in zip(*sample, strict=True)]
     axis = max(range(len(places)), key=lambda a: (a in bent and places[a] > 1, places[a]))
-    group = sorted(group, key=lambda index: near(claims[index].start[axis][0]))
-    yield from _neighbourhoods(plant, claims, sorted(group[: len(group) // 2]))
-    yield from _neighbourhoods(plant, claims, sorted(group[len(group) // 2 :]))
+    group = sorted(group, key=lambda index: near(claims[index].starts[0][axis][0]))
+    yield from _neighbourhoods(modes, claims, sorted(group[: len(group) // 2]))
+    yield from _neighbourhoods(modes, claims, sorted(group[len(group) // 2 :]))

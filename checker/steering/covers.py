@@ -13,10 +13,9 @@ from typing import Any, NamedTuple
 from flint import fmpq
 
 from checker.boxes import Box, Interval, within
-from checker.deadline import Deadline
 from checker.sets.fault import Fault
 from checker.sets.index import Index
-from checker.sets.space import Space
+from checker.steering import session
 from checker.steering.faces import best_face
 from checker.steering.grouping import near
 
@@ -98,10 +97,10 @@ def _joined(first: _Known, second: _Known, axis: int, name: int, joins: list[Joi
 class _Layer:
     """Merged boxes, and the search for those that matter to a piece."""
 
-    def __init__(self, boxes: list[_Known], deadline: Deadline) -> None:
+    def __init__(self, boxes: list[_Known]) -> None:
         self._boxes = boxes
         entries: list[Any] = [(box.ranks, box) for box in boxes]
-        self._index: Index[_Known] | None = Index(entries, deadline) if len(boxes) > SCAN else None
+        self._index: Index[_Known] | None = Index(entries) if len(boxes) > SCAN else None
 
     def overlapping(self, piece: Ranks) -> list[_Known]:
         """The boxes that do more than touch the piece, along the axes on which it is not flat.
@@ -120,10 +119,8 @@ class _Layer:
 class Guide:
     """Mirrors what the kernel knows. The given boxes are named 0, 1, ...; scratch ones below 0."""
 
-    def __init__(
-        self, given: Sequence[tuple[Box, frozenset[str]]], budget: int, deadline: Deadline
-    ) -> None:
-        self._given, self._budget, self._deadline = given, budget, deadline
+    def __init__(self, given: Sequence[tuple[Box, frozenset[str]]]) -> None:
+        self._given = given
         self._axes: list[_Axis] = []
         self._layers: dict[bool, _Layer] = {}
         self._recent: list[_Known] = []
@@ -132,6 +129,7 @@ class Guide:
 
     def prove(self, box: Box, owners: frozenset[str]) -> tuple[list[Join], int | Fault]:
         """Joins, and then the name of a box that holds `box`, or else why there is none."""
+        session.check_time()
         if len(self._given) <= FEW:
             for name, (outer, needed) in enumerate(self._given):
                 if needed <= owners and within(box, outer):
@@ -163,7 +161,7 @@ class Guide:
             for name, (sides, (_, owners)) in enumerate(zip(ranks, self._given, strict=True)):
                 lots[mixed or owners].append(_Known(sides, name, owners))
             merged = [box for lot in lots.values() for box in self._merged(lot, joins)]
-            self._layers[mixed] = _Layer(merged, self._deadline)
+            self._layers[mixed] = _Layer(merged)
         return self._layers[mixed]
 
     def _merged(self, boxes: list[_Known], joins: list[Join]) -> list[_Known]:
@@ -171,7 +169,7 @@ class Guide:
         size, idle = len(self._axes), 0
         axis = size - 1
         while idle < size and len(boxes) > 1:
-            self._deadline.check()
+            session.check_time()
             rows = defaultdict(list)
             for box in boxes:
                 rows[box.ranks[:axis], box.ranks[axis + 1 :]].append(box)
@@ -199,7 +197,7 @@ class Guide:
         self, box: Box, whole: Ranks, boxes: list[_Known], joins: list[Join]
     ) -> _Known | Fault:
         """Cuts at faces until each piece is within one box, and joins those on the way back."""
-        work = self._budget * (WORK + WORK_PER_BOX * len(boxes))
+        work = session.terms().budget * (WORK + WORK_PER_BOX * len(boxes))
         pending: list[int | tuple[Ranks, list[_Known], int]] = [(whole, boxes, 0)]
         holders: list[_Known] = []
         while pending:
@@ -216,7 +214,7 @@ class Guide:
                     holders.append(known)
                     break
             else:
-                self._deadline.check()
+                session.check_time()
                 work -= len(boxes)
                 cut = best_face([known.ranks for known in boxes], piece)
                 if cut is None:
@@ -245,6 +243,6 @@ class Guide:
         return found
 
 
-def guide(given: Sequence[tuple[Box, frozenset[str]]], space: Space) -> Any:
+def guide(given: Sequence[tuple[Box, frozenset[str]]]) -> Any:
     """What the kernel asks for proofs about these boxes, each with its owner."""
-    return Guide(given, space.budget, space.deadline)
+    return Guide(given)

@@ -14,6 +14,7 @@ from checker.sets.bisection import Advice, halves
 from checker.sets.fault import Fault
 from checker.sets.frames import Frame
 from checker.sets.infinity import INFINITY, WHOLE_LINE, bounded
+from checker.steering import session
 from checker.steering.faces import best_face
 from checker.steering.grouping import near
 
@@ -104,7 +105,7 @@ class _Halving:
         """Counts a call. Returns whether it is time to try corners."""
         if not self.calls:
             self.whole = piece
-            self.allowed = self.zone.space.budget * (CUTS + CUTS_PER_PATCH * patches)
+            self.allowed = session.terms().budget * (CUTS + CUTS_PER_PATCH * patches)
         self.calls += 1
         return self.calls % CORNERS_EVERY == 1
 
@@ -131,7 +132,7 @@ class _Halving:
 
     def where(self) -> str:
         """Names the coordinates of a piece, unless they are the plain states."""
-        return "" if self.frame.label is None else f"in frame {self.frame.label!r} "
+        return f"in frame {self.frame.label!r} " if self.frame.label else ""
 
 
 class _Fitting(_Halving):

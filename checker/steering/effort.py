@@ -2,7 +2,7 @@
 
 from flint import ctx
 
-from checker.deadline import Deadline
+from checker.steering import session
 
 TOP_LEVEL = 7
 """Each level has shorter steps, finer strips and more precision than the one below it."""
@@ -28,12 +28,11 @@ def set_level(level: int) -> tuple[int, int]:
 class Allowance:
     """How many steps of a small system may still be tried."""
 
-    def __init__(self, steps: int, deadline: Deadline) -> None:
+    def __init__(self, steps: int) -> None:
         self.left = steps
-        self.deadline = deadline
 
     def spend(self, steps: int) -> None:
-        self.deadline.check()
+        session.check_time()
         self.left -= steps
         if self.left < 0:
             raise OutOfWorkError("the budget ran out")

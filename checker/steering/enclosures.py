@@ -1,26 +1,30 @@
 """Steers the enclosure claims of one task: together where that works, and then each alone."""
 
-from checker import limits
-from checker.deadline import Deadline
 from checker.flow.claim import Ledger
-from checker.steering import batches
+from checker.sets.fault import Fault
+from checker.steering import batches, limits, session
 from checker.steering.refinement import GiveUpError, find_plan
 from checker.steering.sharing import prove_together
 
 
-def prove(ledger: Ledger, budget: int, deadline: Deadline) -> list[tuple[int, bool, str]]:
-    """Offers plans. For each claim without one: its index, whether it is false, and why."""
+def prove(ledger: Ledger, terms: session.Terms) -> list[tuple[int, Fault]]:
+    """Offers plans, and says why for each claim that it has none."""
+    session.adopt(terms)
+    with session.arb_settings():
+        return _prove(ledger)
+
+
+def _prove(ledger: Ledger) -> list[tuple[int, Fault]]:
     for group in batches.alike(ledger.claims):
-        prove_together(ledger, group, deadline)
+        prove_together(ledger, group)
     excuses = []
-    for index, is_confirmed in enumerate(ledger.confirmed()):
-        if is_confirmed:
-            continue
+    confirmed = ledger.confirmed()
+    for index, claim in ledger.claims.items():
         try:
-            if not ledger.offer(index, find_plan(ledger, ledger.claims[index], budget, deadline)):
-                excuses.append((index, False, "the proof that was found did not hold"))
+            if index not in confirmed and not ledger.offer(index, find_plan(ledger, claim)):
+                excuses.append((index, Fault(False, "the proof that was found did not hold")))
         except GiveUpError as reason:
-            excuses.append((index, reason.is_false, reason.detail))
+            excuses.append((index, Fault(reason.is_false, reason.detail)))
         if len(excuses) == limits.FAILURES:
             break
     return excuses

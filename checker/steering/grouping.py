@@ -7,6 +7,7 @@ from flint import fmpq
 
 from checker.boxes import Box
 from checker.sets.infinity import INFINITY
+from checker.steering import session
 
 if TYPE_CHECKING:
     from checker.claims.case import Case
@@ -47,6 +48,7 @@ def neighbours(entries: Sequence[tuple[Box, Any]]) -> list[int]:
 
     pending = [list(range(len(entries)))]
     while pending:
+        session.check_time()
         group = pending.pop()
         if len(group) <= GROUP:
             for position in group:

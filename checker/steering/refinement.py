@@ -1,10 +1,10 @@
 """Proves one claim alone: cuts its start and raises the effort, until it is proved or given up."""
 
 from checker.boxes import Box, with_side
-from checker.deadline import Deadline
 from checker.flow.chain import Flow
-from checker.flow.claim import Claim, Ledger, Split
-from checker.steering import effort
+from checker.flow.claim import Ledger, Split
+from checker.node import Node
+from checker.steering import effort, session
 from checker.steering.effort import Allowance
 from checker.steering.floats import middle
 from checker.steering.run import Method, MissError, Run
@@ -44,9 +44,9 @@ class _WholeBoxError(Exception):
         self.flow = flow
 
 
-def find_plan(ledger: Ledger, claim: Claim, budget: int, deadline: Deadline) -> Split | Flow:
+def find_plan(ledger: Ledger, claim: Node) -> Split | Flow:
     """A plan that should prove the claim. Raises GiveUpError."""
-    search = _Search(ledger, claim, budget, deadline)
+    search = _Search(ledger, claim)
     try:
         return search.plan(search.start, Method(), 0)
     except _WholeBoxError as found:
@@ -54,11 +54,12 @@ def find_plan(ledger: Ledger, claim: Claim, budget: int, deadline: Deadline) -> 
 
 
 class _Search:
-    def __init__(self, ledger: Ledger, claim: Claim, budget: int, deadline: Deadline) -> None:
-        self._ledger, self._claim, self._budget = ledger, claim, budget
-        self.start = [*claim.start, *ledger.plant.parameters]
+    def __init__(self, ledger: Ledger, claim: Node) -> None:
+        self._ledger, self._claim = ledger, claim
+        self._budget = session.terms().budget
+        self.start = [*claim.starts[0], *ledger.plant.parameters]
         self._steps = STEPS + STEPS_PER_SLICE * sum(map(len, claim.tube))
-        self._allowance = Allowance(budget * self._steps, deadline)
+        self._allowance = Allowance(self._budget * self._steps)
         self._misses: list[str] = []
 
     def plan(self, piece: Box, method: Method, depth: int) -> Split | Flow:
@@ -104,13 +105,13 @@ class _Search:
         self._try_box(max(4 * len(self._misses), FIRST_STEPS_OF_A_BOX))
 
     def _try_witness(self, run: Run) -> None:
-        if reason := find_witness(run, self._steps // SHARE_FOR_A_WITNESS, self._allowance):
+        if reason := find_witness(run, self._steps // SHARE_FOR_A_WITNESS):
             raise GiveUpError(*reason)
 
     def _try_box(self, steps: int) -> None:
         """Where the flow keeps the order of states, barriers are tight at any width."""
         work = self._budget * self._steps // SHARE_FOR_A_BOX
-        allowance = Allowance(work, self._allowance.deadline)
+        allowance = Allowance(work)
         method = Method(is_exact=True, steps=steps)
         try:
             flow = Run(self._ledger, self._claim, self.start, method, allowance).follow()

@@ -5,13 +5,14 @@ from typing import NamedTuple
 from flint import arb, arb_mat, fmpq
 
 from checker.boxes import ZERO, Box, common
-from checker.display import show, show_box
 from checker.equations.system import Mode
 from checker.flow.balls import box_of, union
 from checker.flow.chain import Flow
-from checker.flow.claim import Claim, Ledger
+from checker.flow.claim import Ledger
 from checker.flow.zonotope import Zonotope
+from checker.node import Node
 from checker.steering import tightening
+from checker.steering.display import show, show_box
 from checker.steering.effort import Allowance, OutOfWorkError, set_level
 from checker.steering.floats import LARGEST, magnitude, near, width
 from checker.steering.stepper import Stepper, stepper
@@ -66,7 +67,7 @@ class Run:
     def __init__(
         self,
         ledger: Ledger,
-        claim: Claim,
+        claim: Node,
         piece: Box,
         method: Method,
         allowance: Allowance,
@@ -92,18 +93,18 @@ class Run:
     def follow(self, block: Box | None = None) -> Flow:
         """A flow from the block, by default the piece, that proves the claim for the piece."""
         self._settings = set_level(self.method.level)
-        flow = Flow(block or self.piece, self.ledger.frames[self.claim.start_frame])
+        flow = Flow(block or self.piece, self.claim.frame)
         self._offsets = flow.offsets(self.piece)
         for j, (mode, boxes) in enumerate(zip(self.modes, self.claim.tube, strict=True)):
             length = self.ledger.plant.period / len(boxes)
             for i, stored in enumerate(boxes):
                 flow = self._cross(flow, mode, length, stored, f"tube[{j}][{i}]")
-        frame = self.ledger.frames[self.claim.post_frame]
-        if frame is None:
+        frame = self.claim.post_frame
+        if not frame.label:
             self._require(flow.set, flow.box, self.claim.post, "post", self.time)
         else:
-            image = flow.set.mapped(arb_mat(frame), flow.set.centre * 0)
-            self._require(image, box_of(image.hull.entries()), self.claim.post, "post", self.time)
+            image = flow.set.mapped(arb_mat(frame.matrix(len(self.piece))), flow.set.centre * 0)
+            self._require(image, box_of(image.hull), self.claim.post, "post", self.time)
         return flow
 
     def _cross(self, flow: Flow, mode: Mode, length: fmpq, stored: Box, label: str) -> Flow:
@@ -197,7 +198,7 @@ class Run:
         floor = LEAST_WIDTH / 256**self.method.level
         parameters = self.ledger.plant.parameters
         boxes = [[*stored, *parameters]]
-        if self.claim.post_frame is None:
+        if not self.claim.post_frame.label:
             boxes.append([*self.claim.post, *parameters])
         scales = []
         for own, *sides in zip(flow.box, *boxes, strict=True):
@@ -208,9 +209,9 @@ class Run:
     def _add_blame(self, flow: Flow, steps: Stepper, scales: list[float]) -> None:
         """The axis to cut is the one that most widens the states which act nonlinearly."""
         widths = [width(side) for side in flow.start]
-        start = [*self.claim.start, *self.ledger.plant.parameters]
+        start = [*self.claim.starts[0], *self.ledger.plant.parameters]
         for i in steps.bent_axes:
-            scale = max(scales[i], 0 if self.claim.start_frame else width(start[i]) / 2)
+            scale = max(scales[i], 0 if self.claim.frame.label else width(start[i]) / 2)
             for axis, size in enumerate(widths):
                 self.blame[axis] += abs(near(flow.set.axes[i, axis])) * size / scale
 
@@ -223,7 +224,7 @@ class Run:
 
     def _require(self, states: Zonotope, box: Box, stored: Box, label: str, time: fmpq) -> None:
         """A miss, unless the piece's own states are in the stored box at this time."""
-        own = common(box, box_of(states.outline.at(self._offsets).entries()))
+        own = common(box, box_of(states.outline.at(self._offsets)))
         for i, (low, high) in enumerate(stored):
             least, most = own[i]
             if least < low or high < most:
@@ -233,7 +234,7 @@ class Run:
                 slopes = states.axes.tolist()[i]
                 sides = zip(self.piece, slopes, strict=True)
                 self.corner = [side[(slope > 0) == (most > high)] for side, slope in sides]
-                in_frame = label == "post" and self.claim.post_frame is not None
+                in_frame = label == "post" and self.claim.post_frame.label
                 name = f"coordinate {i}" if in_frame else self.ledger.plant.states[i]
                 raise MissError(
                     f"at t = {show(time)}, {name} is enclosed in {show_box([own[i]])}, which "

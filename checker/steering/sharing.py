@@ -11,9 +11,9 @@ from typing import NamedTuple
 from flint import fmpq
 
 from checker.boxes import Box, with_side
-from checker.deadline import Deadline
 from checker.flow.chain import Flow
 from checker.flow.claim import Ledger, Split
+from checker.steering import session
 from checker.steering.effort import Allowance
 from checker.steering.floats import middle, near, width
 from checker.steering.refinement import WORTH_A_CUT
@@ -75,11 +75,11 @@ class _Task(NamedTuple):
 _Plans = dict[int, Split | Flow]  # by the number of the claim
 
 
-def prove_together(ledger: Ledger, numbers: Sequence[int], deadline: Deadline) -> None:
+def prove_together(ledger: Ledger, numbers: Sequence[int]) -> None:
     """Confirms what it can of claims that have the same pattern, slices and frames."""
-    items = [_item(n, [*ledger.claims[n].start, *ledger.plant.parameters]) for n in numbers]
+    items = [_item(n, [*ledger.claims[n].starts[0], *ledger.plant.parameters]) for n in numbers]
     slices = sum(map(len, ledger.claims[numbers[0]].tube))
-    sharing = _Sharing(ledger, Allowance(STEPS_PER_SLICE * slices * len(items), deadline))
+    sharing = _Sharing(ledger, Allowance(STEPS_PER_SLICE * slices * len(items)))
     for number, plan in sharing.plans(items, _Task(Method(is_hasty=True))).items():
         if isinstance(plan, Split):  # a whole flow has been offered already
             ledger.offer(number, plan)
@@ -127,7 +127,7 @@ class _Sharing:
         for tried, (number, piece, *_) in enumerate(items):
             if tried - len(plans) > len(plans) + PATIENCE:
                 break
-            self._allowance.deadline.check()
+            session.check_time()
             if cuts:
                 is_proved = self._ledger.proves(flow, self._ledger.claims[number], piece)
             else:

@@ -19,6 +19,7 @@ from checker.flow.field import Field
 from checker.flow.taylor import SmallGuessError
 from checker.flow.variant import Variant
 from checker.steering.floats import fraction, middle, near
+from checker.steering.paths import centre_path
 from checker.steering.spelling import formulas
 from checker.steering.steep import Situation, Steep, find_curves
 
@@ -86,7 +87,9 @@ class Stepper:
         lines, soon = self._lines(flow, length, tolerances, insist)
         field = self._field(tuple(lines))
         slopes = {self._steep[index].strips.curve.root: slope for index, slope in lines.items()}
-        expansion = Expansion(field, flow.set, length, _held(field, flow.box, soon, slopes))
+        held = _held(field, flow.box, soon, slopes)
+        path = centre_path(field, flow.set.centre, length, held)
+        expansion = Expansion(field, flow.set, length, held, path)
         defects = expansion.defect.entries()
         if not all(abs(d) <= most for d, most in zip(defects, tolerances, strict=True)):
             raise ArithmeticError("the solution changes too fast")
@@ -98,9 +101,9 @@ class Stepper:
                 break
             except SmallGuessError as error:
                 if not attempts_left:
-                    raise
-                guess = error.found.entries()
-        return after, self._errors(after, expansion)
+                    raise ArithmeticError("no bound on the errors of a step was found") from None
+                guess = error.args[0].entries()
+        return after, self._errors(expansion)
 
     def _lines(
         self, flow: Flow, length: fmpq, tolerances: list[float], insist: bool
@@ -122,9 +125,8 @@ class Stepper:
             self._fields[replaced] = Field(self.variant, curves)
         return self._fields[replaced]
 
-    def _errors(self, after: Flow, expansion: Expansion) -> Errors:
-        notes = after.last.notes
-        response, bend, moves = cast(tuple[arb_mat, arb_mat, list[arb]], notes)
+    def _errors(self, expansion: Expansion) -> Errors:
+        response, bend, moves = cast(tuple[arb_mat, arb_mat, list[arb]], expansion.notes)
         kinds = [self.variant.graph.kinds[term.place] for term in expansion.field.terms]
         gaps = [move if kind == MOVING else 0 for kind, move in zip(kinds, moves, strict=True)]
         bend += expansion.b * arb_mat(len(gaps), 1, gaps)

@@ -15,6 +15,7 @@ from checker.boxes import Interval
 from checker.equations.graph import Graph
 from checker.flow.curves import Curve, Strip
 from checker.flow.variant import Variant
+from checker.steering import session
 from checker.steering.floats import fraction, middle, near, width
 
 SHARE_OF_VARIATION = 1 / 64
@@ -163,6 +164,7 @@ class Strips:
 
     def _best(self, span: Interval) -> tuple[Strip | None, float]:
         """The thinner of the two strips that need no pieces, and how much pieces could gain."""
+        session.check_time()
         strip, excess = None, math.inf
         try:
             uncertainty = width(self.curve.value((middle(span),) * 2)) if self._is_uncertain else 0

@@ -9,7 +9,7 @@ TOP_LEVEL = 2
 """One point needs no bisection, and this level follows it to about ten digits."""
 
 
-def find_witness(run: Run, steps: int, allowance: Allowance) -> tuple[bool, str] | None:
+def find_witness(run: Run, steps: int) -> tuple[bool, str] | None:
     """Whether the claim is false, and why it cannot be confirmed; or None if no reason is found.
 
     It follows the corner that the run suspects, with all disturbances low, and then all high. The
@@ -24,13 +24,13 @@ def find_witness(run: Run, steps: int, allowance: Allowance) -> tuple[bool, str]
             label: replace(modes[label], disturbances=held) for label in set(run.claim.pattern)
         }
         point = [(value, value) for value in run.corner]
-        own = Allowance(steps, allowance.deadline)
+        own = Allowance(steps)
         probe = Run(run.ledger, run.claim, point, Method(level), own, modes)
         try:
             probe.follow()
         except MissError as miss:
             if probe.is_apart or (probe.is_stuck and (probe.time == 0 or level == TOP_LEVEL)):
-                frame = run.claim.start_frame
+                frame = run.claim.frame.label
                 where = f"from {run.corner}" + (f" in frame {frame!r}" if frame else "")
                 if held:
                     where += f" with disturbances {[value for value, _ in held.values()]}"

@@ -6,19 +6,19 @@ The kernel has by then decided that there is a failure.
 from collections.abc import Iterable
 from typing import TYPE_CHECKING
 
-from checker import limits
 from checker.boxes import Box
-from checker.display import show_box, spell
 from checker.sets.fault import Fault
 from checker.sets.frames import Frame
 from checker.sets.infinity import INFINITY, bounded
 from checker.sets.space import Space
+from checker.steering import limits
+from checker.steering.display import show, show_box
 
 if TYPE_CHECKING:
     from checker.claims.arrival import Selection
-    from checker.claims.case import Node
     from checker.claims.graph import Graph
     from checker.claims.targets import Target
+    from checker.node import Node
     from checker.reading.schema import Hold
 
 
@@ -36,7 +36,7 @@ def _beyond_rounding(gap: Box, box: Box, frame: Frame, space: Space) -> bool:
 
 def _where(frame: Frame) -> str:
     """Names the coordinates of a box, unless they are the plain states."""
-    return "" if frame.label is None else f"in frame {frame.label!r} "
+    return f"in frame {frame.label!r} " if frame.label else ""
 
 
 def missed(
@@ -44,7 +44,7 @@ def missed(
 ) -> tuple[bool, str, Box]:
     """For states of a box that no part of a cell holds, or else for readings in no region."""
     known = fault.known and _beyond_rounding(fault.box, box, frame, space)
-    holders = f"parts of stage {cell.stage!r}, cell {cell.place}" if cell else "regions"
+    holders = f"parts of stage {cell.stage!r}, cell {cell.cell}" if cell else "regions"
     return known, f"{_where(frame)}{fault.text} by the {holders}", fault.box
 
 
@@ -79,11 +79,11 @@ def cycle(graph: "Graph", target: "Target") -> Fault:
 def too_long(graph: "Graph", target: "Target", key: str) -> Fault:
     """For a time above `within` or `every`."""
     problem = graph.case.problem
-    periods = target.first if key == "within" else target.every
+    time = target.first if key == "within" else target.every
     what = {"reach": "to reach", "stay": "to settle in", "visit": "to first visit"}[target.kind]
     what = what if key == "within" else "between visits of"
-    bound = "no bound" if periods is INFINITY else f"a bound of {spell(problem.period * periods)}"
-    limit = spell(getattr(problem.objective, key))
+    bound = "no bound" if time is INFINITY else f"a bound of {show(time)}"
+    limit = show(getattr(problem.objective, key))
     text = f"the graph gives {bound} on the time {what} {target.label!r}, but `{key}` is {limit}"
     return Fault(_exact_paths(graph) and _known_late(target, target.late), text)
 
@@ -104,4 +104,4 @@ def short_run(graph: "Graph", hold: "Hold", lengths: list[int]) -> Fault:
 def detail(node: "Node | None", fault: Fault) -> str:
     """The words of a failure. A part is named here, since `cell` is the index of its cell."""
     part = "" if node is None or node.part is None else f"part {node.part}: "
-    return part + f"{show_box(fault.box)} {fault.text}".lstrip()
+    return (part + f"{show_box(fault.box)} {fault.text}".lstrip())[: limits.DETAIL]

@@ -9,7 +9,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from checker import limits
+from checker.steering import limits
 from checker.steering import effort, refinement
 from checker.steering.run import Method
 from tests.support.judging import exactly, faults, judge, one_cell

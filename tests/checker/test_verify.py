@@ -12,7 +12,7 @@ import flint
 import pytest
 
 import checker
-from checker import limits
+from checker.steering import limits
 from checker.__main__ import main
 from checker.steering import batches
 from tests.support.judging import CONFORMANCE, judge, one_cell, sample

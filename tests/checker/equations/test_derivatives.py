@@ -4,7 +4,7 @@ import mpmath
 import pytest
 from flint import arb, arb_series, fmpq
 
-from checker import limits
+from checker.steering import limits
 from checker.equations.derivatives import jacobian
 from checker.equations.program import Program
 from checker.flow.series import coefficient

@@ -6,7 +6,7 @@ import mpmath
 import pytest
 from flint import arb, ctx, fmpq
 
-from checker import limits
+from checker.steering import limits
 from checker.equations.program import Program
 from checker.equations.ranges import arb_settings, ends, shortened
 from tests.support.flows import exact, mode

@@ -10,7 +10,7 @@ from pathlib import Path
 import pytest
 
 import checker
-from checker import limits
+from checker.steering import limits
 from tests.support.judging import judge, one_cell, sample
 
 GONE = object()

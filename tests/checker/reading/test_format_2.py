@@ -5,7 +5,7 @@ import json
 import pytest
 
 import checker
-from checker import limits
+from checker.steering import limits
 from tests.support.judging import judge, sample
 from tests.support.spaces import ANY, cell, certificate, judge_exactly, part, stage
 

@@ -1,4 +1,6 @@
-"""The limits on a certificate, each far above real use. A file past one is malformed."""
+"""The limits on a certificate, each far above real use. They only bound work."""
+
+# A file past one of these is malformed.
 
 FILE_BYTES = 256 * 2**20
 CELLS = 1_000_000  # and parts

@@ -1,12 +1,10 @@
-"""Numbers and boxes as text."""
+"""Rounded numbers and boxes, for messages."""
 
 from decimal import Context, Decimal
 
 from flint import fmpq
 
-from checker import limits
 from checker.boxes import Box
-from checker.equations.syntax import exact
 from checker.sets.infinity import INFINITY
 
 
@@ -18,14 +16,9 @@ def show(number: fmpq, digits: int = 9) -> str:
 
 
 def show_box(box: Box) -> str:
-    """Rounded, side by side."""
     return " × ".join(f"[{show(low)}, {show(high)}]" for low, high in box)
 
 
-def spell(number: fmpq) -> str:
-    """Exactly: as a decimal where a short one is equal, and otherwise as a fraction."""
-    short = show(number, digits=30)
-    if short.endswith("inf"):
-        return short
-    fits = number.height_bits() < 3 * limits.DIGITS  # so that `exact` takes its exponent
-    return short if fits and exact(short) == number else str(number)
+def short_decimal(number: fmpq) -> str:
+    """A guess at a decimal that equals the number. The statement uses it only if it does."""
+    return show(number, digits=30)
