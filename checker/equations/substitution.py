@@ -9,6 +9,10 @@ from checker.equations.syntax import SIGN, exact, fold, names
 from checker.require import require
 from checker.steering import sizes
 
+_NO_VALUE = (
+    "there is no value for {!r} in {!r}. A mode must give each input that it uses; an output may "
+    "use only states and constants, and the range of an angle only constants"
+)
 Bindings = dict[str, str]  # the expression for each name
 
 
@@ -46,7 +50,7 @@ def substitute(
     def atom(token: str) -> _Written:
         """A name, or a literal. Two spellings of one number count as different trees."""
         if token.isidentifier():
-            require(token in scope, "{!r} has no value in {!r}", token, graph.text)
+            require(token in scope, _NO_VALUE, token, graph.text)
             return scope[token]
         return _Written(graph.number(exact(token)), tree(token))
 

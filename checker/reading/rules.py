@@ -40,7 +40,7 @@ def _format_1(certificate: Certificate) -> None:
     cells = [cell for stage in certificate.stages for cell in stage.cells]
     for table in [certificate, problem, goal, *certificate.stages, *cells]:
         new = NEW_KEYS & table.model_fields_set
-        require(not new, "format 2 is needed for {}", sorted(new))
+        require(not new, "{} needs format 2", sorted(new))
     require(bool(goal.visit) == (goal.reach is None), "give exactly one of visit and reach")
     require(INFINITY not in problem.sensor_error.values(), "an infinite error needs format 2")
     for stage in certificate.stages:

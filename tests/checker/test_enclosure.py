@@ -9,8 +9,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from checker.steering import limits
-from checker.steering import effort, refinement
+from checker.steering import effort, limits, refinement
 from checker.steering.run import Method
 from tests.support.judging import exactly, faults, judge, one_cell
 from tests.support.true_runs import expressions, hull, padded, runs, starts
@@ -126,7 +125,7 @@ def test_each_function_from_a_point(rate):
         ("x^2", (1, 1), 2, r"from \[1\]: at t = 0.9.*(too wide|without bound)"),
         ("log(x)^0", (-2, -1), 1, "log"),
         ("0/x", (0, 0), 1, "division"),
-        ("0*tan(x)", (1, 2), 1, "tan of"),
+        ("0*tan(x)", (1, 2), 1, r"in '0\*tan\(x\)', a division by"),
         ("0*asin(x)", (2, 2), 1, "asin"),
         ("0*sqrt(x)", (-1, -1), 1, "sqrt"),
         ("0*sqrt(d)", (0, 0), 1, "sqrt"),

@@ -8,8 +8,9 @@ from itertools import count
 import pytest
 
 import checker
-from checker import deadline
-from checker.display import show_box, spell
+from checker.statement import spell
+from checker.steering import session
+from checker.steering.display import show_box
 from tests.support.judging import sample
 from tests.support.spaces import CONFORMANCE_2, box, judge_exactly, number, sample_2
 
@@ -20,8 +21,8 @@ SAID = {
     ],
     "visits-on-time": [
         "Proved, from every state in 'A' (x in [0.1, 0.3]) or in 'B' (x in [0.7, 0.9])",
-        "  - is in 'B' (x in [0.7, 0.9]) again and again, for ever:",
-        "    first within 1.5, then at least every 3;",
+        "  - is in 'B' (x in [0.7, 0.9]) again and again, for ever: "
+        "first within 1.5, then at least every 3;",
     ],
     "rotor": [
         "  a is an angle: one turn is from -pi to pi, and readings lie there",
@@ -88,12 +89,12 @@ def test_numbers_as_text():
 @pytest.mark.parametrize("name", ["hold-across-stages", "round-obstacle", "visits-on-time"])
 def test_wherever_the_time_runs_out_the_file_is_unconfirmed(monkeypatch, name):
     def run(allowed):
-        def check(_):
+        def check():
             if next(polls) >= allowed:
-                raise deadline.OutOfTimeError("the time limit was reached")
+                raise session.OutOfTimeError("the time limit was reached")
 
         polls = count()
-        monkeypatch.setattr(deadline.Deadline, "check", check)
+        monkeypatch.setattr(session, "check_time", check)
         return checker.check_file(CONFORMANCE_2 / "valid" / f"{name}.json"), next(polls)
 
     report, polls = run(10**9)
@@ -113,10 +114,6 @@ def test_a_time_limit():
 
 @pytest.mark.parametrize("data", [b"", json.dumps(sample()).encode()], ids=["bad", "good"])
 def test_the_collector_is_left_as_it_was(data):
-    try:
-        for switch, state in [(gc.disable, False), (gc.enable, True)]:
-            switch()
-            checker.check(data)
-            assert gc.isenabled() == state
-    finally:
-        gc.enable()
+    before = gc.get_threshold()
+    checker.check(data)
+    assert gc.get_threshold() == before

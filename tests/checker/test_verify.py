@@ -12,9 +12,8 @@ import flint
 import pytest
 
 import checker
-from checker.steering import limits
 from checker.__main__ import main
-from checker.steering import batches
+from checker.steering import batches, limits
 from tests.support.judging import CONFORMANCE, judge, one_cell, sample
 
 VALID = CONFORMANCE / "valid" / "thermostat.json"
@@ -68,9 +67,9 @@ def lost(results):
         lambda results: results + results[-1:],
         lambda results: [results[0], results[0], results[2]],
         lambda results: [*results[:-1], None],
-        lambda results: [(indices, answers[:-1], []) for indices, answers, _ in results],
-        lambda results: [(indices, answers * 2, []) for indices, answers, _ in results],
-        lambda results: [(indices, [1] * len(answers), []) for indices, answers, _ in results],
+        lambda results: [(confirmed - {max(confirmed)}, []) for confirmed, _ in results],
+        lambda results: [(frozenset(range(25)), []) for _ in results],
+        lambda results: [(True, []) for _ in results],
     ],
 )
 def test_a_task_that_is_lost_or_answered_wrongly_is_no_pass(spoil):

@@ -13,7 +13,7 @@ ROUNDS = 4
 
 
 def _ends(dynamics, names, start, signals, length):
-    """Runge-Kutta runs. `signals` is by run, segment and disturbance; the result by state and run."""
+    """Runge-Kutta runs, by state and run. `signals` is by run, segment and disturbance."""
     code = [compile(text.replace("^", "**"), "rate", "eval") for text in dynamics.values()]
     x, h = np.repeat(start[:, None], len(signals), axis=1), length / SEGMENTS
 

@@ -6,17 +6,21 @@ from types import SimpleNamespace
 import numpy as np
 from flint import arb, fmpq
 
-from checker.deadline import Deadline
 from checker.equations.system import Equations
 from checker.flow.affine import AffineMap
 from checker.flow.chain import Flow
-from checker.flow.claim import Claim, Ledger, Plant
+from checker.flow.claim import Ledger, Plant
 from checker.flow.expansion import Expansion
 from checker.flow.field import Field
 from checker.flow.taylor import SmallGuessError
 from checker.flow.variant import Variant
+from checker.node import Node
+from checker.sets.frames import Frame, LeaningFrame
+from checker.steering.paths import centre_path
 from checker.steering.steep import find_curves
 from checker.steering.strips import Strips
+
+PLAIN = Frame([])
 
 
 def number(value):
@@ -35,7 +39,7 @@ def equations(dynamics, version=2, disturbances=None, parameters=None, **more):
     problem = {"definitions": {}, "modes": {"m": {}}, "outputs": []} | more
     problem |= {"states": list(dynamics), "dynamics": dynamics}
     problem |= {"parameters": ranges(parameters), "disturbances": ranges(disturbances)}
-    return Equations(SimpleNamespace(**problem), version, Deadline())
+    return Equations(SimpleNamespace(**problem), version)
 
 
 def mode(dynamics, **more):
@@ -62,33 +66,47 @@ def held(own, box, slope=0):
     return slopes | {p: (low + high) / 2 for p, (low, high) in own.signals(box, slopes).items()}
 
 
+def expanded(flow, own, length, values=None):
+    path = centre_path(own, flow.set.centre, number(length), values or {})
+    return Expansion(own, flow.set, number(length), values or {}, path)
+
+
 def stepped(flow, own, length, kept=(), slope=0):
     """One more step, with none of the steering's care."""
     if own.is_affine:
         return flow.affine(AffineMap(own, number(length), kept))
-    expansion = Expansion(own, flow.set, number(length), held(own, flow.box, slope))
+    return proved(flow, expanded(flow, own, length, held(own, flow.box, slope)), kept)
+
+
+def proved(flow, expansion, kept=(), inflation=1.25):
+    """The Taylor step, with guesses that grow until one is large enough."""
     guess = [arb(2.0**-300)] * len(flow.box)
-    for _ in range(8):
+    for _ in range(round(2 / (inflation - 1))):
         try:
             return flow.taylor(expansion, guess, kept)
         except SmallGuessError as error:
-            guess = [size.abs_upper() * 1.25 + 2.0**-300 for size in error.found.entries()]
+            guess = [size.abs_upper() * inflation + 2.0**-300 for size in error.args[0].entries()]
     raise ArithmeticError("no guess was large enough")
 
 
 def first_step(dynamics, box, length, with_curves=False, **more):
-    return stepped(Flow(exact(*box), None), field(dynamics, with_curves, **more), length)
+    return stepped(Flow(exact(*box), PLAIN), field(dynamics, with_curves, **more), length)
 
 
-def ledger(modes, start, tube, post, pattern=("m",), frames=None, framed=(None, None)):
+def frame(*rows):
+    """A frame with this matrix, or the plain states."""
+    plain = Frame([fmpq(0)] * len(rows))
+    matrix = [list(map(number, row)) for row in rows]
+    return LeaningFrame("f", matrix, plain.margins, plain) if rows else PLAIN
+
+
+def ledger(modes, start, tube, post, pattern=("m",), frames=(PLAIN, PLAIN)):
     """One claim, with a period of 1. `modes` maps labels to modes."""
     parameters = list(next(iter(modes.values())).parameters.values())
-    rows = {
-        label: [[*map(number, row)] for row in matrix] for label, matrix in (frames or {}).items()
-    }
-    plant = Plant([f"x{i}" for i in range(len(start))], fmpq(1), parameters, modes, rows)
+    plant = Plant([f"x{axis}" for axis in range(len(start))], fmpq(1), parameters, modes)
     tube = [[exact(*box) for box in slices] for slices in tube]
-    return Ledger(plant, [Claim(tuple(pattern), exact(*start), tube, exact(*post), *framed)])
+    part = Node("s", *frames, 0, tuple(pattern), (), [exact(*start)], tube, exact(*post))
+    return Ledger(plant, {0: part})
 
 
 def floats(matrix, part=arb.mid):

@@ -10,7 +10,6 @@ from flint import fmpq
 
 from checker.claims import plant
 from checker.claims.case import Case
-from checker.deadline import Deadline
 from checker.sets.infinity import INFINITY
 from tests.support.judging import judge, spelled
 
@@ -97,10 +96,10 @@ def zone_case(states, boxes, matrix=None, outputs=None, **problem):
         rows = [list(map(str, row)) for row in matrix]
         top, only["frame"] = {"frames": {"f": {"matrix": rows, "error": ["0"] * len(rows)}}}, "f"
     document = certificate(states, {"X": boxes}, {"reach": "X"}, [only], top, **problem)
-    case = Case(json.dumps(document).encode(), 1, Deadline())
+    case = Case(json.dumps(document).encode())
     return case.zone("X"), case.stage_node["s"].frame
 
 
-def space(size, budget=1):
+def space(size):
     states = [f"x{axis}" for axis in range(size)]
-    return zone_case(states, [[ANY] * size])[0].space._replace(budget=budget)
+    return zone_case(states, [[ANY] * size])[0].space

@@ -5,7 +5,7 @@ import json
 import pytest
 
 import checker
-from tests.support.drafts import ALL, cell, draft, part, spell, stage
+from tests.support.drafts import ALL, cell, draft, hop, part, report, spell, stage
 from tests.support.editing import DROP, edited
 from tests.support.judging import judge, sample
 
@@ -231,3 +231,9 @@ def test_format_1_has_no_additions(edits):
 def test_the_bytes_of_a_note(note, verdict):
     data = json.dumps(edited(rich(), {"producer/note": "HERE"})).encode()
     assert checker.check(data.replace(b'"HERE"', note)).verdict == verdict
+
+
+@pytest.mark.parametrize("high", ["1/0", "10 + 0*sqrt(-1)", "tan(pi/2)", "exp(exp(exp(100)))"])
+def test_a_range_with_an_undefined_bound(high):
+    document = hop({"a": "0"}, [(0, 1)], periodic={"a": ("0", high)})
+    assert report(document).verdict == "MALFORMED"

@@ -4,10 +4,9 @@ import mpmath
 import pytest
 from flint import arb, arb_series, fmpq
 
-from checker.steering import limits
 from checker.equations.derivatives import jacobian
 from checker.equations.program import Program
-from checker.flow.series import coefficient
+from checker.steering import limits
 from tests.support.flows import exact, field, mode
 
 NAMES = {name: getattr(mpmath, name) for name in dir(mpmath)} | {"abs": abs, "min": min, "max": max}
@@ -76,28 +75,29 @@ def test_a_power_of_zero_has_a_derivative_at_zero():
     ],
 )
 def test_a_power_of_a_constant_series_or_of_one_through_zero(text, x, series):
-    matrices = field({"x": text}).matrices
-    found = matrices.along([arb_series(x)], {}, only_rates=True)[matrices.rates[0]]
+    own = field({"x": text})
+    found = own.matrices.along([arb_series(x)], {})[own.rates[0]]
     assert list(map(float, found.coeffs())) == series
 
 
 def test_a_power_of_a_constant_ball_about_zero_is_finite():
-    matrices = field({"x": "x^2"}).matrices
-    assert matrices.along([arb_series([arb(0, 1)])], {})[matrices.rates[0]][0].is_finite()
+    own = field({"x": "x^2"})
+    assert own.matrices.along([arb_series([arb(0, 1)])], {})[own.rates[0]][0].is_finite()
 
 
 def test_a_steep_tanh_has_a_series_on_both_sides():
-    matrices = field({"x": "tanh(x)"}).matrices
+    own = field({"x": "tanh(x)"})
     for middle in (-500, 500):
-        values = matrices.along([arb_series([arb(middle, 100), 1])], {})
-        assert abs(values[matrices.rates[0]][3]) < 1e-9
+        values = own.matrices.along([arb_series([arb(middle, 100), 1])], {})
+        assert abs(values[own.rates[0]][3]) < 1e-9
 
 
 def test_a_coefficient_that_arb_has_cut_off_is_not_read_as_zero():
-    series = arb_series([1, 2, 3], prec=2)
-    assert coefficient(series, 1) == 2
-    with pytest.raises(ArithmeticError, match="too short"):
-        coefficient(series, 2)
+    matrices = field({"x": "x"}).matrices
+    values = matrices.along([arb_series([1, 2, 3], prec=2)], {})
+    assert matrices.coefficients("g", values, 1)[0, 0] == 2
+    with pytest.raises(ValueError, match="too short"):
+        matrices.coefficients("g", values, 2)
 
 
 def test_the_work_of_differentiation_is_limited(monkeypatch):

@@ -3,9 +3,10 @@
 import pytest
 from flint import fmpq
 
+from checker.equations import periodic
 from checker.equations.identities import constant_value
-from checker.equations.periodic import aperiodic_modes
 from tests.support.flows import equations, mode
+from tests.support.judging import judge, one_cell
 
 VALUES = {
     "x - x": "0",
@@ -36,7 +37,8 @@ def test_a_constant_value(text, value):
 
 def is_periodic(text, low="-pi", high="pi"):
     system = equations({"b": "0", "a": text}, parameters={"p": (1, 2)}, definitions={"T": "24"})
-    return aperiodic_modes(system, 1, low, high) == []
+    graph, ends = system.of_states([low, high], [])
+    return periodic.is_periodic(system.modes["m"], 1, graph, graph.formula("v - u", ends))
 
 
 @pytest.mark.parametrize(
@@ -80,4 +82,7 @@ def test_other_ranges(text, low, high, holds):
 
 def test_every_rate_of_every_mode_counts():
     modes = {"fine": {}, "bad": {"b": "a"}, "also fine": {"b": "cos(a)"}}
-    assert aperiodic_modes(equations({"a": "1", "b": "0"}, modes=modes), 0, "0", "2*pi") == ["bad"]
+    document = one_cell({"a": "1", "b": "0"}, [(0, 0)] * 2, 1, modes=modes, pattern=["fine"])
+    document["format"], document["problem"]["periodic"] = "switchcert/2", {"a": ["0", "2*pi"]}
+    (failure,) = judge(document).failures
+    assert (failure.claim, "'bad'" in failure.detail) == ("periodic", True)

@@ -6,9 +6,10 @@ import mpmath
 import pytest
 from flint import arb, ctx, fmpq
 
-from checker.steering import limits
 from checker.equations.program import Program
-from checker.equations.ranges import arb_settings, ends, shortened
+from checker.equations.ranges import ends, shortened
+from checker.steering import limits
+from checker.steering.session import arb_settings
 from tests.support.flows import exact, mode
 
 NAMES = {name: getattr(mpmath, name) for name in dir(mpmath)} | {"abs": abs, "min": min, "max": max}
@@ -119,11 +120,11 @@ def test_rounding_is_outward():
         assert low < 0 < high < fmpq(1, 10**2000)
     assert ends(arb(0)) == (0, 0)
     long = fmpq(3**900 + 1, 3**901)
-    low, high = shortened((long, 2 * long))
+    low, high = shortened(long, 2 * long)
     assert low < long < 2 * long < high
     assert max(low.height_bits(), high.height_bits()) < 100
-    assert shortened((fmpq(1, 3), 2 * long))[0] == fmpq(1, 3)
-    assert shortened((-long, fmpq(1, 3)))[1] == fmpq(1, 3)
+    assert shortened(fmpq(1, 3), 2 * long)[0] == fmpq(1, 3)
+    assert shortened(-long, fmpq(1, 3))[1] == fmpq(1, 3)
 
 
 def test_the_settings_of_arb_are_taken_over_and_restored():

@@ -2,14 +2,20 @@
 
 import pytest
 
-from checker.flow.barriers import Step, barrier, is_fence
+from checker.flow.barriers import Step, barrier, require_fence
 from tests.support.flows import exact, field, number
 
 
 def step(dynamics, before, sweep, length=1):
-    return Step(
-        None, field(dynamics), number(length), exact(*before), exact(*sweep), [], False, None
-    )
+    return Step(None, field(dynamics), number(length), exact(*before), exact(*sweep), [], False)
+
+
+def is_fence(own, fence):
+    try:
+        require_fence(own, fence)
+    except (ValueError, ArithmeticError):
+        return False
+    return True
 
 
 # Worked out for x' = y on [0, 1/2], from x in [0, 1], with y in the range.

@@ -1,17 +1,27 @@
 """A flow grows only by its lemmas."""
 
 import pytest
-from flint import arb, fmpq_mat
+from flint import arb
 
 from checker.flow.affine import AffineMap
 from checker.flow.chain import Flow
 from checker.flow.expansion import Expansion
 from checker.flow.field import Field
-from tests.support.flows import exact, field, first_step, float_box, number, stepped
+from tests.support.flows import (
+    PLAIN,
+    exact,
+    expanded,
+    field,
+    first_step,
+    float_box,
+    frame,
+    number,
+    stepped,
+)
 
 
 def test_a_flow_in_a_frame_starts_from_the_leaning_box():
-    flow = Flow(exact((0, 2), (4, 4)), fmpq_mat([[1, 1], [0, 2]]))
+    flow = Flow(exact((0, 2), (4, 4)), frame([1, 1], [0, 2]))
     assert float_box(flow.box).ravel() == pytest.approx([-2, 0, 2, 2], abs=1e-7)
 
 
@@ -23,8 +33,8 @@ def test_time_must_advance(length):
 
 
 def test_an_expansion_serves_only_the_set_that_it_is_about():
-    narrow, wide = Flow(exact((0, 0)), None), Flow(exact((0, 1)), None)
-    expansion = Expansion(field({"x": "x^2"}), narrow.set, number("1/8"), {})
+    narrow, wide = Flow(exact((0, 0)), PLAIN), Flow(exact((0, 1)), PLAIN)
+    expansion = expanded(narrow, field({"x": "x^2"}), "1/8")
     with pytest.raises(ValueError, match="another set"):
         wide.taylor(expansion, [arb(1)], ())
 
@@ -33,12 +43,13 @@ def test_a_lookalike_is_no_lemma():
     def twin(kind):
         return type("Twin", (kind,), {})
 
-    flow, linear, bent = Flow(exact((0, 0)), None), field({"x": "1"}), field({"x": "x^2"})
+    flow, linear, bent = Flow(exact((0, 0)), PLAIN), field({"x": "1"}), field({"x": "x^2"})
+    path = [flow.set.centre]
     attempts = [
         lambda: flow.affine(twin(AffineMap)(linear, number(1), ())),
-        lambda: flow.taylor(twin(Expansion)(bent, flow.set, number(1), {}), [arb(1)], ()),
+        lambda: flow.taylor(twin(Expansion)(bent, flow.set, number(1), {}, path), [arb(1)], ()),
         lambda: AffineMap(twin(Field)(linear.variant, []), number(1), ()),
-        lambda: Expansion(twin(Field)(bent.variant, []), flow.set, number(1), {}),
+        lambda: Expansion(twin(Field)(bent.variant, []), flow.set, number(1), {}, path),
         lambda: Field(twin(type(bent.variant))(bent.variant.mode, {}, []), []),
     ]
     for attempt in attempts:
@@ -50,7 +61,7 @@ def test_a_lookalike_is_no_lemma():
 def test_only_fractions_are_taken_as_exact(inexact):
     flow = first_step({"x": "1"}, [(0, 0)], 1)
     attempts = [
-        lambda: Flow([(inexact, inexact)], None),
+        lambda: Flow([(inexact, inexact)], PLAIN),
         lambda: AffineMap(flow.last.field, inexact, ()),
         lambda: flow.barred(0, inexact, number(0)),
         lambda: flow.barred(0, number(0), inexact),
@@ -75,7 +86,7 @@ def test_a_fence_cuts_the_step_and_its_end_only_if_it_is_one():
     fenced = flow.fenced(exact((0, 1)))
     assert (fenced.last.sweep, fenced.box) == (exact((0, 1)), exact((0, 1)))
     assert float_box([(fenced.boxed(0).set.hull[0, 0].upper(),) * 2])[0, 0] == pytest.approx(1)
-    with pytest.raises(ValueError, match="no fence"):
+    with pytest.raises(ValueError, match="outside the fence"):
         flow.fenced(exact((0, "0.99")))
 
 

@@ -6,14 +6,14 @@ import pytest
 
 from checker.flow.chain import Flow
 from checker.flow.claim import Split
-from tests.support.flows import exact, field_of, ledger, mode, number, stepped
+from tests.support.flows import PLAIN, exact, field_of, frame, ledger, mode, number, stepped
 
 UP, DOWN = mode({"x": "1"}), mode({"x": "-1"})
 MODES = {"up": UP, "down": DOWN}
 WIDE = [(-9, 9)]
 
 
-def flow(start, *steps, frame=None, defined=True):
+def flow(start, *steps, frame=PLAIN, defined=True):
     own = Flow(exact(*start), frame)
     for which, length in steps:
         own = stepped(own, field_of(which), length)
@@ -30,10 +30,9 @@ STEPS = [(UP, "1/2"), (UP, "1/4"), (UP, "1/4"), (DOWN, 1)]
 
 def test_a_flow_that_fits_confirms_the_claim():
     own = there_and_back()
-    assert own.confirmed() == [False]
+    assert not own.confirmed()
     assert own.offer(0, flow([(0, 1)], *STEPS))
-    own.confirmed()[0] = False  # that is a copy
-    assert own.confirmed() == [True]
+    assert own.confirmed() == {0}
 
 
 @pytest.mark.parametrize(
@@ -54,7 +53,7 @@ def test_a_flow_that_fits_confirms_the_claim():
 def test_the_steps_must_be_those_of_the_pattern_and_fill_its_slices(steps):
     own = there_and_back()
     assert not own.offer(0, flow([(0, 1)], *steps))
-    assert own.confirmed() == [False]
+    assert not own.confirmed()
 
 
 def test_each_step_must_be_shown_to_be_defined():
@@ -111,8 +110,9 @@ def test_a_split_needs_both_halves():
         (half("1/4", 1), half(0, "1/4")),
     ]:
         assert not there_and_back().offer(0, Split(0, at, below, above))
-    for beyond in (-1, 2):  # one half is empty, and the other more than the whole
-        assert not there_and_back().offer(0, Split(0, number(beyond), *[half("1/4", "3/4")] * 2))
+    for beyond in (-1, 0, 1, 2):
+        with pytest.raises(ValueError, match="not inside"):
+            there_and_back().offer(0, Split(0, number(beyond), *[half(-9, 9)] * 2))
 
 
 def test_the_parameters_are_part_of_the_start():
@@ -130,23 +130,18 @@ def test_a_flow_under_narrower_disturbances_proves_nothing():
 
 def test_frames_of_the_start_and_of_the_post():
     own = mode({"x": "p", "y": "0"}, parameters={"p": (1, 1)})
-    frames = {"sum": [[1, 1], [0, 1]], "double": [[2, 2], [0, 1]]}
+    summed, doubled = frame([1, 1], [0, 1]), frame([2, 2], [0, 1])
     start = [(0, 1), (0, 4)]
 
-    def framed(low, high):
-        post = [(low, high), (-9, 9)]
-        return ledger(
-            {"m": own}, start, [[WIDE * 2]], post, frames=frames, framed=("sum", "double")
-        )
+    def offer(post, start_frame):
+        to = ledger({"m": own}, start, [[WIDE * 2]], [post, (-9, 9)], frames=(summed, doubled))
+        return to.offer(0, flow([*start, (1, 1)], (own, 1), frame=start_frame))
 
-    def offer(to, frame):
-        return to.offer(0, flow([*start, (1, 1)], (own, 1), frame=to.frames[frame]))
-
-    assert offer(framed(1.99, 4.01), "sum")
-    assert not offer(framed(2.01, 9), "sum")
-    assert not offer(framed(-9, 3.99), "sum")
-    assert not offer(framed(-99, 99), "double")
-    assert not offer(framed(-99, 99), None)
+    assert offer((1.99, 4.01), summed)
+    assert not offer((2.01, 9), summed)
+    assert not offer((-9, 3.99), summed)
+    assert not offer((-99, 99), doubled)
+    assert not offer((-99, 99), PLAIN)
 
 
 def test_only_a_real_flow_counts():
@@ -154,4 +149,4 @@ def test_only_a_real_flow_counts():
         pass
 
     with pytest.raises(TypeError):
-        there_and_back().offer(0, Lookalike(exact((0, 1)), None))
+        there_and_back().offer(0, Lookalike(exact((0, 1)), PLAIN))

@@ -4,7 +4,7 @@ from checker.flow.chain import Flow
 from checker.flow.field import Field
 from checker.flow.variant import Variant
 from checker.steering.spelling import formulas
-from tests.support.flows import exact, float_box, mode, stepped
+from tests.support.flows import PLAIN, exact, float_box, mode, stepped
 
 
 def rate(own, spelling, *box):
@@ -44,7 +44,7 @@ def test_a_variable_keeps_its_place_whatever_formula_is_offered():
 def test_what_a_formula_cancels_must_still_be_defined():
     own = mode({"x": "x/x"})
     variant = Variant(own, {own.rates[0]: "1"}, [])
-    flow = stepped(Flow(exact((-1, 1)), None), Field(variant, []), 1)
+    flow = stepped(Flow(exact((-1, 1)), PLAIN), Field(variant, []), 1)
     with pytest.raises(ArithmeticError, match="division"):
         flow.defined()
 
@@ -52,6 +52,6 @@ def test_what_a_formula_cancels_must_still_be_defined():
 def test_narrower_parameters_serve_only_a_flow_that_starts_within_them():
     own = mode({"x": "p"}, parameters={"p": (0, 2)})
     narrow = Field(Variant(own, {}, exact((0, 1))), [])
-    stepped(Flow(exact((0, 0), (0, 1)), None), narrow, 1)
+    stepped(Flow(exact((0, 0), (0, 1)), PLAIN), narrow, 1)
     with pytest.raises(ValueError, match="other parameters"):
-        stepped(Flow(exact((0, 0), (0, "1.001")), None), narrow, 1)
+        stepped(Flow(exact((0, 0), (0, "1.001")), PLAIN), narrow, 1)

@@ -6,7 +6,7 @@ import random
 import pytest
 from flint import fmpq
 
-from checker.boxes import hull, within
+from checker.boxes import enclosing, within
 from checker.sets.angles import Angle, aligned, shifted
 from checker.sets.frames import Frame, LeaningFrame, span
 from checker.sets.infinity import INFINITY
@@ -68,7 +68,10 @@ def test_a_frame_gives_the_hull_of_the_corners():
         corners = list(itertools.product(*sides))
         forth = [[(2 * x - y,) * 2, (x + 3 * y,) * 2] for x, y in corners]
         back = [[((3 * u + v) / 7,) * 2, ((2 * v - u) / 7,) * 2] for u, v in corners]
-        assert (frame.from_plain(sides), frame.to_plain(sides)) == (hull(forth), hull(back))
+        assert (frame.from_plain(sides), frame.to_plain(sides)) == (
+            enclosing(forth),
+            enclosing(back),
+        )
         assert span(frame.form(rows[1]), sides, fmpq(5)) == (sides[1][0] + 5, sides[1][1] + 5)
 
 

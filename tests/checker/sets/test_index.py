@@ -4,8 +4,7 @@ import random
 
 import pytest
 
-from checker.boxes import hull, meets
-from checker.deadline import Deadline, OutOfTimeError
+from checker.boxes import enclosing, meets
 from checker.sets.index import Index
 from checker.sets.partition import partition
 from checker.steering import grouping
@@ -22,7 +21,7 @@ def test_exactly_the_boxes_that_meet_are_found(monkeypatch, count, steering):
         monkeypatch.setattr(grouping, "neighbours", lambda entries: rng.choices("ab", k=count))
     for size in (1, 2, 3):
         boxes = [box(*random_box(rng, size)) for _ in range(count)]
-        index = Index([(b, i) for i, b in enumerate(boxes)], Deadline())
+        index = Index([(b, i) for i, b in enumerate(boxes)])
         for _ in range(15):
             query = box(*random_box(rng, size, 5))
             inside = points(query)
@@ -33,11 +32,11 @@ def test_exactly_the_boxes_that_meet_are_found(monkeypatch, count, steering):
 
 def test_unbounded_boxes_and_gaps_that_no_double_can_see():
     boxes = [box(("-inf", 1)), box((1, 2)), box(("2.000000000000000000000001", "inf"))]
-    index = Index([(b, i) for i, b in enumerate(boxes)], Deadline())
+    index = Index([(b, i) for i, b in enumerate(boxes)])
     assert sorted(index.meeting(box(ANY))) == [0, 1, 2]
     assert index.meeting(box((2, 2))) == [1]
     assert index.meeting(box(("1e900", "1e900"))) == [2]
-    assert hull(boxes) == box(ANY)
+    assert enclosing(boxes) == box(ANY)
 
 
 def test_a_partition_loses_nothing():
@@ -45,8 +44,3 @@ def test_a_partition_loses_nothing():
     for labels in ([1], [1, 2, 3]):
         with pytest.raises(ValueError, match="zip"):
             partition("ab", labels)
-
-
-def test_building_one_minds_the_time():
-    with pytest.raises(OutOfTimeError):
-        Index([(box((0, 1)), 0)], Deadline(0))

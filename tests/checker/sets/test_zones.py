@@ -5,7 +5,7 @@ import random
 
 import pytest
 
-from checker.equations.ranges import arb_settings
+from checker.steering.session import arb_settings
 from tests.support.spaces import ANY, box, points, random_box, zone_case
 
 TURNED = [[1, 1], [-1, 1]]

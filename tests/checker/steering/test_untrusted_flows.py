@@ -17,8 +17,10 @@ from checker.flow.curves import Curve, Strip
 from checker.flow.expansion import Expansion
 from checker.flow.field import Field
 from checker.flow.variant import Variant
+from checker.sets.fault import Fault
 from checker.steering import batches, enclosures
-from tests.support.flows import field_of, stepped
+from checker.steering.paths import centre_path
+from tests.support.flows import PLAIN, field_of, stepped
 
 TESTS = Path(__file__).parents[2]
 FORGED = sorted(TESTS.glob("conformance*/forged/*.json"))
@@ -58,8 +60,10 @@ class Random:
             flow = flow.affine(AffineMap(field, length, kept))
         else:
             held = {place: self.fraction() / 100 for place in range(len(field.g.nodes))}
+            path = centre_path(field, flow.set.centre, length, held)
+            path[-1] *= self.rng.choice([1, 0, -3])
             guess = [arb(self.rng.choice([1e-3, 0.03, 1]))] * len(flow.box)
-            flow = flow.taylor(Expansion(field, flow.set, length, held), guess, kept)
+            flow = flow.taylor(Expansion(field, flow.set, length, held, path), guess, kept)
         axis = self.rng.randrange(-1, len(flow.box))
         for lemma in [
             lambda f: f.barred(axis, self.fraction(), self.fraction()),
@@ -76,7 +80,7 @@ class Random:
         if self.rng.random() < 0.2:
             axis, halves = self.rng.randrange(len(start)), [self.plan(ledger, claim, start)] * 2
             return Split(axis, self.fraction(), *halves)
-        flow = Flow(start, ledger.frames[claim.start_frame])
+        flow = Flow(start, claim.frame)
         for label, boxes in zip(claim.pattern, claim.tube, strict=True):
             field, count = self.field(ledger.plant.modes[label]), self.rng.choice([1, 4])
             for _ in range(count * len(boxes)):
@@ -94,7 +98,7 @@ class Hostile:
         def follow(
             start=start, change=lambda mode: mode, share=1, finish=Flow.defined, framed=True
         ):
-            flow = Flow(start, ledger.frames[claim.start_frame] if framed else None)
+            flow = Flow(start, claim.frame if framed else PLAIN)
             for label, boxes in zip(claim.pattern, claim.tube, strict=True):
                 field = field_of(change(ledger.plant.modes[label]))
                 for _ in range(8 * len(boxes)):
@@ -124,7 +128,7 @@ class Hostile:
             lambda: follow(finish=lambda flow: flow),
             lambda: follow(finish=fenced),
             lambda: follow(framed=False),
-            lambda: Flow(start, None),
+            lambda: Flow(start, claim.frame),
             lambda: Split(0, centre[0][0], follow(centre), follow(centre)),
             lambda: Split(-1, centre[-1][0], follow(), None),
             lambda: True,
@@ -135,15 +139,15 @@ def steered_by(steering, monkeypatch):
     """The steering tries the claims that an honest one fails on, and then says that all is well."""
     honest = enclosures.prove
 
-    def prove(ledger, budget, deadline):
-        numbers = range(len(ledger.claims))
+    def prove(ledger, terms):
+        numbers = list(ledger.claims)
         for number in {*numbers[:MOST_CLAIMS], *numbers[-MOST_CLAIMS:]}:
             claim = ledger.claims[number]
-            for plan in steering.plans(ledger, claim, [*claim.start, *ledger.plant.parameters]):
+            for plan in steering.plans(ledger, claim, [*claim.starts[0], *ledger.plant.parameters]):
                 with suppress(*ANYTHING):
                     ledger.offer(number, plan())
         if len(numbers) > 2 * MOST_CLAIMS:
-            honest(ledger, budget, deadline)
+            honest(ledger, terms)
         return []
 
     monkeypatch.setattr(enclosures, "prove", prove)
@@ -177,7 +181,9 @@ def test_a_claim_that_is_in_no_task_is_not_confirmed(monkeypatch, plan):
     assert checker.check_file(TRUE).verdict == "REJECTED"
 
 
-@pytest.mark.parametrize("excuses", [[], None, True, [(0, False, "VERIFIED")], [(9, True, "")]])
+@pytest.mark.parametrize(
+    "excuses", [[], None, True, [(0, Fault(False, "VERIFIED"))], [(0, None)], [(9, 9)]]
+)
 def test_what_steering_says_confirms_nothing(monkeypatch, excuses):
     monkeypatch.setattr(enclosures, "prove", lambda *_: excuses)
     assert checker.check_file(TRUE).verdict == "REJECTED"
@@ -197,6 +203,8 @@ def test_steering_reaches_the_kernel_only_by_calls(path):
             assert node.func.id not in REFLECTION
         if isinstance(node, ast.Attribute) and ast.unparse(node.value) not in ("self", "ctx"):
             assert not isinstance(node.ctx, ast.Store | ast.Del), ast.unparse(node)
-            assert node.attr in ("_replace", "__getitem__") or not node.attr.startswith("_")
+            assert node.attr in ("_replace", "__getitem__", "__init__") or not node.attr.startswith(
+                "_"
+            )
         if isinstance(node, ast.ImportFrom):
             assert not any(name.name.startswith("_") for name in node.names)

@@ -44,7 +44,7 @@ def no_enclosures(monkeypatch):
 
 
 def steer_at_random(monkeypatch, rng):
-    def guide(given, _):
+    def guide(given):
         def prove(box, _):
             names = range(len(given) or 1)
             joins = [(*rng.choices(names, k=2), rng.randrange(len(box)), rng.choice(names))]
