@@ -44,7 +44,7 @@ bench: $(VENV)/installed-dev  ## The speed table and the paper's Table 1.
 	$(BIN)/python -m benchmarks.searches
 
 mutants: $(VENV)/installed-dev  ## Mutation testing of the checker.
-	$(BIN)/python tools/mutants.py
+	$(BIN)/python -m tools.mutants --jobs 2
 
 clean:
 	rm -rf $(VENV)

@@ -9,9 +9,9 @@ import pytest
 
 import checker
 from checker.statement import spell
-from checker.steering import session
+from checker.steering import display, session
 from checker.steering.display import show_box
-from tests.support.judging import sample
+from tests.support.judging import one_cell, sample
 from tests.support.spaces import CONFORMANCE_2, box, judge_exactly, number, sample_2
 
 SAID = {
@@ -27,6 +27,7 @@ SAID = {
     "rotor": [
         "  a is an angle: one turn is from -pi to pi, and readings lie there",
         "  An angle in a zone counts with all its shifts by whole turns.",
+        "  An output is taken at the angle wrapped into its range.",
     ],
     "round-obstacle": ["  - never touches 'O' (g in [0, 0.9]), between samples too;"],
     "unmeasured-state": ["  z is not measured: its reading may be anything."],
@@ -117,3 +118,13 @@ def test_the_collector_is_left_as_it_was(data):
     before = gc.get_threshold()
     checker.check(data)
     assert gc.get_threshold() == before
+
+
+def test_a_mode_without_entries_of_its_own():
+    assert "  mode 'm': as above" in judge_exactly(one_cell({"x": "0"}, [(0, 1)], 1)).text()
+
+
+@pytest.mark.parametrize("offered", ["1_0", "\n10", "9.99"])
+def test_a_spelling_from_steering_must_be_plain_and_equal(monkeypatch, offered):
+    monkeypatch.setattr(display, "short_decimal", lambda _: offered)
+    assert spell(number(10)) == "10"

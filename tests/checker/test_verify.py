@@ -230,6 +230,13 @@ def test_a_flag_below_one_is_a_usage_error(monkeypatch, capsys, flag):
         run(monkeypatch, capsys, VALID, flag, 0)
 
 
+def test_a_time_limit_must_be_above_zero(monkeypatch, capsys):
+    assert run(monkeypatch, capsys, VALID, "--time-limit", 1e-12)[0] == 1
+    for limit in (0, -1, "nan"):
+        with pytest.raises(SystemExit, match="2"):
+            run(monkeypatch, capsys, VALID, "--time-limit", limit)
+
+
 @pytest.mark.filterwarnings("ignore:.*found in sys.modules")
 def test_the_exit_code_reaches_the_shell(monkeypatch):
     monkeypatch.setattr(sys, "argv", ["checker", str(FORGED)])

@@ -87,7 +87,7 @@ class Suite:
         self._is_trial = False
 
     def open(self, is_wanted: Callable[[str], bool], work: Callable[[], None]) -> int:
-        """Surveys the wanted tests, then calls `work`, which may hold trials. 0 if all went well."""
+        """Surveys the wanted tests, then calls `work` to hold trials. Gives pytest's exit code."""
 
         def use(tests: Tests) -> None:
             self._tests = tests
@@ -144,6 +144,9 @@ class Suite:
             os._exit(_PASSED)
 
         self._is_trial = True
+        silence = os.open(os.devnull, os.O_WRONLY)  # for what a mutant says as it crashes
+        for stream in (sys.__stdout__, sys.__stderr__):
+            os.dup2(silence, stream.fileno())
         resource.setrlimit(resource.RLIMIT_AS, (MEMORY, MEMORY))
         loading.serve(module)
         if function != TOP:

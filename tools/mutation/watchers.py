@@ -21,8 +21,8 @@ _ALSO = {
     "sets": ["claims/", "reading/", "flow/test_claim", "flow/test_chain"],
 }
 # The same for the modules that are in no package.
-_OF_THE_REST = ["test_statement", "test_verify", "test_start", "claims/", "reading/", "sets/"]
-_OF_THE_REST += ["flow/test_claim", "flow/test_chain", "flow/test_barriers"]
+_OF_THE_REST = ["test_boxes", "test_start", "test_statement", "test_verify", "claims/", "reading/"]
+_OF_THE_REST += ["sets/", "flow/test_claim", "flow/test_chain", "flow/test_barriers"]
 
 # Tests that start another Python, which has no mutant.
 _LEFT_OUT = ["hostile", "two_processes", "depend_on_the_executor"]

@@ -4,7 +4,7 @@ import random
 
 import pytest
 
-from checker.steering import grouping
+from checker.steering import cuts, grouping
 from tests.support.spaces import ANY, cell, certificate, failed, judge_exactly, part, stage
 
 TURN = 6
@@ -111,3 +111,21 @@ def test_the_failures_of_one_claim_are_bounded():
     stages = [stage("s", [[(0, 1)]], cell([(0, 1)], "s", *parts))]
     document = certificate("x", {"X": [[(0, 1)]]}, {"safe": "X"}, stages)
     assert [f.claim for f in judge_exactly(document).failures] == ["post"] * 20 + ["safe"] * 20
+
+
+RADIUS = {"definitions": {"g": "x^2 + y^2"}, "outputs": ["g"]}
+NO_STATE = [(-5, 5), (-5, 5), (-2, -1)]
+
+
+def test_an_empty_box_of_a_start_zone_does_not_excuse_another():
+    zone = [NO_STATE, [(-5, 5), (-5, 5), (0, 9)]]
+    assert failed(starting(zone, [[(-1, 1)] * 2], **RADIUS)) == {("start", "false")}
+
+
+@pytest.mark.parametrize(("bounds", "warned"), [(ANY, False), ((0, 9), True)])
+def test_if_the_search_for_a_state_breaks_only_a_plain_box_spares_the_warning(
+    monkeypatch, bounds, warned
+):
+    monkeypatch.setattr(cuts, "likely_state", lambda zone: [1 / 0])
+    report = judge_exactly(starting([NO_STATE, [(0, 1), (0, 1), bounds]], [[ANY, ANY]], **RADIUS))
+    assert (report.verdict, "WARNING" in report.text()) == ("VERIFIED", warned)

@@ -7,6 +7,7 @@ import pytest
 
 from checker.claims.graph import components
 from checker.claims.switching import runs
+from tests.support.judging import one_cell
 from tests.support.spaces import ANY, cell, certificate, failed, judge_exactly, part, stage
 
 END = 9
@@ -45,7 +46,9 @@ LINGER = {0: ("a", [0, 1]), 1: ("aa", [2]), 2: ("a", [2])}
         (RING, {"stay": "G"}, [1, 2, 3], {"stay": "1"}),
         (RING, {"stay": "G"}, [0, 1, 2, 3], {"stay": "0"}),
         ({**LINGER, 0: ("a", [1])}, {"stay": "G"}, [0, 2], {"stay": "3"}),
+        ({0: ("a", [1]), 1: ("a", [2]), 2: ("a", [2])}, {"stay": "G"}, [0, 2], {"stay": "2"}),
         (LINGER, {"stay": "G"}, [0, 2], {}),
+        (LINGER | {0: ("a", [3]), 3: ("a", [0, 1])}, {"stay": "G"}, [0, 2, 3], {}),
         (LINGER, {"safe": "S"}, [0], {}),
     ],
 )
@@ -110,6 +113,12 @@ def hold(modes, periods):
 
 JOINS = {0: ("bba", [1, 2]), 1: ("aa", [2]), 2: ("a", [3]), 3: ("abb", [0]), 5: ("cac", [0])}
 
+FORK_TO_IDLE = {0: ("c", [1, 2]), 4: ("c", [4])}
+# Place 3 is reached with a short run in progress, and with a long one.
+TWO_AGES = FORK_TO_IDLE | {1: ("ba", [3]), 2: ("baaa", [3]), 3: ("ac", [4])}
+# The longer run leads to place 3 again, and then to place 4, which ends it too early.
+SEEN_FIRST = FORK_TO_IDLE | {1: ("baaa", [3]), 2: ("baaaa", [3, 4]), 3: ("aaaac", [4])}
+
 
 @pytest.mark.parametrize(
     ("moves", "rules", "holds"),
@@ -122,9 +131,14 @@ JOINS = {0: ("bba", [1, 2]), 1: ("aa", [2]), 2: ("a", [3]), 3: ("abb", [0]), 5: 
         ({0: ("a", [0, 1]), 1: ("b", [1])}, {"hold": [hold("a", 2)]}, False),
         ({0: ("b", [1]), 1: ("a", [1])}, {"hold": [hold("a", 10**900)]}, True),
         ({0: ("b", [1, 2]), 1: ("a", [2]), 2: ("b", [2])}, {"hold": [hold("a", 2)]}, False),
+        (TWO_AGES, {"hold": [hold("a", 2)]}, True),
+        (TWO_AGES, {"hold": [hold("a", 3)]}, False),
+        (SEEN_FIRST, {"hold": [hold("a", 4)]}, True),
+        (SEEN_FIRST, {"hold": [hold("a", 5)]}, False),
         ({0: ("ba", [END])}, {"hold": [hold("a", 5)]}, True),
         (JOINS, {"forbid": [["c", "a"], ["a", "c"], ["c", "b"]]}, True),
         (JOINS, {"forbid": [["b", "a"]]}, False),
+        ({0: ("a", [1]), 1: ("b", [1])}, {"forbid": [["a", "b"]]}, False),
         ({0: ("ab", [0])}, {"forbid": [["a", "a"], ["b", "b"]]}, True),
         ({0: ("ab", [0])}, {"forbid": [["b", "a"]]}, False),
         ({0: ("aba", [0])}, {"forbid": [["a", "a"]]}, False),
@@ -176,3 +190,16 @@ def test_the_components_are_those_of_an_ordinary_graph_and_come_after_their_succ
         for component in found:
             seen |= component
             assert all(seen.issuperset(successors[node]) for node in component)
+
+
+def test_in_format_1_every_cell_of_a_stage_counts_for_the_time():
+    document = one_cell({"x": "0"}, [(0, 1)], 1)
+    distant = one_cell({"x": "0"}, [(5, 6)], 1, periods=3)
+    document["stages"][0]["cells"] += distant["stages"][0]["cells"]
+    assert judge_exactly(document).times == {"reach": "3"}
+
+
+def test_a_rate_that_is_not_shown_to_be_periodic_is_not_called_false():
+    keys = {"dynamics": {"x": "sin(x)^2"}, "periodic": {"x": ["0", "pi"]}}
+    document = certificate("x", {"X": [[ANY]]}, {"reach": "X"}, [stage("s", [[ANY]])], **keys)
+    assert failed(document) == {("periodic", "unconfirmed")}

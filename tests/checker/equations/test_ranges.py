@@ -91,7 +91,8 @@ def test_the_sign_of_zero_is_anything_between(side, signs):
 def test_only_a_constant_power_above_zero_is_defined_at_zero_and_only_in_format_2():
     (side,) = exact((0, 1))
     assert range_of("x^0.5", side) == (0, 1)
-    for text, version in [("x^0.5", 1), ("x^(0.5 + 0*x)", 2), ("x^(pi - pi)", 2), ("x^sign(1)", 2)]:
+    exponents = ["(0.5 + 0*x)", "(pi - pi)", "abs(pi - pi)", "sign(1)"]
+    for text, version in [("x^0.5", 1), *((f"x^{exponent}", 2) for exponent in exponents)]:
         with pytest.raises(ArithmeticError, match="real power"):
             range_of(text, side, version=version)
 

@@ -42,6 +42,7 @@ def test_an_affine_output_with_rational_numbers_is_known_exactly():
 
 
 def test_the_range_of_an_output_reads_only_its_own_states():
+    assert output("exp(y)").axes == [1]
     square = output("y^2")
     assert (square.axes, square.range([None, *exact((-1, 2))])) == ([1], (0, 4))
     with pytest.raises(ArithmeticError):
@@ -69,3 +70,9 @@ def test_a_constant():
 def test_format_1_has_no_sign_even_where_it_is_not_used():
     with pytest.raises(ValueError, match="format 1 has no sign"):
         equations({"x": "0"}, version=1, definitions={"unused": "sign(x)"})
+
+
+@pytest.mark.parametrize("exponent", ["0^0*10001", "0^2 + 10001"])
+def test_a_power_of_zero_is_folded_like_any_other(exponent):
+    with pytest.raises(ValueError, match="exponent is too large"):
+        mode({"x": f"x^({exponent})"})

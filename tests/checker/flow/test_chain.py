@@ -1,12 +1,13 @@
 """A flow grows only by its lemmas."""
 
 import pytest
-from flint import arb
+from flint import arb, arb_mat
 
 from checker.flow.affine import AffineMap
 from checker.flow.chain import Flow
 from checker.flow.expansion import Expansion
 from checker.flow.field import Field
+from checker.require import exact_box
 from tests.support.flows import (
     PLAIN,
     exact,
@@ -66,6 +67,7 @@ def test_only_fractions_are_taken_as_exact(inexact):
         lambda: flow.barred(0, inexact, number(0)),
         lambda: flow.barred(0, number(0), inexact),
         lambda: flow.fenced([(-9, inexact)]),
+        lambda: exact_box([(inexact, 9)]),
     ]
     for attempt in attempts:
         with pytest.raises(TypeError):
@@ -107,3 +109,26 @@ def test_a_step_that_passes_the_edge_of_a_domain_is_not_defined():
     flow = first_step({"x": "-1 - sqrt(x)"}, [(0, "1/4")], "1/16", with_curves=True)
     with pytest.raises(ArithmeticError, match="sqrt of"):
         flow.barred(0, number(0), number(0)).defined()
+
+
+def test_an_axis_is_a_plain_integer():
+    flow = first_step({"x": "1"}, [(0, 0)], 1)
+    with pytest.raises(TypeError):
+        flow.barred(False, number(0), number(0))
+    with pytest.raises(TypeError):
+        flow.boxed(False)
+
+
+def test_an_expansion_takes_only_fractions():
+    flow, own = Flow(exact((0, 1)), PLAIN), field({"x": "abs(x)"})
+    (term,) = own.terms
+    for length, value in [(0.5, number(0)), (number(1), 0.5)]:
+        values = dict.fromkeys([term.signal, term.slope], value)
+        with pytest.raises(TypeError):
+            Expansion(own, flow.set, length, values, [flow.set.centre])
+
+
+def test_a_path_has_an_entry_for_each_state():
+    flow = Flow(exact((0, 1)), PLAIN)
+    with pytest.raises(ValueError, match="longer"):
+        Expansion(field({"x": "x^2"}), flow.set, number(1), {}, [arb_mat(2, 1)])

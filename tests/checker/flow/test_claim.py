@@ -150,3 +150,8 @@ def test_only_a_real_flow_counts():
 
     with pytest.raises(TypeError):
         there_and_back().offer(0, Lookalike(exact((0, 1)), PLAIN))
+
+
+def test_the_index_of_a_claim_is_a_plain_integer():
+    with pytest.raises(TypeError):
+        there_and_back().offer(False, flow([(0, 1)], *STEPS))

@@ -122,3 +122,23 @@ def test_the_pivot_comes_before_the_root(pivot):
 def test_a_field_takes_only_curves_of_its_own_variant():
     with pytest.raises(ValueError, match="another variant"):
         Field(variant("x^2"), [curve("x^2")])
+
+
+def test_only_a_real_curve_between_plain_places_counts():
+    class Lookalike(Curve):
+        pass
+
+    class Place(int):
+        pass
+
+    own = variant("x^2")
+    root = own.rates[0]
+    attempts = [
+        lambda: Curve(own, Place(root), 0, None),
+        lambda: Curve(own, root, Place(0), None),
+        lambda: Strip(Lookalike(own, root, 0, None), *exact((0, 1)), None),
+        lambda: Field(own, [Lookalike(own, root, 0, None)]),
+    ]
+    for attempt in attempts:
+        with pytest.raises(TypeError):
+            attempt()

@@ -304,3 +304,23 @@ def test_random_plants(dynamics, box, length, switch, precision, order, with_cur
     except (ArithmeticError, ValueError):
         assume(False)
     assert_holds(flow, *runs(dynamics, starts(box, 2), length, D, switch))
+
+
+@pytest.mark.parametrize("sign", [1, -1])
+def test_the_response_must_be_inside_its_guess_on_both_sides(sign):
+    # The path stands still, so the response is the whole motion: about 1/8, up or down.
+    flow, own = Flow(exact((0, 0)), PLAIN), field({"x": f"{sign} + x^2"})
+    expansion = Expansion(own, flow.set, number("1/8"), {}, [flow.set.centre])
+    with pytest.raises(SmallGuessError):
+        flow.taylor(expansion, [arb(0.12)], ())
+
+
+@pytest.mark.parametrize("degree", [3, 4, 6, 8])
+def test_the_control_points_hold_a_high_power_of_time(degree):
+    ctx.cap = degree + 1
+    flow = Flow(exact((0, 0)), PLAIN)
+    path = [vector([arb(int(k == degree))]) for k in range(1, degree + 1)]
+    controls = Expansion(field({"x": "x^2"}), flow.set, number(1), {}, path).controls
+    first, middle, last = (control.hull[0, 0] for control in controls)
+    for t in map(arb, (0.25, 0.5, 0.9375)):
+        assert ((1 - t) ** 2 * first + 2 * t * (1 - t) * middle + t**2 * last).contains(t**degree)

@@ -55,3 +55,17 @@ def test_narrower_parameters_serve_only_a_flow_that_starts_within_them():
     stepped(Flow(exact((0, 0), (0, 1)), PLAIN), narrow, 1)
     with pytest.raises(ValueError, match="other parameters"):
         stepped(Flow(exact((0, 0), (0, "1.001")), PLAIN), narrow, 1)
+
+
+def test_each_parameter_needs_an_exact_range():
+    own = mode({"x": "p"}, parameters={"p": (0, 2)})
+    with pytest.raises(TypeError):
+        Variant(own, {}, [(0.0, 1.0)])
+    with pytest.raises(ValueError, match="shorter"):
+        Variant(own, {}, [])
+
+
+@pytest.mark.parametrize("text", ["sqrt(x)", "log(x)", "asin(2*x)", "x^-1", "x^0.5"])
+def test_the_outermost_operation_must_be_defined_too(text):
+    with pytest.raises(ArithmeticError, match="may be undefined"):
+        Variant(mode({"x": text}), {}, []).require_defined(exact((-1, 1)))

@@ -37,3 +37,9 @@ def test_one_state_is_cut_loose_and_the_others_stay():
     assert floats(after.hull).ravel() == pytest.approx([5, 1.5])
     assert floats(after.hull, arb.rad).ravel() == pytest.approx([4, 0.5])
     assert floats(after.axes).tolist() == [[1, 1], [0, 0]]
+
+
+def test_the_outline_of_one_start_holds_the_noise():
+    own = Zonotope(vector([arb(5)]), arb_mat([[1]]), arb_mat([[2, -1]]), vector([arb(0, 1)]))
+    (found,) = own.outline.at(vector([arb(1)])).entries()
+    assert (float(found.mid()), float(found.rad())) == pytest.approx((6, 3))

@@ -143,6 +143,8 @@ def test_breach(changes, cause):
     [
         {},
         TWO_STAGES | {f"{GOAL}.reach": "X", f"{GOAL}.within": GONE} | NO_TARGET,
+        TWO_STAGES | {f"{GOAL}.reach": "X"} | NO_TARGET,
+        {"problem.sensor_error.x": "1"},
         {RULES: {}, "problem.units": {}, "problem.periodic": {}, "problem.time_unit": ""},
         {RULES: {"hold": [], "forbid": []}, f"{CELL}.parts": [], f"{GOAL}.every": "0"},
         {"problem.modes.a": {"u": "1"}, "problem.definitions.h": "u", "problem.units.u": "V"},

@@ -79,3 +79,17 @@ def test_the_margins_of_a_frame():
     rows = [[fmpq(-2), fmpq(0)], [fmpq(1), fmpq(1, 10**50)]]
     frame = LeaningFrame("f", rows, [fmpq(1), fmpq(0)], Frame([fmpq(3), INFINITY]))
     assert frame.widened(box((0, 1), (0, 1))) == box((-7, 8), ANY)
+
+
+@pytest.mark.parametrize("start", [-9, -2, 5])
+def test_each_end_of_a_range_wraps_to_both_wherever_the_range_lies(start):
+    window = box((start, start + 4))
+    both = [box((end, end)) for end in (start, start + 4)]
+    for point in both:
+        assert sorted(shifted(point, [DIAL._replace(outer=window[0])], window)) == both
+
+
+def test_a_target_that_may_be_shorter_than_a_turn_does_not_hold_every_angle():
+    # If the turn is 4.1, then the shifts of 4.05 pass the target by.
+    target = box((0, 4))
+    assert not within(aligned(box(("4.05", "4.05")), target, [ROUGH]), target)

@@ -89,6 +89,8 @@ def test_a_join_is_the_common_part_stretched():
     for pair, axis in [((first, apart), 0), ((apart, first), 0)]:
         with pytest.raises(ValueError, match="joined"):
             joined(*pair, axis)
+    with pytest.raises(TypeError):
+        joined(first, second, False)
 
 
 @pytest.mark.parametrize(
@@ -105,7 +107,9 @@ def test_a_proof_is_checked(monkeypatch, joins, holder, owners, passes):
     guide = SimpleNamespace(prove=lambda *_: (joins, holder))
     monkeypatch.setattr(covers, "guide", lambda *_: guide)
     union = Union({"a": [box((0, 1))], "b": [box((1, 2))]})
-    assert (union.gap(box((0, 2)), set(owners)) is None) == passes
+    fault = union.gap(box((0, 2)), set(owners))
+    assert (fault is None) == passes
+    assert passes or not fault.known  # a bad proof does not make the claim false
 
 
 def test_only_a_cut_strictly_inside_is_taken():
