@@ -74,7 +74,7 @@ def test_workers_start_away_from_the_working_folder_and_end_with_the_check():
     path, folder, executor = workers.check_with_workers(check, FILE, 2)
     assert path == Path.cwd() / FILE
     assert os.path.samefile(folder, sysconfig.get_path("stdlib"))
-    with pytest.raises(RuntimeError, match="shutdown"):
+    with pytest.raises(RuntimeError, match="shutdown"), executor:  # leaves no worker if it fails
         executor.submit(int)
 
 
