@@ -1,4 +1,7 @@
-"""The independent checker: all that a reviewer of a certificate has to trust.
+"""The independent checker. A reviewer trusts all of it but `steering/`: that is the *kernel*.
+
+Steering only chooses. It may return anything, or raise. It is assumed not to change what it is
+shown, and not to patch the kernel.
 
 This file runs first, so it settles which libraries the rest may use.
 """

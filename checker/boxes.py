@@ -38,11 +38,11 @@ def meets(first: Box, second: Box) -> bool:
 
 
 def hull(*intervals: Interval) -> Interval:
-    """The least interval that holds one or more."""
+    """The least interval that holds all those given, even if one is inverted."""
     lows, highs = zip(*intervals, strict=True)
     return min(lows), max(highs)
 
 
 def enclosing(boxes: Iterable[Box]) -> Box:
-    """The least box that holds one or more."""
+    """The least box that holds all those given."""
     return list(map(hull, *boxes))

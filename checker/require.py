@@ -2,7 +2,8 @@
 
 Steering hands over numbers, indices, and values of classes whose one constructor is a lemma:
 whatever its arguments, it raises an error or gives a value whose docstring is true. Such a value
-can be believed, whoever asked for it.
+can be believed, whoever asked for it. They are Variant, Curve, Strip, Field, AffineMap, Expansion
+and Flow, in `flow/`.
 """
 
 from collections import Counter

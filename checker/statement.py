@@ -12,6 +12,7 @@ from checker.boxes import Interval, Names
 from checker.claims.targets import Target
 from checker.equations.syntax import exact
 from checker.reading.schema import Frame, Problem
+from checker.require import genuine
 from checker.sets.infinity import INFINITY, WHOLE_LINE
 from checker.steering import display
 
@@ -20,18 +21,19 @@ Times = dict[str, Any]
 _ANGLE = "  {0} is an angle: one turn is from {1[0]} to {1[1]}, and readings lie there"
 _UNFOUND = "  WARNING: outputs cut {!r}. It may be empty: no state was found in it."
 _HOLD = "  Each run in mode {} lasts at least {}, unless a stop ends it."
-_FRAME = "  In frame {!r} the controller computes T*reading to within {}."
+_FRAME = "  In frame {!r} the controller computes its matrix times the reading to within {}."
 # Each is given the zone, the time to it, and the time between visits.
 _TARGETS = {
     "reach": "  - reaches {0} within {1};",
     "stay": "  - stays in {0} from time {1} on, between samples too;",
-    "visit": "  - is in {0} again and again, for ever: first within {1}, then at least every {2};",
+    "visit": "  - is in {0} again and again, for ever: at some time up to {1}, and from "
+    "then on with gaps of at most {2};",
 }
 _STAY_AT_LAST = "  - stays in {0} from some time on, between samples too;"
 
 
 class Statement(NamedTuple):
-    """What the words are made from. All but the problem is given only for a verified file."""
+    """What the words are made from. `Report` shows more than the plant only if verified."""
 
     problem: Problem
     frames: Mapping[str, Frame]
@@ -154,13 +156,13 @@ class Statement(NamedTuple):
 
 def _unit(text: str) -> str:
     """A unit, to follow a number. One that could pose as a number or a phrase is quoted."""
-    is_plain = re.fullmatch(r"[a-zA-Z°µΩ%][a-zA-Z0-9°µΩ²³·/*^-]*", text)
+    is_plain = re.fullmatch(r"(?![eEx]-?\d)[a-zA-Z°µΩ%][a-zA-Z0-9°µΩ²³·/*^-]*", text)
     return text and " " + (text if is_plain else repr(text))
 
 
 def spell(number: fmpq) -> str:
     """Exactly: as a decimal where a short one is equal, and otherwise as a fraction."""
-    short = str(display.short_decimal(number))
+    short = genuine(display.short_decimal(number), str)
     with suppress(ValueError):
         if re.fullmatch(r"[-+.e0-9]+", short) and exact(short) == number:
             return short

@@ -54,6 +54,7 @@ def enclosure_faults(case: Case, executor: Executor | None, progress: Progress) 
             yield parts[index], fault
         if progress:
             progress(len(parts) - len(unproved), len(parts))
+    # An excuse has already failed the claim.
     require(is_explained or not unproved, "a part has no proof")
 
 

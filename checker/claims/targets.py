@@ -1,4 +1,8 @@
-"""The claims `objective` and `timing`, and the times that the graph proves."""
+"""The claims `objective` and `timing`, and the times that the graph proves.
+
+A run must get past the *late* nodes. For `reach` that is every node. For `stay` it is a part whose
+tube is not confirmed within the zone, and for `visit` a node that is not confirmed to be at it.
+"""
 
 from collections.abc import Callable, Iterable, Mapping
 from typing import Any, NamedTuple
@@ -14,7 +18,7 @@ from checker.sets.infinity import INFINITY
 from checker.steering import session, witnesses
 
 Periods = dict[Node, Any]  # for each node an int, or INFINITY
-Late = Mapping[Node, Iterable[Fault]]  # the nodes that a run must get past, with the reasons
+Late = Mapping[Node, Iterable[Fault]]  # with the reasons
 
 
 def longest(successors: Successors, late: Late) -> tuple[Periods, list[Node]]:
@@ -86,7 +90,7 @@ def _not_at(graph: Graph, label: str) -> Late:
         shared = own = of_stage[node.stage]
         if shared and case.version == 2:
             own = zone.escape(node.starts, node.frame)
-        if shared and own:
+        if own:
             late[node] = shared, own
     return late
 

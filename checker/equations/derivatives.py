@@ -31,8 +31,8 @@ Entry = tuple[int, int, int]  # of a sparse matrix: the row, the column and the 
 def jacobian(graph: Graph, roots: Roots, variables: Roots) -> list[Entry]:
     """The entries ∂roots[row]/∂variables[column], by the chain rule. Those left out are zero.
 
-    An entry is right wherever every node of the graph is defined, those added here too. Its own
-    operands may say less, since a product with 0 is dropped.
+    An entry is right wherever every node of the graph is defined, those added here too. Evaluate
+    them all: a product with 0 is dropped, so an entry alone may omit the node that fails.
     """
     gradients = {place: {column: graph.number(ONE)} for column, place in enumerate(variables)}
     zero = graph.number(ZERO)
@@ -46,7 +46,7 @@ def jacobian(graph: Graph, roots: Roots, variables: Roots) -> list[Entry]:
                 for column, inner in gradients[operand].items():
                     term = _product(graph, outer, inner)
                     gradient[column] = _sum(graph, gradient.get(column, zero), term)
-        total.add(gradient)
+        total.add(len(gradient))
     return [
         (row, column, entry)
         for row, root in enumerate(roots)

@@ -20,7 +20,7 @@ _RATIONAL: Operations = ARITHMETIC | {"(-)": operator.neg, "abs": abs, "max": ma
 _PARTIAL = ("power", "^", "log", "sqrt", "asin")
 
 # The kinds of node. A constant depends on nothing, and a moving node on a state or a parameter.
-# An uncertain one depends only on disturbances, or on a sign, since sign(0) has no one value.
+# An uncertain one reads neither, but has a disturbance or a sign, since sign(0) has no one value.
 CONSTANT, UNCERTAIN, MOVING = range(3)
 
 # Operations that are written with others. Both sides have the same domain and the same value.
@@ -65,14 +65,15 @@ class Graph:
     def add(self, node: Node) -> int:
         """The place of a node, which is added if it is new."""
         if node not in self._places:
-            place = self._places[node] = len(self.nodes)
+            place = len(self.nodes)
             operation, operands, data = node
             least = UNCERTAIN if operation == SIGN else CONSTANT
             own = data[1] if operation == "variable" else least
             if operation == "number":
                 self.numbers[place] = fmpq(*data)
-            self.nodes.append(node)
             self.kinds.append(max([own, *(self.kinds[operand] for operand in operands)]))
+            self.nodes.append(node)
+            self._places[node] = place  # last, so that a node which is refused leaves no trace
             self.texts.append(self.text)
         return self._places[node]
 
@@ -134,7 +135,7 @@ class Graph:
         return operation in ("variable", "+", "-")
 
     def partial(self) -> Roots:
-        """The nodes whose operation is not defined everywhere."""
+        """The nodes whose operation may be undefined somewhere."""
         return [place for place, node in enumerate(self.nodes) if node.operation in _PARTIAL]
 
     def beneath(self, roots: Iterable[int]) -> Roots:

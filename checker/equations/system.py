@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from checker.boxes import ONE, ZERO, Box, Interval, Names, with_side
 from checker.equations.graph import MOVING, UNCERTAIN, Graph, Roots
 from checker.equations.program import Program, Ranges
-from checker.equations.substitution import ordered, substitute
+from checker.equations.substitution import substitute
 from checker.equations.syntax import RESERVED, SIGN, names, parse
 from checker.reading.schema import Problem
 from checker.require import require, require_distinct, require_known
@@ -110,4 +110,3 @@ def _check_names(problem: Problem, version: int) -> None:
     require_known(sorted(mentioned), set(declared), "unknown name {!r}")
     require_known(inputs, mentioned, "{!r} is neither a state nor an input that is mentioned")
     require_known(problem.dynamics, problem.states, "unknown state {!r}")
-    ordered(problem.definitions)  # refuses a cycle

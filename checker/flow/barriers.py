@@ -28,7 +28,7 @@ def barrier(step: Step, axis: int, floor: fmpq, ceiling: fmpq) -> tuple[Interval
 
     Let m be the least rate of the state wherever it is at or below the floor. Suppose that it is
     below the floor at time t. Then it has been so since the step began, or since it was on the
-    floor, and its rate was at least m all that while. So, from a start at or above `low`,
+    floor, and its rate was at least m all that while. So, if `low` is its least start,
         x(t) ≥ min(floor, min(low, floor) + t·m).
     The ceiling is the mirror image. Nothing is assumed of f but its range.
     """

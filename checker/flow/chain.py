@@ -99,6 +99,6 @@ class Flow:
 
     def _derived(self, last: Step, zonotope: Zonotope, box: Box) -> "Flow":
         """A flow from the same start. The caller has proved it."""
-        flow = copy(self)
+        flow = copy(genuine(self, Flow))
         flow.last, flow.set, flow.box = last, zonotope, box
         return flow

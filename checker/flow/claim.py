@@ -39,7 +39,7 @@ Plan = Split | Flow
 
 
 class Ledger:
-    """Some claims, and which of them are confirmed. Steering can only offer it plans."""
+    """Some claims, and which of them are confirmed. Steering offers it plans."""
 
     def __init__(self, plant: Plant, claims: dict[int, Node]):
         """None is confirmed at first."""
@@ -59,7 +59,7 @@ class Ledger:
         return is_proved
 
     def proves(self, plan: Plan, claim: Node, piece: Box) -> bool:
-        """True only if the claim holds for the solutions from `piece`, or from both its halves."""
+        """True only if the claim holds for the solutions from `piece`."""
         if isinstance(plan, Split):
             below, above = halves(piece, plan.axis, plan.at)
             return self.proves(plan.below, claim, below) and self.proves(plan.above, claim, above)

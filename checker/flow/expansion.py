@@ -16,14 +16,14 @@ class Expansion:
 
     z is any polynomial that starts at the centre of the set. It is meant to be the Taylor
     polynomial of the solution from there, with the signals held at u₀. P is that of P' = a·P and
-    P(0) = 1, where a(t) is ∂g/∂x along z. The attributes assume that g is smooth at (z(t), u₀)
+    P(0) = I, where a(t) is ∂g/∂x along z. The attributes assume that g is smooth at (z(t), u₀)
     throughout, which `taylor_motion` goes on to show.
     """
 
-    notes: object
+    notes: object  # sizes of errors, which `taylor_motion` leaves for steering. No lemma reads them
 
     def __init__(self, field: Field, start: Zonotope, length: fmpq, held: Points, path: Polynomial):
-        """Steering chooses the length, z from t on, and where each signal and slope is `held`."""
+        """Steering chooses the length, the `held` values, and the coefficients of t, t², ... in z."""
         self.field, self.start, self.length = genuine(field, Field), start, fmpq(length)
         self.held = {p: fmpq(held[p]) for term in field.terms for p in (term.signal, term.slope)}
         constants = {place: arb_series([value]) for place, value in self.held.items()}
@@ -44,8 +44,8 @@ class Expansion:
             return [field.matrices.coefficients(name, s, k) * h for k, s in enumerate(series)]
 
         (self.a,), (self.b,) = taylor("dg/dx", 0), taylor("dg/du", 0)  # hold them throughout
-        p, p_defect = _sensitivity(taylor("dg/dx", len(path)))
-        *g, z_defect = taylor("g", len(path))
+        p, p_defect = _sensitivity(taylor("dg/dx", len(z) - 1))
+        *g, z_defect = taylor("g", len(z) - 1)
         z_defect *= SPAN
         for k, coefficient in enumerate(g, start=1):  # of g(z) - z', with a power of t in [0, 1]
             z_defect += (coefficient - z[k] * k) * SPAN

@@ -2,8 +2,8 @@
 
 A solution may start on such an edge, as a tank that fills from empty does. No enclosure with room
 to spare is then inside the domain. So steps follow the *extended* equations, in which an operand
-beyond an edge is moved back onto it. They are continuous, and equal the true ones in the domain.
-If every extended solution stays in the domain, the two kinds of solution are the same.
+beyond an edge is moved back onto it. That adds no jump, and they equal the true ones in the
+domain. If every extended solution stays in it, the two kinds of solution are the same.
 """
 
 from checker.boxes import ONE, ZERO, Interval

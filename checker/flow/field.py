@@ -91,7 +91,7 @@ class Field:
             self.terms.append(Term(place, gap, slope, is_line))
             return g.formula(_LINES[operation], inner, s=slope, gap=gap) if is_line else gap
         if f.kinds[place] == MOVING and operation == "^":
-            return g.apply("^", *inner)  # as exp(v*log(u)), which needs u > 0
+            return g.formula("exp(v*log(u))", inner)  # which needs u > 0
         return g.copy_node(f, place, equal)
 
     def rate(self, axis: int, box: Box) -> Interval:

@@ -39,7 +39,7 @@ def _shifts(side: Interval, angle: Angle, window: Interval) -> list[Interval]:
     if last - first > limits.SHIFTS:
         return [window]
     moved = [_moved(side, angle, count) for count in range(first, last + 1)]
-    return [(max(a, start), min(b, end)) for a, b in moved if a <= end and start <= b]
+    return [(max(a, start), min(b, end)) for a, b in moved]
 
 
 def shifted(box: Box, angles: Sequence[Angle], window: Box) -> list[Box]:

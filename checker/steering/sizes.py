@@ -1,6 +1,5 @@
 """The limits that only bound the work which a file can cause. Past one, the file is malformed."""
 
-from collections.abc import Sized
 from itertools import chain
 from typing import TYPE_CHECKING
 
@@ -89,8 +88,8 @@ class Derivatives:
     def __init__(self) -> None:
         self._count = 0
 
-    def add(self, gradient: Sized) -> None:
-        self._count += len(gradient)
+    def add(self, count: int) -> None:
+        self._count += count
         if self._count > limits.DERIVATIVES:  # no shorter step would help
             raise MemoryError("the equations are too large to differentiate")
 

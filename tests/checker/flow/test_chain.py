@@ -132,3 +132,23 @@ def test_a_path_has_an_entry_for_each_state():
     flow = Flow(exact((0, 1)), PLAIN)
     with pytest.raises(ValueError, match="longer"):
         Expansion(field({"x": "x^2"}), flow.set, number(1), {}, [arb_mat(2, 1)])
+
+
+def test_the_degree_of_a_path_is_not_taken_from_its_own_word():
+    class Short(list):
+        def __len__(self):
+            return 1
+
+    flow, own = Flow(exact((0, 0)), PLAIN), field({"x": "0*x^2"})
+    path = Short([flow.set.centre, flow.set.centre + 5])
+    ((low, high),) = flow.taylor(Expansion(own, flow.set, number(1), {}, path), [arb(99)], ()).box
+    assert low <= 0 <= high
+
+
+def test_a_lookalike_cannot_derive_a_flow():
+    class Lookalike(Flow):
+        def __copy__(self):
+            return Flow(exact((0, 0)), PLAIN)
+
+    with pytest.raises(TypeError):
+        Lookalike(exact((5, 5)), PLAIN).reduced(())
