@@ -18,7 +18,7 @@ from checker.sets.infinity import INFINITY
 from checker.steering import session, witnesses
 
 Periods = dict[Node, Any]  # for each node an int, or INFINITY
-Late = Mapping[Node, Iterable[Fault]]  # with the reasons
+Late = Mapping[Node, Any]  # each with the faults that made it late, for messages
 
 
 def longest(successors: Successors, late: Late) -> tuple[Periods, list[Node]]:

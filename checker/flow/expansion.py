@@ -20,7 +20,7 @@ class Expansion:
     throughout, which `taylor_motion` goes on to show.
     """
 
-    notes: object  # sizes of errors, which `taylor_motion` leaves for steering. No lemma reads them
+    notes: object  # sizes of errors that `taylor_motion` leaves for steering alone
 
     def __init__(self, field: Field, start: Zonotope, length: fmpq, held: Points, path: Polynomial):
         """Steering chooses the length, the `held` values, and the coefficients of t, t², ... in z."""

@@ -32,7 +32,8 @@ SAID = {
     "round-obstacle": ["  - never touches 'O' (g in [0, 0.9]), between samples too;"],
     "unmeasured-state": ["  z is not measured: its reading may be anything."],
     "leaning-box-with-errors": [
-        "  In frame 'modal' the controller computes T*reading to within 0.001, 0.001."
+        "  In frame 'modal' the controller computes its matrix times the reading "
+        "to within 0.001, 0.001."
     ],
     "dry-friction": [
         "  - reaches 'T' (every state) within 1;",
