@@ -23,7 +23,7 @@ class Expansion:
     notes: object  # sizes of errors that `taylor_motion` leaves for steering alone
 
     def __init__(self, field: Field, start: Zonotope, length: fmpq, held: Points, path: Polynomial):
-        """Steering chooses the length, the `held` values, and the coefficients of t, t², ... in z."""
+        """Steering chooses the length, the `held` values, and the coefficients of z from t up."""
         self.field, self.start, self.length = genuine(field, Field), start, fmpq(length)
         self.held = {p: fmpq(held[p]) for term in field.terms for p in (term.signal, term.slope)}
         constants = {place: arb_series([value]) for place, value in self.held.items()}

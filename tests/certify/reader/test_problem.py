@@ -259,7 +259,7 @@ def test_limits(changes, words):
 
 
 def test_no_limit_is_above_the_checkers():
-    from checker import limits as theirs
+    from checker.steering import limits as theirs
 
     assert max(limits.MAX_STATES, limits.MAX_UNCERTAIN) <= theirs.VARIABLES
     assert limits.MAX_MODES <= theirs.MODES
