@@ -6,6 +6,7 @@ from dataclasses import asdict, dataclass, field
 import flint
 
 from checker.statement import Statement, Times
+from checker.steering import display
 
 _VERSIONS = f"Checker 0.1.0, python-flint {flint.__version__}, FLINT {flint.__FLINT_VERSION__}"
 
@@ -21,11 +22,8 @@ class Failure:
     detail: str
 
     def __str__(self) -> str:
-        """One line for a person."""
-        head = "The claim {claim} is {status}" if self.claim else "Bad file"
-        head += " in stage {stage!r}" if self.stage else ""
-        head += "" if self.cell is None else ", cell {cell}"
-        return (head + ": {detail}").format_map(asdict(self))
+        """One line for a person. A verified report has no failure, so steering may word it."""
+        return display.failure(**asdict(self))
 
 
 @dataclass(frozen=True)

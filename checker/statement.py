@@ -26,8 +26,8 @@ _FRAME = "  In frame {!r} the controller computes its matrix times the reading t
 _TARGETS = {
     "reach": "  - reaches {0} within {1};",
     "stay": "  - stays in {0} from time {1} on, between samples too;",
-    "visit": "  - is in {0} again and again, for ever: at some time up to {1}, and from "
-    "then on with gaps of at most {2};",
+    "visit": "  - is in {0} again and again, for ever: first within {1}, "
+    "and then with gaps of at most {2};",
 }
 _STAY_AT_LAST = "  - stays in {0} from some time on, between samples too;"
 

@@ -55,10 +55,10 @@ class Destination:
     """Some stages, ready for the question whether a box arrives at a list of them."""
 
     def __init__(self, case: Case, stages: Names):
-        """Only format 2 has cells with parts."""
+        """Indexes their regions, and the selections of their cells."""
         self._space = case.space
         self._regions = Union({name: case.stages[name].region for name in stages})
-        found = [own for name in stages if case.version > 1 for own in _selections(case, name)]
+        found = [own for name in stages for own in _selections(case, name)]
         self._selections = Index([(own.states, own) for own in found])
 
     def miss(self, box: Box, frame: Frame, names: Set[str]) -> Fault | None:

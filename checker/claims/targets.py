@@ -1,10 +1,15 @@
 """The claims `objective` and `timing`, and the times that the graph proves.
 
-A run must get past the *late* nodes. For `reach` that is every node. For `stay` it is a part whose
-tube is not confirmed within the zone, and for `visit` a node that is not confirmed to be at it.
+A *target* is a zone to reach, to stay in or to visit. A node is *late* for it if a run that is
+there may not have met the target yet. So each time is that of the longest path through late nodes:
+
+- for `reach`, every node is late;
+- for `stay`, a part whose tube is not confirmed to be within the zone;
+- for `visit`, a node that is not confirmed to be at the zone.
 """
 
 from collections.abc import Callable, Iterable, Mapping
+from itertools import chain
 from typing import Any, NamedTuple
 
 from flint import fmpq
@@ -57,6 +62,7 @@ class Target(NamedTuple):
     every: fmpq  # the time that `every` bounds; 0 unless the zone is to be visited
     late: Late
     looping: list[Node]  # the late nodes on cycles, which break the objective
+    periods: Periods  # from `longest`, for messages
 
 
 Targets = Callable[[], list[Target]]  # finds them when a claim first asks
@@ -68,30 +74,48 @@ def _target(graph: Graph, kind: str, label: str, late: Late) -> Target:
     For a visit, a path is cut off at its first node that is at the zone. Every node before that
     one is late, so the last late node ends just as the visit starts.
     """
-    successors, visits = graph.successors, []
+    successors = graph.successors
     if kind == "visit":
         successors = {node: ahead if node in late else [] for node, ahead in successors.items()}
-        visits = [node for node in graph.reachable if node not in late]
     periods, looping = longest(successors, late)
-    gaps = [len(node.pattern) + _most(periods, graph.successors[node]) for node in visits]
-    first, every = _most(periods, graph.entries), max(gaps, default=0)
+    first = _most(periods, graph.entries)
+    every = _longest_gap(graph, label, late, periods) if kind == "visit" else 0
     period = graph.case.problem.period
-    return Target(kind, label, period * first, period * every, late, looping)
+    return Target(kind, label, period * first, period * every, late, looping, periods)
 
 
-def _not_at(graph: Graph, label: str) -> Late:
-    """The nodes not confirmed to be at a zone. In format 1 only the stage's region⁺ counts."""
+def _longest_gap(graph: Graph, label: str, late: Late, periods: Periods) -> Any:
+    """The most periods from any moment in a zone until the state is confirmed to be there again.
+
+    Assumes that `periods` gives the wait from each node for one that is at the zone. The moment is
+    in a node that is at the zone, or whose tube may meet it, and is not before that node's start.
+    Without the second kind, a run could be in the zone unconfirmed, and then stay away for long.
+    """
+    zone, most = graph.case.zone(label), 0
+    for node in graph.reachable:
+        gap = len(node.pattern) + _most(periods, graph.successors[node])
+        if gap > most and (node not in late or zone.contact(chain(*node.tube), graph.case.plain)):
+            most = gap
+    return most
+
+
+def _late_for_a_visit(graph: Graph, label: str) -> Late:
+    """All nodes but those that are confirmed to start within a zone.
+
+    Either of two sets that hold the state may confirm it: region⁺ of the node's stage, which is
+    tested once for all its parts, or, in format 2, the part's own `from`.
+    """
     case, zone = graph.case, graph.case.zone(label)
     of_stage = {
         name: zone.escape(node.starts, node.frame) for name, node in case.stage_node.items()
     }
     late = {}
     for node in graph.successors:
-        shared = own = of_stage[node.stage]
-        if shared and case.version == 2:
-            own = zone.escape(node.starts, node.frame)
-        if own:
-            late[node] = shared, own
+        fault = of_stage[node.stage]
+        if fault and case.version == 2:
+            fault = zone.escape(node.starts, node.frame)
+        if fault:
+            late[node] = of_stage[node.stage], fault
     return late
 
 
@@ -105,7 +129,7 @@ def find_targets(graph: Graph) -> list[Target]:
         outside = tube_faults(case, zone.inside, zone.escape)
         found.append(_target(graph, "stay", goal.stay, {n: [fault] for n, fault in outside}))
     for label in dict.fromkeys(goal.visit):
-        found.append(_target(graph, "visit", label, _not_at(graph, label)))
+        found.append(_target(graph, "visit", label, _late_for_a_visit(graph, label)))
     return found
 
 
@@ -124,9 +148,8 @@ def objective_faults(graph: Graph, targets: Targets) -> Faults:
 def timing_faults(graph: Graph, targets: Targets) -> Faults:
     """No time is above `within` or `every`. One that is not given is infinite."""
     goal = graph.case.goal
-    if min(goal.within, goal.every) is not INFINITY:
-        for target in targets():
-            if target.first > goal.within:
-                yield None, witnesses.too_long(graph, target, "within")
-            if target.every > goal.every:
-                yield None, witnesses.too_long(graph, target, "every")
+    for target in targets():
+        if target.first > goal.within:
+            yield None, witnesses.too_long(graph, target, "within")
+        if target.every > goal.every:
+            yield None, witnesses.too_long(graph, target, "every")

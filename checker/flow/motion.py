@@ -40,6 +40,6 @@ def combine(controls: list[Zonotope], calm: arb_mat, response: Response) -> Moti
     last = controls[-1]
     by_corners = box_of(union([corner.at(last.offsets) for corner in corners]))
     by_sum = box_of(calm + response.during)
-    noise = beside(last.noise, response.noise) if response.noise.ncols() else last.noise
+    noise = beside(last.noise, response.noise)
     end = Zonotope(last.centre + response.end, last.axes, noise, last.offsets)
     return Motion(corners, common(by_corners, by_sum), end)

@@ -1,5 +1,6 @@
 """That a box, upright or leaning, lies within a zone, or is apart from it."""
 
+from collections.abc import Iterable
 from functools import partial
 from typing import NamedTuple
 
@@ -93,7 +94,7 @@ class Zone:
                 return fault
         return None
 
-    def contact(self, boxes: Boxes, frame: Frame) -> Fault | None:
+    def contact(self, boxes: Iterable[Box], frame: Frame) -> Fault | None:
         """None only if none of the boxes meets the zone."""
         for box in map(self.space.narrowed, boxes):
             for patch in self.near(box, frame):

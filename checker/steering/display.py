@@ -1,4 +1,4 @@
-"""Rounded numbers and boxes, for messages."""
+"""Rounded numbers, boxes and failures, for messages."""
 
 from decimal import Context, Decimal
 
@@ -22,3 +22,14 @@ def show_box(box: Box) -> str:
 def short_decimal(number: fmpq) -> str:
     """A guess at a decimal that equals the number. The statement uses it only if it does."""
     return show(number, digits=30)
+
+
+def failure(
+    claim: str | None, stage: str | None, cell: int | None, status: str, detail: str
+) -> str:
+    head = f"The claim {claim} is {status}" if claim else "Bad file"
+    if stage:
+        head += f" in stage {stage!r}"
+    if cell is not None:
+        head += f", cell {cell}"
+    return f"{head}: {detail}"

@@ -6,6 +6,8 @@ The kernel has by then decided that there is a failure.
 from collections.abc import Iterable
 from typing import TYPE_CHECKING
 
+from flint import fmpq
+
 from checker.boxes import Box
 from checker.sets.fault import Fault
 from checker.sets.frames import Frame
@@ -85,7 +87,19 @@ def too_long(graph: "Graph", target: "Target", key: str) -> Fault:
     bound = "no bound" if time is INFINITY else f"a bound of {show(time)}"
     limit = show(getattr(problem.objective, key))
     text = f"the graph gives {bound} on the time {what} {target.label!r}, but `{key}` is {limit}"
+    if key == "every" and _confirmed_gap(graph, target) <= problem.objective.every:
+        return Fault(False, f"{text}: a run may touch the zone long before a part is within it")
     return Fault(_exact_paths(graph) and _known_late(target, target.late), text)
+
+
+def _confirmed_gap(graph: "Graph", target: "Target") -> fmpq:
+    """The longest time between the starts of successive parts that are at the zone."""
+    gaps = [
+        len(node.pattern) + max(map(target.periods.__getitem__, graph.successors[node]), default=0)
+        for node in graph.reachable
+        if node not in target.late
+    ]
+    return graph.case.problem.period * max(gaps, default=0)
 
 
 def forbidden(graph: "Graph", pairs: set[tuple[str, ...]]) -> Fault:

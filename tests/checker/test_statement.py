@@ -22,7 +22,7 @@ SAID = {
     "visits-on-time": [
         "Proved, from every state in 'A' (x in [0.1, 0.3]) or in 'B' (x in [0.7, 0.9])",
         "  - is in 'B' (x in [0.7, 0.9]) again and again, for ever: "
-        "at some time up to 1.5, and from then on with gaps of at most 3;",
+        "first within 1.5, and then with gaps of at most 3;",
     ],
     "rotor": [
         "  a is an angle: one turn is from -pi to pi, and readings lie there",

@@ -58,6 +58,10 @@ class Graph:
             or self.sets.inside(self.sets.region_plus(part.stage), zone)
         }
 
+    def _touching(self, zone):
+        shifts = self.sets.whole_zone(zone)
+        return {n for n, part in self.parts.items() if any(meets(x, shifts) for x in part.tube)}
+
     def _strays(self):
         zone = self.goal["stay"]
         return {node for node, part in self.parts.items() if not self.sets.inside(part.tube, zone)}
@@ -95,7 +99,8 @@ class Graph:
         times = {}
         for zone in self.goal["visit"]:
             at = self._at(zone)
-            gaps = [self._lasts(n) + self._longest(self.edges[n], at) for n in at & self.reachable]
+            there = (at | self._touching(zone)) & self.reachable
+            gaps = [self._lasts(n) + self._longest(self.edges[n], at) for n in there]
             times.setdefault("first", {})[zone] = self._longest(self.entries, at)
             times.setdefault("every", {})[zone] = max(gaps, default=0)
         if "stay" in self.goal:

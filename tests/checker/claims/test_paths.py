@@ -7,6 +7,7 @@ import pytest
 
 from checker.claims.graph import components
 from checker.claims.switching import runs
+from tests.support import drafts
 from tests.support.judging import one_cell
 from tests.support.spaces import ANY, cell, certificate, failed, judge_exactly, part, stage
 
@@ -64,6 +65,43 @@ def test_the_times_and_the_deadlines_that_they_just_meet(moves, objective, zone,
         if time != "0":
             early = {name: f"{int(time) - 1}.999999999999999999999"}
             assert failed(walk(moves, objective | early, {"G": zone})) == {("timing", "false")}
+
+
+def away_and_back(every):
+    """The first stage drives x to 5 for 20 periods and back for 2. The second keeps it near 0."""
+    pattern = "a" * 20 + "bb"
+    tube = [[[(-2.1, 5.1)]]] + [[[(2, 5.1)]]] * 19 + [[[(1.7, 5.1)]], [[(0.6, 2)]]]
+    away = drafts.plain_cell([(-2, 2)], ["home"], tube, [(0.6, 0.7)], pattern)
+    home = drafts.plain_cell([(-1, 1)], ["home"], [[[(-1.1, 1.1)]]], [(-0.4, 0.4)], "b")
+    return drafts.draft(
+        {"x": "u - x"},
+        {"start": [[(-1, 1)]]},
+        {"visit": ["start"], "every": every},
+        [drafts.stage("away", [[(-2, 2)]], [away]), drafts.stage("home", [[(-1, 1)]], [home])],
+        initial=["away"],
+        modes={"a": {"u": "5"}, "b": {"u": "0"}},
+    )
+
+
+def test_every_counts_from_a_visit_that_is_not_confirmed():
+    """A true run is in the zone at time 0, leaves it within a period, and is back after 21."""
+    (failure,) = drafts.report(away_and_back(1)).failures
+    assert (failure.claim, failure.status) == ("timing", "unconfirmed")
+    assert "a bound of 22" in failure.detail
+    assert drafts.failed(away_and_back(21.9)) == {"timing"}
+    times = drafts.report(away_and_back(22)).times
+    assert times == {"first": {"start": "22"}, "every": {"start": "22"}}
+
+
+APPROACH = {0: ("a" * 9, [1]), 1: ("aaaa", [2]), 2: ("aa", [3]), 3: ("a", [3]), 5: ("a" * 9, [0])}
+
+
+@pytest.mark.parametrize(("touching", "every"), [(0, "15"), (1, "6"), (2, "2"), (3, "1"), (5, "1")])
+def test_every_leaves_out_the_parts_that_are_apart_from_the_zone_or_out_of_reach(touching, every):
+    document = walk(APPROACH, {"visit": ["G"]}, {"G": [3]})
+    (own,) = document["stages"][0]["cells"][list(APPROACH).index(touching)]["parts"]
+    own["tube"] = [*own["tube"][:-1], [*own["tube"][-1], [["3", "5"]]]]
+    assert judge_exactly(document).times == {"first": {"G": "15"}, "every": {"G": every}}
 
 
 def test_a_time_with_no_bound_fails():
