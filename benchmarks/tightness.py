@@ -19,9 +19,9 @@ from numpy.typing import NDArray
 from certify.certificate.document import read_certificate
 from certify.certificate.model import Cell
 from certify.flow.enclose import Enclosure, enclose
-from certify.model.boxes import Box, Interval, widen
 from certify.model.problem import Problem
 from certify.reader.problem import build_problem
+from certify.sets.boxes import Box, Interval, widen
 from synth import open_problem, synthesize
 from synth.examples import example_names
 from synth.floats import compile_field

@@ -3,10 +3,10 @@
 import itertools
 from collections.abc import Iterator, Sequence
 
-from certify.model.boxes import Box, ZoneBox, show
 from certify.model.problem import Problem
-from synth.search.finding import NearMiss
-from synth.search.stuck import StuckError
+from certify.sets.boxes import Box, ZoneBox, show
+from synth.patterns.finding import NearMiss
+from synth.solvers.stuck import StuckError
 
 _NO_SPLIT = ", so splitting will not help."
 _ACCOUNTS = {

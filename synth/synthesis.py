@@ -20,17 +20,17 @@ from certify.reader.limits import MAX_SEARCH_DEPTH, MAX_SEARCH_LENGTH
 from synth.failure import NotFoundError, explain
 from synth.files import write_atomically
 from synth.gate import NotVerifiedError, verify
-from synth.objective.cheapest import cheapen
-from synth.objective.maximal import Maximal
-from synth.objective.strategy import Strategy
 from synth.parallel.journal import Journal
 from synth.parallel.plant import SharedProblem
 from synth.parallel.standby import Standby
 from synth.parallel.workers import open_workers
-from synth.search.effort import Effort
-from synth.search.stuck import StuckError
-from synth.search.tasks import OutOfTimeError
-from synth.search.workbench import Workbench
+from synth.planner.cheapest import cheapen
+from synth.planner.maximal import Maximal
+from synth.planner.strategy import Strategy
+from synth.solvers.effort import Effort
+from synth.solvers.session import Session
+from synth.solvers.stuck import StuckError
+from synth.solvers.tasks import OutOfTimeError
 from synth.version import VERSION
 
 if TYPE_CHECKING:
@@ -105,7 +105,7 @@ def synthesize(
         for notice in journal.notices + [f"resuming from {journal.path}"] * bool(journal.resumed):
             warnings.warn(notice, stacklevel=2)
         began = time.monotonic()
-        bench = Workbench(
+        session = Session(
             SharedProblem(problem, method),
             search,
             time_limit,
@@ -114,9 +114,9 @@ def synthesize(
             tell,
         )
         try:
-            certificate, share = _solve(bench, objective, maximal)
+            certificate, share = _solve(session, objective, maximal)
         except OutOfTimeError:
-            raise explain(problem, bench.unfinished, time_limit) from None
+            raise explain(problem, session.unfinished, time_limit) from None
         except StuckError as stuck:
             if not stuck.timed_out:
                 journal.discard()
@@ -128,19 +128,19 @@ def synthesize(
             journal.discard()
             lines = [f"{problem.name}: controller not found.", *str(error).splitlines()]
             raise NotFoundError(lines) from None
-    proof = bench.seconds["_prove"]
+    proof = session.seconds["_prove"]
     seconds = {"search": solved - began - proof, "proof": proof, "check": time.monotonic() - solved}
     cells = sum(len(stage.cells) for stage in certificate.stages)
     return Synthesis(data, len(certificate.stages), cells, share, seconds)
 
 
-def _solve(bench: Workbench, objective: Objective, maximal: bool) -> tuple[Certificate, Fraction]:
-    problem, strategy, share = bench.problem, Strategy(bench, objective), Fraction(1)
+def _solve(session: Session, objective: Objective, maximal: bool) -> tuple[Certificate, Fraction]:
+    problem, strategy, share = session.problem, Strategy(session, objective), Fraction(1)
     producer = {
         "name": "switchcert",
         "version": VERSION,
-        "search": bench.search,
-        "method": bench.shared.method,
+        "search": session.search,
+        "method": session.shared.method,
     }
     if not maximal:
         stages = strategy.solve()
@@ -158,7 +158,7 @@ def _solve(bench: Workbench, objective: Objective, maximal: bool) -> tuple[Certi
             problem = replace(problem, zones=zones, objective=replace(objective, start=(label,)))
             producer["won"] = f"{percent(share)} of {' + '.join(objective.start)}"
     if problem.cost:
-        stages = cheapen(bench, stages, Effort.of_round(0, problem.search, bench.search).length)
+        stages = cheapen(session, stages, Effort.of_round(0, problem.search, session.search).length)
     return Certificate(problem, tuple(stages), producer), share
 
 

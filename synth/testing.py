@@ -14,8 +14,8 @@ from hypothesis import strategies as st
 from numpy.typing import ArrayLike
 
 from certify.errors import ProblemError
-from certify.model.boxes import Interval
-from certify.model.numbers import Bound
+from certify.sets.boxes import Interval
+from certify.sets.numbers import Bound
 from synth.control.controller import Controller, Decision, Point
 from synth.control.doubles import Floats, ceiling, floor
 from synth.control.loop import ROUNDING, Plant, closed_loop

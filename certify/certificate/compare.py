@@ -4,11 +4,11 @@ from collections.abc import Collection, Hashable, Iterable, Iterator, Mapping, S
 from fractions import Fraction
 
 from certify.errors import ProblemError
-from certify.model.boxes import Interval, Zone, ZoneBox, uncovered
 from certify.model.expression import parse_expression
 from certify.model.field import VectorField, compile_field
-from certify.model.numbers import spell
 from certify.model.problem import Objective, Problem
+from certify.sets.boxes import Interval, Zone, ZoneBox, uncovered
+from certify.sets.numbers import spell
 
 
 def differences(certified: Problem, wanted: Problem) -> list[str]:

@@ -9,9 +9,9 @@ from pydantic import BaseModel, ConfigDict, ValidationError
 
 from certify.certificate.model import Cell, Certificate, Stage
 from certify.errors import ProblemError
-from certify.model.boxes import Box, Interval, Zone, ZoneBox
-from certify.model.numbers import parse_bound, parse_number, spell
 from certify.model.problem import Objective, Problem
+from certify.sets.boxes import Box, Interval, Zone, ZoneBox
+from certify.sets.numbers import parse_bound, parse_number, spell
 
 BoxText = list[tuple[str, str]]
 

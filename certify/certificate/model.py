@@ -3,8 +3,8 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 
-from certify.model.boxes import Box, Zone
 from certify.model.problem import Problem
+from certify.sets.boxes import Box, Zone
 
 Pattern = tuple[str, ...]
 Tube = tuple[tuple[Box, ...], ...]

@@ -15,9 +15,9 @@ from certify.flow.intervals import Bounds, to_box
 from certify.flow.padding import round_outward
 from certify.flow.tableau import DEFAULT_METHOD
 from certify.flow.tighten import tighten
-from certify.model.boxes import Box
-from certify.model.numbers import parse_number
 from certify.model.problem import Problem
+from certify.sets.boxes import Box
+from certify.sets.numbers import parse_number
 
 Number = int | float | str | Fraction | Decimal
 

@@ -19,8 +19,8 @@ from certify.flow.runge_kutta import RungeKutta
 from certify.flow.state import FlowState
 from certify.flow.tableau import DEFAULT_METHOD, METHODS
 from certify.flow.zonotope import Zonotope
-from certify.model.boxes import Box
 from certify.model.problem import Problem
+from certify.sets.boxes import Box
 
 __all__ = ["FlowState", "Integrator"]
 

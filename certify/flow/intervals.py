@@ -10,7 +10,7 @@ from typing import Any, TypeAlias
 
 from flint import arb, fmpq
 
-from certify.model.boxes import Box
+from certify.sets.boxes import Box
 
 End: TypeAlias = Any
 """An `arb` or an `fmpq`. Arithmetic that mixes them gives an `arb`."""

@@ -6,7 +6,7 @@ from functools import cached_property
 from certify.flow.intervals import Bounds, to_box
 from certify.flow.tube import Piece, slices
 from certify.flow.zonotope import Zonotope
-from certify.model.boxes import Box
+from certify.sets.boxes import Box
 
 
 @dataclass(frozen=True, eq=False)

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from fractions import Fraction
 
 from certify.errors import ProblemError
-from certify.model.numbers import parse_number
+from certify.sets.numbers import parse_number
 
 _UNARY = "sin cos tan asin acos atan sinh cosh tanh exp log sqrt abs"
 FUNCTIONS = dict.fromkeys(_UNARY.split(), 1) | {"min": 2, "max": 2}

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from certify.errors import ProblemError
 from certify.model.expression import Operation, parse_expression
-from certify.model.numbers import spell
+from certify.sets.numbers import spell
 
 MAX_TERMS = 100_000
 MAX_CONSTANT_BITS = 40_000

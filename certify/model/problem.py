@@ -5,8 +5,8 @@ from dataclasses import dataclass, field
 from fractions import Fraction
 from functools import cached_property
 
-from certify.model.boxes import Interval, Zone
 from certify.model.field import VectorField, compile_field
+from certify.sets.boxes import Interval, Zone
 
 
 @dataclass(frozen=True)

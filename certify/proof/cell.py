@@ -5,10 +5,10 @@ from certify.errors import NoEnclosureError
 from certify.flow.bisection import Bundle
 from certify.flow.integrator import Integrator
 from certify.flow.intervals import Bounds, intersect
-from certify.model.boxes import Box, Zone, widen
 from certify.proof.claims import Claims, Fault
 from certify.proof.result import Miss, Proof
 from certify.proof.slack import store
+from certify.sets.boxes import Box, Zone, widen
 
 __all__ = ["Miss", "Proof", "prove_cell"]
 

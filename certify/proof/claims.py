@@ -6,10 +6,10 @@ from flint import fmpq
 
 from certify.flow.intervals import Bounds, rational, widen
 from certify.flow.padding import grain_below
-from certify.model.boxes import Zone
 from certify.model.problem import Problem
 from certify.proof.regions import Overlap, region_of
 from certify.proof.result import Cause
+from certify.sets.boxes import Zone
 
 
 class Fault(NamedTuple):

@@ -7,8 +7,8 @@ from flint import fmpq
 
 from certify.flow.bisection import Face
 from certify.flow.intervals import Bounds, intersect, rational
-from certify.model.boxes import Zone, uncovered
-from certify.model.numbers import Bound
+from certify.sets.boxes import Zone, uncovered
+from certify.sets.numbers import Bound
 
 _FAR = fmpq(2**1000)
 """Stands for infinity, and for any bound beyond it: no enclosure comes near."""

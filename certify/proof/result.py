@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from typing import Literal
 
 from certify.certificate.model import Tube
-from certify.model.boxes import Box
+from certify.sets.boxes import Box
 
 Cause = Literal["safe", "obstacle", "target", "enclosure"]
 

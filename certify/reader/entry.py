@@ -11,9 +11,9 @@ from fractions import Fraction
 from typing import TypeAlias
 
 from certify.errors import ProblemError
-from certify.model.numbers import MAX_CHARACTERS
 from certify.reader.limits import MAX_LABEL_CHARACTERS
 from certify.reader.suggest import did_you_mean, quote
+from certify.sets.numbers import MAX_CHARACTERS
 
 KeyPath: TypeAlias = tuple[str | int, ...]
 

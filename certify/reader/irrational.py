@@ -6,7 +6,7 @@ from flint import arb, ctx, fmpq
 
 from certify.errors import ProblemError
 from certify.model.field import Term, VectorField
-from certify.model.numbers import MAX_EXPONENT, decimal_grain, round_down, round_up
+from certify.sets.numbers import MAX_EXPONENT, decimal_grain, round_down, round_up
 
 DIGITS = 15
 _PRECISIONS = (256, 4096)

@@ -7,12 +7,12 @@ from fractions import Fraction
 from typing import NamedTuple
 
 from certify.errors import ProblemError
-from certify.model.boxes import Interval
 from certify.model.field import VectorField, compile_field
-from certify.model.numbers import MAX_CHARACTERS, MAX_EXPONENT, Bound, parse_number, spell
 from certify.reader.entry import Entry
 from certify.reader.notation import plain_notation
 from certify.reader.scope import Scope, cycle_text, depends_on, find_cycle
+from certify.sets.boxes import Interval
+from certify.sets.numbers import MAX_CHARACTERS, MAX_EXPONENT, Bound, parse_number, spell
 
 _PLAIN = re.compile(r"-?[0-9]+(\.[0-9]+)?([eE][+-]?[0-9]+)?")
 _INFINITE = re.compile(r"\s*[-+\u2212\u2013]?\s*(inf|infinity|∞)\s*", re.IGNORECASE)

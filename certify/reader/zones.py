@@ -4,13 +4,13 @@ import math
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import replace
 
-from certify.model.boxes import Zone
-from certify.model.numbers import spell
 from certify.model.problem import Objective
 from certify.reader.entry import Entry
 from certify.reader.limits import MAX_VISITS, MAX_ZONE_BOXES
 from certify.reader.suggest import did_you_mean, quote
 from certify.reader.values import Span, Values
+from certify.sets.boxes import Zone
+from certify.sets.numbers import spell
 
 OBJECTIVE_KEYS = ("visit", "reach", "start", "safe", "avoid")
 _WHOLE_LINE = (-math.inf, math.inf)

@@ -13,8 +13,8 @@ if TYPE_CHECKING:
     from collections.abc import Iterator
 
     from certify.flow.enclose import Enclosure
-    from certify.model.boxes import Box
     from certify.model.problem import Problem
+    from certify.sets.boxes import Box
 
 _MOST_ROWS = 40
 
@@ -89,14 +89,14 @@ def _read_box(text: str) -> Any:
 
 
 def _spell(box: "Box") -> list[list[str]]:
-    from certify.model.numbers import spell
+    from certify.sets.numbers import spell
 
     return [[spell(low), spell(high)] for low, high in box]
 
 
 def _describe(problem: "Problem", pattern: list[str], result: "Enclosure") -> "Iterator[str]":
-    from certify.model.boxes import hull
-    from certify.model.numbers import spell
+    from certify.sets.boxes import hull
+    from certify.sets.numbers import spell
 
     def sides(box: "Box") -> str:
         pairs = zip(problem.states, _spell(box), strict=True)

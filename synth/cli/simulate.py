@@ -108,8 +108,8 @@ def run(
 
 def _point(text: str) -> list[Fraction]:
     """Exact values, so that a corner such as 0.1 is not moved off its box by rounding."""
-    from certify.model.numbers import parse_number
     from certify.reader.notation import plain_notation
+    from certify.sets.numbers import parse_number
 
     try:
         inner = plain_notation(text).strip("[]() ")

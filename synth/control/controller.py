@@ -15,8 +15,8 @@ import numpy as np
 from certify.certificate.document import read_certificate, refuse_format_2
 from certify.certificate.model import Cell, Certificate, Stage
 from certify.errors import ProblemError
-from certify.model.boxes import ZoneBox
 from certify.reader.text import read_bytes
+from certify.sets.boxes import ZoneBox
 from synth.control.doubles import box_array
 from synth.floats.program import to_float
 

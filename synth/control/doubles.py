@@ -6,8 +6,8 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import NDArray
 
-from certify.model.boxes import ZoneBox
-from certify.model.numbers import Bound
+from certify.sets.boxes import ZoneBox
+from certify.sets.numbers import Bound
 from synth.floats.program import to_float
 
 Floats = NDArray[np.float64]

@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from certify.errors import ProblemError
-from certify.model.boxes import Box
+from certify.sets.boxes import Box
 from synth.control.controller import Controller, Decision, Point, exact_point
 from synth.control.doubles import Floats, ceiling, floor
 from synth.control.plant import state_scales

@@ -6,7 +6,7 @@ from collections.abc import Callable, Sequence
 import numpy as np
 
 from certify.certificate.model import Certificate
-from certify.model.boxes import Box
+from certify.sets.boxes import Box
 from synth.control.doubles import Floats, box_array
 from synth.control.integrate import Integrator, SimulationError
 from synth.control.signals import Disturbance, DrawnSignal, Signal, Values, within_bounds

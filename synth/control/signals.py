@@ -9,9 +9,9 @@ from dataclasses import dataclass
 from fractions import Fraction
 
 from certify.errors import ProblemError
-from certify.model.boxes import Interval
-from certify.model.numbers import spell
 from certify.model.problem import Problem
+from certify.sets.boxes import Interval
+from certify.sets.numbers import spell
 from synth.floats.program import to_float
 
 Values = Mapping[str, float] | Sequence[float]

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 
-from certify.model.boxes import Box
+from certify.sets.boxes import Box
 from synth.control.controller import Decision
 from synth.control.doubles import Floats
 from synth.floats.program import to_float

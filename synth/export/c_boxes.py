@@ -5,7 +5,7 @@ import sys
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from certify.model.boxes import ZoneBox
+from certify.sets.boxes import ZoneBox
 from synth.control.doubles import ceiling, floor
 
 GROUP = 8

@@ -7,8 +7,8 @@ from dataclasses import dataclass, field
 import jinja2
 
 from certify.certificate.model import Certificate
-from certify.model.boxes import ZoneBox
-from certify.model.numbers import spell
+from certify.sets.boxes import ZoneBox
+from certify.sets.numbers import spell
 from synth.control.controller import Controller
 from synth.export import c_text
 from synth.export.c_boxes import hexadecimal, inner_doubles, search_rows

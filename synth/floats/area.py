@@ -10,7 +10,7 @@ from itertools import islice
 
 import numpy as np
 
-from certify.model.boxes import ZoneBox, everywhere, uncovered
+from certify.sets.boxes import ZoneBox, everywhere, uncovered
 from synth.floats.program import Array, to_float
 
 TOUCH = 1e-10

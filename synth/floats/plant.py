@@ -6,8 +6,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from certify.model.boxes import ZoneBox
 from certify.model.problem import Problem
+from certify.sets.boxes import ZoneBox
 from synth.floats.area import Area, FreeSpace, corners
 from synth.floats.modes import AffineGroup, group_modes
 from synth.floats.program import Array, Indices, to_float

@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from certify.model.field import Term, VectorField
-from certify.model.numbers import Bound
+from certify.sets.numbers import Bound
 
 Array: TypeAlias = NDArray[np.float64]
 Indices: TypeAlias = NDArray[np.intp]

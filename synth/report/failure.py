@@ -8,8 +8,8 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
-from certify.model.boxes import ZoneBox
 from certify.model.problem import Problem
+from certify.sets.boxes import ZoneBox
 from synth.control.doubles import box_array
 from synth.files import write_atomically
 from synth.report.canvas import (

@@ -14,8 +14,8 @@ from typing import NamedTuple
 import numpy as np
 
 from certify.certificate.model import Certificate
-from certify.model.boxes import Zone, ZoneBox, uncovered, widen_zone
-from certify.model.numbers import Bound
+from certify.sets.boxes import Zone, ZoneBox, uncovered, widen_zone
+from certify.sets.numbers import Bound
 from synth.control.doubles import Floats, box_array
 from synth.floats.program import to_float
 from synth.report.progress import stages_within

@@ -8,8 +8,8 @@ from typing import TYPE_CHECKING
 import jinja2
 from markupsafe import Markup
 
-from certify.model.boxes import ZoneBox
-from certify.model.numbers import spell
+from certify.sets.boxes import ZoneBox
+from certify.sets.numbers import spell
 from synth.cli.terminal import plain
 from synth.control.controller import Controller
 from synth.control.integrate import SimulationError

@@ -3,7 +3,7 @@
 import networkx as nx
 
 from certify.certificate.model import Certificate
-from certify.model.boxes import covers, widen_zone
+from certify.sets.boxes import covers, widen_zone
 
 
 def stage_graph(certificate: Certificate) -> "nx.DiGraph[str]":

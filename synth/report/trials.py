@@ -9,7 +9,7 @@ from fractions import Fraction
 import numpy as np
 
 from certify.certificate.model import Certificate
-from certify.model.boxes import ZoneBox, bounded, widen
+from certify.sets.boxes import ZoneBox, bounded, widen
 from synth.control.controller import Controller, Decision
 from synth.control.doubles import box_array
 from synth.control.loop import ROUNDING

@@ -8,10 +8,10 @@ from fractions import Fraction
 
 from certify.errors import ProblemError
 from certify.model.field import compile_field
-from certify.model.numbers import MAX_CHARACTERS, Bound, parse_number, spell
 from certify.reader.notation import plain_notation
 from certify.reader.suggest import quote
 from certify.reader.values import writable
+from certify.sets.numbers import MAX_CHARACTERS, Bound, parse_number, spell
 
 _DECIMAL = re.compile(r"[-+]?(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?")
 _GROUPED = re.compile(r"\W?[1-9][0-9]{0,2}[.,][0-9]{3}")

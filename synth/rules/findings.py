@@ -4,9 +4,9 @@ from collections.abc import Iterable, Mapping, Sequence
 from itertools import groupby
 from typing import NamedTuple
 
-from certify.model.boxes import ZoneBox, show
 from certify.model.problem import Problem
 from certify.reader.suggest import quote
+from certify.sets.boxes import ZoneBox, show
 from synth.rules.geometry import to_float
 from synth.rules.pieces import Piece
 

@@ -4,8 +4,8 @@ import math
 from collections.abc import Iterable, Iterator, Sequence
 from fractions import Fraction
 
-from certify.model.boxes import Zone, ZoneBox, covers, meets, uncovered, widen_zone
-from certify.model.numbers import Bound
+from certify.sets.boxes import Zone, ZoneBox, covers, meets, uncovered, widen_zone
+from certify.sets.numbers import Bound
 
 _LEAF = 8
 _Floats = Sequence[tuple[float, float]]

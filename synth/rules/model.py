@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from certify.certificate.model import Pattern
-from certify.model.boxes import Zone, ZoneBox
+from certify.sets.boxes import Zone, ZoneBox
 
 
 @dataclass(frozen=True)

@@ -9,8 +9,8 @@ from dataclasses import replace
 
 import networkx as nx
 
-from certify.model.boxes import ZoneBox, uncovered, widen, widen_zone
-from certify.model.numbers import decimal_grain
+from certify.sets.boxes import ZoneBox, uncovered, widen, widen_zone
+from certify.sets.numbers import decimal_grain
 from synth.rules.geometry import BoxIndex, intersection, zone_hull
 from synth.rules.pieces import Cutter, Piece
 from synth.rules.transitions import Goals, arrivals, on_cycles

@@ -6,10 +6,10 @@ from fractions import Fraction
 from functools import cache
 
 from certify.errors import ProblemError
-from certify.model.boxes import Box, Zone, ZoneBox, bounded, halves, meets, uncovered, widen_zone
 from certify.model.problem import Problem
 from certify.proof.result import Miss, Proof
 from certify.reader.suggest import quote
+from certify.sets.boxes import Box, Zone, ZoneBox, bounded, halves, meets, uncovered, widen_zone
 from synth.rules.geometry import BoxIndex, coalesce, everywhere, intersection, zone_hull
 from synth.rules.model import Rule, Rules
 from synth.rules.stops import allowed_stops

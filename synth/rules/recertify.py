@@ -14,9 +14,9 @@ from typing import NamedTuple
 from certify.certificate.model import Certificate, Pattern, Stage
 from certify.errors import ProblemError
 from certify.flow.tableau import DEFAULT_METHOD
-from certify.model.boxes import Box, Zone, ZoneBox, bounded
 from certify.model.problem import Objective, Problem
 from certify.proof.cell import Miss, Proof, prove_cell
+from certify.sets.boxes import Box, Zone, ZoneBox, bounded
 from synth.parallel.plant import SharedProblem
 from synth.parallel.workers import Workers
 from synth.rules.findings import NotProvedError, name_rule, rule_findings, start_finding

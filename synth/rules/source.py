@@ -8,10 +8,10 @@ from pathlib import Path
 
 from certify.certificate.model import Certificate
 from certify.errors import ProblemError
-from certify.model.boxes import ZoneBox
 from certify.model.problem import Problem
 from certify.reader.suggest import did_you_mean, quote
 from certify.reader.text import decode, encoding_notices, read_bytes
+from certify.sets.boxes import ZoneBox
 from synth.rules.model import Rule, Rules, RuleStage
 from synth.rules.stops import stop_stage
 from synth.rules.table_reader import read_table

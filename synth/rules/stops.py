@@ -3,8 +3,8 @@
 from collections.abc import Container
 from fractions import Fraction
 
-from certify.model.boxes import Zone, widen_zone
 from certify.model.problem import Problem
+from certify.sets.boxes import Zone, widen_zone
 from synth.rules.geometry import BoxIndex, erode
 from synth.rules.model import RuleStage
 

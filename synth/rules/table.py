@@ -4,7 +4,7 @@ import csv
 import io
 
 from certify.certificate.model import Certificate, Stage
-from certify.model.boxes import ZoneBox
+from certify.sets.boxes import ZoneBox
 from synth.rules.bounds import write_bound
 from synth.rules.geometry import BoxIndex
 from synth.rules.labels import Vocabulary, write_label

@@ -7,10 +7,10 @@ from typing import NamedTuple
 
 from certify.certificate.model import Pattern
 from certify.errors import ProblemError
-from certify.model.boxes import ZoneBox, covers
-from certify.model.numbers import spell
 from certify.model.problem import Problem
 from certify.reader.suggest import quote
+from certify.sets.boxes import ZoneBox, covers
+from certify.sets.numbers import spell
 from synth.rules.bounds import BoundReader, split_interval
 from synth.rules.columns import Column, read_header
 from synth.rules.geometry import coalesce

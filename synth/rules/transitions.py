@@ -5,8 +5,8 @@ from typing import TypeAlias, TypeVar
 
 import networkx as nx
 
-from certify.model.boxes import Zone, ZoneBox, widen, widen_zone
 from certify.model.problem import Objective, Problem
+from certify.sets.boxes import Zone, ZoneBox, widen, widen_zone
 from synth.rules.geometry import BoxIndex
 from synth.rules.pieces import Cutter, Piece
 

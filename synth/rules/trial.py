@@ -5,8 +5,8 @@ from itertools import product
 
 from certify.certificate.model import Pattern
 from certify.flow.integrator import Integrator
-from certify.model.boxes import Box, Zone
 from certify.proof.cell import Miss, Proof, prove_cell
+from certify.sets.boxes import Box, Zone
 from synth.rules.pieces import Cutter, Point
 from synth.rules.transitions import Transitions
 

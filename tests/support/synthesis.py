@@ -10,7 +10,7 @@ import checker
 from certify.certificate.document import read_certificate
 from synth import open_problem, synthesize
 from synth.parallel.plant import SharedProblem
-from synth.search.workbench import Workbench
+from synth.solvers.session import Session
 
 PATIENT = 600
 """A time limit that a loaded machine does not reach, so that no test depends on speed."""
@@ -43,7 +43,7 @@ def start_volume(data):
 
 
 def bench_for(problem, search="guided"):
-    return Workbench(SharedProblem(problem, "rk4"), search)
+    return Session(SharedProblem(problem, "rk4"), search)
 
 
 def switchcert(*arguments, **options):

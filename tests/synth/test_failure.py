@@ -3,7 +3,7 @@ import tomllib
 import pytest
 
 from certify import build_problem
-from certify.model.boxes import covers
+from certify.sets.boxes import covers
 from synth import NotFoundError
 from synth.examples import example_path
 from tests.support.problems import thermostat

@@ -8,7 +8,7 @@ import synth
 from certify import ProblemError
 from certify.proof.cell import Proof
 from synth import NotFoundError, open_problem, synthesize
-from synth.search import tasks
+from synth.solvers import tasks
 from tests.support.problems import thermostat
 from tests.support.synthesis import PATIENT, cells_of, solve, solve_example
 

@@ -6,7 +6,7 @@ from hypothesis import find, given, settings
 from hypothesis import strategies as st
 
 from certify.errors import ProblemError
-from certify.model.boxes import holds
+from certify.sets.boxes import holds
 from synth import testing
 from synth.testing import Scenario, Signal, assert_within_tubes
 from tests.support.c_controller import Compiled

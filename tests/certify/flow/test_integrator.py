@@ -12,7 +12,7 @@ from certify.flow.enclose import enclose
 from certify.flow.integrator import Integrator, StoppedError
 from certify.flow.intervals import to_box
 from certify.flow.tighten import tighten
-from certify.model.boxes import hull
+from certify.sets.boxes import hull
 from synth.examples import open_problem
 from tests.support.plants import box, escapes, follow, plant, run, widths
 

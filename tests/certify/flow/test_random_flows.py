@@ -14,7 +14,7 @@ from certify.errors import NoEnclosureError
 from certify.flow.enclose import enclose
 from certify.flow.integrator import Integrator
 from certify.flow.tableau import METHODS
-from certify.model.boxes import hull, widen
+from certify.sets.boxes import hull, widen
 from synth.examples import open_problem
 from tests.support.plants import box, escapes, follow, run
 from tests.support.random_plants import cases, sums

@@ -13,10 +13,10 @@ from certify.certificate.document import write_certificate
 from certify.certificate.model import Cell, Certificate, Stage
 from certify.errors import NoEnclosureError
 from certify.flow.integrator import Integrator
-from certify.model.boxes import covers, holds, hull, meets, widen
-from certify.model.numbers import spell
 from certify.model.problem import Objective
 from certify.proof.cell import Miss, Proof, prove_cell
+from certify.sets.boxes import covers, holds, hull, meets, widen
+from certify.sets.numbers import spell
 from synth.examples import open_problem
 from tests.support.plants import box, escapes, follow, plant, run, widths
 from tests.support.random_plants import cases, sums

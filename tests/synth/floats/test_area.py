@@ -4,7 +4,7 @@ import numpy as np
 from hypothesis import given
 from hypothesis import strategies as st
 
-from certify.model.boxes import covers, meets
+from certify.sets.boxes import covers, meets
 from synth.floats.area import TOUCH, Area, FreeSpace, corners
 from tests.support.problems import box
 

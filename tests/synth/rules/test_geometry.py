@@ -4,7 +4,7 @@ from itertools import product
 from hypothesis import given
 from hypothesis import strategies as st
 
-from certify.model.boxes import covers, meets, widen
+from certify.sets.boxes import covers, meets, widen
 from synth.rules.geometry import BoxIndex, coalesce, erode
 from tests.support.problems import box
 

@@ -11,8 +11,8 @@ from hypothesis import strategies as st
 
 from certify.certificate.document import read_certificate
 from certify.errors import ProblemError
-from certify.model.boxes import meets
 from certify.reader.problem import build_problem
+from certify.sets.boxes import meets
 from synth.gate import verify
 from synth.rules import recertify as module
 from synth.rules.findings import NotProvedError

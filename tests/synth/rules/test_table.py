@@ -13,8 +13,8 @@ from hypothesis import strategies as st
 from certify.certificate.document import read_certificate
 from certify.certificate.model import Cell, Certificate, Stage
 from certify.errors import ProblemError
-from certify.model.boxes import covers
 from certify.reader.text import decode
+from certify.sets.boxes import covers
 from synth.rules.source import certificate_rules, load_rules
 from synth.rules.table import write_table
 from synth.rules.table_reader import read_table

@@ -1,0 +1,1 @@
+"""Exact numbers, boxes and unions of boxes."""

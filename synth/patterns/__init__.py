@@ -1,0 +1,1 @@
+"""The searches for a pattern that takes one box to a goal."""

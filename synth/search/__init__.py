@@ -1,1 +1,0 @@
-"""The paper's bisection, and the searches for a box's pattern."""

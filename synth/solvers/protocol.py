@@ -1,0 +1,49 @@
+"""What every solver is asked, and what it answers. A failure is an answer, not an exception."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Protocol
+
+from certify.certificate.model import Stage
+from certify.model.specification import Specification
+from certify.sets.boxes import Box, ZoneBox
+from synth.patterns.finding import NearMiss
+from synth.solvers.effort import Effort
+
+if TYPE_CHECKING:
+    from synth.solvers.session import Session
+
+
+@dataclass(frozen=True)
+class Solution:
+    """Stages whose cells are all proved."""
+
+    stages: tuple[Stage, ...]
+
+
+@dataclass(frozen=True)
+class Failure:
+    """No controller was found for `box`."""
+
+    box: ZoneBox
+    reason: str
+    """A key of the accounts in `synth.failure`, which say what each means."""
+    length: int = 0
+    """The longest pattern that was tried."""
+    miss: NearMiss | None = None
+    state: ZoneBox | None = None
+    """The single state that has no pattern, or the place where a funnel failed."""
+    hopeless: bool = False
+    """Whether more effort cannot help this solver, as far as floats can tell."""
+    controlled: Sequence[Box] = ()
+    source: str = ""
+    target: str = ""
+
+
+class Solver(Protocol):
+    """One is made for each synthesis, so it may remember what earlier turns found."""
+
+    def solve(
+        self, session: "Session", specification: Specification, effort: Effort
+    ) -> Solution | Failure:
+        """Spends about `effort.work`. Only `OutOfTimeError` may end it otherwise."""

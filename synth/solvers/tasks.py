@@ -1,0 +1,143 @@
+"""The units of work. Each is a pure function, so it may run anywhere, or be looked up."""
+
+import time
+from collections.abc import Callable, Sequence
+from fractions import Fraction
+from typing import Any, Generic, NamedTuple, TypeVar
+
+from certify.proof.cell import Proof, prove_cell
+from certify.sets.boxes import Box
+from synth.floats.plant import Plant
+from synth.parallel.plant import SharedProblem
+from synth.patterns.finding import Finding, Modes, NearMiss, Query
+from synth.patterns.goals import Goal
+from synth.patterns.guided import search_guided
+from synth.patterns.trial import try_patterns
+from synth.patterns.validated import ValidatedSearch
+
+Request = TypeVar("Request")
+Answer = TypeVar("Answer")
+
+_PROOF_WORK = 700  # notional microseconds for a period
+
+
+class OutOfTimeError(Exception):
+    """The time limit has passed."""
+
+
+class Context(NamedTuple):
+    shared: SharedProblem
+    seconds: float
+    """The time that is left."""
+
+    @property
+    def plant(self) -> Plant:
+        return self.shared.derived(Plant)
+
+    def clock(self) -> Callable[[], None]:
+        """A function that raises once the time is up."""
+        deadline = time.monotonic() + self.seconds
+
+        def tick() -> None:
+            if time.monotonic() > deadline:
+                raise OutOfTimeError
+
+        return tick
+
+
+class Task(NamedTuple, Generic[Request, Answer]):
+    """`run` answers a request; `encode` and `decode` take the answer to JSON data and back."""
+
+    run: Callable[[Context, Request], Answer]
+    decode: Callable[[Any], Answer]
+    encode: Callable[[Answer], Any] | None = None
+
+
+def perform(
+    run: Callable[[Context, Request], Answer], context: Context, request: Request
+) -> tuple[Answer, int]:
+    """The answer, and the work that it took."""
+    before = context.plant.work
+    return run(context, request), context.plant.work - before
+
+
+class Claim(NamedTuple):
+    """One of these patterns takes the box safely into the goal."""
+
+    box: Box
+    patterns: Sequence[Modes]
+    goal: Goal
+    tight: bool = False
+
+
+class Proved(NamedTuple):
+    pattern: Modes
+    proof: Proof
+
+
+def _guided(context: Context, query: Query) -> list[Finding]:
+    return search_guided(context.shared.problem, context.plant, query)
+
+
+def _validated(context: Context, request: tuple[str, Query]) -> list[Finding]:
+    (kind, query), shared, tick = request, context.shared, context.clock()
+    if not isinstance(query.aim, Goal):
+        raise ValueError("the paper's searches need a goal")
+    findings = []
+    for box in query.boxes:
+        search = ValidatedSearch(shared.problem, shared.integrator, box, query.aim.zone, tick)
+        find = search.pruned if kind == "pruned" else search.exhaustive
+        findings.append(find(query.length, query.cheapest))
+    return findings
+
+
+def _trial(context: Context, request: tuple[Sequence[tuple[Box, Modes]], Goal]) -> list[Finding]:
+    return try_patterns(context.plant, *request)
+
+
+def _prove(context: Context, claim: Claim) -> Proved | NearMiss:
+    """Each pattern in turn; `prove_cell` takes finer steps before it gives one up."""
+    names, misses = tuple(context.shared.problem.modes), []
+    for modes in claim.patterns:
+        pattern = tuple(names[mode] for mode in modes)
+        context.plant.work += _PROOF_WORK * len(pattern) // (4 if context.plant.is_affine else 1)
+        result = prove_cell(
+            context.shared.integrator, claim.box, pattern, claim.goal.zone, tight=claim.tight
+        )
+        if isinstance(result, Proof):
+            return Proved(modes, result)
+        context.plant.work += 4 * _PROOF_WORK * len(pattern)
+        misses.append(NearMiss(result.cause, result.amount, result.axis, modes, in_proof=True))
+    return misses[0]
+
+
+def _decode_findings(data: Any) -> list[Finding]:
+    findings = [Finding(*fields) for fields in data]
+    return [each._replace(miss=each.miss and NearMiss(*each.miss)) for each in findings]
+
+
+def _encode_proof(answer: Proved | NearMiss) -> Any:
+    def ratios(box: Box) -> list[int]:
+        return [part for side in box for end in side for part in end.as_integer_ratio()]
+
+    if isinstance(answer, NearMiss):
+        return {"miss": answer}
+    tube = [[ratios(box) for box in period] for period in answer.proof.tube]
+    return {"pattern": answer.pattern, "tube": tube, "post": ratios(answer.proof.post)}
+
+
+def _decode_proof(data: Any) -> Proved | NearMiss:
+    def box(ratios: list[int]) -> Box:
+        ends = [Fraction(*ratios[place : place + 2]) for place in range(0, len(ratios), 2)]
+        return tuple(zip(ends[::2], ends[1::2], strict=True))
+
+    if "miss" in data:
+        return NearMiss(*data["miss"])
+    tube = tuple(tuple(map(box, period)) for period in data["tube"])
+    return Proved(data["pattern"], Proof(tube, box(data["post"])))
+
+
+GUIDED = Task(_guided, _decode_findings)
+VALIDATED = Task(_validated, _decode_findings)
+TRIAL = Task(_trial, _decode_findings)
+PROVE = Task(_prove, _decode_proof, _encode_proof)

@@ -1,0 +1,39 @@
+from hypothesis import given
+from hypothesis import strategies as st
+
+from certify import build_problem
+from certify.sets.boxes import covers
+from synth.solvers.merging import join_boxes, neighbours
+from synth.solvers.pieces import Piece
+from tests.support.problems import box
+from tests.support.synthesis import cells_of, solve
+
+
+def test_neighbours_share_a_whole_face():
+    boxes = [box(0, 1, 0, 1), box(1, 3, 0, 1), box(0, 1, 1, 2), box(1, 2, 1, 3)]
+    assert sorted(neighbours(boxes)) == [(0, 1), (0, 2)]
+
+
+@given(st.sets(st.tuples(st.integers(0, 3), st.integers(0, 3)), min_size=1))
+def test_joining_keeps_the_union_and_leaves_no_neighbours(squares):
+    boxes = [box(x, x + 1, y, y + 1) for x, y in squares]
+    joined = join_boxes(boxes)
+    assert all(covers(joined, each) for each in boxes)
+    assert all(covers(boxes, each) for each in joined)
+    assert not list(neighbours(joined))
+
+
+def test_cells_that_one_pattern_serves_are_merged():
+    # Only the top tenth must go down. Bisection cuts the rest into three cells that all go up.
+    problem = build_problem(
+        {"states": ["x"], "period": 1, "dynamics": {"x": "u"}, "inputs": {"u": [0.1, -0.85]}}
+        | {"zones": {"R": [[0, 1]]}, "objective": {"visit": "R"}, "search": {"max_length": 1}}
+    )
+    assert [cell.box for cell in cells_of(solve(problem))] == [box(0, 0.875), box(0.875, 1)]
+
+
+def test_a_piece_is_cut_where_it_matters_within_its_depth():
+    piece = Piece.whole(box(0, 1, 0, 1, 5, 5))
+    assert piece.split([1, 2, 9], 3)[0] == Piece(box(0, 1, 0, 0.5, 5, 5), (0, 1, 0))
+    assert piece._replace(cuts=(0, 3, 0)).split([1, 2, 9], 3)[0].cuts == (1, 3, 0)
+    assert piece._replace(cuts=(3, 3, 0)).split([1, 2, 9], 3) == ()
