@@ -18,8 +18,8 @@ from certify.flow.tableau import DEFAULT_METHOD, METHODS
 from certify.model.problem import Objective, Problem
 from certify.reader.limits import MAX_SEARCH_DEPTH, MAX_SEARCH_LENGTH
 from synth.failure import NotFoundError, explain
-from synth.files import write_atomically
 from synth.gate import NotVerifiedError, verify
+from synth.io.files import write_atomically
 from synth.parallel.journal import Journal
 from synth.parallel.plant import SharedProblem
 from synth.parallel.standby import Standby

@@ -15,14 +15,13 @@ from numpy.typing import ArrayLike
 
 from certify.errors import ProblemError
 from certify.sets.boxes import Interval
-from certify.sets.numbers import Bound
+from certify.sets.numbers import Bound, to_float
 from synth.control.controller import Controller, Decision, Point
 from synth.control.doubles import Floats, ceiling, floor
 from synth.control.loop import ROUNDING, Plant, closed_loop
 from synth.control.plant import ModelPlant, state_scales
 from synth.control.signals import Signal, between, within_bounds
 from synth.control.tubes import first_escape
-from synth.floats.program import to_float
 
 __all__ = [
     "Scenario",

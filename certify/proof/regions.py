@@ -8,6 +8,7 @@ from flint import fmpq
 from certify.flow.bisection import Face
 from certify.flow.intervals import Bounds, intersect, rational
 from certify.sets.boxes import Zone, uncovered
+from certify.sets.index import BoxIndex
 from certify.sets.numbers import Bound
 
 _FAR = fmpq(2**1000)
@@ -26,13 +27,11 @@ class Region:
 
     def __init__(self, zone: Zone) -> None:
         self.boxes = [[(_finite(low), _finite(high)) for low, high in box] for box in zone]
+        self._index = BoxIndex(cast(Any, self.boxes))
 
     def near(self, box: Bounds) -> list[Bounds]:
         """Its boxes that share a point with `box`."""
-        boxes = self.boxes
-        for axis, (low, high) in enumerate(box):
-            boxes = [other for other in boxes if other[axis][0] <= high and low <= other[axis][1]]
-        return boxes
+        return [self.boxes[place] for place in self._index.meeting(cast(Any, box))]
 
     def sticks_out(self, box: Bounds) -> Overlap | None:
         """None if and only if `box` lies within the region."""

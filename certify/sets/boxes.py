@@ -1,9 +1,9 @@
-"""Closed boxes and unions of boxes, in exact arithmetic."""
+"""Closed boxes, and one box against a few others, in exact arithmetic."""
 
 import math
 from collections.abc import Iterable, Iterator, Sequence
 from fractions import Fraction
-from typing import TypeAlias
+from typing import TypeAlias, TypeVar
 
 from certify.sets.numbers import Bound
 
@@ -12,6 +12,7 @@ Box: TypeAlias = tuple[Interval, ...]
 ZoneBox: TypeAlias = tuple[tuple[Bound, Bound], ...]
 """A box that may be unbounded."""
 Zone: TypeAlias = tuple[ZoneBox, ...]
+AnyBox = TypeVar("AnyBox", Box, ZoneBox)
 
 
 def everywhere(states: int) -> ZoneBox:
@@ -39,11 +40,16 @@ def widen_zone(zone: Zone, by: Sequence[Fraction]) -> Zone:
     )
 
 
-def hull(boxes: Iterable[Box]) -> Box:
+def hull(boxes: Iterable[AnyBox]) -> AnyBox:
     return tuple(
         (min(low for low, _ in sides), max(high for _, high in sides))
         for sides in zip(*boxes, strict=True)
     )
+
+
+def intersection(one: AnyBox, other: AnyBox) -> AnyBox:
+    """Of two boxes that meet."""
+    return tuple((max(a, c), min(b, d)) for (a, b), (c, d) in zip(one, other, strict=True))
 
 
 def holds(outer: ZoneBox, inner: ZoneBox) -> bool:
@@ -52,7 +58,10 @@ def holds(outer: ZoneBox, inner: ZoneBox) -> bool:
 
 def meets(one: ZoneBox, other: ZoneBox) -> bool:
     """Whether two boxes share a point. Touching counts."""
-    return all(a <= d and c <= b for (a, b), (c, d) in zip(one, other, strict=True))
+    for (a, b), (c, d) in zip(one, other, strict=True):  # noqa: SIM110, twice as quick as `all`
+        if not (a <= d and c <= b):
+            return False
+    return True
 
 
 def halves(box: Box, axis: int) -> tuple[Box, Box]:
@@ -68,10 +77,9 @@ def uncovered(box: ZoneBox, zone: Sequence[ZoneBox]) -> Iterator[ZoneBox]:
     A union of closed boxes is closed, so it holds a piece as soon as it holds the piece's
     relative interior. A box that only touches a piece can therefore be left out.
     """
-    pending = [(box, list(zone))]
+    pending = [(box, [other for other in zone if _overlaps(box, other)])]
     while pending:
         piece, near = pending.pop()
-        near = [other for other in near if _overlaps(piece, other)]
         if not near:
             yield piece
         elif not any(holds(other, piece) for other in near):
@@ -82,8 +90,11 @@ def uncovered(box: ZoneBox, zone: Sequence[ZoneBox]) -> Iterator[ZoneBox]:
                 for end in side
                 if piece[axis][0] < end < piece[axis][1]
             )
-            for side in ((cut, piece[axis][1]), (piece[axis][0], cut)):
-                pending.append(((*piece[:axis], side, *piece[axis + 1 :]), near))
+            before, (low, high), after = piece[:axis], piece[axis], piece[axis + 1 :]
+            above = [other for other in near if cut < other[axis][1]]
+            below = [other for other in near if other[axis][0] < cut]
+            pending.append(((*before, (cut, high), *after), above))
+            pending.append(((*before, (low, cut), *after), below))
 
 
 def covers(zone: Sequence[ZoneBox], box: ZoneBox) -> bool:

@@ -55,6 +55,17 @@ def spell(value: Bound) -> str:
     return f"{sign}{digits[:exponent]}.{digits[exponent:]}"
 
 
+def to_float(value: Bound) -> float:
+    """The nearest double, or an infinity beyond them. It never reverses the order of two bounds."""
+    if isinstance(value, float):
+        return value
+    try:
+        # Python rounds a quotient of its own integers correctly; FLINT's fractions have others.
+        return int(value.numerator) / int(value.denominator)
+    except OverflowError:
+        return math.inf if value > 0 else -math.inf
+
+
 def decimal_grain(size: Fraction | float) -> Fraction:
     """A power of ten near `size` and, but for float rounding, not above it. `size` is positive."""
     exact = Fraction(size)

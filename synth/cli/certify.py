@@ -7,7 +7,7 @@ from typing import Annotated
 import typer
 
 from synth.cli.options import DEFAULT_METHOD, Jobs, Method, Scheduler
-from synth.cli.terminal import say, status_line, warn
+from synth.io.terminal import say, status_line, warn
 
 _MAX_SHOWN = 200
 
@@ -29,8 +29,8 @@ def run(
     """Prove a controller that already exists, with no search."""
     from certify.errors import ProblemError
     from synth.examples import open_problem
-    from synth.files import require_writable, write_atomically
     from synth.gate import NotVerifiedError, budget_notices, failure_text, verify
+    from synth.io.files import require_writable, write_atomically
     from synth.parallel.workers import open_workers
     from synth.rules.findings import NotProvedError
     from synth.rules.recertify import recertify

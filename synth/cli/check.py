@@ -8,8 +8,8 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from synth.cli.options import Jobs, Scheduler
-from synth.cli.terminal import say, status_line, warn
 from synth.cli.verified import Budget
+from synth.io.terminal import say, status_line, warn
 
 if TYPE_CHECKING:
     from certify.model.problem import Problem

@@ -7,7 +7,7 @@ import typer
 
 from certify.errors import NoEnclosureError, ProblemError
 from synth.cli.options import DEFAULT_METHOD, Method
-from synth.cli.terminal import say, status_line, warn
+from synth.io.terminal import say, status_line, warn
 
 if TYPE_CHECKING:
     from collections.abc import Iterator

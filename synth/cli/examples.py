@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from synth.cli.terminal import say
+from synth.io.terminal import say
 
 
 def run(
@@ -27,7 +27,7 @@ def run(
     """List the bundled problems, or copy one out to edit."""
     from certify.errors import ProblemError
     from synth.examples import example_names, example_path, example_summary
-    from synth.files import write_atomically
+    from synth.io.files import write_atomically
 
     if name is None:
         if output is not None:

@@ -7,8 +7,8 @@ from typing import Annotated
 import typer
 
 from synth.cli.options import Jobs
-from synth.cli.terminal import say, warn
 from synth.cli.verified import Budget, CertificatePath, keep_apart, load_verified
+from synth.io.terminal import say, warn
 
 
 class Target(StrEnum):
@@ -41,7 +41,7 @@ def run(
 ) -> None:
     """Write the controller as C, or its rules as CSV."""
     from synth.export.c_text import check_prefix, prefix_for
-    from synth.files import write_atomically
+    from synth.io.files import write_atomically
 
     if name is not None:
         check_prefix(name)

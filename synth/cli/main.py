@@ -9,7 +9,7 @@ import sys
 import typer
 
 from certify.errors import ProblemError
-from synth.cli.terminal import warn
+from synth.io.terminal import warn
 
 COMMANDS = ("synth", "check", "certify", "enclose", "report", "simulate", "export", "examples")
 """Each is the function `run` of the module of that name in this package."""

@@ -6,8 +6,8 @@ from typing import Annotated
 import typer
 
 from synth.cli.options import Jobs
-from synth.cli.terminal import say, status_line
 from synth.cli.verified import Budget, CertificatePath, keep_apart, load_verified
+from synth.io.terminal import say, status_line
 
 
 def run(
@@ -22,7 +22,7 @@ def run(
     keep_apart(certificate, output)
     controller, verdict = load_verified(certificate, budget, jobs)
 
-    from synth.files import write_atomically
+    from synth.io.files import write_atomically
     from synth.report.page import write_report
 
     # The reviewer gets the file, not the folder that it is in here.

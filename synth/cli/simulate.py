@@ -9,8 +9,8 @@ import typer
 
 from certify.errors import ProblemError
 from synth.cli.options import Jobs
-from synth.cli.terminal import say, status_line, warn
 from synth.cli.verified import Budget, CertificatePath, keep_apart, load_verified
+from synth.io.terminal import say, status_line, warn
 
 if TYPE_CHECKING:
     from synth.control.simulate import Run
@@ -57,7 +57,7 @@ def run(
     from synth.control.integrate import SimulationError
     from synth.control.simulate import simulate
     from synth.control.tables import read_signal, write_run
-    from synth.files import write_atomically
+    from synth.io.files import write_atomically
 
     point = _point(start)
     drawn: dict[str, Literal["random", "extreme"]] = {"random": "random", "extreme": "extreme"}

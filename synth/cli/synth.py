@@ -10,8 +10,8 @@ import typer
 
 from certify.errors import ProblemError
 from synth.cli.options import DEFAULT_METHOD, Jobs, Method, Scheduler
-from synth.cli.terminal import say, status_line, warn
-from synth.files import require_writable
+from synth.io.files import require_writable
+from synth.io.terminal import say, status_line, warn
 
 
 class Search(StrEnum):

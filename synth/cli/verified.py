@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from certify.errors import ProblemError
-from synth.cli.terminal import status_line, warn
+from synth.io.terminal import status_line, warn
 
 if TYPE_CHECKING:
     from checker import Report

@@ -17,8 +17,8 @@ from certify.certificate.model import Cell, Certificate, Stage
 from certify.errors import ProblemError
 from certify.reader.text import read_bytes
 from certify.sets.boxes import ZoneBox
+from certify.sets.numbers import to_float
 from synth.control.doubles import box_array
-from synth.floats.program import to_float
 
 if TYPE_CHECKING:
     from checker import Report

@@ -7,8 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from certify.sets.boxes import ZoneBox
-from certify.sets.numbers import Bound
-from synth.floats.program import to_float
+from certify.sets.numbers import Bound, to_float
 
 Floats = NDArray[np.float64]
 

@@ -13,10 +13,10 @@ from numpy.typing import ArrayLike
 
 from certify.errors import ProblemError
 from certify.sets.boxes import Box
+from certify.sets.numbers import to_float
 from synth.control.controller import Controller, Decision, Point, exact_point
 from synth.control.doubles import Floats, ceiling, floor
 from synth.control.plant import state_scales
-from synth.floats.program import to_float
 
 Plant = Callable[[Floats, str, float, float], ArrayLike]
 """From a state, a mode, a start time and an end time, the state at the end time."""

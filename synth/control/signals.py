@@ -11,8 +11,7 @@ from fractions import Fraction
 from certify.errors import ProblemError
 from certify.model.problem import Problem
 from certify.sets.boxes import Interval
-from certify.sets.numbers import spell
-from synth.floats.program import to_float
+from certify.sets.numbers import spell, to_float
 
 Values = Mapping[str, float] | Sequence[float]
 """Values by name, or in the certificate's order."""

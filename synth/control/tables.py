@@ -10,12 +10,12 @@ from certify.errors import ProblemError
 from certify.model.problem import Problem
 from certify.reader.suggest import closest, quote
 from certify.reader.text import read_text
+from certify.sets.numbers import to_float
 from synth.control.signals import Signal, within_bounds
 from synth.control.simulate import Run
-from synth.floats.program import to_float
-from synth.rules.bounds import BoundReader
-from synth.rules.labels import write_label
-from synth.rules.sheet import Row, Sheet, read_sheet
+from synth.io.bounds import BoundReader
+from synth.io.labels import write_label
+from synth.io.sheet import Row, Sheet, read_sheet
 
 _MAX_BYTES = 64 * 2**20
 _TIME = re.compile(r"t|time|time of run", re.IGNORECASE)

@@ -3,9 +3,9 @@
 from collections.abc import Iterator, Sequence
 
 from certify.sets.boxes import Box
+from certify.sets.numbers import to_float
 from synth.control.controller import Decision
 from synth.control.doubles import Floats
-from synth.floats.program import to_float
 
 
 def stored_boxes(decision: Decision, sample: int, samples: int) -> Iterator[tuple[str, Box]]:

@@ -8,11 +8,10 @@ import jinja2
 
 from certify.certificate.model import Certificate
 from certify.sets.boxes import ZoneBox
-from certify.sets.numbers import spell
+from certify.sets.numbers import spell, to_float
 from synth.control.controller import Controller
 from synth.export import c_text
 from synth.export.c_boxes import hexadecimal, inner_doubles, search_rows
-from synth.floats.program import to_float
 from synth.version import VERSION
 
 Span = tuple[int, int]

@@ -11,7 +11,8 @@ from itertools import islice
 import numpy as np
 
 from certify.sets.boxes import ZoneBox, everywhere, uncovered
-from synth.floats.program import Array, to_float
+from certify.sets.numbers import to_float
+from synth.floats.program import Array
 
 TOUCH = 1e-10
 """A margin this little below zero may be a touch, which is for the proof to decide."""

@@ -13,7 +13,8 @@ import numpy as np
 from certify.model.expression import parse_expression
 from certify.model.field import VectorField, compile_field
 from certify.model.problem import Problem
-from synth.floats.program import Array, Indices, Program, to_float
+from certify.sets.numbers import to_float
+from synth.floats.program import Array, Indices, Program
 
 _VARYING = ("state", "parameter", "disturbance")
 

@@ -8,9 +8,10 @@ import numpy as np
 
 from certify.model.problem import Problem
 from certify.sets.boxes import ZoneBox
+from certify.sets.numbers import to_float
 from synth.floats.area import Area, FreeSpace, corners
 from synth.floats.modes import AffineGroup, group_modes
-from synth.floats.program import Array, Indices, to_float
+from synth.floats.program import Array, Indices
 
 _MAX_STEPS = 512
 _MAX_SAMPLES = 8

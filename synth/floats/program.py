@@ -11,19 +11,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from certify.model.field import Term, VectorField
-from certify.sets.numbers import Bound
+from certify.sets.numbers import to_float
 
 Array: TypeAlias = NDArray[np.float64]
 Indices: TypeAlias = NDArray[np.intp]
 Values: TypeAlias = Sequence[Any] | Array
 """One float or array for each variable of a kind."""
-
-
-def to_float(value: Bound) -> float:
-    try:
-        return float(value)
-    except OverflowError:
-        return math.inf if value > 0 else -math.inf
 
 
 def _integer_power(exponent: int, base: Any) -> Any:

@@ -6,9 +6,10 @@ from typing import NamedTuple
 import numpy as np
 
 from certify.model.problem import Cost, Problem
+from certify.sets.numbers import to_float
 from synth.floats.area import TOUCH, corners
 from synth.floats.plant import Plant
-from synth.floats.program import Array, Indices, to_float
+from synth.floats.program import Array, Indices
 from synth.floats.sets import Estimator, Sets
 from synth.patterns.beam import ranks, thin
 from synth.patterns.finding import Finding, Modes, Query

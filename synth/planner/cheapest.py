@@ -5,9 +5,9 @@ from dataclasses import replace
 
 from certify.certificate.model import Cell, Stage
 from certify.sets.boxes import hull
+from certify.sets.joining import neighbours
 from synth.patterns.goals import Goal
 from synth.patterns.validated import pattern_cost
-from synth.solvers.merging import neighbours
 from synth.solvers.session import Session
 from synth.solvers.tasks import Claim
 

@@ -9,21 +9,14 @@ from typing import NamedTuple
 
 from certify.certificate.model import Stage
 from certify.sets.boxes import Box, Zone, covers, everywhere
+from certify.sets.joining import coalesce
+from certify.sets.zones import all_bounded, disjoint, intersect, subtract, volume
 from synth.patterns.goals import Goal, Survival
-from synth.planner.regions import (
-    all_bounded,
-    disjoint,
-    free_part,
-    intersect,
-    subtract,
-    sure_readings,
-    volume,
-)
+from synth.planner.regions import free_part, sure_readings
 from synth.planner.strategy import Strategy
 from synth.solvers.decomposition import sample_states
 from synth.solvers.effort import Effort
 from synth.solvers.funnel.leg import Waypoints
-from synth.solvers.merging import join_boxes
 from synth.solvers.paving import Paving
 from synth.solvers.pieces import Piece
 from synth.solvers.stuck import StuckError
@@ -167,14 +160,14 @@ class Maximal:
 
     def rest(self, boxes: Sequence[Box], stages: Sequence[Stage]) -> list[Box]:
         left = subtract(boxes, [box for stage in stages for box in stage.region])
-        return join_boxes(self.strategy.bounded_start(left))
+        return sorted(coalesce(self.strategy.bounded_start(left)))
 
     def won(self, stages: Sequence[Stage]) -> tuple[Box, ...]:
         """The start states whose every reading lies in some region."""
         regions = tuple(box for stage in stages for box in stage.region)
         near = intersect(regions, self.strategy.readings())
         inside = intersect(self.start, sure_readings(self.problem, near))
-        return tuple(join_boxes(self.strategy.bounded_start(disjoint(self.solid(inside)))))
+        return coalesce(self.strategy.bounded_start(disjoint(self.solid(inside))))
 
     def solid(self, zone: Zone) -> Zone:
         """Without the boxes that are flat where the start zone is not."""

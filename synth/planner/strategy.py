@@ -8,8 +8,9 @@ from certify.certificate.model import Stage
 from certify.errors import ProblemError
 from certify.model.problem import Objective
 from certify.sets.boxes import Box, Zone, covers, meets, widen_zone
+from certify.sets.zones import all_bounded, disjoint, subtract
 from synth.patterns.goals import Goal
-from synth.planner.regions import all_bounded, disjoint, free_part, subtract, sure_readings
+from synth.planner.regions import free_part, sure_readings
 from synth.solvers.effort import Effort
 from synth.solvers.funnel.anchors import anchor_regions, find_orbit, looks_holdable
 from synth.solvers.funnel.leg import Leg, Waypoints, centre, plain_leg

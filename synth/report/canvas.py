@@ -14,7 +14,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from certify.errors import ProblemError
-from synth.cli.terminal import plain
+from synth.io.terminal import plain
 
 WIDTH = 7.2
 """In inches: the text width of a printed page."""

@@ -11,7 +11,7 @@ from matplotlib.patches import Patch
 from certify.model.problem import Problem
 from certify.sets.boxes import ZoneBox
 from synth.control.doubles import box_array
-from synth.files import write_atomically
+from synth.io.files import write_atomically
 from synth.report.canvas import (
     BLUE,
     RED,

@@ -15,9 +15,8 @@ import numpy as np
 
 from certify.certificate.model import Certificate
 from certify.sets.boxes import Zone, ZoneBox, uncovered, widen_zone
-from certify.sets.numbers import Bound
+from certify.sets.numbers import Bound, to_float
 from synth.control.doubles import Floats, box_array
-from synth.floats.program import to_float
 from synth.report.progress import stages_within
 
 _CHUNK = 1_000_000

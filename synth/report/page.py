@@ -10,9 +10,9 @@ from markupsafe import Markup
 
 from certify.sets.boxes import ZoneBox
 from certify.sets.numbers import spell
-from synth.cli.terminal import plain
 from synth.control.controller import Controller
 from synth.control.integrate import SimulationError
+from synth.io.terminal import plain
 from synth.report import canvas
 from synth.report.cells import Colouring, cells_figure, pattern_runs
 from synth.report.graph import graph_figure

@@ -9,8 +9,8 @@ from matplotlib.figure import Figure, SubFigure
 from matplotlib.lines import Line2D
 
 from certify.model.problem import Problem
+from certify.sets.numbers import to_float
 from synth.control.simulate import Run
-from synth.floats.program import to_float
 from synth.report.canvas import RUN_COLOURS, Style, add_legend, label, new_figure
 from synth.report.scene import Scene, View
 

@@ -10,6 +10,7 @@ import numpy as np
 
 from certify.certificate.model import Certificate
 from certify.sets.boxes import ZoneBox, bounded, widen
+from certify.sets.numbers import to_float
 from synth.control.controller import Controller, Decision
 from synth.control.doubles import box_array
 from synth.control.loop import ROUNDING
@@ -17,7 +18,6 @@ from synth.control.plant import ModelPlant, state_scales
 from synth.control.signals import Chance, DrawnSignal
 from synth.control.simulate import Run, simulate
 from synth.control.tubes import stored_boxes
-from synth.floats.program import to_float
 from synth.report.margins import Margin, Place
 
 RUNS = 3

@@ -9,9 +9,9 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
 from certify.certificate.model import Cell, Certificate
+from certify.sets.numbers import to_float
 from synth.control.doubles import Floats, box_array
 from synth.control.simulate import Run
-from synth.floats.program import to_float
 from synth.report.canvas import (
     BLUE,
     LARGE,

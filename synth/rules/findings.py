@@ -7,7 +7,7 @@ from typing import NamedTuple
 from certify.model.problem import Problem
 from certify.reader.suggest import quote
 from certify.sets.boxes import ZoneBox, show
-from synth.rules.geometry import to_float
+from certify.sets.numbers import to_float
 from synth.rules.pieces import Piece
 
 _CAUSES = {

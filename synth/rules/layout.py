@@ -5,7 +5,7 @@ from collections.abc import Hashable, Mapping, Sequence
 import networkx as nx
 
 from certify.certificate.model import Cell, Stage
-from synth.rules.geometry import coalesce
+from certify.sets.joining import coalesce
 from synth.rules.pieces import Cutter, Piece
 from synth.rules.transitions import Goals, Transitions, on_cycles
 

@@ -9,9 +9,9 @@ from dataclasses import replace
 
 import networkx as nx
 
-from certify.sets.boxes import ZoneBox, uncovered, widen, widen_zone
+from certify.sets.boxes import ZoneBox, hull, intersection, uncovered, widen, widen_zone
+from certify.sets.index import BoxIndex
 from certify.sets.numbers import decimal_grain
-from synth.rules.geometry import BoxIndex, intersection, zone_hull
 from synth.rules.pieces import Cutter, Piece
 from synth.rules.transitions import Goals, arrivals, on_cycles
 
@@ -72,4 +72,4 @@ def _core(piece: Piece, incoming: BoxIndex) -> ZoneBox | None:
     if not arriving:
         return None
     hair = [decimal_grain((high - low) or 1) / 10**6 for low, high in piece.cell_box]
-    return intersection(piece.box, widen_zone((zone_hull(arriving),), hair)[0])
+    return intersection(piece.box, widen_zone((hull(arriving),), hair)[0])

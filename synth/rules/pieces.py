@@ -9,8 +9,20 @@ from certify.errors import ProblemError
 from certify.model.problem import Problem
 from certify.proof.result import Miss, Proof
 from certify.reader.suggest import quote
-from certify.sets.boxes import Box, Zone, ZoneBox, bounded, halves, meets, uncovered, widen_zone
-from synth.rules.geometry import BoxIndex, coalesce, everywhere, intersection, zone_hull
+from certify.sets.boxes import (
+    Box,
+    Zone,
+    ZoneBox,
+    bounded,
+    everywhere,
+    halves,
+    hull,
+    intersection,
+    meets,
+    widen_zone,
+)
+from certify.sets.index import BoxIndex
+from certify.sets.joining import coalesce
 from synth.rules.model import Rule, Rules
 from synth.rules.stops import allowed_stops
 
@@ -54,7 +66,7 @@ class Cutter:
         self.problem, self.stages = problem, {stage.name: stage for stage in rules.stages}
         # No reading of a safe run is beyond this, so an unbounded rule may end here.
         safe = problem.safe_zone or (everywhere(len(problem.states)),)
-        self.limit = zone_hull(widen_zone(safe, problem.reading_error))
+        self.limit = hull(widen_zone(safe, problem.reading_error))
         self.regions = {
             stage.name: BoxIndex(self._clip(stage.region) if stage.rules else stage.region)
             for stage in rules.stages
@@ -105,9 +117,7 @@ class Cutter:
         return self._unshadowed(piece) != [piece.box]
 
     def _unshadowed(self, piece: Piece) -> list[ZoneBox]:
-        index = self._boxes[piece.stage]
-        earlier = [index.boxes[n] for n in index.meeting(piece.box) if n < piece.number]
-        return list(coalesce(uncovered(piece.box, earlier)))
+        return list(coalesce(self._boxes[piece.stage].gaps(piece.box, piece.number)))
 
     def _halved(self, piece: Piece) -> list[ZoneBox]:
         """Along the axis that has been cut least, with a bias to the one that stuck out."""

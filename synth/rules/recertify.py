@@ -17,10 +17,11 @@ from certify.flow.tableau import DEFAULT_METHOD
 from certify.model.problem import Objective, Problem
 from certify.proof.cell import Miss, Proof, prove_cell
 from certify.sets.boxes import Box, Zone, ZoneBox, bounded
+from certify.sets.index import BoxIndex
+from certify.sets.zones import erode
 from synth.parallel.plant import SharedProblem
 from synth.parallel.workers import Workers
 from synth.rules.findings import NotProvedError, name_rule, rule_findings, start_finding
-from synth.rules.geometry import BoxIndex, erode
 from synth.rules.layout import given_stages, regrouped_stages, shows_objective
 from synth.rules.model import Rules
 from synth.rules.narrowing import narrowed

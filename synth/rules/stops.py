@@ -5,7 +5,8 @@ from fractions import Fraction
 
 from certify.model.problem import Problem
 from certify.sets.boxes import Zone, widen_zone
-from synth.rules.geometry import BoxIndex, erode
+from certify.sets.index import BoxIndex
+from certify.sets.zones import erode, subtract
 from synth.rules.model import RuleStage
 
 _CLEARANCE = Fraction(1, 10**30)  # a region is closed, and touching an obstacle is hitting it
@@ -21,7 +22,7 @@ def allowed_stops(problem: Problem) -> Zone:
         safe = BoxIndex(erode(problem.safe_zone, error))
         boxes = [part for box in boxes for part in safe.inside(box)]
     obstacles = widen_zone(problem.obstacles, [e + _CLEARANCE for e in error])
-    return tuple(BoxIndex(obstacles).outside(boxes))
+    return subtract(boxes, obstacles)
 
 
 def stop_stage(problem: Problem, taken: Container[str]) -> RuleStage | None:

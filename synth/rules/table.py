@@ -5,9 +5,9 @@ import io
 
 from certify.certificate.model import Certificate, Stage
 from certify.sets.boxes import ZoneBox
-from synth.rules.bounds import write_bound
-from synth.rules.geometry import BoxIndex
-from synth.rules.labels import Vocabulary, write_label
+from certify.sets.index import BoxIndex
+from synth.io.bounds import write_bound
+from synth.io.labels import Vocabulary, write_label
 
 REGION, FINAL = "(region)", "(final)"
 """In the column of patterns, these mark a row that is a box of its stage's region."""

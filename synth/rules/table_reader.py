@@ -10,15 +10,17 @@ from certify.errors import ProblemError
 from certify.model.problem import Problem
 from certify.reader.suggest import quote
 from certify.sets.boxes import ZoneBox, covers
+from certify.sets.joining import coalesce
 from certify.sets.numbers import spell
-from synth.rules.bounds import BoundReader, split_interval
-from synth.rules.columns import Column, read_header
-from synth.rules.geometry import coalesce
-from synth.rules.labels import Vocabulary, read_label
+from synth.io.bounds import BoundReader, split_interval
+from synth.io.labels import Vocabulary, read_label
+from synth.io.sheet import Row, Sheet, read_sheet
+from synth.rules.columns import Column, is_pattern_title, read_header
 from synth.rules.model import Rule, Rules, RuleStage
-from synth.rules.sheet import Row, Sheet, read_sheet
 from synth.rules.stops import stop_stage
 from synth.rules.table import FINAL, REGION
+
+_NO_HEADER = "there is no header row with a column 'pattern', as in: x_min,x_max,pattern"
 
 _STAGE, _PATTERN, _NEXT = Column("stage"), Column("pattern"), Column("next")
 
@@ -33,7 +35,7 @@ class _Entry(NamedTuple):
 
 
 def read_table(text: str, problem: Problem) -> Rules:
-    entries = _Entries(read_sheet(text), problem).read()
+    entries = _Entries(read_sheet(text, is_pattern_title, _NO_HEADER), problem).read()
     if not entries:
         raise ProblemError("the table has no rules below its header")
     by_stage: dict[str, list[_Entry]] = {}

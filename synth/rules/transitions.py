@@ -7,7 +7,7 @@ import networkx as nx
 
 from certify.model.problem import Objective, Problem
 from certify.sets.boxes import Zone, ZoneBox, widen, widen_zone
-from synth.rules.geometry import BoxIndex
+from certify.sets.index import BoxIndex
 from synth.rules.pieces import Cutter, Piece
 
 Node = TypeVar("Node", bound=Hashable)

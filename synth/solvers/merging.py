@@ -1,49 +1,17 @@
 """Merging neighbours that one pattern serves, since a smaller table is easier to review."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 
 from certify.sets.boxes import Box
+from certify.sets.joining import neighbours
 from synth.patterns.goals import Goal
 from synth.solvers.pieces import Guess, Piece
 from synth.solvers.session import Session
 
 
-def neighbours(boxes: Sequence[Box]) -> Iterator[tuple[int, int]]:
-    """The pairs that share a whole face, so that their union is a box. The lower comes first."""
-    # Fractions hash slowly, so each gets a number.
-    numbers: dict[tuple[int, int], int] = {}
-    coded = [
-        tuple(
-            numbers.setdefault(end.as_integer_ratio(), len(numbers)) for side in box for end in side
-        )
-        for box in boxes
-    ]
-    for low in range(0, len(coded[0]) if coded else 0, 2):
-        by_low_face = {code[: low + 1] + code[low + 2 :]: index for index, code in enumerate(coded)}
-        for index, code in enumerate(coded):
-            other = by_low_face.get(code[:low] + code[low + 1 :], index)
-            if other != index:
-                yield index, other
-
-
 def _union(lower: Box, upper: Box) -> Box:
     """Of neighbours. It compares no fractions, which is slow."""
     return tuple((low, high) for (low, _), (_, high) in zip(lower, upper, strict=True))
-
-
-def join_boxes(boxes: Sequence[Box]) -> list[Box]:
-    """The same union, in fewer boxes."""
-    boxes = list(boxes)
-    while True:
-        used: set[int] = set()
-        joined = []
-        for pair in neighbours(boxes):
-            if used.isdisjoint(pair):
-                used.update(pair)
-                joined.append(_union(*(boxes[index] for index in pair)))
-        if not joined:
-            return sorted(boxes)
-        boxes = joined + [box for index, box in enumerate(boxes) if index not in used]
 
 
 def merge_guesses(session: Session, guesses: Sequence[Guess], goal: Goal) -> list[Guess]:

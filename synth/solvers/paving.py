@@ -7,13 +7,14 @@ import numpy as np
 
 from certify.certificate.model import Cell
 from certify.sets.boxes import Box, covers, widen
+from certify.sets.joining import coalesce
 from synth.floats.area import TOUCH
 from synth.patterns.finding import Finding
 from synth.patterns.goals import Aim, Goal, Survival
 from synth.patterns.scoring import goal_area
 from synth.solvers.decomposition import sample_states
 from synth.solvers.effort import Effort
-from synth.solvers.merging import join_boxes, merge_guesses
+from synth.solvers.merging import merge_guesses
 from synth.solvers.pieces import Guess, Piece
 from synth.solvers.session import Session
 from synth.solvers.tasks import Claim
@@ -39,7 +40,7 @@ class Paving:
         """What has not been lost."""
         guesses = [*self.guesses, *(guess for guess, _ in self.proved)]
         pieces = [*self.pending, *(guess.piece for guess in guesses)]
-        return tuple(join_boxes([piece.box for piece in pieces]))
+        return coalesce(sorted(piece.box for piece in pieces))
 
     def cells(self, goal: Goal) -> tuple[Cell, ...]:
         cells = sorted((cell for _, cell in self.proved), key=lambda cell: cell.box)

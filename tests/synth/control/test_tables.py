@@ -8,7 +8,7 @@ from certify.errors import ProblemError
 from synth.control.signals import Signal
 from synth.control.simulate import simulate
 from synth.control.tables import read_signal, write_run
-from synth.rules.labels import read_label
+from synth.io.labels import read_label
 from tests.support.certificates import HOSTILE, relabel, trusted, valid
 
 CLEAN = "time,d\n0,0.01\n0.25,-0.005\n"

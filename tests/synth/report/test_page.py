@@ -6,7 +6,7 @@ from xml.etree import ElementTree
 import pytest
 
 import checker
-from synth.cli.terminal import plain
+from synth.io.terminal import plain
 from synth.report import page
 from tests.support.browser import chromium, evaluate
 from tests.support.certificates import encode, hostile, rooms, rule_table, trusted, valid

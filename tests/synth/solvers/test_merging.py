@@ -1,26 +1,7 @@
-from hypothesis import given
-from hypothesis import strategies as st
-
 from certify import build_problem
-from certify.sets.boxes import covers
-from synth.solvers.merging import join_boxes, neighbours
 from synth.solvers.pieces import Piece
 from tests.support.problems import box
 from tests.support.synthesis import cells_of, solve
-
-
-def test_neighbours_share_a_whole_face():
-    boxes = [box(0, 1, 0, 1), box(1, 3, 0, 1), box(0, 1, 1, 2), box(1, 2, 1, 3)]
-    assert sorted(neighbours(boxes)) == [(0, 1), (0, 2)]
-
-
-@given(st.sets(st.tuples(st.integers(0, 3), st.integers(0, 3)), min_size=1))
-def test_joining_keeps_the_union_and_leaves_no_neighbours(squares):
-    boxes = [box(x, x + 1, y, y + 1) for x, y in squares]
-    joined = join_boxes(boxes)
-    assert all(covers(joined, each) for each in boxes)
-    assert all(covers(boxes, each) for each in joined)
-    assert not list(neighbours(joined))
 
 
 def test_cells_that_one_pattern_serves_are_merged():

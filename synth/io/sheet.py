@@ -9,7 +9,6 @@ from typing import NamedTuple
 
 from certify.errors import ProblemError
 from certify.reader.notation import INVISIBLE
-from synth.rules.columns import is_pattern_title
 
 MAX_ROWS = 1_000_000
 MAX_TITLE_ROWS = 50
@@ -28,12 +27,11 @@ class Sheet(NamedTuple):
     rows: list[Row]
 
 
-def read_sheet(
-    text: str,
-    is_key: Callable[[str], bool] = is_pattern_title,
-    missing: str = "there is no header row with a column 'pattern', as in: x_min,x_max,pattern",
-) -> Sheet:
-    """The header is the widest early row, by any delimiter, with a title that `is_key`."""
+def read_sheet(text: str, is_key: Callable[[str], bool], missing: str) -> Sheet:
+    """The header is the widest early row, by any delimiter, with a title that `is_key`.
+
+    `missing` is the complaint if there is none.
+    """
     try:
         return _read(text, is_key, missing)
     except ProblemError:

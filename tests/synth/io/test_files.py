@@ -1,6 +1,6 @@
 import pytest
 
-from synth.files import write_atomically
+from synth.io.files import write_atomically
 
 
 def test_a_write_that_fails_leaves_the_older_file_and_no_draft(tmp_path, monkeypatch):

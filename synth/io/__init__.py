@@ -1,0 +1,1 @@
+"""Files, the terminal and CSV tables: what several layers read and write alike."""
