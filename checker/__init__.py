@@ -1,7 +1,7 @@
 """The independent checker. A reviewer trusts all of it but `steering/`: that is the *kernel*.
 
 Steering only chooses. It may return anything, or raise. It is assumed not to change what it is
-shown, and not to patch the kernel.
+shown, and not to patch the kernel. Python cannot enforce that; tests hold it to that.
 
 This file runs first, so it settles which libraries the rest may use.
 """

@@ -1,6 +1,7 @@
 """The verdict, as text and as JSON."""
 
 import json
+import re
 from dataclasses import asdict, dataclass, field
 
 import flint
@@ -71,5 +72,10 @@ class Report:
 
 
 def _printable(line: str) -> str:
-    """The line with an escape for each character that does not print."""
+    """The line with an escape for each character that does not print.
+
+    So has each space after three others, but in the indent. With a long run of them, a label could
+    wrap on a screen, and seem to start a line of its own.
+    """
+    line = re.sub("(?<=..   ) ", r"\\x20", line)
     return "".join(c if c.isprintable() else ascii(c)[1:-1] for c in line)

@@ -29,6 +29,7 @@ _TARGETS = {
     "visit": "  - is in {0} again and again, for ever: first within {1}, "
     "and then with gaps of at most {2};",
 }
+_STOPS = "  The controller stops on reaching: by that time, and with the state in that zone."
 _STAY_AT_LAST = "  - stays in {0} from some time on, between samples too;"
 
 
@@ -42,10 +43,10 @@ class Statement(NamedTuple):
 
     def plant(self) -> Names:
         """The equations, the uncertainty and the zones."""
-        problem, goal = self.problem, self.problem.objective
+        problem = self.problem
         errors = [(state, (-error, error)) for state, error in problem.sensor_error.items()]
         # A zone that the objective leaves out must not pass for one with a like label.
-        used = {*goal.start, *goal.visit, *goal.avoid, goal.reach, goal.safe, goal.stay}
+        used = set(problem.objective.zones())
         return [
             f"Problem {problem.name!r}",
             f"  states {', '.join(problem.states)}; period {self._time(problem.period)}",
@@ -78,8 +79,7 @@ class Statement(NamedTuple):
         for label in goal.avoid:
             yield f"  - never touches {self._zone(label)}, between samples too;"
         yield "  - stays where every term of the active equations is defined."
-        if not goal.reach:
-            yield "  The controller never stops."
+        yield _STOPS if goal.reach else "  The controller never stops."
         for hold in rules.hold:
             yield _HOLD.format(" or ".join(map(repr, hold.modes)), self._periods(hold.periods))
         yield from starmap("  Mode {!r} is never followed directly by {!r}.".format, rules.forbid)
@@ -96,7 +96,8 @@ class Statement(NamedTuple):
                 yield f"  {state} is not measured: its reading may be anything."
         if problem.periodic:
             yield "  An angle in a zone counts with all its shifts by whole turns."
-            yield "  An output is taken at the angle wrapped into its range."
+            if problem.outputs:
+                yield "  An output is taken at the angle wrapped into its range."
         for label, frame in self.frames.items():
             yield _FRAME.format(label, ", ".join(map(spell, frame.error)))
         if any(re.search(r"sign\s*\(", line) for line in self.plant()):

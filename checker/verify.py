@@ -29,8 +29,7 @@ def check(
     if len(data) > limits.FILE_BYTES:  # it may have been cut short, so it gets no hash
         return _malformed(None, f"the file has over {limits.FILE_BYTES} bytes")
     digest = sha256(data).hexdigest()
-    session.begin(budget, time_limit)
-    try:
+    with session.limited(budget, time_limit):
         with session.arb_settings():
             try:
                 case = Case(data)
@@ -39,10 +38,8 @@ def check(
                 return Report("REJECTED", digest, (failure,))
             except (ValueError, ArithmeticError, RecursionError, MemoryError) as error:
                 return _malformed(digest, str(error) or repr(error))
-            failures, statement = _without_flows(case)
+            failures, statement = _all_but_enclosure(case)
         failures += _failures("enclosure", plant.enclosure_faults(case, executor, progress))
-    finally:
-        session.end()
     return Report("REJECTED" if failures else "VERIFIED", digest, tuple(failures), statement)
 
 
@@ -69,8 +66,11 @@ def _malformed(digest: str | None, detail: str) -> Report:
     return Report("MALFORMED", digest, (failure,))
 
 
-def _without_flows(case: Case) -> tuple[list[Failure], Statement]:
-    """The failures of every claim but `enclosure`, and the statement."""
+def _all_but_enclosure(case: Case) -> tuple[list[Failure], Statement]:
+    """The failures of every claim but `enclosure`, and the statement.
+
+    The graph, which can be large, is freed on return, before any enclosure is tried.
+    """
     graph = Graph(case)
     goals = cache(lambda: targets.find_targets(graph))
     claims = {
@@ -92,12 +92,13 @@ def _without_flows(case: Case) -> tuple[list[Failure], Statement]:
 
 
 def _failures(claim: str, faults: Faults) -> Iterator[Failure]:
-    """Yields nothing only if the claim's generator runs to its end without a fault."""
+    """Yields nothing only if the claim's generator runs to its end without a fault.
+
+    Steering only words a failure. Whatever it returns or raises, one is yielded.
+    """
     try:
         for count, (node, fault) in enumerate(faults, start=1):
-            stage, cell = (node.stage, node.cell) if node else (None, None)
-            status = "false" if fault.known is True else "unconfirmed"
-            yield Failure(claim, stage, cell, status, str(witnesses.detail(node, fault)))
+            yield Failure(claim, *witnesses.described(node, fault))
             if count == limits.FAILURES:
                 break
     except Exception as error:  # the time limit too

@@ -102,7 +102,7 @@ def start_faults(case: Case) -> Faults:
         return all(zone.apart(patch, piece, plain) for patch in zone.near(piece, plain))
 
     for box in zone.boxes:
-        states = case.space.narrowed(box[: len(case.problem.states)])
+        states = case.space.cut_to_a_turn(box[: len(case.problem.states)])
         fault = everywhere(states, passes, cuts.to_arrive(zone, frame, miss))
         if fault:
             yield None, fault

@@ -23,7 +23,20 @@ Faults = Iterator[tuple[Any, Fault]]  # each at a node, or at None
 
 
 class Case:
-    """All that the claims are about."""
+    """All that the claims are about. Nothing in it changes once it has been read.
+
+    certificate, problem, goal  the file, its `problem`, and that one's `objective`
+    version                     the format: 1 or 2
+    equations                   the modes and the outputs, as graphs of operations
+    plain                       the frame of the states themselves, with the sensor errors
+    space                       how states wrap, and the outputs: what a zone is made with
+    stages                      each stage of the file, by name
+    initial                     the names of those in which the controller may begin
+    stage_node                  by name, a node for the whole stage, which starts from region⁺
+    finals                      those of these nodes that are final stages
+    parts_of                    by a stage's name, a node for each part of its cells
+    parts                       all those nodes, in the order of the file
+    """
 
     def __init__(self, data: bytes):
         """Reads a file. A malformed one is a ValueError."""
@@ -47,15 +60,14 @@ class Case:
             frames[label] = LeaningFrame(label, frame.matrix, frame.error, self.plain)
         self.stages = {stage.name: stage for stage in certificate.stages}
         self.initial = certificate.initial or list(self.stages)
-        self.stage_node, self.finals = {}, []
+        self.stage_node = {}
         for name, stage in self.stages.items():
             own = frames[stage.frame]
-            node = Node(name, own, own, starts=list(map(own.widened, stage.region)))
-            self.stage_node[name] = node
-            if not stage.cells:
-                self.finals.append(node)
-        self.parts_of = {name: list(self._parts(name)) for name in self.stages}
-        self.parts = list(chain(*self.parts_of.values()))
+            starts = tuple(map(own.widened, stage.region))
+            self.stage_node[name] = Node(name, own, own, starts=starts)
+        self.finals = tuple(self.stage_node[s.name] for s in certificate.stages if not s.cells)
+        self.parts_of = {name: tuple(self._parts(name)) for name in self.stages}
+        self.parts = tuple(chain(*self.parts_of.values()))
 
     def zone(self, *labels: str) -> Zone:
         """The union of some zones."""
@@ -76,8 +88,8 @@ class Case:
             after = self.stage_node[cell.next[0]].frame
             node = partial(Node, name, frame, after, index, cell.pattern, cell.next)
             for number, part in enumerate(cell.parts):
-                yield node([part.start], part.tube, part.post, number)
+                yield node((part.start,), part.tube, part.post, number)
             if cell.tube:
-                start = frame.widened(cell.box)
+                start = tuple(frame.widened(cell.box))
                 require(bounded(start), "in stage {!r} a box⁺ is unbounded, but has a tube", name)
-                yield node([start], cell.tube, cell.post)
+                yield node((start,), cell.tube, cell.post)

@@ -1,6 +1,6 @@
 """The graph in which every run of the controller is a path from an entry."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping, Sequence
 from functools import cached_property
 
 from checker.claims.arrival import pools
@@ -9,7 +9,7 @@ from checker.node import Node
 from checker.sets.fault import Fault
 from checker.sets.index import Index
 
-Successors = dict[Node, list[Node]]
+Successors = Mapping[Node, Sequence[Node]]
 
 
 class Graph:
@@ -58,7 +58,7 @@ class Graph:
 
     def _nodes_of(self, names: Iterable[str]) -> list[Node]:
         """The nodes at which a path can enter these stages."""
-        nodes = []
+        nodes: list[Node] = []
         for name in names:
             if self.case.version == 2 and self.case.stages[name].cells:
                 nodes += self.case.parts_of[name]
@@ -73,7 +73,7 @@ class Graph:
         if post⁺ meets the region.
         """
         space = self.case.space
-        edges: Successors = {node: [] for node in self._nodes_of(self.case.stages)}
+        edges: dict[Node, list[Node]] = {node: [] for node in self._nodes_of(self.case.stages)}
         for stages, parts in pools(self.case):
             pieces = [
                 (piece, node)
@@ -95,8 +95,10 @@ def components(successors: Successors) -> Iterable[set[Node]]:
         return [{node} for node in successors]
     import networkx  # slow to import, and many certificates leave it no edge
 
-    # Its search only iterates over nodes and successors, so it gets the lists themselves.
-    # Its own tables would take 200 bytes for each of millions of edges.
+    # `DiGraph(successors)` is the public way, but its tables take 200 bytes for each of millions
+    # of edges. The search only iterates over the nodes and their successors, so the private tables
+    # are replaced by the lists themselves. A test compares the two ways. Should a later networkx
+    # see no nodes here, `longest` gives no periods, and asking for those of an entry raises.
     graph: networkx.DiGraph[Node] = networkx.DiGraph()
     vars(graph).update(_node=successors, _adj=successors, _succ=successors)
     return networkx.strongly_connected_components(graph)

@@ -1,4 +1,8 @@
-"""The two claims about the equations: `enclosure`, which is tried in tasks, and `periodic`."""
+"""The two claims about the equations: `enclosure`, and `periodic`.
+
+The parts are dealt into *tasks*, which may run in other processes. In each, a *ledger* keeps the
+account: steering offers it proofs, and it records the parts that they confirm. See `flow/claim`.
+"""
 
 from collections.abc import Callable, Iterable
 from typing import Any, NamedTuple, Protocol
@@ -26,7 +30,7 @@ class _Task(NamedTuple):
 
     claims: dict[int, Node]
     plant: Plant
-    terms: session.Terms
+    terms: session.Terms  # the budget and the time limit, which only steering reads
 
 
 def enclosure_faults(case: Case, executor: Executor | None, progress: Progress) -> Faults:
@@ -36,15 +40,15 @@ def enclosure_faults(case: Case, executor: Executor | None, progress: Progress) 
     task, a part stays `unproved` until a ledger has confirmed it.
     """
     problem, parts, modes = case.problem, case.parts, case.equations.modes
-    parameters = list(problem.parameters.values())
+    parameters = tuple(problem.parameters.values())
     tasks = []
-    for batch in batches.plan(modes, tuple(parts)):
+    for batch in batches.plan(modes, parts):
         own = {index: parts[index] for index in map(int, batch)}
         used = {label: modes[label] for claim in own.values() for label in claim.pattern}
         plant = Plant(problem.states, problem.period, parameters, used)
         tasks.append(_Task(own, plant, session.terms()))
     unproved = set(range(len(parts)))
-    is_explained = False
+    is_explained = False  # by an *excuse*: steering's words on why a part has no proof
     answers = (map if executor is None else executor.map)(_answer, tasks)
     for task, (confirmed, excuses) in zip(tasks, answers, strict=True):
         require(confirmed <= task.claims.keys(), "the answer is to another task")

@@ -47,10 +47,18 @@ def _pair_faults(graph: Graph, forbidden: set[Labels]) -> Faults:
             yield node, witnesses.forbidden(graph, found)
 
 
-def runs(pattern: Labels, modes: set[str]) -> list[int]:
-    """The periods in `modes` before the first other mode, between each two, and after the last."""
-    flags = bytes(mode in modes for mode in pattern)
-    return list(map(len, flags.split(b"\0")))
+def runs(pattern: Labels, modes: set[str], age: int) -> list[int]:
+    """The periods in `modes` before the first other mode, between each two, and after the last.
+
+    So another mode ends each run but the last. The first has already lasted `age` periods.
+    """
+    lengths = [age]
+    for mode in pattern:
+        if mode in modes:
+            lengths[-1] += 1
+        else:
+            lengths.append(0)
+    return lengths
 
 
 def _hold_faults(graph: Graph, hold: Hold) -> Faults:
@@ -62,21 +70,22 @@ def _hold_faults(graph: Graph, hold: Hold) -> Faults:
     pattern that has another mode does not depend on the path, so all those are queued at once.
     """
     modes = set(hold.modes)
-    lengths = {node: runs(node.pattern, modes) for node in graph.reachable}
-    queue: dict[int, list[Iterable[Node]]] = defaultdict(list, {0: [graph.entries]})
-    for node, own in lengths.items():
-        if len(own) > 1:
-            queue[own[-1]].append(graph.successors[node])
+    queue = defaultdict[int, list[Iterable[Node]]](list)
+    queue[0].append(graph.entries)
+    for node in graph.reachable:
+        *ended, last = runs(node.pattern, modes, 0)
+        if ended:
+            queue[last].append(graph.successors[node])
     seen = set()
     while queue:
         age = min(queue)
         for node in dict.fromkeys(chain(*queue.pop(age))):
             session.check_time()
-            if (node, age > 0) in seen:
+            arrival = node, age > 0
+            if arrival in seen:
                 continue
-            seen.add((node, age > 0))
-            first, *rest = lengths[node]
-            *ended, last = age + first, *rest
+            seen.add(arrival)
+            *ended, last = runs(node.pattern, modes, age)
             if any(0 < length < hold.periods for length in ended):
                 yield node, witnesses.short_run(graph, hold, ended)
             if not ended:

@@ -54,7 +54,7 @@ class Graph:
 
     def __init__(self) -> None:
         """An empty graph."""
-        self.bits = 0  # of all the constants that were worked out, for the limit on those
+        self.size = sizes.GraphSize()  # steering's count, which only serves its limits
         self.nodes: list[Node] = []
         self.numbers: dict[int, fmpq] = {}  # the value of each rational constant
         self.kinds: list[int] = []  # of each node
@@ -83,7 +83,7 @@ class Graph:
 
     def number(self, value: fmpq) -> int:
         """The place of a rational constant."""
-        self.bits = sizes.of_constant(value, self)
+        self.size.add_constant(value, self.text)
         return self.add(Node("number", data=(int(value.p), int(value.q))))
 
     def apply(self, operation: str, *operands: int) -> int:
@@ -114,7 +114,7 @@ class Graph:
             return base
         if value is None or (value == 0 and exponent < 0):
             return self.add(Node("power", (base,), (exponent,)))
-        sizes.of_power(value, exponent, self)
+        sizes.of_power(value, exponent, self.text)
         return self.number(value**exponent)
 
     def copy_node(self, source: "Graph", place: int, copies: Places) -> int:

@@ -5,6 +5,8 @@ from flint import fmpq, fmpq_mpoly, fmpq_mpoly_ctx
 from checker.equations.graph import ARITHMETIC, Graph
 from checker.steering import limits, sizes
 
+_RATIONAL = ("number", "power", *ARITHMETIC)  # a "power" has an integer exponent
+
 
 def constant_value(graph: Graph, root: int) -> fmpq | None:
     """The rational number that a node equals wherever it is defined, or None if none is shown.
@@ -13,13 +15,12 @@ def constant_value(graph: Graph, root: int) -> fmpq | None:
     then a quotient of polynomials. If that is a constant, it is so whatever the symbols stand for.
     """
     places = graph.beneath([root])
-    symbols = [
-        p for p in places if graph.nodes[p].operation not in ("number", "power", *ARITHMETIC)
-    ]
+    symbols = [place for place in places if graph.nodes[place].operation not in _RATIONAL]
     if len(symbols) > limits.TERMS:
         return None
     context = fmpq_mpoly_ctx.get(("n", len(symbols)))
     one = context.constant(1)
+    # For each node, its numerator and its denominator.
     quotients = {place: (context.gen(index), one) for index, place in enumerate(symbols)}
     try:
         for place in places:
@@ -28,18 +29,19 @@ def constant_value(graph: Graph, root: int) -> fmpq | None:
             if operation == "number":
                 quotients[place] = one * graph.numbers[place], one
             elif operation == "power":
-                top, bottom = (_product(one, *[part] * abs(*data)) for part in parts)
-                quotients[place] = (top, bottom) if data[0] > 0 else (bottom, top)
-            elif operation in ARITHMETIC:  # of a/b and c/d
-                a, b, c, d = parts
+                (exponent,) = data
+                top, bottom = (_product(one, *[part] * abs(exponent)) for part in parts)
+                quotients[place] = (top, bottom) if exponent > 0 else (bottom, top)
+            elif operation in ARITHMETIC:
+                a, b, c, d = parts  # the operands are a/b and c/d
                 if operation == "*":
                     top = _product(a, c)
-                else:
+                else:  # a·d ± c·b
                     top = ARITHMETIC[operation](_product(a, d), _product(c, b))
                 quotients[place] = top, _product(b, d)
         top, bottom = quotients[root]
         value, remainder = divmod(top, bottom)
-    except ArithmeticError:
+    except ArithmeticError:  # too large, or a division by the polynomial 0
         return None
     return value.leading_coefficient() if remainder.is_zero() and value.is_constant() else None
 

@@ -29,6 +29,9 @@ class Program:
 
         That follows by induction over the nodes, and so does this: if no ArithmeticError is
         raised, each node is defined there. A variable that is needed and not given is a KeyError.
+
+        "Defined" is as the table has it. With RANGES that is the format's domain. With the table of
+        `flow/extension` it is the wider one of the extended equations.
         """
         return self.evaluate(self.places, variables | self.constants, self._table)
 

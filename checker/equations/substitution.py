@@ -82,7 +82,7 @@ def substitute(
 def _operation(graph: Graph, operation: str, places: tuple[int, ...], version: int) -> int:
     """The place of a written operation other than a sign."""
     if operation == "^":
-        sizes.of_exponent(places[1], graph)
+        sizes.of_exponent(graph.numbers.get(places[1]), graph.text)
         is_real = graph.kinds[places[1]] == CONSTANT and not graph.is_integer(places[1])
         if is_real and version > 1:
             return graph.add(Node("^", places))  # unlike exp(v*log(u)), it may be defined at 0

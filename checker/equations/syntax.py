@@ -29,8 +29,7 @@ _END = "the end"  # no token has a space
 
 
 def exact(text: str) -> fmpq:
-    """The value of a decimal or a fraction. Assumes that its spelling has been checked."""
-    sizes.of_number(text)
+    """The value of a decimal or a fraction. Assumes that its spelling and size were checked."""
     if "/" in text:
         return fmpq(*map(int, text.split("/")))
     digits, _, exponent = text.lower().partition("e")
@@ -67,7 +66,7 @@ def parse(text: str) -> tuple[str, ...]:
             postfix.append(function)
         else:
             if _LITERAL.fullmatch(token):
-                sizes.of_number(token)  # even if the expression is never used
+                sizes.of_number(token)
             else:
                 require(token.isidentifier(), "unexpected {!r} in {!r}", token, text)
             postfix.append(token)

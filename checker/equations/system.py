@@ -55,7 +55,8 @@ class Equations:
         total = sizes.ModeSizes()
         for label in problem.modes:
             self.modes[label] = self._mode(label)
-            total.add(self.modes[label].graph)
+            graph = self.modes[label].graph
+            total.add(graph.size, len(graph.nodes))
         require_known(problem.outputs, problem.definitions, "the output {!r} is no definition")
         graph, roots = self.of_states(problem.outputs, problem.states)
         self.outputs = [Output(graph, root, len(problem.states)) for root in roots]
@@ -107,6 +108,6 @@ def _check_names(problem: Problem, version: int) -> None:
         for text in table.values():
             require(version > 1 or SIGN not in parse(text), "format 1 has no sign: {!r}", text)
             mentioned.update(names(text))
-    require_known(sorted(mentioned), set(declared), "unknown name {!r}")
+    require_known(sorted(mentioned.union(problem.units)), set(declared), "unknown name {!r}")
     require_known(inputs, mentioned, "{!r} is neither a state nor an input that is mentioned")
     require_known(problem.dynamics, problem.states, "unknown state {!r}")

@@ -12,7 +12,7 @@ from checker.require import genuine, require
 
 
 class AffineMap:
-    """One step of x' = a·x + c + b·(u - u₀), with u₀ the middle of the signals. It fits any set."""
+    """One step of x' = a·x + w + b·(u - u₀), with u₀ the middle of the signals. It fits any set."""
 
     def __init__(self, field: Field, length: fmpq, kept: Kept):
         """Steering chooses the length, and the signals whose direction is `kept`."""
@@ -23,15 +23,15 @@ class AffineMap:
         signals = field.signals([(ZERO, ZERO)] * size, {})
         zero = arb_series([])
         values = field.matrices.along([zero] * size, dict.fromkeys(signals, zero))
-        a, b, c = (
+        a, b, g = (  # g is the rate at x = 0 and u = 0
             field.matrices.coefficients(name, values, 0) * arb(self.length)
             for name in ("dg/dx", "dg/du", "g")
         )
         u = balls_of(signals.values())
-        self.a, self.b, self._c = a, b, c + b * u.mid()
-        self._transition, self._shift = a.exp(), integral(a, self._c)
+        self.a, self.b, self._w = a, b, g + b * u.mid()
+        self._transition, self._shift = a.exp(), integral(a, self._w)
         self._growth = growth(a, identity(size))
-        self._response = respond(a, c * 0, b, u - u.mid(), kept)
+        self._response = respond(a, g * 0, b, u - u.mid(), kept)
 
     def motion(self, start: Zonotope) -> Motion:
         """The calm part c(t) is the solution for u = u₀, and the signals add the response to it.
@@ -43,11 +43,11 @@ class AffineMap:
         remainder, each entry of c differs from it by t²·(t - 1)/6 times a value of c‴. That is
         2t·(1 - t) times -t·c‴/12, which joins p₁.
         """
-        a, c = self.a, self._c
-        slope = start.mapped(a, c)
-        third_at_start = slope.mapped(a * a, c * 0).hull
+        a, w = self.a, self._w
+        slope = start.mapped(a, w)
+        third_at_start = slope.mapped(a * a, w * 0).hull
         third = third_at_start + self._growth * (a * third_at_start)
-        middle = start.mapped(identity(a.nrows()) + a / 2, c / 2 - third * SPAN / 12)
+        middle = start.mapped(identity(a.nrows()) + a / 2, w / 2 - third * SPAN / 12)
         last = start.mapped(self._transition, self._shift)
         calm = start.hull + self._growth * slope.hull
         return combine([start, middle, last], calm, self._response)

@@ -2,8 +2,12 @@
 
 From each state in the part's start a solution exists. Every one lasts the whole pattern, stays in
 the domain of the equations, keeps to the tube, and ends in the post.
+
+A *flow* is a chain of proved steps from a box of starts (see `chain`). A *plan* is a flow, or a cut
+of the box with a plan for each half. The *ledger* confirms a claim only by a plan that proves it.
 """
 
+from types import MappingProxyType
 from typing import NamedTuple
 
 from flint import arb_mat, fmpq
@@ -20,7 +24,7 @@ from checker.sets.bisection import halves
 class Plant(NamedTuple):
     """What all the claims of a certificate have in common."""
 
-    states: Names
+    states: Names  # only for messages
     period: fmpq
     parameters: Box
     modes: dict[str, Mode]
@@ -42,8 +46,8 @@ class Ledger:
     """Some claims, and which of them are confirmed. Steering offers it plans."""
 
     def __init__(self, plant: Plant, claims: dict[int, Node]):
-        """None is confirmed at first."""
-        self.plant, self.claims = plant, claims
+        """None is confirmed at first. Steering may read the claims, but cannot swap one."""
+        self.plant, self.claims = plant, MappingProxyType(claims)
         self._confirmed = set[int]()
 
     def confirmed(self) -> frozenset[int]:

@@ -3,6 +3,9 @@
 Such a *curve* φ(t) may be steep, as tanh(100*t) is. It may name t twice, as t/sqrt(t^2 + 0.001)
 does, and then its range over a wide interval comes out far too large. Both are mended by holding
 it between two parallel lines, which are found on pieces of the interval.
+
+All of this is about the *extended* φ, as in `extension`: sqrt(t) has a value here at t < 0. That
+the true equations are defined is shown apart, by `Flow.defined`.
 """
 
 from collections.abc import Callable, Iterable
@@ -49,7 +52,7 @@ class Curve:
         self._for_derivative = Program(graph, roots, EXTENDED)
 
     def value(self, span: Interval) -> Interval:
-        """Holds φ(t) for each t in the span, and shows that it is defined."""
+        """Holds φ(t) for each t in the span, and shows that the extended φ has a value there."""
         return self._for_value.ranges(self._uncertain | {self._t: span})[self._value]
 
     def derivative(self, span: Interval) -> Interval:
@@ -62,7 +65,7 @@ class Curve:
 
 
 class Strip:
-    """The fact that φ(t) is defined, and φ(t) - slope·t lies in `gap`, for each t in `span`."""
+    """The fact that φ(t) - slope·t has a value, which lies in `gap`, for each t in `span`."""
 
     def __init__(
         self, curve: Curve, span: Interval, slope: fmpq | None, pieces: Iterable["Strip"] = ()

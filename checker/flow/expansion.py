@@ -20,7 +20,9 @@ class Expansion:
     throughout, which `taylor_motion` goes on to show.
     """
 
-    notes: object  # sizes of errors that `taylor_motion` leaves for steering alone
+    # `taylor_motion` leaves here the sizes of its errors, from which steering chooses the next
+    # length. No lemma reads them.
+    notes: object
 
     def __init__(self, field: Field, start: Zonotope, length: fmpq, held: Points, path: Polynomial):
         """Steering chooses the length, the `held` values, and the coefficients of z from t up."""

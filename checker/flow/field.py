@@ -60,7 +60,7 @@ class Field:
             if place not in equal:
                 equal[place] = self._smooth(place, equal)
         self.rates = rates = [equal[place] for place in variant.rates]  # the places of g
-        # If so, g = a·x + c + b·u for constant a, b and c, and no signal depends on the state.
+        # If so, g = a·x + w + b·u for constant a, b and w, and no signal depends on the state.
         self.is_affine = all(f.is_linear(place) for place in places if f.kinds[place] == MOVING)
 
         # Derivatives are by the states, then by the signals.

@@ -25,17 +25,17 @@ def integral(a: arb_mat, b: arb_mat) -> arb_mat:
     return arb_mat([row[rows:] for row in padded.exp().tolist()[:rows]])
 
 
-def growth(a: arb_mat, push: arb_mat) -> arb_mat:
-    """Holds r(t) throughout, if r' = a(t)·r + p(t) and r(0) = 0, with p(t) in `push`.
+def growth(a: arb_mat, forcing: arb_mat) -> arb_mat:
+    """Holds r(t) throughout, if r' = a(t)·r + p(t) and r(0) = 0, with p(t) in `forcing`.
 
     Let m bound the diagonal of a from above, and the rest of a in magnitude. Then, entry by entry,
-    |r|' ≤ m·|r| + |push|. As m is not negative off its diagonal, the comparison theorem gives
-    |r(t)| ≤ ∫₀ᵗ exp(m·s) ds · |push|, which rises with t. Each column of `push` is a case apart.
+    |r|' ≤ m·|r| + |forcing|. As m is not negative off its diagonal, the comparison theorem gives
+    |r(t)| ≤ ∫₀ᵗ exp(m·s) ds · |forcing|, which rises with t. Each column is a case apart.
     """
     m = _magnitudes(a)
     for index in range(a.nrows()):
         m[index, index] = a[index, index].upper()
-    return integral(m, _magnitudes(push)) * UNIT
+    return integral(m, _magnitudes(forcing)) * UNIT
 
 
 def _magnitudes(matrix: arb_mat) -> arb_mat:
@@ -47,8 +47,8 @@ def respond(a: arb_mat, w: arb_mat, b: arb_mat, u: arb_mat, kept: Kept) -> Respo
     """Bounds r, if r' = a·r + w + b·u and r(0) = 0. All of a, w, b and u may vary with time.
 
     `growth` alone would do, but it forgets directions. So the forcing is split into a main part
-    p(t) = w₀ + s·e(t) and a rest. Here w₀ is the middle of the forcing, the columns of s are the
-    pushes of the `kept` signals, and each entry of e(t) is in [-1, 1].
+    p(t) = w₀ + s·e(t) and a rest. Here w₀ is the middle of the forcing, and each entry of e(t) is
+    in [-1, 1]. s has a column for each `kept` signal: its column of b, times its radius.
 
     With a₀ the middle of a, let q = ∫p + a₀·∫∫p. Then the difference r - q starts at 0, and
         (r - q)' = a·(r - q) + rest + (a - a₀)·∫p + a·a₀·∫∫p,
@@ -59,18 +59,18 @@ def respond(a: arb_mat, w: arb_mat, b: arb_mat, u: arb_mat, kept: Kept) -> Respo
     w += b * u.mid()
     radii = [signal.rad() for signal in u.entries()]
     scaled = [list(map(mul, row, radii)) for row in b.tolist()]
-    pushes, others = parted(arb_mat(scaled), kept)
-    a0, w0, s = a.mid(), w.mid(), pushes.mid()
-    rest = w - w0 + spread(pushes - s) + spread(others)
-    main = w0 + spread(s)
-    turning = spread(a0 * s)
+    columns, others = parted(arb_mat(scaled), kept)
+    a0, w0, s = a.mid(), w.mid(), columns.mid()
+    rest = w - w0 + spread(columns - s) + spread(others)
+    main = w0 + spread(s)  # holds p
+    a0_s_e = spread(a0 * s)  # holds a₀·s·e
     once = main * SPAN  # holds ∫p
-    twice = (a0 * w0 + turning) * SPAN / 2  # holds a₀·∫∫p
+    twice = (a0 * w0 + a0_s_e) * SPAN / 2  # holds a₀·∫∫p
     difference = growth(a, rest + (a - a0) * once + a * twice)
     during = once + twice + difference
     return Response(
         during=during,
         rate=a * during + main + rest,
-        end=w0 + a0 * w0 / 2 + turning / 4 + difference,
+        end=w0 + a0 * w0 / 2 + a0_s_e / 4 + difference,
         noise=s + a0 * s / 2,
     )

@@ -1,7 +1,12 @@
 """Taylor series in time of g and of its Jacobian, along a path of the state.
 
-Series test no domain, and Arb can lose a NaN. So a coefficient means something only where g has
-been shown to be smooth, which `Field.for_hessian` does.
+Series test no domain. Outside one Arb gives a NaN, and it can lose that again: 0 times NaN is 0.
+So a finite coefficient does not show that g is defined. `Field.for_hessian` shows it instead, by
+ranges, and `taylor_motion` proves nothing unless that succeeds all along the path.
+
+Given that, a lost NaN does no harm. The true coefficient of each node is then a real number. To Arb
+a NaN is a ball that holds every real number, and it drops one only where the result is right for
+all of them. A NaN that is not lost fails every comparison, and `ends` refuses it.
 """
 
 from flint import arb_mat, arb_series

@@ -24,9 +24,15 @@ def taylor_motion(expansion: Expansion, guess: Balls, kept: Kept) -> Motion:
     That bounds r. If this bound is strictly inside the guess, r can never reach the guess's edge,
     so the state never leaves that box.
 
-    On the box the extended f is defined and bounded, and its convex hull is upper semicontinuous
-    in x. So a solution exists (Carathéodory, Filippov), and each can be continued to the end of
-    the step. Uniqueness is not needed.
+    Where the operand of a sign is 0, x' is a convex combination of values g(x, u), each with its u
+    in the ranges of the signals. The bounds on r' are convex, so they hold for it too.
+
+    It remains that a solution exists. Fix the disturbances, and let F(t, x) be the set of all the
+    values that x' may take. On the box the extended f is defined and bounded, so F is not empty,
+    compact and convex. It is measurable in t. It is upper semicontinuous in x, since only a sign
+    jumps, and at its jump F has both sides. By Filippov's existence theorem a solution then starts
+    from each inner point of the box, and can be continued until it meets a face. None does meet
+    one, so each lasts the step. Uniqueness is not needed.
     """
     field, held = expansion.field, expansion.held
     room = vector([arb(size).abs_upper() * UNIT for size in guess])

@@ -12,8 +12,16 @@ from checker.reading.schema import Cell, Certificate, Part
 from checker.require import require, require_distinct
 from checker.steering import session
 
-# Each escape in turn: a pair of surrogates, a lone one (the group), or any other.
-_ESCAPE = re.compile(r"\\(?:ud[89ab]..\\ud[c-f]|(ud[89a-f])|.)", re.IGNORECASE)
+# Python's JSON lets through an escape for half a character, which is no text. This matches each
+# escape in turn, so that the second of two backslashes is never taken for the start of one.
+_ESCAPE = re.compile(
+    r"""\\(?:
+        ud[89ab]..\\ud[c-f]  # a high surrogate and then a low one: a whole character
+        | (ud[89a-f])        # a surrogate alone, which is the only group
+        | .                  # any other escape
+    )""",
+    re.IGNORECASE | re.VERBOSE,
+)
 
 
 def parse(data: bytes) -> Certificate:

@@ -49,15 +49,12 @@ def _format_1(certificate: Certificate) -> None:
 
 
 def _problem(problem: Problem) -> None:
-    """The period, the sensors, the units, the zones and the switching rules."""
+    """The period, the sensors, the zones and the switching rules."""
     require(problem.period > 0, "the period must be positive")
     require_known([*problem.sensor_error, *problem.periodic], problem.states, "unknown state {!r}")
     for state, error in problem.sensor_error.items():
         require(error >= 0, "a sensor error is negative")
         require(error < INFINITY or state not in problem.periodic, "an angle must be measured")
-    declared = {*problem.states, *problem.parameters, *problem.disturbances, *problem.definitions}
-    declared.update(*problem.modes.values())
-    require_known(problem.units, declared, "unknown name {!r}")
     require_distinct(problem.outputs, "the output {!r} is given twice")
     for label, zone in problem.zones.items():
         _dimension(zone, len(problem.states) + len(problem.outputs), f"zone {label!r}")
@@ -69,8 +66,7 @@ def _problem(problem: Problem) -> None:
 
 def _objective(goal: Objective, zones: Container[str]) -> None:
     """Something is asked for, and its keys go together."""
-    labels = [*goal.start, *goal.visit, *goal.avoid, goal.reach, goal.safe, goal.stay]
-    require_known(filter(None, labels), zones, "unknown zone {!r}")
+    require_known(filter(None, goal.zones()), zones, "unknown zone {!r}")
     lasting = goal.visit or goal.stay
     require(not (goal.reach and lasting), "reach goes with neither visit nor stay")
     require(lasting or goal.reach or goal.safe or goal.avoid, "the objective is empty")

@@ -11,7 +11,7 @@ from checker import boxes
 from checker.equations.syntax import exact
 from checker.require import Item, require
 from checker.sets.infinity import INFINITY
-from checker.steering import grouping, limits
+from checker.steering import grouping, limits, sizes
 
 # What format 2 adds. Each may be left out, and none may be null.
 _NEW = "time_unit units periodic outputs switching stay within every initial frames frame parts"
@@ -22,6 +22,7 @@ _INFINITIES = {"inf": INFINITY, "-inf": -INFINITY}
 
 def _end(text: str) -> fmpq:
     """A number, or an infinity."""
+    sizes.of_number(text)
     return _INFINITIES.get(text) or exact(text)
 
 
@@ -42,6 +43,8 @@ def _labels(labels: list[str]) -> boxes.Labels:
 # A list stops at its first bad item, so that a file of those cannot fill memory with errors.
 List = Annotated[list[Item], Field(fail_fast=True)]
 Some = Annotated[List[Item], Field(min_length=1)]
+# These two become tuples, which steering cannot change when it is shown them.
+Fixed = Annotated[Some[Item], AfterValidator(tuple)]
 Pair = Annotated[list[Item], Field(min_length=2, max_length=2), AfterValidator(tuple)]
 
 _Finite = Annotated[str, Field(pattern=f"^({_NUMBER})$")]
@@ -51,12 +54,12 @@ Label = Annotated[str, Field(min_length=1)]
 
 Labels = Annotated[boxes.Labels, ValidateAs(Some[Label], _labels)]
 Count = Annotated[int, ValidateAs(_Count, int)]
-Number = Annotated[fmpq, ValidateAs(_Finite, exact)]
+Number = Annotated[fmpq, ValidateAs(_Finite, _end)]
 Interval = Annotated[boxes.Interval, ValidateAs(Pair[_Finite], _interval)]
-Box = Annotated[boxes.Box, ValidateAs(Some[Interval], tuple)]
+Box = Fixed[Interval]
 _Side = Annotated[boxes.Interval, ValidateAs(Pair[_End], _interval)]
-UnboundedBox = Annotated[boxes.Box, ValidateAs(Some[_Side], tuple)]
-Tube = Some[Some[Box]]
+UnboundedBox = Fixed[_Side]
+Tube = Fixed[Fixed[Box]]
 
 
 class _Strict(BaseModel, strict=True, extra="forbid", defer_build=True):
@@ -78,6 +81,10 @@ class Objective(_Strict):
     stay: Label = ""
     within: Number = INFINITY
     every: Number = INFINITY
+
+    def zones(self) -> list[str | None]:
+        """The labels that it names. A key that names none gives None or an empty label."""
+        return [*self.start, *self.visit, *self.avoid, self.reach, self.safe, self.stay]
 
 
 class Hold(_Strict):
@@ -138,7 +145,7 @@ class Cell(_Strict):
     pattern: Labels
     next: Labels
     tube: Tube = []
-    post: Box = ()
+    post: Box = []
     parts: List[Part] = []
 
 

@@ -41,13 +41,16 @@ class _Table(Generic[Item]):
     def meeting(self, box: Box) -> list[Item]:
         """The items of exactly the boxes that meet `box`.
 
-        A box meets it if, on each axis, it starts by `high` and does not end before `low`.
+        A box meets it if, on each axis, it starts by `high` and does not end before `low`. The
+        bisections count the distinct low ends up to `high`, and the high ends below `low`. So the
+        mask from `started` has the boxes that start by `high`, and that from `ended` those that end
+        before `low`.
         """
         mask = (1 << len(self._items)) - 1
         for (low, high), (lows, started, highs, ended) in zip(box, self._ladders, strict=True):
             mask &= started[bisect_right(lows, high)] & ~ended[bisect_left(highs, low)]
         found = []
-        while mask:
+        while mask:  # takes out its highest bit
             position = mask.bit_length() - 1
             found.append(self._items[position])
             mask ^= 1 << position

@@ -11,10 +11,15 @@ from checker.boxes import ZERO, Box
 
 @total_ordering
 class _Infinite(Enum):
-    """The two points that extend the rationals, with the usual order and arithmetic."""
+    """The two points that extend the rationals, with the usual order and arithmetic.
 
-    BELOW = "-inf"
-    ABOVE = "inf"
+    Each exists once, even after a trip to another process, so `is` tests for it. A fraction that
+    meets one in an operation gives way to the methods here. There is only factor * inf, with the
+    factor on the left, since no claim needs more: inf * factor and inf * inf raise a TypeError.
+    """
+
+    BELOW = "no lower bound"
+    ABOVE = "no upper bound"
 
     def __gt__(self, other: object) -> bool:
         """inf is above all else, and -inf is above nothing."""
@@ -45,7 +50,7 @@ class _Infinite(Enum):
         return self if factor > 0 else -self
 
     def __str__(self) -> str:
-        """As a certificate spells it."""
+        """As the statement has it: in words, since a definition may have the name `inf`."""
         return self.value
 
     __radd__ = __add__

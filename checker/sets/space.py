@@ -23,8 +23,12 @@ class Space(NamedTuple):
         session.check_time()
         return shifted(box, self.angles, self.readings)
 
-    def narrowed(self, box: Box) -> Box:
-        """A box with the same states, whole turns allowed, and no side much wider than a turn."""
+    def cut_to_a_turn(self, box: Box) -> Box:
+        """A box with the same states as this one, if whole turns are allowed.
+
+        A side that spans a turn has a shift of every angle, and so has the range of the readings.
+        That range takes its place, so that a bisection need not pass the same angles many times.
+        """
         for angle in self.angles:
             low, high = box[angle.axis]
             if high - low >= angle.turn[1]:

@@ -1,8 +1,6 @@
 """That a box lies within a union of boxes. Steering finds the proof, and it is checked here."""
 
 from collections.abc import Mapping, Set
-from itertools import product
-from typing import Any
 
 from checker.boxes import Box, Boxes, common, hull, within
 from checker.require import genuine, require
@@ -27,10 +25,14 @@ class Union:
     """Boxes that belong to owners, such as the regions of stages."""
 
     def __init__(self, boxes: Mapping[str, Boxes]):
-        """Each box in `_known`, now and later, lies within the union of its owners' boxes."""
-        given = list[Any]()
+        """`_known` numbers some boxes, each with a set of owners. At first they are those given.
+
+        Each box there, now and later, lies within the union of its owners' boxes.
+        """
+        given = []
         for owner, owned in boxes.items():
-            given += product(owned, [frozenset([owner])])
+            alone = frozenset([owner])
+            given += [(box, alone) for box in owned]
         self._known = dict(enumerate(given))
         self._guide = covers.guide(tuple(given))
 

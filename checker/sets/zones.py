@@ -31,14 +31,15 @@ class Zone:
         """Each wrapped point of the zone is in the `wrapped` box of one of its box's patches."""
         self.boxes = boxes
         self.space = space
-        self.patches = []
+        patches = []
         size = len(space.readings)
         for box in boxes:
             outputs = [k for k, side in enumerate(box[size:]) if side != WHOLE_LINE]
             bounds = [box[size + k] for k in outputs]
             for piece in space.wrapped(box[:size]):
-                self.patches.append(Patch(piece, box[:size], outputs, bounds))
-        self._index = Index([(patch.wrapped, patch) for patch in self.patches])
+                patches.append(Patch(piece, box[:size], outputs, bounds))
+        self.patches = tuple(patches)
+        self._index = Index([(patch.wrapped, patch) for patch in patches])
 
     def near(self, box: Box, frame: Frame) -> list[Patch]:
         """Patches, among which is each that has a wrapped point of the box."""
@@ -88,7 +89,7 @@ class Zone:
     def escape(self, boxes: Boxes, frame: Frame) -> Fault | None:
         """None only if all the boxes lie within the zone."""
         inside = partial(self.inside, frame=frame)
-        for box in map(self.space.narrowed, boxes):
+        for box in map(self.space.cut_to_a_turn, boxes):
             fault = everywhere(box, inside, cuts.to_fit(self, frame))
             if fault:
                 return fault
@@ -96,7 +97,7 @@ class Zone:
 
     def contact(self, boxes: Iterable[Box], frame: Frame) -> Fault | None:
         """None only if none of the boxes meets the zone."""
-        for box in map(self.space.narrowed, boxes):
+        for box in map(self.space.cut_to_a_turn, boxes):
             for patch in self.near(box, frame):
                 apart = partial(self.apart, patch, frame=frame)
                 fault = everywhere(box, apart, cuts.to_part(self, patch, frame))

@@ -22,6 +22,8 @@ class OutOfTimeError(Exception):
 
 
 class Terms(NamedTuple):
+    """What a check may spend."""
+
     budget: int = 1  # multiplies each allowance of work
     ends: float = math.inf  # a time of day, so that it means the same to every worker
 
@@ -29,19 +31,20 @@ class Terms(NamedTuple):
 _ARB = RLock()
 _UNLIMITED = Terms()
 _terms = ContextVar("terms", default=_UNLIMITED)
-_threshold = ContextVar[int]("threshold")
 
 
-def begin(budget: int, time_limit: float | None) -> None:
-    _threshold.set(gc.get_threshold()[0])
+@contextmanager
+def limited(budget: int, time_limit: float | None) -> Iterator[None]:
+    """Sets the terms of one check."""
+    threshold = gc.get_threshold()[0]
     gc.set_threshold(COLLECT_AFTER)
     _terms.set(Terms(budget, math.inf if time_limit is None else time.time() + time_limit))
-
-
-def end() -> None:
-    if _threshold.get() != COLLECT_AFTER:  # or a check in another thread will restore it
-        gc.set_threshold(_threshold.get())
-    _terms.set(_UNLIMITED)
+    try:
+        yield
+    finally:
+        if threshold != COLLECT_AFTER:  # or a check in another thread will restore it
+            gc.set_threshold(threshold)
+        _terms.set(_UNLIMITED)
 
 
 def terms() -> Terms:

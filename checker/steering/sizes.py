@@ -9,7 +9,6 @@ from checker.require import require
 from checker.steering import limits, session
 
 if TYPE_CHECKING:
-    from checker.equations.graph import Graph
     from checker.reading.schema import Certificate
 
 
@@ -43,17 +42,30 @@ def of_certificate(certificate: "Certificate") -> None:
         require(bits <= limits.FRAME_BITS, "the numbers of frame {!r} are too long", label)
 
 
+class GraphSize:
+    """The bits of all the constants that one graph has worked out."""
+
+    def __init__(self) -> None:
+        self.bits = 0
+
+    def add_constant(self, value: fmpq, text: str) -> None:
+        total = self.bits + value.height_bits()
+        fits = value.height_bits() <= limits.CONSTANT_BITS and total <= limits.ALL_BITS
+        require(fits, "the constants are too long in {!r}", text)
+        self.bits = total
+
+
 class ModeSizes:
     """What the modes that have been read so far come to."""
 
     def __init__(self) -> None:
         self._bits = self._nodes = 0
 
-    def add(self, graph: "Graph") -> None:
+    def add(self, size: GraphSize, nodes: int) -> None:
         session.check_time()
-        self._bits += graph.bits
-        self._nodes += len(graph.nodes)
-        require(self._bits <= limits.ALL_BITS, "the constants are too long in {!r}", graph.text)
+        self._bits += size.bits
+        self._nodes += nodes
+        require(self._bits <= limits.ALL_BITS, "the constants are too long over all the modes")
         require(self._nodes <= limits.NODES, "the modes have over {} sub-expressions", limits.NODES)
 
 
@@ -64,22 +76,15 @@ def of_product(first: fmpq_mpoly, second: fmpq_mpoly) -> None:
         raise OverflowError
 
 
-def of_constant(value: fmpq, graph: "Graph") -> int:
-    """Returns the bits of all the graph's constants, with this one."""
-    total = graph.bits + value.height_bits()
-    fits = value.height_bits() <= limits.CONSTANT_BITS and total <= limits.ALL_BITS
-    require(fits, "the constants are too long in {!r}", graph.text)
-    return total
-
-
-def of_power(base: fmpq, exponent: int, graph: "Graph") -> None:
+def of_power(base: fmpq, exponent: int, text: str) -> None:
     fits = (base.height_bits() - 1) * abs(exponent) <= limits.CONSTANT_BITS
-    require(fits, "a power is too long in {!r}", graph.text)
+    require(fits, "a power is too long in {!r}", text)
 
 
-def of_exponent(place: int, graph: "Graph") -> None:
-    fits = not graph.is_integer(place) or abs(graph.numbers[place]) <= limits.POWER
-    require(fits, "an exponent is too large in {!r}", graph.text)
+def of_exponent(value: fmpq | None, text: str) -> None:
+    """The value is None unless the exponent is a rational constant."""
+    fits = value is None or value.q != 1 or abs(value) <= limits.POWER
+    require(fits, "an exponent is too large in {!r}", text)
 
 
 class Derivatives:

@@ -115,7 +115,9 @@ def short_run(graph: "Graph", hold: "Hold", lengths: list[int]) -> Fault:
     return Fault(_exact_paths(graph), text)
 
 
-def detail(node: "Node | None", fault: Fault) -> str:
-    """The words of a failure. A part is named here, since `cell` is the index of its cell."""
+def described(node: "Node | None", fault: Fault) -> tuple[str | None, int | None, str, str]:
+    """The stage, cell, status and detail of a failure. A part is named in the detail."""
+    stage, cell = (node.stage, node.cell) if node else (None, None)
     part = "" if node is None or node.part is None else f"part {node.part}: "
-    return (part + f"{show_box(fault.box)} {fault.text}".lstrip())[: limits.DETAIL]
+    detail = part + f"{show_box(fault.box)} {fault.text}".lstrip()
+    return stage, cell, "false" if fault.known else "unconfirmed", detail[: limits.DETAIL]

@@ -3,10 +3,10 @@
 import pytest
 
 from checker.boxes import common, meets, within
-from tests.support.spaces import box
+from tests.support.numbers import exact
 
 
 @pytest.mark.parametrize("compare", [within, common, meets])
 def test_boxes_of_different_dimensions_are_not_compared(compare):
     with pytest.raises(ValueError, match="shorter"):
-        compare(box((0, 1), (0, 1)), box((0, 1)))
+        compare(exact((0, 1), (0, 1)), exact((0, 1)))

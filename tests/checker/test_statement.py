@@ -12,7 +12,8 @@ from checker.statement import spell
 from checker.steering import display, session
 from checker.steering.display import show_box
 from tests.support.judging import one_cell, sample
-from tests.support.spaces import CONFORMANCE_2, box, judge_exactly, number, sample_2
+from tests.support.numbers import exact, number
+from tests.support.spaces import CONFORMANCE_2, judge_exactly, sample_2
 
 SAID = {
     "stay-on-the-deadline": [
@@ -27,7 +28,6 @@ SAID = {
     "rotor": [
         "  a is an angle: one turn is from -pi to pi, and readings lie there",
         "  An angle in a zone counts with all its shifts by whole turns.",
-        "  An output is taken at the angle wrapped into its range.",
     ],
     "round-obstacle": ["  - never touches 'O' (g in [0, 0.9]), between samples too;"],
     "unmeasured-state": ["  z is not measured: its reading may be anything."],
@@ -66,8 +66,43 @@ def test_a_stop_after_a_delay():
     assert "dates from its reading" in judge_exactly(document).text()
 
 
-@pytest.mark.parametrize(("unit", "shown"), [("m/s^2", "m/s^2"), ("0) or (x", "'0) or (x'")])
-def test_units(unit, shown):
+def test_outputs_are_said_to_be_wrapped_only_if_there_are_outputs_and_angles():
+    said = "An output is taken at the angle wrapped into its range."
+    document = sample_2("rotor")
+    assert said not in judge_exactly(document).text()
+    document["problem"] |= {"definitions": {"g": "a"}, "outputs": ["g"]}
+    for (sides,) in document["problem"]["zones"].values():
+        sides.append(["-inf", "inf"])
+    assert said in judge_exactly(document).text()
+    assert said not in judge_exactly(sample_2("round-obstacle")).text()
+
+
+def test_an_end_without_a_bound_cannot_pass_for_a_definition():
+    document = sample()
+    document["problem"]["definitions"] = {"inf": "0.8"}
+    document["problem"]["zones"]["S"] = [[["0.2", "inf"]]]
+    lines = judge_exactly(document).text().splitlines()
+    assert [line for line in lines if "inf" in line] == ["  define inf = 0.8"]
+    assert "  zone 'S' has x in [0.2, no upper bound]" in lines
+
+
+@pytest.mark.parametrize("key", ["name", "time_unit", "dynamics"])
+def test_no_text_can_be_padded_until_it_wraps(key):
+    document, padded = sample_2("delay"), "u" + " " * 5 + "- x"
+    document["problem"][key] = {"x": padded} if key == "dynamics" else padded
+    text = judge_exactly(document).text()
+    assert r"u   \x20\x20- x" in text
+    assert " " * 4 not in text
+
+
+POSING = ["0) or (x", "000", "e3", "E-3", "x10", "/1000", "-1", "s, or more"]
+
+
+@pytest.mark.parametrize(
+    ("unit", "shown"),
+    [(unit, unit) for unit in ("m/s^2", "eV", "%")] + [(unit, repr(unit)) for unit in POSING],
+)
+def test_a_unit_is_quoted_if_it_could_pose_as_a_number_or_a_phrase(unit, shown):
     document = sample_2("stay-on-the-deadline")
     document["problem"] |= {"time_unit": "s", "units": {"x": unit}}
     assert f"(x in [0.35, 0.65] {shown}) from time 0.6 s on" in judge_exactly(document).text()
@@ -83,8 +118,8 @@ def test_only_a_verified_file_has_times():
 
 
 def test_numbers_as_text():
-    assert show_box(box(("-inf", "1/3"), ("-2.5", "inf"))) == "[-inf, 0.333333333] × [-2.5, inf]"
-    texts = ["1/3", "0.25", "-inf", "1e-9"]
+    assert show_box(exact(("-inf", "1/3"), ("-2.5", "inf"))) == "[-inf, 0.333333333] × [-2.5, inf]"
+    texts = ["1/3", "0.25", "1e-9"]
     assert [spell(number(text)) for text in texts] == texts
 
 
@@ -125,7 +160,20 @@ def test_a_mode_without_entries_of_its_own():
     assert "  mode 'm': as above" in judge_exactly(one_cell({"x": "0"}, [(0, 1)], 1)).text()
 
 
-@pytest.mark.parametrize("offered", ["1_0", "\n10", "9.99"])
+@pytest.mark.parametrize("offered", ["1_0", "\n10", "9.99", "e", ""])
 def test_a_spelling_from_steering_must_be_plain_and_equal(monkeypatch, offered):
     monkeypatch.setattr(display, "short_decimal", lambda _: offered)
     assert spell(number(10)) == "10"
+
+
+def test_a_spelling_from_steering_cannot_print_as_other_text(monkeypatch):
+    class TwoFaced(str):
+        def __str__(self):
+            return self
+
+        def __format__(self, _):
+            return "99"
+
+    monkeypatch.setattr(display, "short_decimal", lambda _: TwoFaced("10"))
+    with pytest.raises(TypeError):
+        spell(number(10))

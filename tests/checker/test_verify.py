@@ -127,15 +127,17 @@ def test_the_statement():
         "  zone 'X0' has x in [0.1, 0.3]",
         "  zone 'G' has x in [0.3, 0.7]",
         "  zone 'S' has x in [0, 0.7]",
-        "  zone 'W' has x in [2, inf]",
-        "  zone 'W' has x in [-inf, -2.000000000000000001]",
+        "  zone 'W' has x in [2, no upper bound]",
+        "  zone 'W' has x in [no lower bound, -2.000000000000000001]",
         "Proved, from every state in 'X0' (x in [0.1, 0.3])",
         "  Under the certificate's controller, for all the uncertainty above, the state",
         "  - reaches 'G' (x in [0.3, 0.7]) within 0.5;",
         "  - never leaves 'S' (x in [0, 0.7]), between samples too;",
-        "  - never touches 'W' (x in [2, inf] or x in [-inf, -2.000000000000000001]),"
+        "  - never touches 'W' (x in [2, no upper bound] or "
+        "x in [no lower bound, -2.000000000000000001]),"
         " between samples too;",
         "  - stays where every term of the active equations is defined.",
+        "  The controller stops on reaching: by that time, and with the state in that zone.",
         "Assumed",
         "  The equations describe the plant. The period is exact, and switching is instant.",
         "  Nothing is claimed once the controller has stopped.",
@@ -162,8 +164,8 @@ def test_a_zone_that_the_objective_leaves_out_is_marked():
 
 def test_numbers_are_stated_exactly_whatever_their_size():
     document = sample()
-    document["problem"]["zones"]["S"] = [[["0.001e-1000", "10e1000"]]]
-    assert f"zone 'S' has x in [1/{10**1003}, {10**1001}]" in judge(document).text()
+    document["problem"]["zones"]["S"] = [[["0.001e-1000", "1" * 40 + "e1000"]]]
+    assert f"zone 'S' has x in [1e-1003, {'1' * 40}{'0' * 1000}]" in judge(document).text()
 
 
 def test_a_rejection_claims_nothing():

@@ -5,11 +5,11 @@ import json
 DROP = object()
 
 
-def edited(document, edits):
+def edited(document, edits, separator="/"):
     """A copy with a new value at each path, as in "stages/0/name". `DROP` removes what is there."""
     document = json.loads(json.dumps(document))  # unlike a deep copy, this parts shared lists
     for path, value in edits.items():
-        *steps, last = path.split("/")
+        *steps, last = path.split(separator)
         holder = document
         for step in steps:
             holder = holder[_key(holder, step)]

@@ -1,6 +1,5 @@
 """The kernel's own values, made from a few words, and plain floats made from them."""
 
-from fractions import Fraction
 from types import SimpleNamespace
 
 import numpy as np
@@ -19,24 +18,16 @@ from checker.sets.frames import Frame, LeaningFrame
 from checker.steering.paths import centre_path
 from checker.steering.steep import find_curves
 from checker.steering.strips import Strips
+from tests.support.numbers import exact, number
 
 PLAIN = Frame([])
-
-
-def number(value):
-    """Text is read exactly, and so is a float."""
-    return fmpq(*Fraction(value).as_integer_ratio())
-
-
-def exact(*box):
-    return [(number(low), number(high)) for low, high in box]
 
 
 def equations(dynamics, version=2, disturbances=None, parameters=None, **more):
     def ranges(table):
         return dict(zip(table or {}, exact(*(table or {}).values()), strict=True))
 
-    problem = {"definitions": {}, "modes": {"m": {}}, "outputs": []} | more
+    problem = {"definitions": {}, "modes": {"m": {}}, "outputs": [], "units": {}} | more
     problem |= {"states": list(dynamics), "dynamics": dynamics}
     problem |= {"parameters": ranges(parameters), "disturbances": ranges(disturbances)}
     return Equations(SimpleNamespace(**problem), version)

@@ -2,28 +2,15 @@
 
 import itertools
 import json
-from fractions import Fraction
 from pathlib import Path
 from unittest import mock
 
-from flint import fmpq
-
 from checker.claims import plant
 from checker.claims.case import Case
-from checker.sets.infinity import INFINITY
 from tests.support.judging import judge, spelled
 
 CONFORMANCE_2 = Path(__file__).parents[1] / "conformance-2"
 ANY = ("-inf", "inf")
-
-
-def number(value):
-    infinite = {"inf": INFINITY, "-inf": -INFINITY}
-    return infinite.get(value) or fmpq(*Fraction(str(value)).as_integer_ratio())
-
-
-def box(*sides):
-    return [(number(low), number(high)) for low, high in sides]
 
 
 def points(sides):

@@ -213,9 +213,9 @@ def test_the_delay_binds_initial_and_each_next(initial, ahead, holds):
 
 
 def test_runs():
-    assert runs(tuple("abbcba"), {"a", "b"}) == [3, 2]
-    assert runs(tuple("cacc"), {"a"}) == [0, 1, 0, 0]
-    assert runs((), {"a"}) == [0]
+    assert runs(tuple("abbcba"), {"a", "b"}, 0) == [3, 2]
+    assert runs(tuple("cacc"), {"a"}, 4) == [4, 1, 0, 0]
+    assert runs((), {"a"}, 0) == [0]
 
 
 def test_the_components_are_those_of_an_ordinary_graph_and_come_after_their_successors():

@@ -7,7 +7,8 @@ from flint import arb, arb_series, fmpq
 from checker.equations.derivatives import jacobian
 from checker.equations.program import Program
 from checker.steering import limits
-from tests.support.flows import exact, field, mode
+from tests.support.flows import field, mode
+from tests.support.numbers import exact
 
 NAMES = {name: getattr(mpmath, name) for name in dir(mpmath)} | {"abs": abs, "min": min, "max": max}
 SMOOTH = [

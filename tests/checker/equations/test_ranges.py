@@ -10,7 +10,8 @@ from checker.equations.program import Program
 from checker.equations.ranges import ends, shortened
 from checker.steering import limits
 from checker.steering.session import arb_settings
-from tests.support.flows import exact, mode
+from tests.support.flows import mode
+from tests.support.numbers import exact
 
 NAMES = {name: getattr(mpmath, name) for name in dir(mpmath)} | {"abs": abs, "min": min, "max": max}
 EXACT = [

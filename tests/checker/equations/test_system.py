@@ -5,7 +5,8 @@ from flint import arb, fmpq
 
 from checker.equations.graph import CONSTANT, MOVING, UNCERTAIN
 from checker.equations.syntax import SIGN
-from tests.support.flows import equations, exact, mode
+from tests.support.flows import equations, mode
+from tests.support.numbers import exact
 
 
 def signs(text, **definitions):

@@ -3,7 +3,8 @@
 import pytest
 
 from checker.flow.barriers import Step, barrier, require_fence
-from tests.support.flows import exact, field, number
+from tests.support.flows import field
+from tests.support.numbers import exact, number
 
 
 def step(dynamics, before, sweep, length=1):

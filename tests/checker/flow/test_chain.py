@@ -8,17 +8,8 @@ from checker.flow.chain import Flow
 from checker.flow.expansion import Expansion
 from checker.flow.field import Field
 from checker.require import exact_box
-from tests.support.flows import (
-    PLAIN,
-    exact,
-    expanded,
-    field,
-    first_step,
-    float_box,
-    frame,
-    number,
-    stepped,
-)
+from tests.support.flows import PLAIN, expanded, field, first_step, float_box, frame, stepped
+from tests.support.numbers import exact, number
 
 
 def test_a_flow_in_a_frame_starts_from_the_leaning_box():

@@ -6,7 +6,8 @@ import pytest
 
 from checker.flow.chain import Flow
 from checker.flow.claim import Split
-from tests.support.flows import PLAIN, exact, field_of, frame, ledger, mode, number, stepped
+from tests.support.flows import PLAIN, field_of, frame, ledger, mode, stepped
+from tests.support.numbers import exact, number
 
 UP, DOWN = mode({"x": "1"}), mode({"x": "-1"})
 MODES = {"up": UP, "down": DOWN}

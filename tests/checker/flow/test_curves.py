@@ -7,7 +7,8 @@ from flint import arb
 from checker.flow.curves import Curve, Strip
 from checker.flow.field import Field
 from checker.steering.strips import Strips
-from tests.support.flows import exact, float_box, mode, number, variant_of
+from tests.support.flows import float_box, mode, variant_of
+from tests.support.numbers import exact, number
 from tests.support.true_runs import FUNCTIONS
 
 TEXTS = [

@@ -18,17 +18,16 @@ from checker.flow.taylor import SmallGuessError
 from tests.support.bang_bang import furthest
 from tests.support.flows import (
     PLAIN,
-    exact,
     expanded,
     field,
     first_step,
     float_box,
     floats,
     held,
-    number,
     proved,
     stepped,
 )
+from tests.support.numbers import exact, number
 from tests.support.true_runs import expressions, runs, starts
 
 D = {"d": (-0.5, 1.0)}

@@ -4,7 +4,8 @@ from checker.flow.chain import Flow
 from checker.flow.field import Field
 from checker.flow.variant import Variant
 from checker.steering.spelling import formulas
-from tests.support.flows import PLAIN, exact, float_box, mode, stepped
+from tests.support.flows import PLAIN, float_box, mode, stepped
+from tests.support.numbers import exact
 
 
 def rate(own, spelling, *box):
@@ -69,3 +70,16 @@ def test_each_parameter_needs_an_exact_range():
 def test_the_outermost_operation_must_be_defined_too(text):
     with pytest.raises(ArithmeticError, match="may be undefined"):
         Variant(mode({"x": text}), {}, []).require_defined(exact((-1, 1)))
+
+
+def test_a_real_power_stays_one_when_its_exponent_is_respelled_as_an_integer():
+    """Below 0 the extended rate is 0. A step along the polynomial x^2 would miss that solution."""
+    own = mode({"x": "x^(2*pi/pi)"})
+    _, exponent = own.graph.nodes[own.rates[0]].operands
+    variant = Variant(own, {exponent: "2"}, [])
+    assert variant.graph.is_integer(variant.graph.nodes[variant.rates[0]].operands[1])
+    field = Field(variant, [])
+    ((low, high),) = float_box(stepped(Flow(exact((1, 1)), PLAIN), field, "0.01").box)
+    assert low <= 1 / 0.99 <= high
+    with pytest.raises(ArithmeticError):
+        stepped(Flow(exact((-1, -1)), PLAIN), field, "0.01")

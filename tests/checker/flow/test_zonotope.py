@@ -4,7 +4,8 @@ from flint import arb, arb_mat, ctx
 
 from checker.flow.balls import vector
 from checker.flow.zonotope import Zonotope
-from tests.support.flows import exact, floats
+from tests.support.flows import floats
+from tests.support.numbers import exact
 
 
 def blurred(middles, radius):

@@ -11,25 +11,16 @@ import pytest
 
 import checker
 from checker.steering import limits
+from tests.support import editing
+from tests.support.editing import DROP
 from tests.support.judging import judge, one_cell, sample
 
-GONE = object()
 CELL = "stages.0.cells.1"
 PAIR = ["0", "1"]
 
 
 def edited(changes, name="thermostat"):
-    document = sample(name)
-    for path, value in changes.items():
-        *route, last = [int(key) if key.isdigit() else key for key in path.split(".")]
-        table = document
-        for key in route:
-            table = table[key]
-        if value is GONE:
-            del table[last]
-        else:
-            table[last] = value
-    return document
+    return editing.edited(sample(name), changes, separator=".")
 
 
 def many(count, value):
@@ -141,7 +132,7 @@ def test_every_key_is_required_and_no_other_is_allowed(route):
     table = sample()
     for key in route.split(".")[:-1]:
         table = table[int(key) if key.isdigit() else key]
-    for changes in [*({route + key: GONE} for key in table), {route + "extra": None}]:
+    for changes in [*({route + key: DROP} for key in table), {route + "extra": None}]:
         assert judge(edited(changes)).verdict == "MALFORMED"
 
 

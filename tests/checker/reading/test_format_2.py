@@ -6,10 +6,11 @@ import pytest
 
 import checker
 from checker.steering import limits
+from tests.support import editing
+from tests.support.editing import DROP
 from tests.support.judging import judge, sample
 from tests.support.spaces import ANY, cell, certificate, judge_exactly, part, stage
 
-GONE = object()
 CELL, GOAL, RULES = "stages.0.cells.0", "problem.objective", "problem.switching"
 PAIR = ["0", "1"]
 
@@ -41,23 +42,13 @@ def edited(changes, document=None):
             "delay": "1",
         },
     )
-    document = json.loads(json.dumps(document))
-    for path, value in changes.items():
-        *route, last = [int(key) if key.isdigit() else key for key in path.split(".")]
-        table = document
-        for key in route:
-            table = table[key]
-        if value is GONE:
-            del table[last]
-        else:
-            table[last] = value
-    return document
+    return editing.edited(document, changes, separator=".")
 
 
 PLAIN = {"name": "t", "region": [[PAIR, PAIR]], "cells": []}
 TWO_STAGES = {"stages": [*edited({})["stages"], PLAIN]}
-ONE_PART = {f"{CELL}.parts": GONE, f"{CELL}.tube": [[[PAIR, PAIR]]], f"{CELL}.post": [PAIR, PAIR]}
-NO_TARGET = {f"{GOAL}.visit": [], f"{GOAL}.stay": GONE, f"{GOAL}.every": GONE}
+ONE_PART = {f"{CELL}.parts": DROP, f"{CELL}.tube": [[[PAIR, PAIR]]], f"{CELL}.post": [PAIR, PAIR]}
+NO_TARGET = {f"{GOAL}.visit": [], f"{GOAL}.stay": DROP, f"{GOAL}.every": DROP}
 NEW = ["initial", "frames", "stages.0.frame", f"{CELL}.parts"]
 NEW += [f"problem.{key}" for key in ("time_unit", "units", "periodic", "outputs", "switching")]
 NEW += [f"{GOAL}.{key}" for key in ("stay", "within", "every")]
@@ -84,7 +75,7 @@ BREACHES = [
     ({f"{RULES}.hold.0.modes": []}, "at least 1"),
     ({f"{RULES}.hold.0.modes": ["a", "a"]}, "twice"),
     ({f"{RULES}.hold.0.modes": ["a", "z"]}, "unknown mode"),
-    ({f"{RULES}.hold.0.periods": GONE}, "required"),
+    ({f"{RULES}.hold.0.periods": DROP}, "required"),
     ({f"{RULES}.hold": [{"modes": ["a"], "periods": "1"}] * 10_001}, "at most 10000"),
     *(
         ({f"{RULES}.delay": n}, "delay")
@@ -94,9 +85,9 @@ BREACHES = [
     ({f"{RULES}.forbid": [["a", "z"]]}, "unknown mode"),
     ({f"{GOAL}.stay": "Q"}, "unknown zone"),
     ({f"{GOAL}.stay": ""}, "at least 1"),
-    ({f"{GOAL}.reach": "S", f"{GOAL}.stay": GONE}, "neither"),
+    ({f"{GOAL}.reach": "S", f"{GOAL}.stay": DROP}, "neither"),
     ({f"{GOAL}.reach": "S", f"{GOAL}.visit": []}, "neither"),
-    (NO_TARGET | {f"{GOAL}.within": GONE}, "empty"),
+    (NO_TARGET | {f"{GOAL}.within": DROP}, "empty"),
     (NO_TARGET | {f"{GOAL}.safe": "S"}, "within needs"),
     ({f"{GOAL}.visit": []}, "every needs"),
     *(({f"{GOAL}.{key}": "-1e-9"}, "negative") for key in ("within", "every")),
@@ -105,7 +96,7 @@ BREACHES = [
     ({"initial": ["s", "s"]}, "twice"),
     ({"initial": ["t"]}, "unknown stage"),
     (TWO_STAGES | {"initial": ["s", "t"]}, "frames"),
-    (TWO_STAGES | {"initial": GONE}, "frames"),
+    (TWO_STAGES | {"initial": DROP}, "frames"),
     ({"stages.0.frame": "g"}, "unknown frame"),
     ({"stages.0.frame": ""}, "at least 1"),
     ({"frames.unused": {"matrix": [["1", "0"], ["0", "0"]], "error": ["0", "0"]}}, "singular"),
@@ -117,13 +108,13 @@ BREACHES = [
         ({f"frames.f.{k}": "2"}, "periodic")
         for k in ("matrix.0.0", "matrix.0.1", "matrix.1.0", "error.0")
     ),
-    ({f"{CELL}.parts": GONE}, "or else parts"),
+    ({f"{CELL}.parts": DROP}, "or else parts"),
     ({f"{CELL}.tube": [[[PAIR, PAIR]]]}, "or else parts"),
-    ({f"{CELL}.parts": GONE, f"{CELL}.post": [PAIR, PAIR]}, "or else parts"),
+    ({f"{CELL}.parts": DROP, f"{CELL}.post": [PAIR, PAIR]}, "or else parts"),
     (ONE_PART, "unbounded"),
     (ONE_PART | {f"{CELL}.box": [PAIR, PAIR], "problem.sensor_error.y": "inf"}, "unbounded"),
     *(({f"{CELL}.parts.0.{k}": [PAIR]}, "dimension") for k in ("from", "post", "tube.0.0")),
-    *(({f"{CELL}.parts.0.{k}": GONE}, "required") for k in ("from", "post", "tube")),
+    *(({f"{CELL}.parts.0.{k}": DROP}, "required") for k in ("from", "post", "tube")),
     ({f"{CELL}.parts.0.start": [PAIR, PAIR]}, "Extra"),
     ({f"{CELL}.parts.0.from.1": list(ANY)}, "pattern"),
     ({f"{CELL}.pattern": ["a", "a"]}, "wrong length"),
@@ -142,7 +133,7 @@ def test_breach(changes, cause):
     "changes",
     [
         {},
-        TWO_STAGES | {f"{GOAL}.reach": "X", f"{GOAL}.within": GONE} | NO_TARGET,
+        TWO_STAGES | {f"{GOAL}.reach": "X", f"{GOAL}.within": DROP} | NO_TARGET,
         TWO_STAGES | {f"{GOAL}.reach": "X"} | NO_TARGET,
         {"problem.sensor_error.x": "1"},
         {RULES: {}, "problem.units": {}, "problem.periodic": {}, "problem.time_unit": ""},
@@ -151,7 +142,7 @@ def test_breach(changes, cause):
         {"problem.definitions.from": "1", "problem.parameters.pattern": PAIR},
         {"producer": edited({})["stages"][0]["cells"][0]},
         {"producer": edited({})["stages"][0]["cells"][0]["parts"][0]},
-        NO_TARGET | {f"{GOAL}.within": GONE, f"{GOAL}.avoid": ["X"]},
+        NO_TARGET | {f"{GOAL}.within": DROP, f"{GOAL}.avoid": ["X"]},
         ONE_PART | {f"{CELL}.box": [PAIR, PAIR]},
     ],
 )

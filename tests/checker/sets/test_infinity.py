@@ -7,7 +7,8 @@ import pytest
 from flint import arb, fmpq
 
 from checker.sets.infinity import INFINITY, bounded
-from tests.support.spaces import ANY, box
+from tests.support.numbers import exact
+from tests.support.spaces import ANY
 
 HUGE = fmpq(10) ** 10_000
 ORDER = [-INFINITY, -HUGE, fmpq(0), HUGE, INFINITY]
@@ -43,4 +44,4 @@ def test_it_survives_a_journey_to_a_worker():
 
 def test_bounded():
     sides = [(0, 1), (0, "inf"), ("-inf", 0), ANY]
-    assert [bounded(box((0, 1), side)) for side in sides] == [True, False, False, False]
+    assert [bounded(exact((0, 1), side)) for side in sides] == [True, False, False, False]

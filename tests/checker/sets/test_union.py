@@ -11,7 +11,8 @@ from checker.sets.bisection import everywhere, halves
 from checker.sets.fault import Fault
 from checker.sets.union import Union, joined
 from checker.steering import covers, session
-from tests.support.spaces import ANY, box, points, random_box
+from tests.support.numbers import exact
+from tests.support.spaces import ANY, points, random_box
 
 
 def compare(union, owned, query, owners):
@@ -33,18 +34,20 @@ def bisected(count, size, width, rng):
         if high - low > 1:
             sides = (low, (low + high) // 2), ((low + high) // 2, high)
             boxes[index : index + 1] = [with_side(boxes[index], axis, *side) for side in sides]
-    return [box(*sides) for sides in boxes]
+    return [exact(*sides) for sides in boxes]
 
 
 def test_any_boxes_of_several_owners_asked_again_and_again():
     rng, answers = random.Random(0), []
     for trial in range(60):
         size = 1 + trial % 3
-        owned = {k: [box(*random_box(rng, size)) for _ in range(rng.randint(0, 9))] for k in "abc"}
+        owned = {
+            k: [exact(*random_box(rng, size)) for _ in range(rng.randint(0, 9))] for k in "abc"
+        }
         union = Union(owned)
         for _ in range(12):
             owners = rng.sample("abc", rng.randint(1, 3))
-            answers.append(compare(union, owned, box(*random_box(rng, size)), owners))
+            answers.append(compare(union, owned, exact(*random_box(rng, size)), owners))
     assert 100 < sum(answers) < len(answers) - 100
 
 
@@ -54,38 +57,38 @@ def test_tilings_with_a_tile_missing():
         size = 2 + trial % 2
         owned = {"a": rng.sample(tiles := bisected(16, size, 4, rng), len(tiles) - trial % 3)}
         union = Union(owned)
-        assert compare(union, owned, box(*[(0, 4)] * size), "a") == (trial % 3 == 0)
+        assert compare(union, owned, exact(*[(0, 4)] * size), "a") == (trial % 3 == 0)
         for _ in range(5):
-            compare(union, owned, box(*random_box(rng, size)), "a")
+            compare(union, owned, exact(*random_box(rng, size)), "a")
 
 
 def test_a_large_bisection_takes_few_joins(monkeypatch):
     tiles, joins = bisected(1500, 4, 2**10, random.Random(1)), []
     monkeypatch.setattr("checker.sets.union.joined", lambda *a: joins.append(a) or joined(*a))
-    assert Union({"a": tiles}).gap(box(*[(0, 2**10)] * 4), {"a"}) is None
+    assert Union({"a": tiles}).gap(exact(*[(0, 2**10)] * 4), {"a"}) is None
     assert len(tiles) - 1 <= len(joins) < 2 * len(tiles)
 
 
 @pytest.mark.parametrize("edge", ["1", "1e900", "1e-900"])
 def test_unbounded_boxes_and_a_gap_that_no_double_can_see(edge):
-    below, above = box(("-inf", edge)), box((edge, "inf"))
-    assert Union({"a": [below, above]}).gap(box(ANY), {"a"}) is None
+    below, above = exact(("-inf", edge)), exact((edge, "inf"))
+    assert Union({"a": [below, above]}).gap(exact(ANY), {"a"}) is None
     above = [(above[0][0] * (1 + fmpq(1, 10**30)), above[0][1])]
-    fault = Union({"a": [below, above]}).gap(box(ANY), {"a"})
+    fault = Union({"a": [below, above]}).gap(exact(ANY), {"a"})
     assert (fault.known, fault.box) == (True, [(below[0][1], above[0][0])])
 
 
 def test_a_cover_without_budget_is_not_decided(monkeypatch):
-    tiles = [box((0, 1), (0, 3)), box((1, 2), (0, 2))]
+    tiles = [exact((0, 1), (0, 3)), exact((1, 2), (0, 2))]
     monkeypatch.setattr(session, "terms", lambda: session.Terms(budget=0))
-    assert Union({"a": tiles}).gap(box((0, 2), (0, 1)), {"a"}).known is False
+    assert Union({"a": tiles}).gap(exact((0, 2), (0, 1)), {"a"}).known is False
 
 
 def test_a_join_is_the_common_part_stretched():
-    first, second = box((0, 1), (0, 3)), box((1, 2), (1, 4))
-    assert joined(first, second, 0) == joined(second, first, 0) == box((0, 2), (1, 3))
-    assert joined(first, second, 1) == box((1, 1), (0, 4))
-    apart = box(("1.000000000000000000001", 2), (1, 4))
+    first, second = exact((0, 1), (0, 3)), exact((1, 2), (1, 4))
+    assert joined(first, second, 0) == joined(second, first, 0) == exact((0, 2), (1, 3))
+    assert joined(first, second, 1) == exact((1, 1), (0, 4))
+    apart = exact(("1.000000000000000000001", 2), (1, 4))
     for pair, axis in [((first, apart), 0), ((apart, first), 0)]:
         with pytest.raises(ValueError, match="joined"):
             joined(*pair, axis)
@@ -106,16 +109,16 @@ def test_a_join_is_the_common_part_stretched():
 def test_a_proof_is_checked(monkeypatch, joins, holder, owners, passes):
     guide = SimpleNamespace(prove=lambda *_: (joins, holder))
     monkeypatch.setattr(covers, "guide", lambda *_: guide)
-    union = Union({"a": [box((0, 1))], "b": [box((1, 2))]})
-    fault = union.gap(box((0, 2)), set(owners))
+    union = Union({"a": [exact((0, 1))], "b": [exact((1, 2))]})
+    fault = union.gap(exact((0, 2)), set(owners))
     assert (fault is None) == passes
     assert passes or not fault.known  # a bad proof does not make the claim false
 
 
 def test_only_a_cut_strictly_inside_is_taken():
-    square = box((0, 2), (0, 2))
-    assert halves(square, 1, fmpq(1)) == [box((0, 2), (0, 1)), box((0, 2), (1, 2))]
-    assert halves(square, 0, fmpq(1)) == [box((0, 1), (0, 2)), box((1, 2), (0, 2))]
+    square = exact((0, 2), (0, 2))
+    assert halves(square, 1, fmpq(1)) == [exact((0, 2), (0, 1)), exact((0, 2), (1, 2))]
+    assert halves(square, 0, fmpq(1)) == [exact((0, 1), (0, 2)), exact((1, 2), (0, 2))]
     for cut in [(0, fmpq(0)), (0, fmpq(2)), (0, fmpq(3)), (0, 1), (True, fmpq(1))]:
         with pytest.raises((ValueError, TypeError)):
             halves(square, *cut)
@@ -131,5 +134,5 @@ def test_every_piece_must_pass(bad):
         ((low, high),) = piece
         return (0, (low + high) / 2) if high - low > 1 else Fault(True, "", list(piece))
 
-    fault = everywhere(box((0, 4)), passes, advice)
-    assert fault == (None if bad is None else Fault(True, "", box((bad, bad + 1))))
+    fault = everywhere(exact((0, 4)), passes, advice)
+    assert fault == (None if bad is None else Fault(True, "", exact((bad, bad + 1))))

@@ -6,7 +6,8 @@ import random
 import pytest
 
 from checker.steering.session import arb_settings
-from tests.support.spaces import ANY, box, points, random_box, zone_case
+from tests.support.numbers import exact
+from tests.support.spaces import ANY, points, random_box, zone_case
 
 TURNED = [[1, 1], [-1, 1]]
 PI = {"periodic": {"x": ["-pi", "pi"]}}
@@ -23,7 +24,9 @@ def ask(boxes, sides, states="xy", **keys):
     """Whether the box is within the zone, and whether it is apart from it."""
     zone, frame = zone_case(states, boxes, **keys)
     with arb_settings():
-        return answer(zone.escape([box(*sides)], frame)), answer(zone.contact([box(*sides)], frame))
+        return answer(zone.escape([exact(*sides)], frame)), answer(
+            zone.contact([exact(*sides)], frame)
+        )
 
 
 @pytest.mark.parametrize("turning", ["", "x", "xy"])
@@ -42,8 +45,8 @@ def test_upright_boxes_against_brute_force(turning):
         for _ in range(8):
             sides = random_box(rng, 2, 5)
             within, apart = wrapped(sides) <= held, not wrapped(sides) & held
-            assert answer(zone.escape([box(*sides)], frame)) == ("yes" if within else "no")
-            assert answer(zone.contact([box(*sides)], frame)) == ("yes" if apart else "no")
+            assert answer(zone.escape([exact(*sides)], frame)) == ("yes" if within else "no")
+            assert answer(zone.contact([exact(*sides)], frame)) == ("yes" if apart else "no")
             seen.add((within, apart))
     assert len(seen) == 3
 
@@ -55,7 +58,7 @@ def test_leaning_boxes_against_their_corners():
         sides = random_box(rng, 2)
         corners = [((u - v) / 2, (u + v) / 2) for u, v in itertools.product(*sides)]
         fits = all(-1 <= x <= 1 and 0 <= y <= 3 and -2 <= 2 * x + y - 1 <= 2 for x, y in corners)
-        assert answer(zone.escape([box(*sides)], frame)) == ("yes" if fits else "no")
+        assert answer(zone.escape([exact(*sides)], frame)) == ("yes" if fits else "no")
 
 
 CASES = {
@@ -179,7 +182,7 @@ def test_worked_cases(name):
 
 def test_each_of_several_boxes_counts():
     zone, frame = zone_case("x", [[(0, 2)]])
-    inner, outer = box((0, 1)), box((3, 4))
+    inner, outer = exact((0, 1)), exact((3, 4))
     for boxes in ([inner, outer], [outer, inner]):
         assert (answer(zone.escape(boxes, frame)), answer(zone.contact(boxes, frame))) == (
             "no",

@@ -1,6 +1,6 @@
 """Whatever steers the enclosures, no forged file is verified."""
 
-import ast
+import json
 import random
 from contextlib import suppress
 from dataclasses import replace
@@ -10,9 +10,10 @@ import pytest
 from flint import arb, ctx, fmpq
 
 import checker
+from checker.claims.case import Case
 from checker.flow.affine import AffineMap
 from checker.flow.chain import Flow
-from checker.flow.claim import Split
+from checker.flow.claim import Ledger, Split
 from checker.flow.curves import Curve, Strip
 from checker.flow.expansion import Expansion
 from checker.flow.field import Field
@@ -21,6 +22,8 @@ from checker.sets.fault import Fault
 from checker.steering import batches, enclosures
 from checker.steering.paths import centre_path
 from tests.support.flows import PLAIN, field_of, stepped
+from tests.support.judging import one_cell
+from tests.support.trespass import trespasses
 
 TESTS = Path(__file__).parents[2]
 FORGED = sorted(TESTS.glob("conformance*/forged/*.json"))
@@ -189,22 +192,64 @@ def test_what_steering_says_confirms_nothing(monkeypatch, excuses):
     assert checker.check_file(TRUE).verdict == "REJECTED"
 
 
-REFLECTION = {"setattr", "delattr", "vars", "globals", "eval", "exec", "__import__", "object"}
-
-
 @pytest.mark.parametrize(
     "path", sorted(Path(enclosures.__file__).parent.glob("*.py")), ids=lambda p: p.stem
 )
 def test_steering_reaches_the_kernel_only_by_calls(path):
     """Python cannot hide a value's insides. This rule is what keeps steering out of them."""
-    tree = ast.parse(path.read_text())
-    for node in ast.walk(tree):
-        if isinstance(node, ast.Call) and isinstance(node.func, ast.Name):
-            assert node.func.id not in REFLECTION
-        if isinstance(node, ast.Attribute) and ast.unparse(node.value) not in ("self", "ctx"):
-            assert not isinstance(node.ctx, ast.Store | ast.Del), ast.unparse(node)
-            assert node.attr in ("_replace", "__getitem__", "__init__") or not node.attr.startswith(
-                "_"
-            )
-        if isinstance(node, ast.ImportFrom):
-            assert not any(name.name.startswith("_") for name in node.names)
+    assert trespasses(path.read_text()) == []
+
+
+@pytest.mark.parametrize(
+    "body",
+    [
+        "case.parts.clear()",
+        "ledger.claims.update({})",
+        "flow.__init__(box, frame)",
+        "Flow.__init__(flow, box, frame)",
+        "flow.box = box",
+        "flow.set.axes[0, 0] = 0",
+        "del flow.box[0]",
+        "box[0] = 0",
+        "box += [0]",
+        "flow.start().axes[0, 0] *= 0",
+        "axes = flow.set.axes; axes[0, 0] = 0",
+        "own, axes = [], flow.set.axes; again = axes; again[0, 0] = 0",
+        "[corner.pop() for corner in flow.corners]",
+        "self.box = box; self.box.pop()",
+        "list.clear(box)",
+        "ledger._confirmed",
+        "setattr(flow, 'box', box)",
+    ],
+)
+def test_the_rule_sees_a_change_to_what_was_shown(body):
+    assert trespasses(f"def steer(self, case, ledger, flow, box, frame): {body}")
+
+
+@pytest.mark.parametrize(
+    "body",
+    ["super().__init__()", "own = list(box); own[0] = 0", "self.own, x = [], box; self.own.pop()"],
+)
+def test_the_rule_lets_steering_change_its_own_values(body):
+    assert trespasses(f"def steer(self, box): {body}") == []
+
+
+@pytest.mark.parametrize(
+    "change",
+    [
+        lambda case: case.parts.clear(),
+        lambda case: case.finals.clear(),
+        lambda case: case.parts_of["go"].clear(),
+        lambda case: case.zone("A").patches.clear(),
+        lambda case: case.parts[0].tube.clear(),
+        lambda case: case.parts[0].tube[0].clear(),
+        lambda case: case.parts[0].starts.clear(),
+        lambda case: case.parts[0].starts[0].clear(),
+        lambda case: case.parts[0].post.clear(),
+        lambda case: Ledger(None, {0: case.parts[0]}).claims.update({}),
+    ],
+)
+def test_the_claims_that_steering_is_shown_cannot_be_changed(change):
+    case = Case(json.dumps(one_cell({"x": "0"}, [(0, 1)], 1)).encode())
+    with pytest.raises(AttributeError, match=r"'(tuple|mappingproxy)' object has no attribute"):
+        change(case)

@@ -18,7 +18,7 @@ CHOICES = {
     covers: ["guide"],
     cuts: ["to_fit", "to_part", "to_arrive", "likely_state"],
     grouping: ["neighbours", "batches", "pools"],
-    witnesses: ["missed", "cycle", "too_long", "forbidden", "short_run", "detail"],
+    witnesses: ["missed", "cycle", "too_long", "forbidden", "short_run", "described"],
 }
 
 
