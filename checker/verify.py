@@ -11,7 +11,7 @@ from checker.claims.graph import Graph
 from checker.claims.plant import Executor, Progress
 from checker.report import Failure, Report
 from checker.statement import Statement
-from checker.steering import limits, session, witnesses
+from checker.steering import display, limits, session, witnesses
 
 
 def check(
@@ -37,7 +37,7 @@ def check(
                 failure = Failure("start", None, None, "unconfirmed", str(error))
                 return Report("REJECTED", digest, (failure,))
             except (ValueError, ArithmeticError, RecursionError, MemoryError) as error:
-                return _malformed(digest, str(error) or repr(error))
+                return _malformed(digest, display.complaint(error))
             failures, statement = _all_but_enclosure(case)
         failures += _failures("enclosure", plant.enclosure_faults(case, executor, progress))
     return Report("REJECTED" if failures else "VERIFIED", digest, tuple(failures), statement)

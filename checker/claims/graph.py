@@ -95,10 +95,10 @@ def components(successors: Successors) -> Iterable[set[Node]]:
         return [{node} for node in successors]
     import networkx  # slow to import, and many certificates leave it no edge
 
-    # `DiGraph(successors)` is the public way, but its tables take 200 bytes for each of millions
-    # of edges. The search only iterates over the nodes and their successors, so the private tables
-    # are replaced by the lists themselves. A test compares the two ways. Should a later networkx
-    # see no nodes here, `longest` gives no periods, and asking for those of an entry raises.
+    # `DiGraph(successors)` is the public way, but its tables take over 100 bytes for an edge,
+    # and there may be millions. The search only iterates over the nodes and their successors, so
+    # the lists themselves replace the private tables. A test compares the two ways. Should a later
+    # networkx see no nodes here, `longest` gives no periods, and asking for an entry's raises.
     graph: networkx.DiGraph[Node] = networkx.DiGraph()
     vars(graph).update(_node=successors, _adj=successors, _succ=successors)
     return networkx.strongly_connected_components(graph)

@@ -45,7 +45,8 @@ def parse(text: str) -> tuple[str, ...]:
 
     def expect(token: str) -> None:
         """Reads this token, and no other."""
-        require(tokens.pop() == token, "expected {!r} in {!r}", token, text)
+        found = tokens.pop()
+        require(found == token, "expected {!r} in {!r}, but found {!a}", token, text, found)
 
     def expression(floor: int, depth: int) -> None:
         """Reads one operand, then every operator that binds tighter than `floor`."""
@@ -68,7 +69,7 @@ def parse(text: str) -> tuple[str, ...]:
             if _LITERAL.fullmatch(token):
                 sizes.of_number(token)
             else:
-                require(token.isidentifier(), "unexpected {!r} in {!r}", token, text)
+                require(token.isidentifier(), "unexpected {!a} in {!r}", token, text)
             postfix.append(token)
         while _BINDING.get(tokens[-1], 0) > floor:
             operator = tokens.pop()

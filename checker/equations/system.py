@@ -9,7 +9,7 @@ from checker.equations.substitution import substitute
 from checker.equations.syntax import RESERVED, SIGN, names, parse
 from checker.reading.schema import Problem
 from checker.require import require, require_distinct, require_known
-from checker.steering import sizes
+from checker.steering import display, sizes
 
 
 @dataclass(frozen=True, eq=False)
@@ -85,7 +85,7 @@ class Equations:
             texts = [*map(bindings.pop, states), *["0"] * len(parameters)]
             rates = substitute(graph, texts, kinds, bindings, self._version)
         except ValueError as error:
-            raise ValueError(f"in mode {label!r}, {error}") from None
+            raise ValueError(f"in mode {label!r}, {display.complaint(error)}") from None
         return Mode(
             graph,
             rates,

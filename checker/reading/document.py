@@ -30,11 +30,7 @@ def parse(data: bytes) -> Certificate:
     require(not any(escape[1] for escape in _ESCAPE.finditer(text)), "a surrogate stands alone")
     # NaN and Infinity are not JSON, and int() refuses them. Decimal takes any length.
     document = json.loads(text, object_pairs_hook=_object, parse_constant=int, parse_int=Decimal)
-    try:
-        return Certificate.model_validate(document)
-    except ValidationError as error:
-        first = error.errors()[0]
-        raise ValueError(f"{'.'.join(map(str, first['loc']))}: {first['msg']}") from None
+    return Certificate.model_validate(document)  # pydantic's errors are ValueErrors too
 
 
 def _object(pairs: list[tuple[str, Any]]) -> object:

@@ -1,8 +1,11 @@
 """Rounded numbers, boxes and failures, for messages."""
 
 from decimal import Context, Decimal
+from graphlib import CycleError
+from json import JSONDecodeError
 
 from flint import fmpq
+from pydantic import ValidationError
 
 from checker.boxes import Box
 from checker.sets.infinity import INFINITY
@@ -33,3 +36,16 @@ def failure(
     if cell is not None:
         head += f", cell {cell}"
     return f"{head}: {detail}"
+
+
+def complaint(error: Exception) -> str:
+    """Why a file is malformed. The libraries' own words assume a reader who knows them."""
+    if isinstance(error, ValidationError):
+        first = error.errors()[0]
+        place = ".".join(map(str, first["loc"]))
+        return f"{place}: {first['msg']}" if place else "the file is not a JSON object"
+    if isinstance(error, JSONDecodeError):
+        return f"it is not JSON. {error}"
+    if isinstance(error, CycleError):
+        return "a cycle of names: " + " uses ".join(reversed(error.args[1]))
+    return str(error) or repr(error)

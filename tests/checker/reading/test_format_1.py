@@ -199,6 +199,21 @@ def test_limits_on_size(monkeypatch, limit, size):
         assert checker.check(with_producer("{}")).verdict == verdict
 
 
+@pytest.mark.parametrize(
+    ("data", "cause"),
+    [
+        (b"```json\n{}\n```", "it is not JSON. Expecting value: line 1 column 1"),
+        (b"[]", "the file is not a JSON object"),
+        (edited({"problem.dynamics.x": "u \u2013 x"}), r"but found '\u2013'"),
+        (edited({"problem.dynamics.x": "\u2212x + u"}), r"unexpected '\u2212x'"),
+        (edited({"problem.definitions": {"a": "b", "b": "c", "c": "a"}}), "a uses b uses c uses a"),
+    ],
+)
+def test_a_slip_of_the_hand_is_named(data, cause):
+    report = checker.check(data) if isinstance(data, bytes) else judge(data)
+    assert (report.verdict, cause in report.failures[0].detail) == ("MALFORMED", True)
+
+
 def test_the_limits_are_the_published_ones():
     page = (Path(__file__).parents[3] / "docs" / "certificate-format.md").read_text()
     published = page.partition("| limit | value |")[2].partition("## Verdicts")[0]
