@@ -4,6 +4,7 @@ import ast
 import importlib.util
 import json
 import os
+import re
 import shutil
 import subprocess
 import sys
@@ -30,6 +31,14 @@ def test_verdict(path):
     assert report.verdict == ["VERIFIED", "REJECTED", "MALFORMED"][report.exit_code]
     if path.parent.name == "forged":
         assert {failure.claim for failure in report.failures} == {path.stem.split("--")[0]}
+
+
+def test_the_examples_of_the_format_page_are_verified():
+    page = (ROOT / "docs" / "certificate-format.md").read_text("utf-8")
+    examples = re.findall(r"```json\n(.*?)```", page, re.DOTALL)
+    first, second = (checker.check(example.encode()) for example in examples)
+    assert (first.verdict, second.verdict) == ("VERIFIED", "VERIFIED")
+    assert second.times == {"stay": "0.1"}
 
 
 def test_the_verdicts_hold_without_assertions():
