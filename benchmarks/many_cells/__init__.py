@@ -8,11 +8,14 @@ from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 
-from benchmarks.many_cells import closure, plants, vehicle
+from benchmarks.many_cells import closure, game, plants, vehicle
 from benchmarks.many_cells.boxes import Json
 
 KINDS: dict[str, Callable[[int], Json]] = {
     "vehicle": vehicle.certificate,
+    "swing": partial(game.certificate, game.SWING),
+    "spin": partial(game.certificate, game.SPIN),
+    "arm": partial(game.certificate, game.ARM),
     "fridge": partial(closure.certificate, plants.fridge),
     "rotor": partial(closure.certificate, plants.rotor),
     "pendulum": partial(closure.certificate, plants.pendulum),

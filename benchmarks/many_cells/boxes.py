@@ -51,6 +51,7 @@ def enclose(
     period: float,
     disturbances: Sequence[Sequence[float]] = (),
     frame: Floats | None = None,
+    slack: float = SLACK,
 ) -> tuple[Floats, Floats]:
     """The tubes (box, period, state, end) and the posts of boxes, which lean as `frame` says.
 
@@ -68,8 +69,9 @@ def enclose(
         for _ in range(STEPS):
             points = _step(rates, mode, points, signals, period / STEPS)
             extremes.append(_extremes(points))
-        tube.append(_with_slack(np.concatenate(extremes, axis=-1)))
-    return np.stack(tube, axis=1), _with_slack(_extremes(np.tensordot(frame, points, axes=1)))
+        tube.append(_with_slack(np.concatenate(extremes, axis=-1), slack))
+    post = _extremes(np.tensordot(frame, points, axes=1))
+    return np.stack(tube, axis=1), _with_slack(post, slack)
 
 
 def _samples(boxes: Floats) -> Floats:
@@ -97,7 +99,7 @@ def _extremes(points: Floats) -> Floats:
     return np.stack([points.min(axis=(1, 2)).T, points.max(axis=(1, 2)).T], axis=-1)
 
 
-def _with_slack(values: Floats) -> Floats:
+def _with_slack(values: Floats, share: float) -> Floats:
     low, high = values.min(axis=-1), values.max(axis=-1)
-    slack = SLACK * (high - low)
+    slack = share * (high - low)
     return np.stack([low - slack, high + slack], axis=-1)
