@@ -17,7 +17,7 @@ from checker.sets.fault import Fault
 from checker.sets.index import Index
 from checker.steering import session
 from checker.steering.faces import best_face
-from checker.steering.grouping import near
+from checker.steering.floats import near
 
 Ranks = tuple[tuple[int, int], ...]
 Join = tuple[int, int, int, int]  # the names of two boxes, the axis, and a name for the result

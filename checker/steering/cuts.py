@@ -16,7 +16,7 @@ from checker.sets.frames import Frame
 from checker.sets.infinity import INFINITY, WHOLE_LINE, bounded
 from checker.steering import session
 from checker.steering.faces import best_face
-from checker.steering.grouping import near
+from checker.steering.floats import near
 
 if TYPE_CHECKING:
     from checker.sets.zones import Patch, Zone

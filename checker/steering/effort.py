@@ -36,3 +36,6 @@ class Allowance:
         self.left -= steps
         if self.left < 0:
             raise OutOfWorkError("the budget ran out")
+
+    def refund(self, steps: int) -> None:
+        self.left += steps

@@ -3,6 +3,7 @@
 from checker.flow.claim import Ledger
 from checker.sets.fault import Fault
 from checker.steering import batches, limits, session
+from checker.steering.forecast import Slack
 from checker.steering.refinement import GiveUpError, find_plan
 from checker.steering.sharing import prove_together
 
@@ -15,8 +16,9 @@ def prove(ledger: Ledger, terms: session.Terms) -> list[tuple[int, Fault]]:
 
 
 def _prove(ledger: Ledger) -> list[tuple[int, Fault]]:
+    slack = Slack()
     for group in batches.alike(ledger.claims):
-        prove_together(ledger, group)
+        prove_together(ledger, group, slack)
     excuses = []
     confirmed = ledger.confirmed()
     for index, claim in ledger.claims.items():

@@ -11,9 +11,12 @@ LARGEST = 1e150
 
 
 def near(number: fmpq | arb) -> float:
-    """A float close to a number, or to the middle of a ball."""
-    value = float(arb(number))
-    return value if abs(value) < LARGEST else math.copysign(LARGEST, value)  # a NaN too
+    """A finite float close to a number, to the middle of a ball, or to an infinite end."""
+    try:
+        value = float(number)
+    except (TypeError, OverflowError):
+        return LARGEST if number > 0 else -LARGEST
+    return value if -LARGEST < value < LARGEST else math.copysign(LARGEST, value)  # a NaN too
 
 
 def width(side: Interval) -> float:

@@ -3,11 +3,9 @@
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
 
-from flint import fmpq
-
 from checker.boxes import Box
-from checker.sets.infinity import INFINITY
 from checker.steering import session
+from checker.steering.floats import near
 
 if TYPE_CHECKING:
     from checker.claims.case import Case
@@ -17,16 +15,6 @@ GROUP = 256  # boxes in a table: a wider one saves bisections, but its masks gro
 SAMPLE = 32  # boxes that choose the axis along which a group is halved
 BATCH = 12  # parts: few enough to be neighbours, and enough to make one test of them cheap
 REPEATS = 3  # how often, on average, a stage may be indexed so that each `next` has its own index
-FAR = 1e300  # stands for what no double can hold; sums of two are still finite
-
-
-def near(number: fmpq) -> float:
-    """A finite double that is close to the end of an interval."""
-    try:
-        value = float(number)
-    except (TypeError, OverflowError):
-        return FAR if number is INFINITY or number > 0 else -FAR
-    return value if -FAR < value < FAR else FAR if value > 0 else -FAR
 
 
 def neighbours(entries: Sequence[tuple[Box, Any]]) -> list[int]:

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 from flint import arb, arb_mat, fmpq
 
-from checker.boxes import ZERO, Box, common
+from checker.boxes import ZERO, Box, common, within
 from checker.equations.system import Mode
 from checker.flow.balls import box_of, union
 from checker.flow.chain import Flow
@@ -41,6 +41,8 @@ MOST_GAP = 0.4
 """The same for the gaps of lines, in a step that is short already."""
 HALVINGS_FOR_BEND = 5
 """If a step so much shorter still adds more, the set is too wide for any step."""
+LEAST_LEVERAGE = 0.02
+"""Of the greatest, for each state that acts nonlinearly: later steps may bend where none did."""
 STEPS_BEFORE_TIDYING = 8
 """In an undisturbed affine flow only rounding adds radii, so few steps need to remove them."""
 
@@ -76,7 +78,10 @@ class Run:
         """The search for a witness gives `modes` of its own, with the disturbances held."""
         self.ledger, self.claim, self.piece, self.method = ledger, claim, piece, method
         self.modes = [(modes or ledger.plant.modes)[label] for label in claim.pattern]
+        self.block = piece
         self.time = ZERO
+        self.margin: float | None = None  # the least share of its width that the post has to spare
+        self.first_guess: list[arb] = []  # the response of the first step, for the next run
         self.bend = 0.0  # the share of a width that nonlinearity has added
         self.blame = [0.0] * len(piece)  # for each axis of the block, how much it adds to that
         self.corner = [low for low, _ in piece]  # the start that is likeliest to leave a box
@@ -85,31 +90,45 @@ class Run:
         self.is_stuck = False  # whether even the shortest step failed
         self.was_steep = False  # whether a curve had to be replaced by a line
         self._allowance = allowance
+        self._duration = ledger.plant.period * len(self.modes)
         self._longest = self._ticks = TICKS // (method.steps or 2**method.level)
         self._shortest = 1
         self._taken = 0
+        self._leverage: list[float] | None = None
         self._guess = [arb(0)] * len(piece)
 
-    def follow(self, block: Box | None = None) -> Flow:
-        """A flow from the block, by default the piece, that proves the claim for the piece."""
+    def follow(self, block: Box | None = None, like: "Run | None" = None) -> Flow:
+        """A flow from the block, by default the piece, that proves the claim for the piece.
+
+        A run `like` this one spares its first step the search for a guess.
+        """
         self._settings = set_level(self.method.level)
-        flow = Flow(block or self.piece, self.claim.frame)
+        self.block = block or self.piece
+        self._is_shared = tuple(self.block) != tuple(self.piece)
+        self._widths = list(map(width, self.block))
+        self._own_widths = list(map(width, [*self.claim.starts[0], *self.ledger.plant.parameters]))
+        if like and like.first_guess and like.method == self.method:
+            self._guess = like.first_guess
+        flow = Flow(self.block, self.claim.frame)
         self._offsets = flow.offsets(self.piece)
         for j, (mode, boxes) in enumerate(zip(self.modes, self.claim.tube, strict=True)):
             length = self.ledger.plant.period / len(boxes)
             for i, stored in enumerate(boxes):
                 flow = self._cross(flow, mode, length, stored, f"tube[{j}][{i}]")
         frame = self.claim.post_frame
-        if not frame.label:
-            self._require(flow.set, flow.box, self.claim.post, "post", self.time)
-        else:
-            image = flow.set.mapped(arb_mat(frame.matrix(len(self.piece))), flow.set.centre * 0)
-            self._require(image, box_of(image.hull), self.claim.post, "post", self.time)
+        image, box = flow.set, flow.box
+        if frame.label:
+            image = image.mapped(arb_mat(frame.matrix(len(self.piece))), image.centre * 0)
+            box = box_of(image.hull)
+        self.margin = _margin(image.outline.at(self._offsets), self.claim.post)
+        if self.margin <= 0:
+            self._require(image, box, self.claim.post, "post", self.time)
         return flow
 
     def _cross(self, flow: Flow, mode: Mode, length: fmpq, stored: Box, label: str) -> Flow:
         """Takes the steps of one slice."""
         left = TICKS
+        self._stored_widths = self._narrowest(stored)
         while left > 0:
             ticks = min(self._ticks, left)
             try:
@@ -147,26 +166,28 @@ class Run:
         if is_exact:
             flow = tightening.barred(flow)
         if not self._keeps_to(flow, stored):
-            flow = tightening.confined(flow, stored)
-        if not self._keeps_to(flow, stored):
-            self._require(before.set, before.box, stored, label, self.time)
-            self._require(flow.set, flow.box, stored, label, self.time + length)
-            raise ArithmeticError(f"the enclosure sticks out of {label} in the shortest step")
+            # Barriers bound the whole block, so they can do little for one piece of it.
+            flow = flow if self._is_shared else tightening.confined(flow, stored)
+            if not self._keeps_to(flow, stored):
+                self._require(before.set, before.box, stored, label, self.time)
+                self._require(flow.set, flow.box, stored, label, self.time + length)
+                raise ArithmeticError(f"the enclosure sticks out of {label} in the shortest step")
         flow = tightening.in_domain(flow, stored)
         if is_exact:
             flow = tightening.boxed(flow)
         is_calm = steps.plain.is_affine and not steps.plain.terms
-        if not is_calm or (self._taken + 1) % STEPS_BEFORE_TIDYING == 0:
+        is_last = self.time + length == self._duration
+        if not is_last and (not is_calm or (self._taken + 1) % STEPS_BEFORE_TIDYING == 0):
             flow = tightening.reduced(flow, self.method.level)
         return flow
 
     def _taylor(self, before: Flow, steps: Stepper, length: fmpq, stored: Box) -> Flow:
         level = self.method.level
-        scales = self._scales(before, stored)
+        scales = self._scales(before)
         self._add_blame(before, steps, scales)
         own = before.set.outline.at(self._offsets).entries()
         sizes = [scale + near(ball.rad()) for scale, ball in zip(scales, own, strict=True)]
-        share = max(near(length / self.ledger.plant.period) / len(self.modes), LEAST_SHARE)
+        share = max(near(length / self._duration), LEAST_SHARE)
         tolerances = [share * size * DEFECT / 4**level for size in sizes]
         try:
             flow, errors = steps.taylor(before, length, self._guess, tolerances, insist=False)
@@ -178,7 +199,7 @@ class Run:
         bend = max(error / size for error, size in zip(errors.bend, sizes, strict=True))
         is_steep = flow.last.field is not steps.plain
         if self.method.is_hasty and not is_steep and bend > MOST_BEND:
-            self.bend += bend * near(len(self.modes) * self.ledger.plant.period / length)
+            self.bend += bend * near(self._duration / length)
             raise MissError("the block is too wide")
         self.bend += bend
         if is_steep:
@@ -191,36 +212,43 @@ class Run:
                 self._ticks = 1  # gives up
             raise ArithmeticError("the enclosure is too wide to follow")
         self._guess = errors.response
+        self.first_guess = self.first_guess or errors.response
         return flow
 
-    def _scales(self, flow: Flow, stored: Box) -> list[float]:
-        """For each state, the width against which its errors count."""
+    def _narrowest(self, stored: Box) -> list[float]:
+        """For each state, its width in a slice's box or in the post, whichever is less."""
         floor = LEAST_WIDTH / 256**self.method.level
-        parameters = self.ledger.plant.parameters
-        boxes = [[*stored, *parameters]]
-        if not self.claim.post_frame.label:
-            boxes.append([*self.claim.post, *parameters])
-        scales = []
-        for own, *sides in zip(flow.box, *boxes, strict=True):
-            widths = [width(side) + abs(near(side[1])) * floor or LARGEST for side in sides]
-            scales.append(min(*widths, 1 + magnitude(own)))
-        return scales
+        boxes = [stored] if self.claim.post_frame.label else [stored, self.claim.post]
+        rows = zip(*([*box, *self.ledger.plant.parameters] for box in boxes), strict=True)
+        return [min([width(s) + abs(near(s[1])) * floor or LARGEST for s in row]) for row in rows]
+
+    def _scales(self, flow: Flow) -> list[float]:
+        """For each state, the width against which its errors count."""
+        sides = zip(self._stored_widths, flow.box, strict=True)
+        return [size if size <= 1 else min(size, 1 + magnitude(own)) for size, own in sides]
 
     def _add_blame(self, flow: Flow, steps: Stepper, scales: list[float]) -> None:
         """The axis to cut is the one that most widens the states which act nonlinearly."""
-        widths = [width(side) for side in flow.start]
-        start = [*self.claim.starts[0], *self.ledger.plant.parameters]
+        slopes = flow.set.axes.tolist()
+        if self._taken == 0 and self.method.is_hasty:
+            self._leverage = steps.leverage(flow.box, scales)
         for i in steps.bent_axes:
-            scale = max(scales[i], 0 if self.claim.frame.label else width(start[i]) / 2)
-            for axis, size in enumerate(widths):
-                self.blame[axis] += abs(near(flow.set.axes[i, axis])) * size / scale
+            scale = max(scales[i], 0 if self.claim.frame.label else self._own_widths[i] / 2)
+            weight = 1 / scale
+            if self._leverage:
+                weight = self._leverage[i] + LEAST_LEVERAGE * max(self._leverage)
+            for axis, size in enumerate(self._widths):
+                self.blame[axis] += abs(near(slopes[i][axis])) * size * weight
 
     def _keeps_to(self, flow: Flow, stored: Box) -> bool:
         step = flow.last
-        own = step.sweep
-        if flow.start != tuple(self.piece):
-            own = common(own, box_of(union([c.at(self._offsets) for c in step.corners])))
-        return all(a <= c and d <= b for (a, b), (c, d) in zip(stored, own, strict=False))
+        if not self._is_shared:
+            return within(step.sweep[: len(stored)], stored)
+        balls = union([corner.at(self._offsets) for corner in step.corners]).entries()
+        return all(
+            (low <= ball or low <= least) and (ball <= high or most <= high)
+            for (low, high), ball, (least, most) in zip(stored, balls, step.sweep, strict=False)
+        )
 
     def _require(self, states: Zonotope, box: Box, stored: Box, label: str, time: fmpq) -> None:
         """A miss, unless the piece's own states are in the stored box at this time."""
@@ -240,3 +268,12 @@ class Run:
                     f"at t = {show(time)}, {name} is enclosed in {show_box([own[i]])}, which "
                     f"sticks out of {label}, {show_box([stored[i]])}, by {show(excess, 3)}"
                 )
+
+
+def _margin(balls: arb_mat, stored: Box) -> float:
+    """The least share of its width that a box has to spare around the balls. It may be negative."""
+    shares = []
+    for side, ball in zip(stored, balls.entries(), strict=False):
+        spare = min(near((ball - side[0]).lower()), near((side[1] - ball).lower()))
+        shares.append(spare / (width(side) or LARGEST))
+    return min(shares)

@@ -18,7 +18,7 @@ from checker.flow.extension import EXTENDED
 from checker.flow.field import Field
 from checker.flow.taylor import SmallGuessError
 from checker.flow.variant import Variant
-from checker.steering.floats import fraction, middle, near
+from checker.steering.floats import LARGEST, fraction, magnitude, middle, near
 from checker.steering.paths import centre_path
 from checker.steering.spelling import formulas
 from checker.steering.steep import Situation, Steep, find_curves
@@ -61,6 +61,8 @@ class Stepper:
         self._maps: dict[tuple[int, int], AffineMap] = {}
         self._for_rates = Program(variant.graph, variant.rates, EXTENDED)
         self.bent_axes = bent_axes(variant.mode)
+        kinds = [variant.graph.kinds[term.place] for term in self.plain.terms]
+        self._is_smooth = MOVING not in kinds
         self._size = size = len(variant.rates)
         nodes = len(self.plain.g.nodes) + len(self.plain.hessian) // 2
         self._cost = (
@@ -70,6 +72,24 @@ class Stepper:
     def cost(self, flow: Flow) -> int:
         """What a step counts as: by the nodes to evaluate, and by the matrices to multiply."""
         return 1 + (self._cost + self._size * flow.set.noise.ncols()) // NODES_IN_A_STEP
+
+    def leverage(self, box: Box, sizes: list[float]) -> list[float] | None:
+        """For each state, how much its width adds to the bend, as shares of `sizes`.
+
+        None where the Hessian does not tell: with kinks, or outside the domain.
+        """
+        if not self._is_smooth:
+            return None
+        try:
+            signals = self.plain.signals(box, {})
+            values = self.plain.for_hessian.ranges(signals | dict(enumerate(box)))
+        except ArithmeticError:
+            return None
+        found = [0.0] * self._size
+        for i, j, k, place in self.plain.hessian:
+            if max(j, k) < self._size:
+                found[j] += magnitude(values[place]) * (sizes[k] / sizes[i])
+        return found if 0 < max(found) < LARGEST else None
 
     def affine(self, flow: Flow, length: fmpq) -> Flow:
         key = int(length.p), int(length.q)
