@@ -25,6 +25,8 @@ Join = tuple[int, int, int, int]  # the names of two boxes, the axis, and a name
 FEW = 4  # boxes, which are tried one by one before any is ranked
 SCAN = 12  # merged boxes, up to which a scan is faster than an index
 RECENT = 4  # boxes from earlier proofs that are tried first, as the next box is often a neighbour
+REMEMBERED = 20_000  # joins of earlier proofs, about 20 MB: those of neighbours have many in common
+REMEMBERED_PER_BOX = 3  # at most, since a file may have many small unions
 MOST_OWNERS = 512  # of a merged box: the kernel compares them all for each box that it holds
 WORK = 100_000  # comparisons for one box: in many dimensions the question is a hard one
 WORK_PER_BOX = 200  # more, for each box that meets it: enough for any tiling by bisection
@@ -124,6 +126,7 @@ class Guide:
         self._axes: list[_Axis] = []
         self._layers: dict[bool, _Layer] = {}
         self._recent: list[_Known] = []
+        self._remembered: dict[tuple[int, int, int], _Known] = {}
         self._names = count(len(given))
         self._owners = frozenset[str]().union(*{owners for _, owners in given})
 
@@ -146,11 +149,13 @@ class Guide:
         joins: list[Join] = []
         layer = self._layer(len(self._owners) <= MOST_OWNERS and self._owners <= owners, joins)
         boxes = [known for known in layer.overlapping(piece) if known.owners <= owners]
-        merges = len(joins)
+        if len(self._remembered) > min(REMEMBERED, REMEMBERED_PER_BOX * len(self._given)):
+            self._remembered, self._recent = {}, []  # so their names are free again
         found = self._search(box, piece, boxes, joins)
         if isinstance(found, Fault):
-            return joins[:merges], found
-        return joins, self._remembered(found, joins).name
+            return joins, found
+        self._recent = [found, *self._recent[: RECENT - 1]]
+        return joins, found.name
 
     def _layer(self, mixed: bool, joins: list[Join]) -> _Layer:
         """The merged boxes. Those of different owners are merged only for who may use them all."""
@@ -204,7 +209,7 @@ class Guide:
             task = pending.pop()
             if isinstance(task, int):  # both halves along this axis are done
                 second, first = holders.pop(), holders.pop()
-                holders.append(_joined(first, second, task, -1 - RECENT - len(holders), joins))
+                holders.append(self._join(first, second, task, joins))
                 continue
             piece, boxes, axis = task
             low, high = piece[axis]
@@ -231,16 +236,13 @@ class Guide:
                 pending.append(((*before, (low, at), *after), lower, axis))
         return holders[0]
 
-    def _remembered(self, found: _Known, joins: list[Join]) -> _Known:
-        """Keeps a proof's last box for the next few, under a name that none of those has."""
-        del self._recent[RECENT - 1 :]
-        if found.name < 0:
-            taken = {known.name for known in self._recent}
-            name = next(name for name in range(-RECENT, 0) if name not in taken)
-            joins[-1] = (*joins[-1][:3], name)
-            found = found._replace(name=name)
-        self._recent.insert(0, found)
-        return found
+    def _join(self, first: _Known, second: _Known, axis: int, joins: list[Join]) -> _Known:
+        """The join of two boxes, which the kernel is asked for only once."""
+        key = first.name, second.name, axis
+        if key not in self._remembered:
+            name = -1 - len(self._remembered)
+            self._remembered[key] = _joined(first, second, axis, name, joins)
+        return self._remembered[key]
 
 
 def guide(given: Sequence[tuple[Box, frozenset[str]]]) -> Any:
