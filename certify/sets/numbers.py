@@ -3,6 +3,7 @@
 import math
 import re
 from fractions import Fraction
+from functools import lru_cache
 from typing import TypeAlias
 
 from certify.errors import ProblemError
@@ -13,6 +14,10 @@ Bound: TypeAlias = Fraction | float
 MAX_CHARACTERS = 1000
 MAX_EXPONENT = 1000
 
+_REMEMBERED = 2**14
+"""So many spellings are kept: the cells of a grid share most of their numbers."""
+
+_PLAIN = re.compile(r"(-?[0-9]++)\.?([0-9]*)")
 _DECIMAL = re.compile(r"[+-]?(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE]([+-]?[0-9]+))?")
 _FRACTION = re.compile(r"[+-]?[0-9]+/[1-9][0-9]*")
 
@@ -21,6 +26,8 @@ def parse_number(text: str) -> Fraction:
     """The exact value of a decimal or a fraction."""
     if len(text) > MAX_CHARACTERS:
         raise ProblemError(f"a number may have at most {MAX_CHARACTERS} characters")
+    if plain := _PLAIN.fullmatch(text):  # nearly all are, and `Fraction` parses slowly
+        return Fraction(int(plain[1] + plain[2]), 10 ** len(plain[2]))
     decimal = _DECIMAL.fullmatch(text)
     if not decimal and not _FRACTION.fullmatch(text):
         raise ProblemError(f"{text!r} is not a number")
@@ -37,14 +44,20 @@ def spell(value: Bound) -> str:
     """The exact text of a bound: a decimal where there is one, otherwise a fraction."""
     if isinstance(value, float):
         return {math.inf: "inf", -math.inf: "-inf"}[value]
-    numerator, denominator = value.numerator, value.denominator
-    places = denominator.bit_length()  # enough for any denominator 2^a 5^b
-    scaled, remainder = divmod(abs(numerator) * 10**places, denominator)
-    if remainder:
+    return _spell_ratio(*value.as_integer_ratio())
+
+
+@lru_cache(_REMEMBERED)
+def _spell_ratio(numerator: int, denominator: int) -> str:
+    scale = _decimal_scale(denominator)
+    if scale is None:
         return f"{numerator}/{denominator}"
-    if not scaled:
+    if not numerator:
         return "0"
-    sign, padded = "-" if numerator < 0 else "", str(scaled)
+    places, factor = scale
+    sign, padded = "-" if numerator < 0 else "", str(abs(numerator) * factor)
+    if 0 < places < len(padded):  # the usual case, with digits on both sides of the point
+        return f"{sign}{padded[:-places]}.{padded[-places:]}"
     digits = padded.rstrip("0")
     exponent = len(padded) - len(digits) - places
     if exponent > 15 or exponent + len(digits) < -8:
@@ -53,6 +66,18 @@ def spell(value: Bound) -> str:
         return sign + digits + "0" * exponent
     digits = digits.rjust(1 - exponent, "0")
     return f"{sign}{digits[:exponent]}.{digits[exponent:]}"
+
+
+@lru_cache(_REMEMBERED)
+def _decimal_scale(denominator: int) -> tuple[int, int] | None:
+    """The least power of ten that is a multiple of `denominator`: its exponent, and the factor."""
+    enough = denominator.bit_length()  # for any denominator 2^a 5^b
+    factor, remainder = divmod(10**enough, denominator)
+    if remainder:
+        return None
+    while factor % 10 == 0:
+        enough, factor = enough - 1, factor // 10
+    return enough, factor
 
 
 def to_float(value: Bound) -> float:

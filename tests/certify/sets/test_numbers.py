@@ -26,7 +26,9 @@ def test_a_spelling_is_exact_and_keeps_to_the_format(value):
     assert parse_number(spell(value)) == value
 
 
-@pytest.mark.parametrize("text", ["0", "-0.125", "1200", "1/3", "1.5e-20", "1.0e30", "inf", "-inf"])
+@pytest.mark.parametrize(
+    "text", ["0", "-0.125", "1200", "1/3", "1.5e-20", "1.0e30", "-12.05", "0.001", "inf", "-inf"]
+)
 def test_usual_spellings_are_kept(text):
     assert spell(parse_bound(text)) == text
 
@@ -52,3 +54,8 @@ def test_rounding_goes_the_stated_way(value, size):
     low, high = round_down(value, grain), round_up(value, grain)
     assert value - grain < low <= value <= high < value + grain
     assert low % grain == high % grain == 0
+
+
+@given(st.from_regex(r"[-+]?[0-9]{1,20}\.?[0-9]{0,20}", fullmatch=True))
+def test_a_plain_decimal_is_read_as_python_reads_it(text):
+    assert parse_number(text) == Fraction(text)
