@@ -25,16 +25,16 @@ class NotVerifiedError(Exception):
 
 
 class _Watched:
-    """The checker takes a lost task as unconfirmed. Here it is no verdict on the certificate."""
+    """The checker takes a task that is lost, or crashes, as unconfirmed. Here it is no verdict."""
 
     def __init__(self, workers: Workers) -> None:
         self.workers = workers
-        self.loss: OSError | None = None
+        self.loss: Exception | None = None
 
     def map(self, function: Callable[[Any], Any], items: Iterable[Any], /) -> Iterator[Any]:
         try:
             yield from self.workers.map(function, items)
-        except OSError as error:
+        except Exception as error:
             self.loss = error
             raise
 
@@ -47,7 +47,7 @@ def verify(
 ) -> bytes:
     """The certificate's bytes, if the checker verifies them. Raises NotVerifiedError.
 
-    Workers that are lost raise their own error, so that the caller keeps its progress.
+    A task that is lost or crashes raises its own error, so that the caller keeps its progress.
     Where the checker needs more than its usual budget, `producer.check_budget` says how much.
     """
 

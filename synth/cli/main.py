@@ -1,14 +1,17 @@
 """The `switchcert` command, and the one place where errors become messages and exit codes."""
 
+import functools
 import gc
 import importlib
 import io
 import os
 import sys
+from collections.abc import Callable
 
 import typer
 
 from certify.errors import ProblemError
+from synth.cli import faults
 from synth.io.terminal import warn
 
 COMMANDS = ("synth", "check", "certify", "enclose", "report", "simulate", "export", "examples")
@@ -34,8 +37,21 @@ def _options(
     """Find switching controllers, with certificates that an independent checker proves again."""
 
 
+def _command(name: str) -> Callable[..., None]:
+    run = importlib.import_module(f"synth.cli.{name}").run
+
+    @functools.wraps(run)
+    def guarded(**options: object) -> None:
+        try:
+            run(**options)
+        except EOFError as error:  # typer would take it for Ctrl-D at a prompt, and exit with 1
+            raise RuntimeError(repr(error)) from error
+
+    return guarded
+
+
 for _name in COMMANDS:
-    app.command(_name)(importlib.import_module(f"synth.cli.{_name}").run)
+    app.command(_name)(_command(_name))
 
 
 def _prepare_streams() -> None:
@@ -62,5 +78,8 @@ def main() -> None:
         place = f"{error.filename}: " if error.filename else ""
         warn(f"error: {place}{error.strerror or error}")
         sys.exit(2)
+    except Exception as error:
+        faults.report_fault(error)
+        sys.exit(faults.EXIT_CODE)
     finally:
         gc.freeze()  # or else the interpreter's exit walks them all once more

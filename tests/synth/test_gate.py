@@ -71,3 +71,12 @@ def test_a_lost_task_is_no_pass():
 
     with pytest.raises(WorkerError, match="lost"):
         gate.verify(TRUE, Losing())
+
+
+def test_a_crash_in_a_task_is_no_verdict():
+    class Crashing(Workers):
+        def map(self, function, items):
+            raise MemoryError
+
+    with pytest.raises(MemoryError):
+        gate.verify(TRUE, Crashing())
