@@ -7,7 +7,8 @@ from certify.errors import ProblemError
 from certify.model.expression import parse_expression
 from certify.model.field import VectorField, compile_field
 from certify.model.problem import Objective, Problem
-from certify.sets.boxes import Interval, Zone, ZoneBox, uncovered
+from certify.sets.boxes import Interval, Zone, ZoneBox
+from certify.sets.index import BoxIndex
 from certify.sets.numbers import spell
 
 
@@ -131,7 +132,7 @@ def _texts(prefix: str, certified: Mapping[str, str], wanted: Mapping[str, str])
 
 def _objectives(certified: Problem, wanted: Problem) -> Iterator[str]:
     ours, theirs = certified.objective, wanted.objective
-    if not ours or not theirs or bool(ours.visit) != bool(theirs.visit):
+    if not ours or not theirs or ours.verb != theirs.verb:
         yield _differs("objective", _summary(ours), _summary(theirs))
         return
     order = [certified.states.index(state) for state in wanted.states]
@@ -186,8 +187,7 @@ def _names(labels: Iterable[str]) -> str:
 
 
 def _summary(objective: Objective | None) -> str | None:
-    role = "visit" if objective and objective.visit else "reach"
-    return f"{role} {_names(_labels(objective, role))}" if objective else None
+    return f"{objective.verb} {_names(objective.targets)}" if objective else None
 
 
 def _union(zones: Mapping[str, Zone], labels: Iterable[str]) -> Zone:
@@ -196,8 +196,8 @@ def _union(zones: Mapping[str, Zone], labels: Iterable[str]) -> Zone:
 
 def _beyond(zone: Zone, other: Zone) -> ZoneBox | None:
     """A part of `zone` that is not in `other`."""
-    shared = set(other)
-    return next((gap for box in zone if box not in shared for gap in uncovered(box, other)), None)
+    index = BoxIndex(other)
+    return next((gap for box in zone for gap in index.gaps(box)), None)
 
 
 def _equal(zone: Zone, other: Zone) -> bool:

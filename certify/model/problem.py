@@ -19,6 +19,21 @@ class Objective:
     safe: str | None = None
     avoid: tuple[str, ...] = ()
 
+    @property
+    def recurrent(self) -> bool:
+        """Whether the controller runs for ever. Otherwise it stops in its target."""
+        return self.reach is None
+
+    @property
+    def targets(self) -> tuple[str, ...]:
+        """The zones to visit, or the one to reach."""
+        return self.visit if self.reach is None else (self.reach,)
+
+    @property
+    def verb(self) -> str:
+        """The key under which a file lists the targets."""
+        return "visit" if self.recurrent else "reach"
+
 
 @dataclass(frozen=True)
 class SearchLimits:

@@ -95,7 +95,7 @@ def round_zones(
 ) -> tuple[dict[str, Zone], Objective | None]:
     """Exact zones. One that must both shrink and grow becomes two, and the objective follows."""
     goal = objective or Objective(())
-    shrunk, grown = {*goal.visit, goal.reach, goal.safe}, {*goal.start, *goal.avoid}
+    shrunk, grown = {*goal.targets, goal.safe}, {*goal.start, *goal.avoid}
     zones: dict[str, Zone] = {}
     twins: dict[str, str] = {}
     for label, zone in written.items():

@@ -73,7 +73,7 @@ def run(
         image_format(plot)
     controller, _ = load_verified(certificate, budget, jobs)
     problem = controller.certificate.problem
-    if periods * samples > MAX_ROWS and not (problem.objective and problem.objective.reach):
+    if periods * samples > MAX_ROWS and problem.objective and problem.objective.recurrent:
         raise ProblemError(f"a run may have at most {MAX_ROWS:,} rows", key="--periods")
     signal = read_signal(table, problem) if table else drawn[disturbances]
     try:
@@ -91,6 +91,7 @@ def run(
     except SimulationError as error:
         warn(f"error: {error}")
         raise typer.Exit(1) from None
+    rows = write_run(problem, result) if output or not plot else b""  # before any file is written
     if plot:
         from synth.report.canvas import drawing, image_bytes
         from synth.report.runs import run_figure
@@ -98,9 +99,9 @@ def run(
         with drawing():
             write_atomically(plot, image_bytes(run_figure(problem, result), image_format(plot)))
     if output:
-        write_atomically(output, write_run(problem, result))
+        write_atomically(output, rows)
     elif not plot:
-        sys.stdout.buffer.write(write_run(problem, result))
+        sys.stdout.buffer.write(rows)
     written = [f"wrote {path}" for path in (output, plot) if path]
     to_files = bool(written) and (not output or output.is_file())
     (say if to_files else warn)(*_summary(result), *written)

@@ -3,7 +3,6 @@
 import math
 from collections.abc import Collection, Mapping, Sequence
 
-import networkx as nx
 import numpy as np
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
@@ -12,6 +11,7 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
+from certify.certificate.graph import StageGraph
 from certify.certificate.model import Certificate
 from synth.report.canvas import (
     BLUE,
@@ -25,7 +25,6 @@ from synth.report.canvas import (
     name_stages,
     new_figure,
 )
-from synth.report.progress import stage_graph, stages_within
 
 Spot = tuple[float, float]
 
@@ -34,11 +33,9 @@ _ARRIVED: Style = {"fc": "#dcefe3", "ec": GREEN}
 _WAYPOINT: Style = {"fc": "#eef1f5", "ec": GREY}
 
 
-def graph_figure(certificate: Certificate) -> Figure:
+def graph_figure(certificate: Certificate, graph: StageGraph) -> Figure:
     """Boxes and arrows in a ring or along a winding line; or, for many, dots and arcs."""
-    graph = stage_graph(certificate)
-    arrived = {name for names in stages_within(certificate).values() for name in names}
-    order = _order(graph, arrived)
+    order, arrived = graph.reading_order(), graph.arrived
     rank = {name: number for number, name in enumerate(order)}
     is_chain = all(rank[target] == rank[source] + 1 for source, target in graph.edges)
     entries: list[tuple[Artist, str]] = [(Patch(**_ARRIVED), "within a zone of the objective")]
@@ -54,15 +51,6 @@ def graph_figure(certificate: Certificate) -> Figure:
         entries += _arcs(figure.add_subplot(), graph, order, arrived)
     add_legend(figure, entries)
     return figure
-
-
-def _order(graph: "nx.DiGraph[str]", arrived: Collection[str]) -> list[str]:
-    """The reverse of a depth-first postorder: an edge points back only if it closes a cycle."""
-    roots = sorted(graph, key=lambda name: (graph.in_degree(name) > 0, name not in arrived))
-    rooted: nx.DiGraph[str] = nx.DiGraph()
-    rooted.add_nodes_from(roots)
-    rooted.add_edges_from(graph.edges)
-    return list(nx.dfs_postorder_nodes(rooted))[::-1]
 
 
 def _ring(count: int) -> tuple[Figure, Axes, list[Spot]]:
@@ -84,7 +72,7 @@ def _winding_line(count: int) -> tuple[Figure, Axes, list[Spot]]:
 
 def _boxes_and_arrows(
     axes: Axes,
-    graph: "nx.DiGraph[str]",
+    graph: StageGraph,
     spots: Mapping[str, Spot],
     arrived: Collection[str],
     cells: Mapping[str, int],
@@ -102,7 +90,7 @@ def _boxes_and_arrows(
             top_left, top_right = (0.15, 1.2), (0.85, 1.2)
             axes.annotate("", top_right, top_left, xycoords=box, textcoords=box, arrowprops=loop)
         else:
-            bend = f"arc3,rad={-0.12 if graph.has_edge(target, source) else 0}"
+            bend = f"arc3,rad={-0.12 if source in graph.periods[target] else 0}"
             ends = {
                 "patchA": frames[source].get_bbox_patch(),
                 "patchB": frames[target].get_bbox_patch(),
@@ -112,7 +100,7 @@ def _boxes_and_arrows(
 
 
 def _arcs(
-    axes: Axes, graph: "nx.DiGraph[str]", order: Sequence[str], arrived: Collection[str]
+    axes: Axes, graph: StageGraph, order: Sequence[str], arrived: Collection[str]
 ) -> list[tuple[Line2D, str]]:
     place = {name: number for number, name in enumerate(order)}
     edges = np.array([(place[a], place[b]) for a, b in graph.edges], dtype=float).reshape(-1, 2)

@@ -13,11 +13,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from certify.certificate.graph import StageGraph
 from certify.certificate.model import Certificate
 from certify.sets.boxes import Zone, ZoneBox, uncovered, widen_zone
 from certify.sets.numbers import Bound, to_float
 from synth.control.doubles import Floats, box_array
-from synth.report.progress import stages_within
 
 _CHUNK = 1_000_000
 
@@ -64,7 +64,7 @@ def exact_margins(certificate: Certificate) -> dict[str, Margin | None]:
                 visited += [(box, place) for box in slices]
 
     def arrivals() -> Iterator[tuple[list[Placed], Zone]]:
-        for label, names in stages_within(certificate).items():
+        for label, names in StageGraph.of(problem, stages).within.items():
             for name in names:
                 yield widened(regions[name], Place(name, zone=label)), zones[label]
 

@@ -8,7 +8,8 @@ from typing import TYPE_CHECKING
 import jinja2
 from markupsafe import Markup
 
-from certify.sets.boxes import ZoneBox
+from certify.certificate.graph import StageGraph
+from certify.sets.boxes import hull
 from certify.sets.numbers import spell
 from synth.control.controller import Controller
 from synth.control.integrate import SimulationError
@@ -17,7 +18,6 @@ from synth.report import canvas
 from synth.report.cells import Colouring, cells_figure, pattern_runs
 from synth.report.graph import graph_figure
 from synth.report.margins import exact_margins
-from synth.report.progress import longest_waits
 from synth.report.runs import MAX_STATES, runs_figure
 from synth.report.scene import MAX_VIEWS
 from synth.report.trials import sample_runs, simulated_margin
@@ -34,7 +34,8 @@ MAX_RULES = 10_000
 def write_report(controller: Controller, verdict: "Report", check_arguments: list[str]) -> bytes:
     """`verdict` is the checker's answer, and `check_arguments` would get it again."""
     certificate = controller.certificate
-    waits, colouring = longest_waits(certificate), Colouring(certificate)
+    graph = StageGraph.of(certificate.problem, certificate.stages)
+    waits, colouring = graph.longest_waits(), Colouring(certificate)
     margins = exact_margins(certificate)
     try:
         runs = sample_runs(controller, max(waits.values()))
@@ -45,7 +46,7 @@ def write_report(controller: Controller, verdict: "Report", check_arguments: lis
     with canvas.drawing():
         figures = {
             "tubes": tubes_figure(certificate, runs[:1]),
-            "stages": graph_figure(certificate),
+            "stages": graph_figure(certificate, graph),
         }
         cells_reading = ""
         if cells:
@@ -89,7 +90,7 @@ def _templates() -> jinja2.Environment:
         lstrip_blocks=True,
     )
     templates.filters.update(
-        exact=_exact, rounded=_rounded, pattern_runs=pattern_runs, hull=_hull, count=_count
+        exact=_exact, rounded=_rounded, pattern_runs=pattern_runs, hull=hull, count=_count
     )
     return templates
 
@@ -103,11 +104,6 @@ def _rounded(value: Fraction, up: bool = False) -> str:
     digits = Context(prec=3, rounding=ROUND_UP if up else ROUND_DOWN)
     short = digits.divide(Decimal(value.numerator), Decimal(value.denominator)).normalize(digits)
     return f"{short:f}" if -5 <= short.adjusted() < 6 else f"{short:e}"
-
-
-def _hull(boxes: list[ZoneBox]) -> ZoneBox:
-    sides = zip(*boxes, strict=True)
-    return tuple((min(low for low, _ in axis), max(high for _, high in axis)) for axis in sides)
 
 
 def _count(number: int, noun: str, plural: str = "") -> str:

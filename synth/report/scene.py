@@ -139,13 +139,12 @@ def _roles(problem: Problem) -> list[Role]:
         if len(boxes):
             roles.append(Role(f"{text} {label(', '.join(labels), 20)}", boxes, style, kind))
 
-    targets = [goal.reach] if goal.reach else list(goal.visit)
+    targets = list(goal.targets)
     starts = [name for name in goal.start if name not in targets]
     add("start", "start:", starts, fc="none", ec=INK, lw=1.1, ls=":", zorder=4)
     groups = [[name] for name in targets] if len(targets) <= len(_TARGET_COLOURS) else [targets]
     for group, colour in zip(groups, _TARGET_COLOURS, strict=False):
-        verb = "reach:" if goal.reach else "visit:"
-        add("target", verb, group, fc=to_rgba(colour, 0.1), ec=colour, lw=1.3, zorder=3)
+        add("target", f"{goal.verb}:", group, fc=to_rgba(colour, 0.1), ec=colour, lw=1.3, zorder=3)
     add(
         "safe",
         "safe:",

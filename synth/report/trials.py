@@ -30,7 +30,7 @@ def sample_runs(controller: Controller, longest_wait: int) -> list[Run]:
     """Runs under extreme disturbances from corners of the start zones."""
     problem, goal = controller.certificate.problem, controller.certificate.problem.objective
     zones = [problem.zones[label] for label in goal.start] if goal else []
-    periods = longest_wait + 1 if goal and goal.reach else max(40, 3 * longest_wait)
+    periods = max(40, 3 * longest_wait) if goal and goal.recurrent else longest_wait + 1
     runs = []
     for number, zone in zip(range(RUNS), itertools.cycle(zones)):
         box = zone[number * (len(zone) - 1) // (RUNS - 1)]

@@ -44,14 +44,14 @@ def start_finding(problem: Problem, gaps: Sequence[ZoneBox]) -> list[Finding]:
 
 
 def rule_findings(
-    problem: Problem, pieces: Iterable[Piece], looping: Mapping[Piece, str | None]
+    problem: Problem, pieces: Iterable[Piece], looping: Mapping[Piece, str]
 ) -> list[Finding]:
     """One for each rule that has a piece which failed or is on a cycle."""
     bad = (piece for piece in pieces if piece.failed or piece in looping)
     findings = []
     for _, group in groupby(bad, key=lambda piece: (piece.stage, piece.rule)):
         piece = max(group, key=lambda p: (p.witness is not None, p.failed))
-        why = _failure(problem, piece) if piece.failed else _cycle(problem, looping[piece])
+        why = _failure(problem, piece) if piece.failed else _cycle(looping[piece])
         findings.append(Finding(name_rule(problem, piece), why))
     return findings
 
@@ -76,6 +76,5 @@ def _failure(problem: Problem, piece: Piece) -> str:
     return f"{_CAUSES[piece.miss.cause]}: {where}, {piece.miss.detail}"
 
 
-def _cycle(problem: Problem, goal: str | None) -> str:
-    label = goal or (problem.objective and problem.objective.reach)
-    return f"may be applied again and again without a pattern ending in {quote(str(label))}"
+def _cycle(goal: str) -> str:
+    return f"may be applied again and again without a pattern ending in {quote(goal)}"

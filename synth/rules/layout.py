@@ -4,10 +4,11 @@ from collections.abc import Hashable, Mapping, Sequence
 
 import networkx as nx
 
+from certify.certificate.graph import StageGraph
 from certify.certificate.model import Cell, Stage
 from certify.sets.joining import coalesce
 from synth.rules.pieces import Cutter, Piece
-from synth.rules.transitions import Goals, Transitions, on_cycles
+from synth.rules.transitions import Transitions
 
 
 def given_stages(cutter: Cutter, pieces: Sequence[Piece]) -> tuple[Stage, ...]:
@@ -20,21 +21,11 @@ def given_stages(cutter: Cutter, pieces: Sequence[Piece]) -> tuple[Stage, ...]:
     return tuple(Stage(name, region, tuple(cells[name])) for name, region in regions.items())
 
 
-def shows_objective(stages: Sequence[Stage], goals: Goals) -> bool:
-    """Whether the graph of the stages alone has no cycle that skips a goal."""
-    graph: nx.DiGraph[str] = nx.DiGraph()
-    graph.add_edges_from((s.name, name) for s in stages for cell in s.cells for name in cell.next)
-    return not any(
-        on_cycles(graph.subgraph(s.name for s in stages if not goals.holds(goal, s.region)))
-        for goal in goals.zones
-    )
-
-
-def regrouped_stages(transitions: Transitions, goals: Goals) -> tuple[Stage, ...]:
+def regrouped_stages(transitions: Transitions) -> tuple[Stage, ...]:
     """Stages for the pieces that are not in doubt. No transition leaves that set."""
     kept = [piece for piece in transitions.graph if piece not in transitions.doubtful]
     stages = _stages(transitions, dict.fromkeys(kept))
-    if shows_objective(stages, goals):
+    if StageGraph.of(transitions.cutter.problem, stages).shows_objective():
         return stages
     # A piece's rank is the most patterns that it may take to be in a goal. Outside the goal the
     # rank falls at every step, so stages of equal ranks have no cycle that skips it.

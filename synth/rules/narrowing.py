@@ -7,13 +7,13 @@ Halving would find that out only once the pieces are smaller than the slack.
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 
-import networkx as nx
-
+from certify.certificate.goals import Goals
+from certify.certificate.graph import StageGraph
 from certify.sets.boxes import ZoneBox, hull, intersection, uncovered, widen, widen_zone
 from certify.sets.index import BoxIndex
 from certify.sets.numbers import decimal_grain
 from synth.rules.pieces import Cutter, Piece
-from synth.rules.transitions import Goals, arrivals, on_cycles
+from synth.rules.transitions import arrivals
 
 
 def narrowed(
@@ -55,15 +55,11 @@ def narrowed(
 
 def _order(cutter: Cutter, goals: Goals) -> tuple[list[str], list[str]]:
     """Stages that break all cycles, which stay whole; and the others, each after its sources."""
-    graph: nx.DiGraph[str] = nx.DiGraph()
-    for name, stage in cutter.stages.items():
-        graph.add_edges_from((name, after) for rule in stage.rules for after in rule.next)
-    for name, region in cutter.regions.items():
-        if name in graph and any(goals.holds(goal, tuple(region.boxes)) for goal in goals.zones):
-            graph.remove_node(name)
-    graph.remove_nodes_from(on_cycles(graph))
-    chain = [name for name in nx.topological_sort(graph) if cutter.stages[name].rules]
-    return [name for name in cutter.stages if name not in graph], chain
+    regions = {name: index.boxes for name, index in cutter.regions.items()}
+    moves = {name: stage.rules for name, stage in cutter.stages.items()}
+    chain = [name for name in StageGraph(goals, regions, moves).chain() if moves[name]]
+    chained = set(chain)
+    return [name for name in cutter.stages if name not in chained], chain
 
 
 def _core(piece: Piece, incoming: BoxIndex) -> ZoneBox | None:

@@ -24,7 +24,7 @@ from certify.sets.boxes import (
 from certify.sets.index import BoxIndex
 from certify.sets.joining import coalesce
 from synth.rules.model import Rule, Rules
-from synth.rules.stops import allowed_stops
+from synth.rules.stops import allowed_stops, why_not_stop
 
 Point = tuple[Fraction, ...]
 
@@ -78,12 +78,7 @@ class Cutter:
     def first_pieces(self) -> Iterator[Piece]:
         """In the controller's order, which every later cut keeps."""
         stops = BoxIndex(allowed_stops(self.problem))
-        goal = self.problem.objective
-        no_stop = "the controller stops, although " + (
-            f"the state may be outside {quote(goal.reach)}, unsafe, or on an obstacle"
-            if goal and goal.reach
-            else "it must visit zones for ever"
-        )
+        no_stop = f"the controller stops, although {why_not_stop(self.problem)}"
         for name, stage in self.stages.items():
             region = self.regions[name]
             for number, rule in enumerate(stage.rules):

@@ -11,10 +11,12 @@ from functools import partial
 from itertools import islice
 from typing import NamedTuple
 
+from certify.certificate.goals import Goals
+from certify.certificate.graph import StageGraph
 from certify.certificate.model import Certificate, Pattern, Stage
 from certify.errors import ProblemError
 from certify.flow.tableau import DEFAULT_METHOD
-from certify.model.problem import Objective, Problem
+from certify.model.problem import Problem
 from certify.proof.cell import Miss, Proof, prove_cell
 from certify.sets.boxes import Box, Zone, ZoneBox, bounded
 from certify.sets.index import BoxIndex
@@ -22,11 +24,11 @@ from certify.sets.zones import erode
 from synth.parallel.plant import SharedProblem
 from synth.parallel.workers import Workers
 from synth.rules.findings import NotProvedError, name_rule, rule_findings, start_finding
-from synth.rules.layout import given_stages, regrouped_stages, shows_objective
+from synth.rules.layout import given_stages, regrouped_stages
 from synth.rules.model import Rules
 from synth.rules.narrowing import narrowed
 from synth.rules.pieces import Cutter, Piece, Point
-from synth.rules.transitions import Goals, Transitions
+from synth.rules.transitions import Transitions
 from synth.rules.trial import as_box, failing_reading, run_fails, samples
 from synth.version import VERSION
 
@@ -55,7 +57,7 @@ def recertify(
     """Raises NotProvedError, which names the rules that fail."""
     if problem.objective is None:
         raise ProblemError("there is nothing to prove without this table", key="objective")
-    prover = _Prover(SharedProblem(problem, method), problem.objective, rules, workers, progress)
+    prover = _Prover(SharedProblem(problem, method), rules, workers, progress)
     stages, notices = prover.run()
     producer = {"name": "switchcert", "version": VERSION, "command": "certify", "method": method}
     return Recertified(Certificate(problem, stages, producer), tuple(notices))
@@ -65,14 +67,13 @@ class _Prover:
     def __init__(
         self,
         shared: SharedProblem,
-        objective: Objective,
         rules: Rules,
         workers: Workers | None,
         progress: Callable[[str], None] | None,
     ) -> None:
         self.shared, self.problem = shared, shared.problem
         self.workers, self.progress = workers or Workers(), progress
-        self.cutter, self.goals = Cutter(self.problem, rules), Goals(self.problem, objective)
+        self.cutter, self.goals = Cutter(self.problem, rules), Goals(self.problem)
         self.start = BoxIndex(self.goals.start)
         self.pieces = list(self.cutter.first_pieces())
         self.proofs = 0
@@ -86,13 +87,13 @@ class _Prover:
             raise NotProvedError([*start_finding(self.problem, gaps), *failures])
         if not any(piece.failed for piece in self.pieces):
             stages = given_stages(self.cutter, self.pieces)
-            if shows_objective(stages, self.goals):
+            if StageGraph.of(self.problem, stages).shows_objective():
                 return stages, []
         graph = self._refine_graph()
         if graph.doubtful & graph.reached:
             looping = {p: goal for p, goal in graph.looping.items() if p in graph.reached}
             raise NotProvedError(rule_findings(self.problem, self.pieces, looping))
-        return regrouped_stages(graph, self.goals), self._left_out(graph)
+        return regrouped_stages(graph), self._left_out(graph)
 
     def _tighten(self) -> None:
         """Subdivide each rule that fails, for as long as that can help."""

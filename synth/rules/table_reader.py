@@ -17,7 +17,7 @@ from synth.io.labels import Vocabulary, read_label
 from synth.io.sheet import Row, Sheet, read_sheet
 from synth.rules.columns import Column, is_pattern_title, read_header
 from synth.rules.model import Rule, Rules, RuleStage
-from synth.rules.stops import stop_stage
+from synth.rules.stops import stop_label, stop_stage
 from synth.rules.table import FINAL, REGION
 
 _NO_HEADER = "there is no header row with a column 'pattern', as in: x_min,x_max,pattern"
@@ -96,7 +96,7 @@ def _stage_names(entries: list[_Entry], problem: Problem) -> Iterator[str]:
     named = {read_label(entry.next) for entry in entries if entry.next}
     # A mode in that column is more likely the end of a pattern, cut off at a comma.
     if len(named) <= 1 and not (named - problem.zones.keys()) & problem.modes.keys():
-        only = next(iter(named - {goal and goal.reach}), "table")
+        only = next(iter(named - {stop_label(problem)}), "table")
         yield from (FINAL if entry.marker == FINAL else only for entry in entries)
         return
     # With several `next` but no stages, the stages are the zones, as in the paper.

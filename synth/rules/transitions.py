@@ -1,32 +1,17 @@
 """Which piece can follow which, and from which the objective is therefore in doubt."""
 
-from collections.abc import Hashable, Iterable, Sequence
-from typing import TypeAlias, TypeVar
+from collections.abc import Iterable, Sequence
+from typing import TypeAlias
 
 import networkx as nx
 
-from certify.model.problem import Objective, Problem
-from certify.sets.boxes import Zone, ZoneBox, widen, widen_zone
+from certify.certificate.goals import Goals
+from certify.certificate.graph import on_cycles
+from certify.sets.boxes import ZoneBox, widen
 from certify.sets.index import BoxIndex
 from synth.rules.pieces import Cutter, Piece
 
-Node = TypeVar("Node", bound=Hashable)
 PieceGraph: TypeAlias = "nx.DiGraph[Piece]"
-
-
-class Goals:
-    """What every cycle must pass through. For `reach` that is nothing: there may be no cycle."""
-
-    def __init__(self, problem: Problem, objective: Objective) -> None:
-        self.error = problem.reading_error
-        self.zones: dict[str | None, BoxIndex] = {
-            label: BoxIndex(problem.zones[label]) for label in objective.visit
-        } or {None: BoxIndex(())}
-        starts = tuple(box for label in objective.start for box in problem.zones[label])
-        self.start = widen_zone(starts, self.error)
-
-    def holds(self, goal: str | None, region: Zone) -> bool:
-        return all(map(self.zones[goal].covers, widen_zone(region, self.error)))
 
 
 class Transitions:
@@ -45,7 +30,7 @@ class Transitions:
                     piece.arrivals = arrivals(cutter, readings, piece.rule.next)
                 self.graph.add_edges_from((piece, other) for other in self._meeting(piece.arrivals))
         self.starts = self._meeting(arrivals(cutter, goals.start, cutter.stages))
-        self.outside: dict[str | None, PieceGraph] = {
+        self.outside: dict[str, PieceGraph] = {
             goal: self.graph.subgraph(p for p in pieces if not goals.holds(goal, (p.box,)))
             for goal in goals.zones
         }
@@ -68,15 +53,6 @@ class Transitions:
             for name, boxes in readings.items()
             for place in sorted({p for box in boxes for p in self.indexes[name].meeting(box)})
         ]
-
-
-def on_cycles(graph: "nx.DiGraph[Node]") -> set[Node]:
-    return {
-        node
-        for component in nx.strongly_connected_components(graph)
-        for node in component
-        if len(component) > 1 or graph.has_edge(node, node)
-    }
 
 
 def arrivals(

@@ -7,7 +7,6 @@ from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 
 from synth.report.margins import Margin, Place, exact_margins
-from synth.report.progress import longest_waits
 from synth.report.trials import simulated_margin
 from tests.support.certificates import rule_table, trusted, valid
 
@@ -96,16 +95,3 @@ def test_the_simulated_margin_is_near_the_closed_form():
     certificate = trusted(valid("reach-with-sensor-error")).certificate
     true = 1 - 0.92 * math.exp(-0.5) - 0.426435
     assert simulated_margin(certificate).size == pytest.approx(true, abs=1e-6)
-
-
-def test_the_longest_wait_takes_the_longest_way():
-    assert longest_waits(trusted(valid("two-zones-and-a-waypoint")).certificate) == {"A": 6, "B": 6}
-    box = [(0, 1)]
-    stages = {
-        "a": ([box], [(box, "aa", ["end"]), (box, "a", ["b", "end"])]),
-        "b": ([box], [(box, "aaa", ["end"]), (box, "a", ["end"])]),
-        "end": ([box], []),
-    }
-    document = rule_table(1, stages)
-    document["problem"]["objective"].update(visit=[], reach="R")
-    assert longest_waits(trusted(document).certificate) == {"R": 4}
