@@ -8,7 +8,7 @@ from certify.flow.program import Program
 from certify.flow.response import Response
 from certify.flow.state import FlowState
 from certify.flow.symbols import whole_range
-from certify.flow.tube import Piece, Walls, between, hold_at_walls
+from certify.flow.tube import Chord, Piece, Walls, between, hold_at_walls
 from certify.flow.zonotope import Zonotope, exact_rows
 
 _MOST_PIECES = 2048
@@ -27,7 +27,7 @@ class Linear:
         matrix = self.flow.at(0) * state.zonotope.matrix
         end = self._bounds(matrix, state.bounds)
         response = self._response(effort) if self.program.is_disturbed else None
-        pieces = self._tube(state, end, response, effort, least_level)
+        pieces = self._tube(state, matrix, end, response, effort, least_level)
         if response or state.periods % _SWEEP == _SWEEP - 1:
             rows, errors = exact_rows(matrix)
             del rows[-1], errors[-1]
@@ -43,7 +43,13 @@ class Linear:
         return FlowState(state.states, moved, end, periods, (*pieces,), state.level, work)
 
     def _tube(
-        self, state: FlowState, last: Bounds, response: Response | None, effort: int, least: int
+        self,
+        state: FlowState,
+        arrived: arb_mat,
+        last: Bounds,
+        response: Response | None,
+        effort: int,
+        least: int,
     ) -> list[Piece]:
         """Bounds the undisturbed flow by `between`, and adds the response.
 
@@ -52,25 +58,28 @@ class Linear:
         pieces while its transient lasts.
         """
         pieces: list[Piece] = []
-        pending = [(0, 0, state.zonotope.matrix, state.bounds, last)]
+        pending = [(0, 0, state.zonotope.matrix, arrived, state.bounds, last)]
         known = state.bounds  # holds the disturbed state where the next piece begins
         while pending:
-            level, position, matrix, start, end = pending.pop()
+            level, position, matrix, arrived, start, end = pending.pop()
             column = self.acceleration * matrix * whole_range(matrix.ncols())
             bends = (self._bend(level) * column).entries()[:-1]
             box = list(map(between, start, end, bends))
             final = level >= self.flow.short + 4 + effort or len(pieces) >= _MOST_PIECES << effort
             if level >= least and (final or _is_snug(box, start, end, state.bounds, effort)):
+                early = late = [fmpq(0)] * len(box)
                 if response:
                     early, late = response.radii(level, position)
                     box = list(map(between, widen(start, early), widen(end, late), bends))
                 known = hold_at_walls(self.program, known, box, self.walls)
-                pieces.append(Piece(level, position, known))
+                pieces.append(
+                    Piece(level, position, known, Chord(matrix, arrived, early, late, bends))
+                )
             else:
                 moved = self.flow.at(level + 1) * matrix
                 middle = self._bounds(moved, start)
-                pending.append((level + 1, 2 * position + 1, moved, middle, end))
-                pending.append((level + 1, 2 * position, matrix, start, middle))
+                pending.append((level + 1, 2 * position + 1, moved, arrived, middle, end))
+                pending.append((level + 1, 2 * position, matrix, moved, start, middle))
         return pieces
 
     def _bounds(self, matrix: arb_mat, before: Bounds) -> Bounds:

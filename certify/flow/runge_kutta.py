@@ -27,7 +27,7 @@ from certify.flow.state import FlowState
 from certify.flow.symbols import whole_range
 from certify.flow.tableau import Tableau
 from certify.flow.truncation import Weights
-from certify.flow.tube import Piece, Walls, between, hold_at_walls
+from certify.flow.tube import Chord, Piece, Walls, between, hold_at_walls
 from certify.flow.zonotope import Zonotope, exact_rows
 
 _STEEP_WORK = 2  # what a try at a steep term adds to the work, in plain steps
@@ -55,7 +55,9 @@ class RungeKutta:
             except (StepTooLongError, UndefinedError, UnboundedError) as failure:
                 pace.fail(failure)
             else:
-                pieces.append(Piece(pace.level, pace.position, tube))
+                pieces.append(
+                    Piece(pace.level, pace.position, tube, _chord(plan, current, results))
+                )
                 rows, errors = _settle(results, end)
                 current, box = current.successor(rows, errors, effort), end
                 pace.proceed(plan, errors)
@@ -118,6 +120,18 @@ class RungeKutta:
             point = advance(weights, program.feedback)
             stages.append(forms.field(program, arguments, plan.tables, point, current.products))
         return advance(self.scheme.b, (i for i, moving in enumerate(program.moving) if moving))
+
+
+def _chord(plan: Plan, start: Zonotope, results: list[arb_mat]) -> Chord:
+    """`results` hold the solution with each signal at its centre, and `ramp` bounds the rest.
+
+    They already have room for the deviation at the step's end, so only the difference is added.
+    """
+    early = late = [ZERO] * len(results)
+    if plan.deviation:
+        pairs = zip(plan.deviation.ramp, plan.deviation.end, strict=True)
+        late = [(ramp - end).max(ZERO) for ramp, end in pairs]
+    return Chord(start.matrix, results, early, late, plan.bends)
 
 
 def _settle(results: list[arb_mat], end: Bounds) -> tuple[Rows, list[arb]]:

@@ -3,14 +3,30 @@
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from flint import arb, fmpq
+from flint import arb, arb_mat, fmpq
 
-from certify.flow.intervals import Bounds, Side, join, lower, upper
+from certify.flow.intervals import Bounds, End, Side, join, lower, upper
 from certify.flow.kinks import is_lipschitz
 from certify.flow.program import Program, UndefinedError
 
 Walls = Sequence[tuple[Sequence[fmpq], Sequence[fmpq]]]
 """For each state, levels worth proving as lower bounds, and as upper bounds; tightest first."""
+
+
+class Chord(NamedTuple):
+    """A step's tube as a function of the solution's place in the initial box.
+
+    Each solution has a point a in the forms `first` and a point b in the forms `last`. At the share
+    s of the step, it is within (1 - s) `early` + s `late` of (1 - s) a + s b - s (1 - s) k, for
+    some k in `bends`.
+    """
+
+    first: arb_mat
+    last: Sequence[arb_mat] | arb_mat
+    """A matrix, or its rows."""
+    early: Sequence[End]
+    late: Sequence[End]
+    bends: Sequence[arb]
 
 
 class Piece(NamedTuple):
@@ -19,6 +35,7 @@ class Piece(NamedTuple):
     level: int
     position: int
     box: Bounds
+    chord: Chord
 
 
 def between(start: Side, end: Side, bend: arb) -> Side:
