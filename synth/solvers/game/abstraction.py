@@ -1,0 +1,186 @@
+"""The plant as a finite game: a grid, the actions, and a model of where each leads.
+
+No transition is stored. A cell's successors are the cells that meet one box, which is worked out
+from its block's model whenever it is needed.
+"""
+
+import copy
+import math
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from certify import deadline
+from certify.model.problem import Problem
+from certify.model.specification import Specification
+from certify.sets.boxes import Zone, everywhere, uncovered, widen_zone
+from synth.floats.area import corners
+from synth.floats.plant import Plant
+from synth.floats.program import Array, Indices
+from synth.solvers.game import tuning
+from synth.solvers.game.actions import Tracks, choose_tracks, sample_cells
+from synth.solvers.game.arena import ACTION, AXIS, GAIN, Arena, Scratch
+from synth.solvers.game.blocks import block_bounds, block_shape, choose_blocks
+from synth.solvers.game.grid import Ends, Grid, slices
+from synth.solvers.game.kernels.sweeps import find_arrivals
+from synth.solvers.game.linearisation import Stencil, instants_of
+from synth.solvers.game.sizes import flows_at, tracks_at
+
+_BINS_PER_CELL = 4
+_ROUNDING = 1e-12
+"""Of the domain's size: a tube that sticks out of the safe zone by less may be touching it."""
+
+
+class Abstraction:
+    def __init__(
+        self, problem: Problem, plant: Plant, specification: Specification, grid: Grid, level: int
+    ) -> None:
+        self.grid, self.plant = grid, plant
+        unsafe = _holes(problem.safe_zone, plant.states) + problem.obstacles
+        self.free = ~grid.overlapping(widen_zone(unsafe, problem.reading_error))
+        """The cells that may be safe."""
+        self.targets = [self.free & grid.within(each.region) for each in specification.targets]
+        self.start = grid.overlapping(specification.start.region)
+
+        sample = sample_cells(grid, np.logical_or.reduce(self.targets))
+        longest = min(problem.search.max_length or tuning.LONGEST_ACTION, tuning.LONGEST_ACTION)
+        self.tracks = choose_tracks(plant, grid, sample, tracks_at(level), longest)
+        stencil = Stencil(plant)
+        most_blocks = flows_at(level) / (len(self.tracks.modes) * self.tracks.periods)
+        bits = choose_blocks(stencil, grid, self.tracks, sample, most_blocks)
+        self.arena = Arena(
+            axes=_axes(grid, plant, bits),
+            edges=_padded(grid.floats),
+            bins=_bins(grid),
+            block_centres=_padded(list(map(_block_centres, grid.floats, bits.tolist()))),
+            actions=_actions(plant, self.tracks),
+            models=_models(stencil, grid, self.tracks, bits),
+            barriers=_barriers(plant, self.tracks),
+            forbidden=self._forbidden(problem.safe_zone, problem.obstacles),
+            blocked_at=np.zeros((grid.size, len(self.tracks.modes)), np.uint8),
+            spread=1.0,
+            slack=tuning.IMAGE_SLACK,
+        )
+        self.settled = self.arena
+        """The arena of the moves that must keep to the zone to stay in."""
+        if specification.stay:
+            forbidden = [self.arena.forbidden, self._forbidden(specification.stay, ())]
+            self.settled = _variant(self.arena, forbidden=np.concatenate(forbidden))
+        self.scratch = Scratch.of_size(plant.states, len(self.arena.actions))
+        self.tile_shape = tuple(self.arena.axes["tiles"].tolist())
+        self.arrivals = np.empty((math.prod(self.tile_shape), len(self.arena.actions)), np.int32)
+        for tiles in self.batches(np.arange(len(self.arrivals))):
+            find_arrivals(self.arena, self.scratch, tiles, self.arrivals)
+        plant.work += int(self.arrivals.size * tuning.TRY_WORK)
+
+    def of_centres(self) -> "Abstraction":
+        """The easier game in which each cell is only its centre, which shows what may be won."""
+        easier = copy.copy(self)
+        easier.arena = _variant(self.arena, spread=0.0, slack=0.0)
+        easier.settled = _variant(self.settled, spread=0.0, slack=0.0)
+        return easier
+
+    def batches(self, tiles: Indices) -> Iterator[Indices]:
+        """The tiles, so few at a time that a compiled loop cannot overrun the time limit."""
+        moves = self.arrivals.shape[1] * self.grid.size / len(self.arrivals)
+        size = max(1, int(tuning.TRIES_IN_A_CALL / moves))
+        for first in range(0, len(tiles), size):
+            deadline.check()
+            yield tiles[first : first + size]
+
+    def strike(self, span: Ends, action: int) -> None:
+        """Bars an action, and the longer ones on its track, from the cells of a span."""
+        track, instant, _ = self.arena.actions[action].tolist()
+        for arena in (self.arena, self.settled):
+            known = arena.blocked_at.reshape(*self.grid.shape, -1)[(*slices(span), track)]
+            known[(known == 0) | (known > instant)] = instant + 1
+
+    def _forbidden(self, safe: Zone | None, obstacles: Zone) -> Array:
+        """A tube may touch what lies outside the safe zone, but not an obstacle."""
+        states = self.plant.states
+        rounding = _ROUNDING * np.abs(corners([self.grid.domain], states)).max(axis=0)
+        outward = np.array([-rounding, rounding])
+        holes = corners(_holes(safe, states), states) - outward
+        boxes = np.concatenate([holes, corners(obstacles, states) + outward], axis=-1)
+        return np.ascontiguousarray(boxes.transpose(2, 0, 1))
+
+
+def _variant(arena: Arena, **changes: Any) -> Arena:
+    """With other rules, under which nothing is known to be blocked yet."""
+    return arena._replace(blocked_at=np.zeros_like(arena.blocked_at), **changes)
+
+
+def _holes(safe: Zone | None, states: int) -> Zone:
+    return tuple(uncovered(everywhere(states), safe)) if safe else ()
+
+
+def _strides(shape: Sequence[int]) -> list[int]:
+    return [math.prod(shape[axis + 1 :]) for axis in range(len(shape))]
+
+
+def _axes(grid: Grid, plant: Plant, block_bits: Indices) -> NDArray[np.void]:
+    axes = np.zeros(plant.states, AXIS)
+    axes["cells"], axes["stride"] = grid.shape, _strides(grid.shape)
+    axes["block_bits"], axes["block_stride"] = block_bits, _strides(block_shape(grid, block_bits))
+    axes["tile_bits"] = np.minimum(block_bits, max(1, tuning.TILE_BITS // plant.states))
+    axes["tiles"] = block_shape(grid, axes["tile_bits"])
+    axes["tile_stride"] = _strides(axes["tiles"].tolist())
+    axes["error"] = plant.error[:, 0]
+    axes["bins_per_unit"] = [_count_bins(grid) / (edges[-1] - edges[0]) for edges in grid.floats]
+    return axes
+
+
+def _count_bins(grid: Grid) -> int:
+    return _BINS_PER_CELL * max(grid.shape)
+
+
+def _bins(grid: Grid) -> Indices:
+    starts = [np.linspace(e[0], e[-1], _count_bins(grid), endpoint=False) for e in grid.floats]
+    cells = [edges.searchsorted(each) - 1 for edges, each in zip(grid.floats, starts, strict=True)]
+    return np.array(cells).clip(min=0)
+
+
+def _padded(rows: Sequence[Array]) -> Array:
+    size = max(map(len, rows))
+    return np.array([np.pad(row, (0, size - len(row)), constant_values=np.inf) for row in rows])
+
+
+def _block_centres(edges: Array, bits: int) -> Array:
+    ends = np.append(edges[: -1 : 1 << bits], edges[-1])
+    centres: Array = (ends[1:] + ends[:-1]) / 2
+    return centres
+
+
+def _actions(plant: Plant, tracks: Tracks) -> NDArray[np.void]:
+    """The longest first, since they win most cells."""
+    instants = instants_of(plant, tracks.periods)
+    lengths = [tracks.periods >> halvings for halvings in range(tracks.periods.bit_length())]
+    actions = [
+        (track, instants.index(periods * plant.samples), periods)
+        for periods in lengths
+        for track, (one, other) in enumerate(tracks.modes)
+        if periods > 1 or one == other
+    ]
+    return np.array(actions, ACTION)
+
+
+def _models(stencil: Stencil, grid: Grid, tracks: Tracks, bits: Indices) -> NDArray[np.float32]:
+    plant, count = stencil.plant, len(tracks.modes)
+    places = np.indices(block_shape(grid, bits)).reshape(plant.states, -1)
+    bounds = block_bounds(grid, bits, places) + np.array([-plant.error, plant.error])
+    shape = len(instants_of(plant, tracks.periods)), plant.states, GAIN + plant.states
+    models = np.empty((places.shape[1] * count, *shape), np.float32)
+    size = max(1, tuning.POINTS_IN_A_CALL // stencil.size)
+    for first in range(0, len(models), size):
+        blocks, own = np.divmod(np.arange(first, min(first + size, len(models))), count)
+        found, _ = stencil.models(bounds[:, :, blocks], tracks.modes[own], tracks.periods)
+        models[first : first + size] = found
+    return models.reshape(-1, count, *shape)
+
+
+def _barriers(plant: Plant, tracks: Tracks) -> Array:
+    floors = plant.floors[:, tracks.modes].min(axis=2)
+    ceilings = plant.ceilings[:, tracks.modes].max(axis=2)
+    return np.ascontiguousarray(np.array([floors, ceilings]).transpose(2, 0, 1))

@@ -1,0 +1,62 @@
+"""How many cells may share one affine model, and so one flow in the proof."""
+
+import math
+
+import numpy as np
+
+from synth.floats.program import Array, Indices
+from synth.solvers.game import tuning
+from synth.solvers.game.actions import Tracks
+from synth.solvers.game.grid import Grid
+from synth.solvers.game.linearisation import Stencil
+
+
+def block_shape(grid: Grid, bits: Indices) -> tuple[int, ...]:
+    """The number of blocks along each axis, if each has 2^bits cells there."""
+    return tuple(((np.array(grid.shape) - 1 >> bits) + 1).tolist())
+
+
+def block_bounds(grid: Grid, bits: Indices, places: Indices) -> Array:
+    """The corners of the blocks at these places (states, blocks), as (2, states, blocks)."""
+    sides = [
+        (edges[place << bit], edges[np.minimum(place + 1 << bit, len(edges) - 1)])
+        for edges, bit, place in zip(grid.floats, bits, places, strict=True)
+    ]
+    return np.array(sides).transpose(1, 0, 2)
+
+
+def choose_blocks(
+    stencil: Stencil, grid: Grid, tracks: Tracks, sample: Indices, most_blocks: float
+) -> Indices:
+    """The bits of each axis.
+
+    Blocks are doubled along the axis where that adds least curvature, until the curvature would
+    take too much of a cell. They go on growing while there are too many.
+    """
+    whole = np.array([(cells - 1).bit_length() for cells in grid.shape])
+    bits = np.where(np.isin(np.arange(len(whole)), stencil.bent), 0, whole)
+    while (axes := np.flatnonzero(bits < whole)).size:
+        candidates = bits + np.eye(len(bits), dtype=np.intp)[axes]
+        curvatures = _curvatures(stencil, grid, tracks, sample, candidates)
+        is_affordable = math.prod(block_shape(grid, bits)) <= most_blocks
+        if is_affordable and curvatures.min() > tuning.BLOCK_CURVATURE:
+            break
+        bits = candidates[curvatures.round(9).argmin()]
+    return bits
+
+
+def _curvatures(
+    stencil: Stencil, grid: Grid, tracks: Tracks, sample: Indices, candidates: Indices
+) -> Array:
+    """For each candidate, the curvature of a rather bad block, in widths of a cell."""
+    count, error = sample.shape[1], stencil.plant.error
+    blocks = [block_bounds(grid, bits, sample >> bits[:, None]) for bits in candidates]
+    bounds = np.concatenate(blocks, axis=-1) + np.array([-error, error])
+    modes = np.tile(tracks.modes[np.arange(count) % len(tracks.modes)], (len(candidates), 1))
+    _, curvature = stencil.models(bounds, modes, max(1, tracks.periods // 2))
+    widths = np.diff(block_bounds(grid, 0 * candidates[0], sample), axis=0)[0]
+    shares = (curvature.reshape(-1, len(candidates), count) / widths[:, None]).max(axis=0)
+    # A flow that is lost from a block says that the block is too wide, unless most are lost.
+    shares = np.nan_to_num(shares, nan=1, posinf=1)
+    worst: Array = np.quantile(shares, tuning.BLOCK_QUANTILE, axis=1)
+    return worst

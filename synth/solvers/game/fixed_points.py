@@ -1,0 +1,135 @@
+"""The winning cells of each objective, as fixed points of the controllable predecessor.
+
+Safety is a greatest fixed point, and reachability a least one. Recurrence nests the two. See
+Tabuada, Verification and Control of Hybrid Systems (2009), chapter 6.
+"""
+
+from collections.abc import Callable, Iterator
+
+import numpy as np
+
+from synth.floats.program import Indices
+from synth.solvers.game import tuning
+from synth.solvers.game.abstraction import Abstraction
+from synth.solvers.game.arena import ANY_RANK, NEVER, UNDECIDED, Arena, Mask, Ranks
+from synth.solvers.game.kernels import sweeps
+
+
+class FixedPoints:
+    """Each answer gives a cell's rank: in how many moves it is sure to be in the target."""
+
+    def __init__(self, abstraction: Abstraction, arena: Arena) -> None:
+        self.abstraction, self.arena = abstraction, arena
+
+    def reach(self, target: Mask, within: Mask, wanted: Mask | None = None) -> Ranks:
+        """Through the cells `within`. It stops as soon as all the `wanted` cells are won."""
+        return self.extend(_rank_0(target), within, wanted)
+
+    def extend(self, known: Ranks, within: Mask, wanted: Mask | None = None) -> Ranks:
+        """`reach` for cells that have their ranks already. All new ranks are higher."""
+        target = won_cells(known)
+        ranks = np.where(within & ~target, np.int32(UNDECIDED), known)
+        waiting = np.flatnonzero(wanted) if wanted is not None else None
+        rank = rank_above(known)
+
+        def sweep(tiles: Indices, watch: sweeps.Watch) -> int:
+            return sweeps.grow(self.arena, self.abstraction.scratch, tiles, watch, ranks, rank)
+
+        for _ in self._passes(
+            sweep, self._tiles_with(ranks == UNDECIDED), self._tiles_with(target)
+        ):
+            rank += 1
+            if waiting is not None:
+                waiting = waiting[ranks[waiting] > ANY_RANK]
+                if not waiting.size:
+                    break
+        return ranks
+
+    def invariant(self, cells: Mask) -> Mask:
+        """The largest part of the cells in which the controller can keep the readings."""
+        ranks = _rank_0(cells)
+        self._shrink(ranks, ranks)
+        return won_cells(ranks)
+
+    def recur(self, targets: list[Mask], within: Mask) -> list[Ranks]:
+        """The ranks toward the part of each target from which all can be visited for ever."""
+        while True:
+            within = self.invariant(within)
+            ranks = []
+            for target in targets:
+                ranks.append(self.reach(target & within, within))
+                within = within & won_cells(ranks[-1])
+            pairs = zip(ranks, ranks[1:] + ranks[:1], strict=True)
+            if all(self._all_lead(own == 0, following) for own, following in pairs):
+                return ranks
+
+    def _all_lead(self, cells: Mask, ranks: Ranks) -> bool:
+        """Whether each of the cells has a move to cells that are won."""
+        sources = _rank_0(cells)
+        self._shrink(sources, ranks)
+        return bool(np.array_equal(sources == 0, cells))
+
+    def _shrink(self, sources: Ranks, ranks: Ranks) -> None:
+        choices = np.zeros(len(sources), np.int16)
+        scratch = self.abstraction.scratch
+
+        def sweep(tiles: Indices, watch: sweeps.Watch) -> int:
+            return sweeps.shrink(self.arena, scratch, tiles, watch, sources, ranks, choices)
+
+        for _ in self._passes(sweep, self._tiles_with(sources == 0), None):
+            if sources is not ranks:  # then no loss leads to another
+                break
+
+    def _passes(
+        self, sweep: Callable[[Indices, sweeps.Watch], int], unfinished: Mask, changed: Mask | None
+    ) -> Iterator[None]:
+        """Sweeps until nothing changes, and yields after each pass that changed something.
+
+        A pass looks only at moves that end near the last changes. A wide post may end further off
+        too, so the last pass looks at all moves.
+        """
+        abstraction = self.abstraction
+        while unfinished.any():
+            is_thorough = changed is None
+            stirred = np.ones_like(unfinished) if changed is None else self._around(changed)
+            watch = sweeps.Watch(abstraction.arrivals, stirred, np.zeros_like(stirred), unfinished)
+            tiles = np.flatnonzero(unfinished)
+            tries = sum(sweep(batch, watch) for batch in abstraction.batches(tiles))
+            looks = len(tiles) * len(self.arena.actions)
+            work = tries * tuning.TRY_WORK + looks * tuning.LOOK_WORK + tuning.PASS_WORK
+            abstraction.plant.work += int(work)
+            if watch.changed.any():
+                changed = watch.changed
+                yield
+            elif is_thorough:
+                return
+            else:
+                changed = None
+
+    def _tiles_with(self, cells: Mask) -> Mask:
+        tiles = cells.reshape(self.abstraction.grid.shape)
+        for axis, bits in enumerate(self.arena.axes["tile_bits"].tolist()):
+            tiles = np.logical_or.reduceat(tiles, np.arange(0, tiles.shape[axis], 1 << bits), axis)
+        return tiles.ravel()
+
+    def _around(self, tiles: Mask) -> Mask:
+        """The tiles, with those that touch them."""
+        near = tiles.reshape(self.abstraction.tile_shape).copy()
+        for axis in range(near.ndim):
+            rows = np.moveaxis(near, axis, 0)
+            rows[1:] |= rows[:-1]
+            rows[:-1] |= rows[1:]
+        return near.ravel()
+
+
+def won_cells(ranks: Ranks) -> Mask:
+    return ranks < ANY_RANK
+
+
+def rank_above(ranks: Ranks) -> int:
+    """The least rank above those of all cells that are won."""
+    return int(ranks.max(where=won_cells(ranks), initial=0)) + 1
+
+
+def _rank_0(cells: Mask) -> Ranks:
+    return np.where(cells, np.int32(0), np.int32(NEVER))

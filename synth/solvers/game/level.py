@@ -1,0 +1,48 @@
+"""One game, played to its end in floats."""
+
+from functools import cached_property
+
+from certify.model.problem import Problem
+from certify.model.specification import Specification
+from certify.sets.boxes import holds
+from synth.floats.plant import Plant
+from synth.solvers.game.abstraction import Abstraction
+from synth.solvers.game.extraction import Extraction
+from synth.solvers.game.grid import Grid
+from synth.solvers.game.play import play
+
+
+class Level:
+    def __init__(
+        self, problem: Problem, plant: Plant, specification: Specification, grid: Grid, number: int
+    ) -> None:
+        self.specification, self.grid = specification, grid
+        self.abstraction = Abstraction(problem, plant, specification, grid, number)
+        self.winning = play(self.abstraction, specification)
+
+    def play_again(self) -> None:
+        """After moves have been struck out."""
+        self.winning = play(self.abstraction, self.specification)
+        vars(self).pop("extraction", None)
+
+    @property
+    def wins_start(self) -> bool:
+        is_on_grid = all(holds(self.grid.domain, box) for box in self.specification.start.region)
+        return is_on_grid and bool(self.winning.cells[self.abstraction.start].all())
+
+    @property
+    def share(self) -> float:
+        """Roughly, what is won of the start."""
+        return self.grid.share(self.winning.cells, self.specification.start.region)
+
+    def winnable_share(self) -> float:
+        """An estimate of what ever finer grids could win of the start."""
+        easier = play(self.abstraction.of_centres(), self.specification)
+        return self.grid.share(easier.cells | self.winning.cells, self.specification.start.region)
+
+    @cached_property
+    def extraction(self) -> Extraction:
+        """The moves for what is won of the start."""
+        extraction = Extraction(self.abstraction, self.winning, self.specification.recurrent)
+        extraction.run(self.abstraction.start & self.winning.cells)
+        return extraction

@@ -1,0 +1,188 @@
+"""The grid of each level: how far it reaches, and how wide its cells are along each axis."""
+
+import itertools
+import math
+from collections.abc import Sequence
+from fractions import Fraction
+from typing import NamedTuple
+
+import numpy as np
+
+from certify.model.problem import Problem
+from certify.model.specification import Specification
+from certify.sets.boxes import Box, Zone, ZoneBox
+from certify.sets.numbers import Bound, decimal_grain, round_down, round_up
+from synth.floats.area import corners
+from synth.floats.plant import Plant
+from synth.floats.program import Array
+from synth.solvers.game import tuning
+from synth.solvers.game.grid import Grid
+from synth.solvers.game.sizes import bytes_at, cells_at, spare_memory
+
+_POSITIONS, _NEAREST = 200, 1e-6
+"""Widths are set at so many even places, and beside each target from this share of the axis on."""
+
+
+class _Density(NamedTuple):
+    """The width of cells along one axis, at a fineness of 1: small at targets, larger far off."""
+
+    positions: Array
+    widths: Array
+
+    def counts(self) -> Array:
+        """How many cells lie below each position."""
+        middles = (self.widths[1:] + self.widths[:-1]) / 2
+        return np.concatenate([[0], np.cumsum(np.diff(self.positions) / middles)])
+
+
+def choose_grid(
+    problem: Problem, plant: Plant, specification: Specification, level: int
+) -> Grid | None:
+    """None if the readings have no volume, or the grid would be too large or too fine."""
+    domain = _choose_domain(problem, plant, specification, level)
+    if any(low >= high for low, high in domain):
+        return None
+    cells = cells_at(level, plant.states)
+    if bytes_at(level, plant.states, cells, len(specification.targets)) > spare_memory():
+        return None
+    targets = [_largest(target.region, domain) for target in specification.targets]
+    bounds = corners([domain], plant.states)[:, :, 0]
+    coarse = _coarse_widths(plant, bounds, cells, level)
+    densities = [
+        _density(bounds[:, axis], coarse[axis], [box[axis] for box in targets], plant.states, cells)
+        for axis in range(plant.states)
+    ]
+    counts = np.array([density.counts()[-1] for density in densities])
+    fineness = (cells / counts.prod()) ** (1 / plant.states)
+    edges, depth = [], problem.search.max_depth
+    for axis, density in enumerate(densities):
+        widths = density.widths / fineness
+        if depth is not None:
+            narrowest = min(float(box[axis][1] - box[axis][0]) for box in targets)
+            widths = widths.clip(min=narrowest / 2**depth)
+        density = density._replace(widths=widths)
+        if density.counts()[-1] > tuning.MOST_CELLS_ALONG:
+            return None
+        faces = _faces(problem, specification, targets, axis, density)
+        edges.append(_edges(domain[axis], faces, density))
+    grid = Grid(edges)
+    # Once D limits the cells, further levels would only play the same game again.
+    return (
+        None if depth is not None and grid.size * tuning.LEVEL_GROWTH**2 < cells and level else grid
+    )
+
+
+def _choose_domain(problem: Problem, plant: Plant, specification: Specification, level: int) -> Box:
+    """The safe zone's hull; but where that is vast, only some way beyond the other zones."""
+    zones = [specification.start.region, *(target.region for target in specification.targets)]
+    ends = corners([box for zone in (*zones, problem.obstacles) for box in zone], plant.states)
+    sides = []
+    for axis, error in enumerate(problem.reading_error):
+        finite = ends[:, axis][np.isfinite(ends[:, axis])]
+        first, last = (finite.min(), finite.max()) if finite.size else (0.0, 0.0)
+        extent = max(last - first, plant.scale[axis, 0], tuning.LEAST_REACH * plant.motion[axis, 0])
+        low: Bound = -math.inf
+        high: Bound = math.inf
+        if problem.safe_zone:
+            low = min(box[axis][0] for box in problem.safe_zone) + error
+            high = max(box[axis][1] for box in problem.safe_zone) - error
+        reach = extent * tuning.REACH * tuning.REACH_GROWTH**level
+        grain = decimal_grain(float(reach) / 10)
+        if low < first - tuning.VAST * reach:
+            low = round_down(float(first - reach), grain)
+        if high > last + tuning.VAST * reach:
+            high = round_up(float(last + reach), grain)
+        sides.append((Fraction(low), Fraction(high)))
+    return tuple(sides)
+
+
+def _largest(zone: Zone, domain: Box) -> Box:
+    """The zone's box with most volume in the domain, cut to the domain."""
+
+    def cut(box: ZoneBox) -> Box:
+        pairs = zip(box, domain, strict=True)
+        return tuple((Fraction(max(a, c)), Fraction(min(b, d))) for (a, b), (c, d) in pairs)
+
+    return max(map(cut, zone), key=lambda box: math.prod(max(float(b - a), 0) for a, b in box))
+
+
+@np.errstate(all="ignore")
+def _coarse_widths(plant: Plant, bounds: Array, cells: float, level: int) -> Array:
+    """Widths for so many equal cells. An axis along which the state moves slowly gets more."""
+    extents = bounds[1] - bounds[0]
+    draws = np.random.default_rng(0).random((plant.states, tuning.SAMPLE_STATES))
+    states = bounds[0][:, None] + extents[:, None] * draws
+    moves = np.abs(plant.nominal(states)[-1] - states[:, None])
+    fastest = np.nan_to_num(moves, nan=0, posinf=0).max(axis=1)
+    periods = 1 / np.clip(np.median(fastest, axis=1) / extents, 1e-12, 1)
+    periods = periods.clip(max=tuning.MOST_ASPECT * periods.min())
+    counts = periods ** tuning.ASPECT_POWERS[level % len(tuning.ASPECT_POWERS)]
+    counts *= (cells / counts.prod()) ** (1 / plant.states)
+    widths: Array = extents / counts
+    return widths
+
+
+def _density(
+    side: Array, coarse: float, targets: Sequence[tuple[Fraction, ...]], states: int, cells: float
+) -> _Density:
+    across = tuning.TARGET_CELLS[:states][-1] * (cells / cells_at(0, states)) ** (1 / states)
+    spans = [(float(low), float(high)) for low, high in targets if low < high]
+    steps = np.geomspace(_NEAREST, 1, _POSITIONS) * (side[1] - side[0])
+    near = [np.concatenate([low - steps, [low, high], high + steps]) for low, high in spans]
+    positions = np.unique(
+        np.concatenate([np.linspace(side[0], side[1], _POSITIONS), *near]).clip(*side)
+    )
+    widths = np.full(len(positions), coarse)
+    for low, high in spans:
+        distances = np.maximum(low - positions, positions - high).clip(min=0)
+        widths = np.minimum(widths, (high - low + tuning.GRADING * distances) / across)
+    return _Density(positions, widths)
+
+
+def _faces(
+    problem: Problem,
+    specification: Specification,
+    targets: Sequence[Box],
+    axis: int,
+    density: _Density,
+) -> list[Bound]:
+    """Where an edge would do good, the most useful first."""
+    error = problem.reading_error[axis]
+    faces: list[Bound] = [end for box in targets for end in box[axis]]
+    for obstacle in problem.obstacles:
+        for end, outward in zip(obstacle[axis], (-1, 1), strict=True):
+            if isinstance(end, Fraction):
+                width = np.interp(float(end), *density)
+                faces.append(end + outward * (error + decimal_grain(tuning.WALL_GAP * width)))
+    for box in problem.safe_zone or ():
+        faces += [box[axis][0] + error, box[axis][1] - error]
+    regions = [specification.start.region, *(target.region for target in specification.targets)]
+    return faces + [end for region in regions for box in region for end in box[axis]]
+
+
+def _edges(
+    side: tuple[Fraction, Fraction], faces: list[Bound], density: _Density
+) -> list[Fraction]:
+    """The ends, the faces that leave no sliver, and short decimals between them."""
+    counts = density.counts()
+
+    def count_at(position: Bound) -> float:
+        return float(np.interp(float(position), density.positions, counts))
+
+    fixed = {end: count_at(end) for end in side}
+    for face in faces:
+        if side[0] < face < side[1]:
+            count = count_at(face)
+            if all(abs(count - other) > tuning.SLIVER for other in fixed.values()):
+                fixed[Fraction(face)] = count
+    edges = [side[0]]
+    for low, high in itertools.pairwise(sorted(fixed)):
+        parts = max(1, round(fixed[high] - fixed[low]))
+        inner = np.interp(
+            np.linspace(fixed[low], fixed[high], parts + 1), counts, density.positions
+        )
+        for position, width in zip(inner[1:-1].tolist(), np.diff(inner).tolist(), strict=False):
+            grain = decimal_grain(tuning.EDGE_GRAIN * width)
+            edges.append(round(Fraction(position) / grain) * grain)
+        edges.append(high)
+    return edges
