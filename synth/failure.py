@@ -6,22 +6,30 @@ from collections.abc import Iterator, Sequence
 from certify.model.problem import Problem
 from certify.sets.boxes import Box, ZoneBox, show
 from synth.patterns.finding import NearMiss
-from synth.solvers.stuck import StuckError
+from synth.solvers.protocol import Failure
 
+_RUNS_SHOWN = 12
 _NO_SPLIT = ", so splitting will not help."
 _ACCOUNTS = {
     "doomed": "From the single state {state}, every pattern leaves the safe zone or meets an "
     "obstacle in the float search{sensed}" + _NO_SPLIT,
     "state": "The single state {state} already has no pattern of length {length} or less in the "
     "float search{sensed}" + _NO_SPLIT,
-    "depth": "It has no pattern of length {length} or less, and may not be halved again.",
-    "work": "It has no pattern of length {length} or less, after many splits.",
+    "depth": "No pattern of length {length} or less was found for it, and it may not be halved "
+    "again.",
+    "work": "No pattern of length {length} or less had been found for it when its share of the "
+    "work ran out.",
     "time": "The search had not finished with it.",
     "route": "The float search found no route of any length from the single state {state}"
     + _NO_SPLIT,
     "orbit": "The float search found no route from the single state {state} that keeps returning"
     + _NO_SPLIT,
-    "funnel": "A route leads from its centre, but no whole box could be kept on it near {state}.",
+    "route work": "The search for a route from the single state {state} ran out of its share of "
+    "the work.",
+    "funnel work": "A route leads from its centre, but the work ran out with the box carried to "
+    "near {state}.",
+    "funnel": "A route leads from its centre, but no whole box was kept on it near {state}.",
+    "paving": "No part of it was won with patterns of length {length} or less.",
     "no room": "No part of this target is safe and clear of obstacles{sensed}.",
     "unsafe start": "These start states lie outside the safe zone{sensed}.",
     "start on obstacle": "These start states touch an obstacle{sensed}.",
@@ -43,30 +51,35 @@ class NotFoundError(Exception):
         """The boxes of the same stage that had a pattern by then."""
 
 
-def explain(problem: Problem, stuck: StuckError, seconds: float) -> NotFoundError:
-    lines = [f"{problem.name}: controller not found.", *_account(problem, stuck)]
-    if stuck.plain and stuck.reason != "time":
-        lines += ["Without waypoints:", *_account(problem, stuck.plain)]
-    if stuck.timed_out or stuck.reason == "time":
+def explain(problem: Problem, failure: Failure, seconds: float, maximal: bool) -> NotFoundError:
+    """The error to raise, after a search with this time limit, and with `--maximal` or not."""
+    lines = [f"{problem.name}: controller not found.", *_account(problem, failure)]
+    if failure.plain and failure.reason != "time":
+        lines += ["Without waypoints:", *_account(problem, failure.plain)]
+    if failure.timed_out:
         lines.append(f"The search ended at its time limit of {seconds:g} s.")
     lines += [
         "What to change:",
-        *(f"  - {advice}" for advice in dict.fromkeys(_advice(problem, stuck))),
+        *(f"  - {advice}" for advice in dict.fromkeys(_advice(problem, failure, maximal))),
     ]
-    return NotFoundError(lines, stuck.box, stuck.controlled)
+    return NotFoundError(lines, failure.box, failure.controlled)
 
 
-def _account(problem: Problem, stuck: StuckError) -> Iterator[str]:
-    leg = f", on the way to {stuck.target}" if stuck.target else ""
-    yield f"  Not controlled: the box {show(stuck.box, problem.states)} of {stuck.source}{leg}."
-    doomed = stuck.hopeless and stuck.reason == "state"
-    yield "  " + _ACCOUNTS["doomed" if doomed else stuck.reason].format(
-        state=_show_state(problem, stuck.state or stuck.box),
-        length=stuck.length,
+def _account(problem: Problem, failure: Failure) -> Iterator[str]:
+    """Where it failed, and what stopped it."""
+    source = f" of {failure.source}" if failure.source else ""
+    leg = f", on the way to {failure.target}" if failure.target else ""
+    yield f"  Not controlled: the box {show(failure.box, problem.states)}{source}{leg}."
+    account = _ACCOUNTS[failure.reason]
+    # The zones' own boxes may be unbounded, and then have no middle.
+    state = _show_state(problem, failure.state or failure.box) if "{state}" in account else ""
+    yield "  " + account.format(
+        state=state,
+        length=failure.length,
         sensed=", allowing for the sensor error" if any(problem.reading_error) else "",
     )
-    if stuck.miss:
-        yield f"  Nearest miss: {_describe(problem, stuck.miss)}."
+    if failure.miss:
+        yield f"  Nearest miss: {_describe(problem, failure.miss)}."
 
 
 def _show_state(problem: Problem, box: ZoneBox) -> str:
@@ -79,12 +92,13 @@ def _show_state(problem: Problem, box: ZoneBox) -> str:
 
 
 def _describe(problem: Problem, miss: NearMiss) -> str:
+    """The pattern, in runs of one mode, and what it ran into."""
     names = tuple(problem.modes)
     runs = [(names[mode], len(list(run))) for mode, run in itertools.groupby(miss.pattern)]
-    shown = [name if count == 1 else f"{name} ×{count}" for name, count in runs[:12]]
-    pattern = (
-        f"the pattern [{'; '.join(shown + ['...'] * (len(runs) > 12))}]" if runs else "each pattern"
-    )
+    shown = [name if count == 1 else f"{name} ×{count}" for name, count in runs[:_RUNS_SHOWN]]
+    if len(runs) > _RUNS_SHOWN:
+        shown.append("...")
+    pattern = f"the pattern [{'; '.join(shown)}]" if runs else "each pattern"
     if miss.cause == "enclosure" or miss.axis is None:
         return f"{pattern} has no enclosure: its flow blows up, or leaves a function's domain"
     verb = {
@@ -98,25 +112,30 @@ def _describe(problem: Problem, miss: NearMiss) -> str:
     return f"{pattern} {excess}"
 
 
-def _advice(problem: Problem, stuck: StuckError) -> Iterator[str]:
-    limits, miss = problem.search, stuck.miss or (stuck.plain and stuck.plain.miss)
-    if stuck.timed_out or stuck.reason == "time":
+def _advice(problem: Problem, failure: Failure, maximal: bool) -> Iterator[str]:
+    """What to change. A line may come twice."""
+    limits, miss = problem.search, failure.miss or (failure.plain and failure.plain.miss)
+    if failure.timed_out:
         yield "allow more time with --time-limit"
-    if stuck.reason == "depth":
+    if failure.reason == "depth":
         yield "allow smaller cells with --max-depth"
-    if stuck.reason in ("state", "depth", "funnel") and not stuck.hopeless and limits.max_length:
+    if (
+        failure.reason in ("state", "depth", "funnel")
+        and not failure.hopeless
+        and limits.max_length
+    ):
         yield "allow longer patterns with --max-length"
-    if not limits.waypoints and not stuck.hopeless:
+    if not limits.waypoints and not failure.hopeless:
         yield "allow waypoints: remove `waypoints = false`"
     if miss and miss.in_proof:
         yield "try a method of higher order with --method"
-    if stuck.reason == "no room" or (miss and miss.cause == "target"):
+    if failure.reason == "no room" or (miss and miss.cause == "target"):
         yield "widen the target, or add a mode that drives the state there; check the modes' signs"
-    if "start" in stuck.reason or (miss and miss.cause in ("safe", "obstacle")):
+    if "start" in failure.reason or (miss and miss.cause in ("safe", "obstacle")):
         yield "leave more room between this zone, the safe zone's edge and the obstacles"
     if miss and miss.cause == "enclosure":
         yield "keep the zones in the dynamics' domain; `switchcert enclose` names the term"
-    if stuck.reason in ("state", "funnel", "work"):
+    if failure.reason in ("doomed", "state", "funnel", "work", "funnel work"):
         yield "shorten the period, or narrow the uncertainty, if the plant allows"
-    if stuck.reason != "no room":
+    if failure.reason != "no room" and not maximal:
         yield "certify the part of the start zone that can be won, with --maximal"

@@ -9,13 +9,16 @@ from collections.abc import Callable, Mapping
 from contextlib import closing
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Literal, get_args
 
+from certify import deadline
 from certify.certificate.model import Certificate
 from certify.errors import ProblemError
 from certify.flow.tableau import DEFAULT_METHOD, METHODS
-from certify.model.problem import Objective, Problem
+from certify.model.problem import Problem
+from certify.model.specification import MAX_NAME, unused_name
 from certify.reader.limits import MAX_SEARCH_DEPTH, MAX_SEARCH_LENGTH
 from synth.failure import NotFoundError, explain
 from synth.gate import NotVerifiedError, verify
@@ -25,12 +28,10 @@ from synth.parallel.plant import SharedProblem
 from synth.parallel.standby import Standby
 from synth.parallel.workers import open_workers
 from synth.planner.cheapest import cheapen
-from synth.planner.maximal import Maximal
-from synth.planner.strategy import Strategy
-from synth.solvers.effort import Effort
+from synth.planner.maximal import Winning, solve_maximal
+from synth.planner.schedule import Schedule, effort_of_round, in_time
+from synth.solvers.protocol import Failure
 from synth.solvers.session import Session
-from synth.solvers.stuck import StuckError
-from synth.solvers.tasks import OutOfTimeError
 from synth.version import VERSION
 
 if TYPE_CHECKING:
@@ -83,7 +84,7 @@ def synthesize(
     its progress, and from which it resumes; the caller may delete it once the result is safe.
     `status` is told what the work is doing. Raises NotFoundError, or ProblemError for bad input.
     """
-    objective = _validate(problem, search, max_length, max_depth, method, time_limit)
+    _validate(problem, search, max_length, max_depth, method, time_limit)
     given = {"max_length": max_length, "max_depth": max_depth}
     limits = replace(problem.search, **{k: v for k, v in given.items() if v is not None})  # type: ignore[arg-type]
     problem = replace(problem, search=limits)
@@ -105,22 +106,14 @@ def synthesize(
         for notice in journal.notices + [f"resuming from {journal.path}"] * bool(journal.resumed):
             warnings.warn(notice, stacklevel=2)
         began = time.monotonic()
-        session = Session(
-            SharedProblem(problem, method),
-            search,
-            time_limit,
-            workers,
-            journal,
-            tell,
-        )
-        try:
-            certificate, share = _solve(session, objective, maximal)
-        except OutOfTimeError:
-            raise explain(problem, session.unfinished, time_limit) from None
-        except StuckError as stuck:
-            if not stuck.timed_out:
+        session = Session(SharedProblem(problem, method), search, workers, journal, tell)
+        with deadline.within(time_limit):
+            found = _solve(session, maximal)
+        if isinstance(found, Failure):
+            if not found.timed_out:
                 journal.discard()
-            raise explain(problem, stuck, time_limit) from None
+            raise explain(problem, found, time_limit, maximal)
+        certificate, share = found
         solved = time.monotonic()
         try:
             data = verify(certificate, workers, status, standby)
@@ -134,32 +127,40 @@ def synthesize(
     return Synthesis(data, len(certificate.stages), cells, share, seconds)
 
 
-def _solve(session: Session, objective: Objective, maximal: bool) -> tuple[Certificate, Fraction]:
-    problem, strategy, share = session.problem, Strategy(session, objective), Fraction(1)
+def _solve(session: Session, maximal: bool) -> tuple[Certificate, Fraction] | Failure:
+    """The certificate, not yet checked, and the share of the start zone that it covers."""
+    found = solve_maximal(session) if maximal else Schedule(session).solve()
+    if isinstance(found, Failure):
+        return found
+    problem, stages, share = session.problem, found.stages, Fraction(1)
     producer = {
         "name": "switchcert",
         "version": VERSION,
         "search": session.search,
         "method": session.shared.method,
     }
-    if not maximal:
-        stages = strategy.solve()
-    else:
-        stages, won, share, timed_out = Maximal(strategy).solve()
-        if timed_out:
-            warnings.warn(
-                "the time limit ended the search; a longer one may win more", stacklevel=3
-            )
-        if share < 1:
-            label = f"won part of {' + '.join(objective.start)}"[:200]
-            while label in problem.zones:
-                label += "'"
-            zones = {**problem.zones, label: won}
+    if isinstance(found, Winning):
+        share = found.share
+        if found.timed_out:
+            _notify("the time limit ended the search; a longer one may win more")
+        if share < 1 and (objective := problem.objective):
+            start = " + ".join(objective.start)
+            label = unused_name(f"won part of {start}"[:MAX_NAME], problem.zones)
+            zones = {**problem.zones, label: found.start}
             problem = replace(problem, zones=zones, objective=replace(objective, start=(label,)))
-            producer["won"] = f"{percent(share)} of {' + '.join(objective.start)}"
+            producer["won"] = f"{percent(share)} of {start}"
     if problem.cost:
-        stages = cheapen(session, stages, Effort.of_round(0, problem.search, session.search).length)
-    return Certificate(problem, tuple(stages), producer), share
+        length = effort_of_round(0, problem.search, session.search).length
+        cheaper = in_time(session, partial(cheapen, session, stages, length))
+        if isinstance(cheaper, Failure):
+            _notify("the time limit came before the cheapest patterns were chosen")
+        else:
+            stages = tuple(cheaper)
+    return Certificate(problem, stages, producer), share
+
+
+def _notify(notice: str) -> None:
+    warnings.warn(notice, stacklevel=4)  # at the caller of `synthesize`
 
 
 def percent(share: Fraction) -> str:
@@ -174,7 +175,8 @@ def _validate(
     max_depth: int | None,
     method: str,
     time_limit: float,
-) -> Objective:
+) -> None:
+    """Raises ProblemError, naming the option at fault."""
     if problem.objective is None:
         raise ProblemError("synthesis needs an [objective] table", key="objective")
     for key, value, choices in (("search", search, get_args(Search)), ("method", method, METHODS)):
@@ -190,4 +192,3 @@ def _validate(
         raise ProblemError(
             f"expected a positive number of seconds, not {time_limit}", key="time_limit"
         )
-    return problem.objective

@@ -3,6 +3,7 @@
 from functools import reduce
 from typing import NamedTuple
 
+from certify import deadline
 from certify.flow.integrator import Integrator, StoppedError
 from certify.flow.intervals import Bounds, join
 from certify.flow.state import FlowState
@@ -59,6 +60,7 @@ class Bundle:
         stops: dict[Part, StoppedError] = {}
         for goal in range(min(len(part.states) for part in self.parts), periods + 1):
             while True:
+                deadline.check()
                 for part in self.parts:
                     if part not in stops and (stop := self._bring(part, goal)):
                         stops[part] = stop

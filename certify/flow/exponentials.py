@@ -2,6 +2,7 @@
 
 from flint import arb, arb_mat, ctx, fmpq
 
+from certify import deadline
 from certify.flow.intervals import ONE, ZERO, UnboundedError, upper
 from certify.flow.program import Program
 
@@ -58,6 +59,7 @@ class Exponentials:
 
     def _exp(self, matrix: arb_mat) -> arb_mat:
         """With the row of a variable that does not move kept exact."""
+        deadline.check()
         flow = matrix.exp()
         for i in (i for i, moving in enumerate(self.moving) if not moving):
             for j in range(len(self.moving)):

@@ -2,6 +2,7 @@
 
 from flint import arb, arb_mat, fmpq
 
+from certify import deadline
 from certify.flow.exponentials import Exponentials
 from certify.flow.intervals import Bounds, intersect, lower, upper, widen
 from certify.flow.program import Program
@@ -61,6 +62,7 @@ class Linear:
         pending = [(0, 0, state.zonotope.matrix, arrived, state.bounds, last)]
         known = state.bounds  # holds the disturbed state where the next piece begins
         while pending:
+            deadline.check()
             level, position, matrix, arrived, start, end = pending.pop()
             column = self.acceleration * matrix * whole_range(matrix.ncols())
             bends = (self._bend(level) * column).entries()[:-1]

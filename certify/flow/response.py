@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 from flint import arb, arb_mat, fmpq
 
+from certify import deadline
 from certify.flow.exponentials import Exponentials
 from certify.flow.intervals import ZERO, upper
 from certify.flow.reduction import Rows, reduce_columns
@@ -69,6 +70,7 @@ class Response:
         return [early for early, _ in lines], [late for _, late in lines]
 
     def _part(self, level: int, position: int, first: arb_mat) -> _Part:
+        deadline.check()
         step, within = self.flow.step(level), self.flow.within(level)
         columns = self.flow.at(level + 1) * first * step
         rest = [x * step * step / 4 for x in _row_sums(within * (self.flow.drift * first))]

@@ -4,6 +4,7 @@ from collections.abc import Iterable
 
 from flint import arb, arb_mat, fmpq
 
+from certify import deadline
 from certify.flow import forms
 from certify.flow.faces import follow_faces
 from certify.flow.intervals import (
@@ -46,6 +47,7 @@ class RungeKutta:
         pace = Pace(self.program, self.scheme.order, effort, state.level, least_level)
         pieces: list[Piece] = []
         while not pace.finished:
+            deadline.check()
             try:
                 step = arb(self.period / (1 << pace.level))
                 plan = plan_step(self.program, self.scheme, box, step, pace.may_pin)

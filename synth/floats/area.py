@@ -10,15 +10,16 @@ from itertools import islice
 
 import numpy as np
 
+from certify import deadline
 from certify.sets.boxes import ZoneBox, everywhere, uncovered
 from certify.sets.numbers import to_float
+from synth import tuning
 from synth.floats.program import Array
 
 TOUCH = 1e-10
 """A margin this little below zero may be a touch, which is for the proof to decide."""
 
-_MAX_HOLES = 3000
-_MAX_PAIRS = 200_000  # of a zone's box and a tested box, in one array
+_BLOWN_UP = 1e12  # the scaled size of a set that is no longer worth following
 
 
 def corners(boxes: Sequence[ZoneBox], states: int) -> Array:
@@ -28,6 +29,8 @@ def corners(boxes: Sequence[ZoneBox], states: int) -> Array:
 
 
 class Boxes:
+    """Some boxes, scaled, against which many others are measured."""
+
     def __init__(self, boxes: Sequence[ZoneBox], scale: Array) -> None:
         self.count = len(boxes)
         self.low, self.high = corners(boxes, len(scale)) / scale
@@ -35,10 +38,11 @@ class Boxes:
 
     def depth(self, low: Array, high: Array) -> Array:
         """How deep each box lies in the one of these that holds it best; negative if none does."""
-        size = max(1, _MAX_PAIRS // max(1, self.count))
+        size = max(1, tuning.MAX_PAIRS // max(1, self.count))
         if low.shape[1] > size:
             parts = [slice(first, first + size) for first in range(0, low.shape[1], size)]
             return np.concatenate([self.depth(low[:, part], high[:, part]) for part in parts])
+        deadline.check()
         depth = np.full((self.count, low.shape[1]), math.inf)
         for axis in self._axes:
             np.minimum(depth, low[axis] - self.low[axis, :, None], out=depth)
@@ -63,15 +67,15 @@ class Area:
         self.boxes = Boxes(zone, scale)
         radii = (self.boxes.high - self.boxes.low).min(axis=0) / 2
         self._widest = int(radii.argmax())
-        self.inradius = min(float(radii[self._widest]), 0.5)
+        self.inradius = min(float(radii[self._widest]), tuning.MAX_INRADIUS)
 
     @cached_property
     def _holes(self) -> Boxes | None:
         """Boxes that make up all the rest of the space, unless that takes too many."""
         states, ends = len(self.boxes.low), np.array([self.boxes.low, self.boxes.high]).T.tolist()
         zone = [tuple(map(tuple, box)) for box in ends]
-        holes = list(islice(uncovered(everywhere(states), zone), _MAX_HOLES))
-        return Boxes(holes, np.ones((states, 1))) if len(holes) < _MAX_HOLES else None
+        holes = list(islice(uncovered(everywhere(states), zone), tuning.MAX_HOLES))
+        return Boxes(holes, np.ones((states, 1))) if len(holes) < tuning.MAX_HOLES else None
 
     def middle(self) -> Array:
         """A point deep in the area, with 0 on an axis that is unbounded both ways."""
@@ -87,7 +91,12 @@ class Area:
             # A box that sticks out of every box by more than its width meets none of them.
             near = np.flatnonzero(margin >= (low - high).min(axis=0) - TOUCH)
             gap = self._holes.gap(low[:, near], high[:, near])
-            margin[near] = np.where(gap > 0, gap, margin[near])
+            is_inside = gap > 0
+            # A flat box that only touches holes may also lie between two of them.
+            if (touching := np.flatnonzero(np.abs(gap) <= TOUCH)).size:
+                own = near[touching]
+                is_inside[touching] |= self.boxes.gap(low[:, own], high[:, own]) <= TOUCH
+            margin[near] = np.where(is_inside, gap, margin[near])
         return margin
 
     def distance(self, low: Array, high: Array, margin: Array) -> Array:
@@ -112,5 +121,5 @@ class FreeSpace:
         clearance = self.safe.margin(low, high)
         if self.obstacles.count:
             clearance = np.minimum(clearance, self.obstacles.gap(low, high))
-        clearance[~((high - low).sum(axis=0) < 1e12)] = -math.inf
+        clearance[~((high - low).sum(axis=0) < _BLOWN_UP)] = -math.inf
         return clearance

@@ -10,6 +10,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from certify import deadline
 from certify.model.expression import parse_expression
 from certify.model.field import VectorField, compile_field
 from certify.model.problem import Problem
@@ -35,6 +36,12 @@ class ModeGroup:
     def operations(self) -> int:
         """Array operations in one period."""
         return 4 * self.steps * (len(self.field.terms) + 2 * len(self.field.derivatives))
+
+    def slopes(self, variables: Array, axis: int) -> Array:
+        """One state's derivative, as (modes, points). Each column has all the variables."""
+        sizes = [len(self.field.names[kind]) for kind in _VARYING]
+        slopes = self.program(*np.split(variables, np.cumsum(sizes)[:2]))[axis]
+        return np.broadcast_to(slopes, (len(self.modes), variables.shape[1]))
 
     def flow(self, x: Array, p: Array, d: Array, samples: int, own: Indices | None) -> Array:
         """The states at EARLY and at the ends of `samples` equal slices of the period.
@@ -62,6 +69,7 @@ class ModeGroup:
         by_instant = flow.transpose(1, 2, 0, 3, 4)
         state = x.transpose(1, 0, 2)[:, :, None]
         for step in range(steps * samples):
+            deadline.check()
             k1 = slope(state, program)
             if step == 0:
                 by_instant[0] = state + min(h, EARLY * self.period) * k1
@@ -85,7 +93,15 @@ class AffineGroup:
         self.period, self.operations = groups[0].period, 4 * len(groups[0].field.derivatives)
         self.matrices: dict[int, Array] = {}
 
+    def slopes(self, variables: Array, axis: int) -> Array:
+        """See `ModeGroup.slopes`."""
+        rows = self.generator[:, axis]
+        slopes: Array = rows[:, :-1] @ variables + rows[:, -1:]
+        return slopes
+
     def flow(self, x: Array, p: Array, d: Array, samples: int, own: Indices | None) -> Array:
+        """See `ModeGroup.flow`."""
+        deadline.check()
         points, states, sets = x.shape
         if samples not in self.matrices:
             shares = [EARLY, *(np.arange(1, samples + 1) / samples)]
@@ -104,6 +120,7 @@ class AffineGroup:
 
 
 def group_modes(problem: Problem) -> list[ModeGroup | AffineGroup]:
+    """The modes by their programs, with all the affine ones in a last group."""
     found: dict[tuple[object, ...], list[tuple[int, dict[str, float]]]] = {}
     values: dict[str, float | None] = {}
     for number, given in enumerate(problem.modes.values()):
@@ -120,6 +137,7 @@ def group_modes(problem: Problem) -> list[ModeGroup | AffineGroup]:
     modes = list(problem.modes.values())
     groups, affine = list[ModeGroup | AffineGroup](), list[ModeGroup]()
     for members in found.values():
+        deadline.check()
         first, inputs = members[0]
         derivatives = {**problem.dynamics, **modes[first]}
         names = {
@@ -153,6 +171,7 @@ def _generator(group: ModeGroup) -> Array:
 
 
 def _constant(text: str) -> float | None:
+    """The value of an expression that names nothing."""
     if parse_expression(text).names:
         return None
     return float(Program(compile_field([text], {}, {}), (), {})()[0])

@@ -3,18 +3,24 @@
 import math
 import random
 from collections.abc import Sequence
+from functools import cached_property
 
 import numpy as np
 
 from certify.model.problem import Problem
-from certify.sets.boxes import ZoneBox
+from certify.model.specification import specify, start_states
+from certify.sets.boxes import ZoneBox, everywhere
 from certify.sets.numbers import to_float
+from synth import tuning
 from synth.floats.area import Area, FreeSpace, corners
+from synth.floats.barriers import find_barriers
 from synth.floats.modes import AffineGroup, group_modes
 from synth.floats.program import Array, Indices
 
-_MAX_STEPS = 512
-_MAX_SAMPLES = 8
+_NUDGE = 1e-4  # a share of a state's unit, for finite differences
+_MODE_STRIDE = 7  # spreads a few samples over many modes
+_EQUAL_SLOPES = 1e-9
+_EQUAL_STATES = 1e-7
 
 
 class Plant:
@@ -22,9 +28,6 @@ class Plant:
 
     @np.errstate(all="ignore")
     def __init__(self, problem: Problem) -> None:
-        objective = problem.objective
-        if objective is None:
-            raise ValueError("a search needs an objective")
         self.states, self.modes = len(problem.states), len(problem.modes)
         self.groups = group_modes(problem)
         self.parameters = corners([tuple(problem.parameters.values())], len(problem.parameters))
@@ -37,9 +40,9 @@ class Plant:
         self.work = 0
         """The arithmetic done so far, in notional microseconds: a clock that is reproducible."""
 
-        labels = [objective.reach] if objective.reach else objective.visit
+        labels = [target.name for target in specify(problem).targets]
         targets = [box for label in labels for box in problem.zones[label]]
-        starts = [box for label in objective.start for box in problem.zones[label]]
+        starts = start_states(problem)
         safe = problem.safe_zone or ()
         zones = [*targets, *starts]
         typical = _typical_states(zones, self.states)
@@ -56,8 +59,34 @@ class Plant:
         """The states that matter only up to whole turns."""
         self.bent = self._find_bent(typical)
         """The states and parameters on which the flow depends other than by a constant matrix."""
+        self._hulls = _hulls([safe, *(problem.zones[label] for label in labels)], self.states)
+        self._extent = _extent(self._hulls[:, :, 0], corners(zones, self.states), self.scale)
+
+    @cached_property
+    @np.errstate(all="ignore")
+    def barriers(self) -> tuple[Array, Array]:
+        """The floors and the ceilings of the safe zone's hull, then of each target's.
+
+        Each is (hulls, states, modes). It binds only the states that start on its inner side.
+        """
+        uncertain = (self.parameters[:, :, 0], self.disturbances[:, :, 0])
+        ranges = np.concatenate([self._extent, *uncertain], axis=1)
+        return find_barriers(self.groups, self._hulls, ranges)
+
+    @property
+    def floors(self) -> Array:
+        """As (states, modes): the safe zone's least value if the mode never goes below, or -inf."""
+        floors: Array = self.barriers[0][0]
+        return floors
+
+    @property
+    def ceilings(self) -> Array:
+        """As (states, modes): its greatest value if the mode never goes above, or inf."""
+        ceilings: Array = self.barriers[1][0]
+        return ceilings
 
     def area(self, zone: Sequence[ZoneBox]) -> Area:
+        """The zone, in this plant's scale."""
         return Area(zone, self.scale)
 
     def flow(self, x: Array, p: Array, d: Array, modes: Indices | None = None) -> Array:
@@ -66,8 +95,9 @@ class Plant:
         count = self.modes if modes is None else 1
         operations = sum(group.operations for group in self.groups)
         mean = sum(group.operations * len(group.modes) for group in self.groups) / self.modes
-        share = mean + 12 * self.states * self.samples
-        self.work += 150 + operations + int(share * points * count * sets / 1000)
+        share = mean + tuning.FLOW_SAMPLE_OPERATIONS * self.states * self.samples
+        elements = share * points * count * sets
+        self.work += tuning.FLOW_CALL_WORK + operations + int(elements / tuning.ELEMENTS_PER_WORK)
         if len(self.groups) == 1:
             return self.groups[0].flow(x, p, d, self.samples, modes)
         flow = np.empty((points, self.samples + 1, self.states, count, sets))
@@ -93,77 +123,88 @@ class Plant:
             if isinstance(group, AffineGroup):
                 continue
             coarse = group.flow(typical[None], *self._centres(), 1, None)[0, -1]
-            while group.steps < _MAX_STEPS:
+            while group.steps < tuning.MAX_STEPS:
                 group.steps *= 2
                 fine = group.flow(typical[None], *self._centres(), 1, None)[0, -1]
                 moved = _quantile(np.abs(fine - typical[:, None]).max(axis=1), 0.5)
-                error = _quantile(np.abs(fine - coarse).max(axis=1), 0.75, failed=math.inf)
-                if np.all(error <= 1e-3 * np.minimum(widths, 4 * moved) + 1e-300):
+                error = _quantile(
+                    np.abs(fine - coarse).max(axis=1), tuning.MOST_OF_THEM, failed=math.inf
+                )
+                unit = np.minimum(widths, tuning.PERIODS_TO_CROSS * moved)
+                if np.all(error <= tuning.STEP_TOLERANCE * unit + np.finfo(float).tiny):
                     group.steps //= 2
                     break
                 coarse = fine
             else:
                 if not np.isfinite(fine).any():  # undefined or blowing up, rather than stiff
-                    group.steps = 8
+                    group.steps = tuning.STEPS_IF_UNDEFINED
 
     def _choose_scale(self, typical: Array, known: Array, spans: Array) -> Array:
         """A state's width in the zones; or less, if that much of it moves the others too far."""
-        fallback = np.where(self.motion[:, 0] > 0, 4 * self.motion[:, 0], spans)
+        crossed = tuning.PERIODS_TO_CROSS * self.motion[:, 0]
+        fallback = np.where(crossed > 0, crossed, spans)
         fallback = np.where(np.isfinite(known), known, np.where(np.isinf(fallback), 1, fallback))
         count = typical.shape[1]
-        nudges = np.concatenate([np.zeros((self.states, 1)), np.diag(1e-4 * fallback)], axis=1)
+        nudges = np.concatenate([np.zeros((self.states, 1)), np.diag(_NUDGE * fallback)], axis=1)
         states = (typical[:, None] + nudges[:, :, None]).reshape(self.states, -1)
-        modes = np.tile(np.arange(count) * 7 % self.modes, self.states + 1)
-        for _ in range(5):
+        modes = np.tile(np.arange(count) * _MODE_STRIDE % self.modes, self.states + 1)
+        for _ in range(tuning.COUPLING_PERIODS):
             states = self.nominal(states, modes)[-1, :, 0]
         states = states.reshape(self.states, -1, count)
         moved = np.abs(states[:, 1:] - states[:, :1]).reshape(-1, count)
-        effect = _quantile(moved, 0.75).reshape(self.states, self.states) / (1e-4 * fallback)
+        effect = _quantile(moved, tuning.MOST_OF_THEM).reshape(self.states, self.states) / (
+            _NUDGE * fallback
+        )
         np.fill_diagonal(effect, 0)
         harmless = (known[:, None] / effect).min(axis=0)
-        scale = np.where(
-            np.isfinite(known), known.clip(max=2 * harmless), harmless.clip(max=4 * fallback)
-        )
+        if_bounded = known.clip(max=tuning.BOUNDED_COUPLING * harmless)
+        if_unbounded = harmless.clip(max=tuning.PERIODS_TO_CROSS * fallback)
+        scale = np.where(np.isfinite(known), if_bounded, if_unbounded)
         return np.where(scale > 0, scale, fallback)[:, None]
 
     def _choose_samples(self, typical: Array, obstacles: bool) -> int:
         """So many instants in a period that the flow between two is nearly a short chord."""
-        self.samples = 2 * _MAX_SAMPLES
+        self.samples = 2 * tuning.MAX_SAMPLES
         flow = self.nominal(typical)
         start = np.broadcast_to(typical[:, None], flow.shape[1:])
         path = np.concatenate([start[None], flow]) / self.scale[:, :, None]
         samples = 1
-        while samples < _MAX_SAMPLES:
-            skip = _MAX_SAMPLES // samples
+        while samples < tuning.MAX_SAMPLES:
+            skip = tuning.MAX_SAMPLES // samples
             ends, middles = path[:: 2 * skip], path[skip :: 2 * skip]
             bulge = np.abs((ends[1:] + ends[:-1]) / 2 - middles).max(axis=(0, 2))
             chord = np.abs(ends[1:] - ends[:-1]).max(axis=(0, 2))
-            if _quantile(bulge, 0.75).max() <= 0.12 and (
-                not obstacles or np.sort(_quantile(chord, 0.5))[-2:].min() <= 0.9
-            ):
+            is_straight = _quantile(bulge, tuning.MOST_OF_THEM).max() <= tuning.MAX_BULGE
+            # Only a chord that is long on two axes has a box much larger than itself.
+            is_short = np.sort(_quantile(chord, 0.5))[-2:].min() <= tuning.MAX_CHORD
+            if is_straight and (is_short or not obstacles):
                 break
             samples *= 2
         return samples
 
     def _find_bent(self, typical: Array) -> list[int]:
+        """The variables along which the flow's slope differs between the typical states."""
         count, (p, d) = self.states + self.parameters.shape[1], self._centres()
         if self.is_affine:
             return []
-        steps = np.concatenate([0.1 * self.scale, np.ptp(self.parameters, axis=0) / 2])[:, 0]
+        steps = np.concatenate(
+            [tuning.BEND_PROBE * self.scale, np.ptp(self.parameters, axis=0) / 2]
+        )[:, 0]
         moves = np.eye(count + 1, count, -1) * steps
         x, p = typical + moves[:, : self.states, None], p + moves[:, self.states :].T
         flow = self.flow(x, p, np.repeat(d, count + 1, axis=1))
         slopes = (flow[1:, -1] - flow[0, -1]) / self.scale[:, :, None]
         changes = np.fmax.reduce(slopes, axis=-1) - np.fmin.reduce(slopes, axis=-1)
-        return [axis for axis in range(count) if not np.all(changes[axis] <= 1e-9)]
+        return [axis for axis in range(count) if not np.all(changes[axis] <= _EQUAL_SLOPES)]
 
     def _find_angles(self, typical: Array, zones: Sequence[ZoneBox]) -> list[int]:
+        """The states that no zone bounds, and of which a whole turn changes nothing."""
         angles = []
         for axis in range(self.states):
             if all(box[axis] == (-math.inf, math.inf) for box in zones):
                 turn = 2 * math.pi * np.eye(self.states)[:, axis, None]
                 moved = self.nominal(typical + turn)[-1] - turn[:, None]
-                tolerance = 1e-7 * self.scale[:, None]
+                tolerance = _EQUAL_STATES * self.scale[:, None]
                 if np.all(np.abs(moved - self.nominal(typical)[-1]) <= tolerance):
                     angles.append(axis)
         return angles
@@ -173,25 +214,40 @@ def _typical_states(boxes: Sequence[ZoneBox], states: int) -> Array:
     """States in the zones and between them. An unbounded side borrows from the other zones."""
     low, high = corners(boxes, states)
     draws = random.Random(0)
-    typical = np.zeros((states, 24))
+    typical = np.zeros((states, tuning.TYPICAL_STATES))
     for axis in range(states):
         ends = np.concatenate([low[axis], high[axis]])
         ends = ends[np.isfinite(ends)] if np.isfinite(ends).any() else np.zeros(1)
-        for draw in range(24):
+        for draw in range(tuning.TYPICAL_STATES):
             box = draw % len(boxes)
             side = np.clip([low[axis, box], high[axis, box]], ends.min(), ends.max())
-            typical[axis, draw] = draws.uniform(*(side if draw < 12 else (ends.min(), ends.max())))
+            if draw >= tuning.TYPICAL_STATES // 2:
+                side = np.array([ends.min(), ends.max()])
+            typical[axis, draw] = draws.uniform(*side)
     return typical
 
 
 def _widths(zones: Sequence[Sequence[ZoneBox]], states: int) -> Array:
     """The widths of each zone's hull; infinite where it is flat or unbounded."""
-    widths = np.full((len(zones), states), math.inf)
-    for row, zone in enumerate(zones):
-        if zone:
-            low, high = corners(zone, states)
-            widths[row] = high.max(axis=1) - low.min(axis=1)
+    low, high = _hulls(zones, states)
+    widths = (high - low).T
     return np.where(widths > 0, widths, math.inf)
+
+
+def _hulls(zones: Sequence[Sequence[ZoneBox]], states: int) -> Array:
+    """As (2, states, zones). A zone with no boxes stands for everywhere."""
+    ends = (corners(zone or [everywhere(states)], states) for zone in zones)
+    return np.stack([[low.min(axis=1), high.max(axis=1)] for low, high in ends], axis=-1)
+
+
+def _extent(safe: Array, zones: Array, scale: Array) -> Array:
+    """The safe zone's hull, as (2, states). An unbounded side ends far beyond the zones."""
+    ends = np.concatenate([*zones, safe.T], axis=1)
+    ends[~np.isfinite(ends)] = math.nan
+    far = tuning.FAR_OFF * np.maximum(scale[:, 0], 1)  # an angle may be any number of turns
+    low = np.nan_to_num(np.fmin.reduce(ends, axis=1)) - far
+    high = np.nan_to_num(np.fmax.reduce(ends, axis=1)) + far
+    return np.where(np.isfinite(safe), safe, [low, high])
 
 
 def _quantile(rows: Array, share: float, failed: float = 0.0) -> Array:

@@ -7,22 +7,20 @@ blended: their spread is what control can add.
 
 import numpy as np
 
+from synth import tuning
 from synth.floats.plant import Plant
 from synth.floats.program import Array
 
-_HORIZON = 60
-_NUDGE = 1e-4
-_BOLDNESS = 300  # how cheap control is, against missing the end of a path
-_STRAYING = 1e-3  # and how dear it is to be off the path on the way
+_NUDGE = 1e-4  # in the plant's scale, for finite differences
 
 
 def regulator_metric(plant: Plant, point: Array) -> Array | None:
     """To get to a point and stay there. The modes' mean is the drift."""
     ((jacobians, ends),) = _linearised(plant, point.T)
-    jacobian, authority = jacobians.mean(axis=0), _spread(ends) / 4
+    jacobian, authority = jacobians.mean(axis=0), tuning.REGULATOR_AUTHORITY * _spread(ends)
     cost = identity = np.eye(plant.states)
     try:
-        for _ in range(_HORIZON):
+        for _ in range(tuning.RICCATI_STEPS):
             cost = identity + _earlier(cost, jacobian, authority)
         return _root(cost)
     except np.linalg.LinAlgError:
@@ -36,8 +34,10 @@ def tracking_metrics(plant: Plant, path: Array) -> Array:
     for period, (jacobians, ends) in reversed(list(enumerate(_linearised(plant, path)[:-1]))):
         misses = np.nan_to_num(np.abs(ends - path[period + 1]).sum(axis=1), nan=np.inf)
         try:
-            cost = _earlier(cost, jacobians[misses.argmin()], _BOLDNESS * _spread(ends))
-            cost += _STRAYING * identity
+            cost = _earlier(
+                cost, jacobians[misses.argmin()], tuning.TRACKING_AUTHORITY * _spread(ends)
+            )
+            cost += tuning.TRACKING_STATE_COST * identity
             metrics[period] = _root(cost)
         except np.linalg.LinAlgError:
             break
@@ -55,6 +55,7 @@ def _linearised(plant: Plant, points: Array) -> list[tuple[Array, Array]]:
 
 
 def _spread(ends: Array) -> Array:
+    """The covariance of the modes' ends."""
     deviations = ends - ends.mean(axis=0)
     covariance: Array = deviations.T @ deviations / len(ends)
     return covariance
@@ -68,6 +69,7 @@ def _earlier(cost: Array, jacobian: Array, authority: Array) -> Array:
 
 
 def _root(cost: Array) -> Array:
+    """The M with M'M = cost. Raises LinAlgError if there is none."""
     metric = np.linalg.cholesky((cost + cost.T) / 2).T.astype(float)
     if not np.isfinite(metric).all():
         raise np.linalg.LinAlgError

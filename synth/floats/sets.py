@@ -5,21 +5,23 @@ in the number of states. The disturbances add a zonotope, carried by the Jacobia
 """
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
+from synth import tuning
+from synth.floats.area import TOUCH
+from synth.floats.modes import EARLY
 from synth.floats.plant import Plant
 from synth.floats.program import Array, Indices
 
-_NUDGE = 1e-5
-_NOISE_ALLOWANCE = 1.05  # a disturbance that varies inside a period does a little more
-_FRESH_PERIODS = 8
-_CURVE_ALLOWANCE = 1.5
-"""What a proof adds to a set, in units of its curvature. A failed proof is dearer than a cut."""
+_NUDGE = 1e-5  # in the plant's scale, for finite differences
 
 
 @dataclass(frozen=True)
 class Sets:
+    """Many estimated sets, after the same number of periods."""
+
     points: Array
     """(points, states, sets), the centre first."""
     noise: Array
@@ -47,8 +49,8 @@ class Period:
 class Estimator:
     """Carries the boxes given by `ends`, widened by the sensor error, through the modes."""
 
-    def __init__(self, plant: Plant, ends: Array, linear: bool = False, nominal: bool = False):
-        """`linear` leaves out the flow's curvature, for small boxes; `nominal`, the uncertainty."""
+    def __init__(self, plant: Plant, ends: Array, nominal: bool = False) -> None:
+        """`nominal` leaves out the uncertainty."""
         half = 0 if nominal else 0.5
         self.plant = plant
         low, high = ends[0] - 2 * half * plant.error, ends[1] + 2 * half * plant.error
@@ -59,7 +61,7 @@ class Estimator:
         )
         self.axes = np.flatnonzero(np.concatenate([radius.max(axis=1), p_radius[:, 0]]) > 0)
         """The states and parameters that are not flat."""
-        self._bent = np.flatnonzero(np.isin(self.axes, [] if linear else plant.bent))
+        self._bent = np.flatnonzero(np.isin(self.axes, plant.bent))
         """The places, among `axes`, of those along which the flow curves."""
         unit, self._signs = np.eye(len(self.axes)), _diagonals(len(self._bent))
         offsets = [
@@ -98,10 +100,12 @@ class Estimator:
         if self._pushes.size:
             noise = self._carry_noise(sets, flow[size:, -1] - flow[0, -1])
             before, after = np.abs(sets.noise).sum(axis=0)[:, None], np.abs(noise).sum(axis=0)
-            shares = np.linspace(0, 1, plant.samples + 1).clip(1e-3)[-len(low) :]
+            shares = np.linspace(0, 1, plant.samples + 1).clip(EARLY)[-len(low) :]
             radius = before + shares[:, None, None, None] * (after - before)
             low, high = low - radius, high + radius
         low, high = low / plant.scale[:, None], high / plant.scale[:, None]
+        if self._pushes.size or not plant.is_affine:  # otherwise the hull is exact
+            self._clamp(low, high, sets, modes)
         swept_low, swept_high = np.minimum(low[1:], low[:-1]), np.maximum(high[1:], high[:-1])
         if sets.periods:
             swept_low = np.concatenate([np.minimum(low[:1], sets.low[:, None]), swept_low])
@@ -123,13 +127,36 @@ class Estimator:
         count = len(self.axes)
         moved = np.abs(points[1 : 1 + count + len(self._bent)] - points[0]) / scale
         if stressed is not None:
-            moved[:, stressed] *= 4
+            moved[:, stressed] *= tuning.STRESS
         influence = np.zeros(states + len(self._p))
         spread, downward = np.split(np.sqrt((moved * moved).sum(axis=1)), [count])
         spread[self._bent] = (spread[self._bent] + downward) / 2
         influence[self.axes] = np.where(np.isfinite(spread), spread, 0)
         ends = [(end[:, index] * scale).tolist() for end in (sets.low, sets.high)]
         return ends, influence[:states].tolist()
+
+    def _clamp(self, low: Array, high: Array, before: Sets, modes: Indices | None) -> None:
+        """Cut the scaled hulls, in place, at the barriers within which their sets began."""
+        floors, ceilings = self._barriers
+        for axis, levels in floors:
+            own = levels[:, None] if modes is None else levels[modes]
+            binds = before.low[axis] >= own - TOUCH
+            np.maximum(low[:, axis], own, out=low[:, axis], where=binds)
+        for axis, levels in ceilings:
+            own = levels[:, None] if modes is None else levels[modes]
+            binds = before.high[axis] <= own + TOUCH
+            np.minimum(high[:, axis], own, out=high[:, axis], where=binds)
+
+    @cached_property
+    def _barriers(self) -> list[list[tuple[int, Array]]]:
+        """The floors and the ceilings that some mode has: an axis, and each mode's scaled level."""
+        return [
+            [
+                (axis, levels[hull, axis] / self.plant.scale[axis])
+                for hull, axis in np.argwhere(np.isfinite(levels).any(axis=2)).tolist()
+            ]
+            for levels in self.plant.barriers
+        ]
 
     def _hull(self, points: Array) -> tuple[Array, Array]:
         """As a sum of one function of each axis, plus what the diagonals show that to miss."""
@@ -140,39 +167,43 @@ class Estimator:
             return centre - radius, centre + radius
         up, down = moves[self._bent], moves[count : count + bent]
         curves = (up + down) / 2
-        radius = _CURVE_ALLOWANCE * np.abs(curves).sum(axis=0)
+        radius = tuning.CURVE_ALLOWANCE * np.abs(curves).sum(axis=0)
         if bent < count:
             radius += np.abs(np.delete(moves[:count], self._bent, axis=0)).sum(axis=0)
         if self._signs.size:
             summed = np.tensordot(self._signs, up - curves, 1) + curves.sum(axis=0)
-            radius += (1 + _CURVE_ALLOWANCE) * np.abs(moves[count + bent :] - summed).max(axis=0)
+            radius += (1 + tuning.CURVE_ALLOWANCE) * np.abs(moves[count + bent :] - summed).max(
+                axis=0
+            )
         return (
             centre + np.minimum(np.minimum(up, down), 0).sum(axis=0) - radius,
             centre + np.maximum(np.maximum(up, down), 0).sum(axis=0) + radius,
         )
 
     def _carry_noise(self, sets: Sets, responses: Array) -> Array:
+        """The disturbances' generators a period later, with that period's own added."""
         states = self.plant.states
         jacobian = responses[:states] / (_NUDGE * self.plant.scale[:, :, None, None])
         carried: Array = np.einsum("gis,ijms->gjms", sets.noise, jacobian)
-        added = responses[states:] * _NOISE_ALLOWANCE
+        added = responses[states:] * tuning.NOISE_ALLOWANCE
         if len(added) > states:
             added = _boxed(added)
-        if sets.periods and sets.periods % _FRESH_PERIODS == 0:
+        if sets.periods and sets.periods % tuning.FRESH_PERIODS == 0:
             # Each generator is boxed once only, so this does not wrap.
-            fresh = _FRESH_PERIODS * len(added)
+            fresh = tuning.FRESH_PERIODS * len(added)
             carried = np.concatenate([carried[:-fresh], _boxed(carried[-fresh:])])
         return np.concatenate([carried, added])
 
 
 def _diagonals(axes: int) -> Array:
     """A few corners of a cube, at which each product of two axes takes both signs."""
-    rows = [0, 1] if axes == 2 else [0, 1, 2, 3] if axes > 2 else []
+    rows = range({0: 0, 1: 0, 2: 2}.get(axes, 4))
     signs = [[(-1.0) ** (row & (axis + 1)).bit_count() for axis in range(axes)] for row in rows]
     return np.array(signs).reshape(len(rows), axes)
 
 
 def _boxed(generators: Array) -> Array:
+    """The generators of a zonotope's box."""
     radius = np.abs(generators).sum(axis=0)
     boxed: Array = np.eye(len(radius))[:, :, None, None] * radius
     return boxed

@@ -8,6 +8,7 @@ from itertools import chain, islice
 from operator import length_hint
 from typing import TYPE_CHECKING, Any, Protocol, TypeVar
 
+from certify import deadline
 from certify.errors import ProblemError
 
 if TYPE_CHECKING:
@@ -22,6 +23,8 @@ SECONDS_TO_JUDGE = 0.2
 SECONDS_AHEAD = 2.0
 CHUNK_SECONDS = 0.05
 """Short tasks travel together, in chunks that take about this long."""
+WAIT_SECONDS = 0.25
+"""Between two looks at the time limit and at the backend, while no result comes."""
 MAX_CHUNK = 64
 MAX_WAITING = 256
 """Chunks per worker that may be finished while an earlier one is not."""
@@ -90,7 +93,8 @@ class RemoteWorkers(Workers):
                     return
                 backend.watch()
                 if not queued[0].done():
-                    wait(running, timeout=1, return_when=FIRST_COMPLETED)
+                    deadline.check()
+                    wait(running, timeout=WAIT_SECONDS, return_when=FIRST_COMPLETED)
                     continue
                 results, error, seconds = read_outcome(_reply(queued.popleft()))
                 yield from results

@@ -2,10 +2,10 @@
 
 import numpy as np
 
+from synth import tuning
 from synth.floats.program import Array, Indices
 
-_SAME = 1e-4  # sets this close, in the plant's scale, are repeats
-_TIE = 1e-11
+_TIE = 1e-11  # above the rounding errors of a score
 
 
 def cell_keys(coordinates: Array) -> Indices:
@@ -51,16 +51,13 @@ def thin(owners: Indices, scores: Array, centres: Array, width: int) -> Indices:
     starts = _starts(owners)
     counts = np.diff(starts, append=len(owners))
     low = np.minimum.reduceat(centres, starts, axis=1)
-    extent = np.maximum.reduceat(centres, starts, axis=1) - low + _SAME
+    extent = np.maximum.reduceat(centres, starts, axis=1) - low + tuning.SAME_SET
     relative = (centres - low.repeat(counts, axis=1)) / extent.repeat(counts, axis=1)
     across = max(2.0, (width / 2) ** (1 / len(centres)))
     kept = (counts <= width).repeat(counts)
     left = np.arange(len(owners))
-    for grid, share in (
-        (centres / _SAME, 0.3),
-        (relative * across * 4, 0.5),
-        (relative * across, 0.5),
-    ):
+    grids = (centres / tuning.SAME_SET, relative * across * tuning.FINE_GRID, relative * across)
+    for grid, share in zip(grids, tuning.BEAM_SHARES, strict=True):
         left = left[firsts(cell_keys(grid[:, left]) + owners[left])]
         kept[left[ranks(owners[left]) < share * width]] = True
     chosen: Indices = order[kept]
@@ -68,4 +65,5 @@ def thin(owners: Indices, scores: Array, centres: Array, width: int) -> Indices:
 
 
 def _starts(ordered: Indices) -> Indices:
+    """Where each run of equal entries begins."""
     return np.flatnonzero(np.concatenate([[True], ordered[1:] != ordered[:-1]]))

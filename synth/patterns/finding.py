@@ -1,25 +1,32 @@
 """What a search is asked, and what it answers. The answers are plain JSON data."""
 
+import math
 from collections.abc import Sequence
 from typing import NamedTuple
 
 from certify.sets.boxes import Box
-from synth.patterns.goals import Aim
+from synth.patterns.goals import Destination
 
 Modes = Sequence[int]
 """A pattern, by the numbers of its modes."""
 
 
 class Query(NamedTuple):
+    """Find, for each box, patterns of at most `length` periods to the destination."""
+
     boxes: tuple[Box, ...]
-    aim: Aim
+    destination: Destination
     length: int
     breadth: int = 0
     """How many patterns of each length the guided search tries for a box."""
     cheapest: bool = False
+    work: float = math.inf
+    """What a validated search may spend on a box."""
 
 
 class NearMiss(NamedTuple):
+    """What stopped the pattern that came nearest, and by how much along which axis."""
+
     cause: str
     """`safe`, `obstacle`, `target`, or `enclosure` where the flow could not be followed."""
     amount: float = 0.0
@@ -30,6 +37,8 @@ class NearMiss(NamedTuple):
 
 
 class Finding(NamedTuple):
+    """The answer for one box."""
+
     patterns: Sequence[Modes]
     """The candidates, best first. Possibly none."""
     post: Sequence[Sequence[float]] = ()

@@ -1,4 +1,4 @@
-"""What a search aims for: a goal to land in, a waypoint to come near, or a lower cost-to-go."""
+"""What a search aims for: a goal to land in, a waypoint to come near, or only to stay safe."""
 
 import hashlib
 from dataclasses import dataclass
@@ -6,6 +6,7 @@ from functools import cached_property
 
 from certify.model.problem import Problem
 from certify.sets.boxes import Box, Zone, covers, meets, widen
+from synth import tuning
 
 Point = tuple[float, ...]
 
@@ -15,7 +16,7 @@ class Goal:
     """The stages that may come next, each with its region."""
 
     stages: tuple[tuple[str, Zone], ...]
-    comfort: float = 0.02
+    ample_margin: float = tuning.AMPLE_MARGIN
     """The scaled margin at which a search need not look for a longer, better pattern."""
     deep: bool = False
     """Whether the goal may yet shrink, so that landing deep matters more than a tube's room."""
@@ -41,7 +42,7 @@ class Goal:
 
     @cached_property
     def _digest(self) -> str:
-        return hashlib.sha256(repr((self.zone, self.comfort, self.deep)).encode()).hexdigest()
+        return hashlib.sha256(repr((self.zone, self.ample_margin, self.deep)).encode()).hexdigest()
 
 
 @dataclass(frozen=True)
@@ -52,21 +53,12 @@ class Waypoint:
 
 
 @dataclass(frozen=True)
-class Downhill:
-    """A goal with a cost-to-go: a set should land in it, or else as low as it can."""
-
-    goal: Goal
-    domain: tuple[Point, Point]
-    """The lattice's scaled corners."""
-    count: int
-    length: int
-
-
-@dataclass(frozen=True)
 class Survival:
     """Only to stay safe for this long, with no uncertainty: feedback might make up for that."""
 
     periods: int
+    refuge: Goal | None = None
+    """To land here is as good."""
 
 
-Aim = Goal | Waypoint | Downhill | Survival
+Destination = Goal | Waypoint | Survival

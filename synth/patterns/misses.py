@@ -10,8 +10,12 @@ from synth.floats.program import Array, Indices
 from synth.floats.sets import Period
 from synth.patterns.finding import NearMiss
 
+_WORST = 1e300  # a finite shortfall for a set that is lost
+
 
 class Misses:
+    """The nearest miss of each box, as its period and its place among that period's sets."""
+
     def __init__(self, boxes: int) -> None:
         self.lasted = np.zeros(boxes, int)
         """For how many periods some pattern of each box has been safe."""
@@ -23,7 +27,7 @@ class Misses:
         self.lasted[owners[room >= -TOUCH]] = period.sets.periods
         trapped = self.lasted < period.sets.periods
         shortfall = -np.where(trapped[owners], room, np.minimum(room, margin))
-        shortfall[~(shortfall < 1e300)] = 1e300
+        shortfall[~(shortfall < _WORST)] = _WORST
         least = np.full(len(trapped), math.inf)
         np.minimum.at(least, owners, shortfall)
         nearer = ((least < self._shortfall) & (least > TOUCH)) | trapped
@@ -33,6 +37,7 @@ class Misses:
 
 
 def explain_miss(plant: Plant, goal: Area | None, period: Period, child: int) -> NearMiss:
+    """What one set ran into, or how far it ended from the goal."""
     free, one = plant.free, slice(child, child + 1)
     lows, highs = period.low[..., child].T, period.high[..., child].T
     rooms = free.clearance(lows, highs)

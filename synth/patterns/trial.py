@@ -6,14 +6,13 @@ from collections.abc import Sequence
 import numpy as np
 
 from certify.sets.boxes import Box
+from synth import tuning
 from synth.floats.area import TOUCH, corners
 from synth.floats.plant import Plant
 from synth.floats.sets import Estimator
 from synth.patterns.finding import Finding, Modes
 from synth.patterns.goals import Goal
 from synth.patterns.scoring import goal_area
-
-_LEAST_MARGIN = 0.002
 
 
 @np.errstate(all="ignore")
@@ -34,7 +33,7 @@ def try_patterns(plant: Plant, trials: Sequence[tuple[Box, Modes]], goal: Goal) 
         safe, ended = room >= -TOUCH, lengths[going] == sets.periods
         margin = np.minimum(area.margin(sets.low - error, sets.high + error), clearance[going])
         # Zero is a flat side on a face, which a proof keeps exactly; a hair's breadth is not.
-        passed = (margin >= _LEAST_MARGIN) | (np.abs(margin) <= TOUCH)
+        passed = (margin >= tuning.TRIAL_MARGIN) | (np.abs(margin) <= TOUCH)
         for place in np.flatnonzero(safe & ended & passed).tolist():
             findings[going[place]] = Finding(
                 [trials[going[place]][1]], *estimator.summary(sets, place)

@@ -1,27 +1,33 @@
-"""The paper's two searches, on validated sets: `Find_Pattern` and `Find_Pattern2`."""
+"""The paper's two searches, on validated sets: `Find_Pattern` and `Find_Pattern2`.
+
+The paper is Le Coënt, Alexandre dit Sandretto, Chapoutot and Fribourg, "Control of Nonlinear
+Switched Systems Based on Validated Simulation".
+"""
 
 import heapq
 import itertools
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from fractions import Fraction
 
-from certify.errors import NoEnclosureError
-from certify.flow.integrator import FlowState, Integrator
+from certify import deadline
+from certify.flow.integrator import FlowState, Integrator, StoppedError
 from certify.model.problem import Cost, Problem
 from certify.proof.cell import Proof, prove_cell
 from certify.sets.boxes import Box, Zone, covers, meets, widen
+from synth import tuning
 from synth.patterns.finding import Finding, Modes, NearMiss
 
 
 def pattern_cost(problem: Problem, pattern: tuple[str, ...]) -> Fraction:
+    """By the problem's `[cost]`; 0 without one."""
     cost = problem.cost or Cost()
     switches = sum(one != other for one, other in itertools.pairwise(pattern))
     return cost.switch * switches + sum(cost.modes.get(mode, 0) for mode in pattern)
 
 
 class ValidatedSearch:
-    """The search for one box. `tick` is called between periods, and may raise to end it."""
+    """The search for one box. It gives up, as incomplete, once it has done `allowance` of work."""
 
     def __init__(
         self,
@@ -29,9 +35,10 @@ class ValidatedSearch:
         integrator: Integrator,
         box: Box,
         target: Zone,
-        tick: Callable[[], None],
+        allowance: float = math.inf,
     ) -> None:
-        self.problem, self.integrator, self.tick = problem, integrator, tick
+        self.problem, self.integrator = problem, integrator
+        self.work, self.allowance = 0, allowance
         self.box, self.target, self.names = box, target, tuple(problem.modes)
         self.start = integrator.start(widen(box, problem.reading_error))
         self.miss = NearMiss("enclosure")
@@ -44,7 +51,9 @@ class ValidatedSearch:
         )
         best, bound = [], math.inf
         for pattern in patterns:
-            self.tick()
+            deadline.check()
+            if self.work > self.allowance:
+                break
             if cheapest and self._cost(pattern) >= bound:
                 continue
             state: FlowState | None = self.start
@@ -71,7 +80,7 @@ class ValidatedSearch:
                 if state:
                     cost = self._cost(longer) if cheapest else Fraction(0)
                     heapq.heappush(queue, (cost, len(longer), longer, state))
-            if not queue:
+            if not queue or self.work > self.allowance:
                 return self._finding([])
             _, _, pattern, before = heapq.heappop(queue)
             state = self._advance(before, pattern)
@@ -80,18 +89,21 @@ class ValidatedSearch:
 
     def _finding(self, patterns: list[tuple[int, ...]]) -> Finding:
         lists: list[Modes] = [list(pattern) for pattern in patterns]
-        return Finding(lists, miss=None if patterns else self.miss, complete=True)
+        miss = None if patterns else self.miss
+        return Finding(lists, miss=miss, complete=self.work <= self.allowance)
 
     def _cost(self, pattern: tuple[int, ...]) -> Fraction:
         return pattern_cost(self.problem, tuple(self.names[mode] for mode in pattern))
 
     def _advance(self, state: FlowState, pattern: tuple[int, ...]) -> FlowState | None:
         """The set after the pattern's last mode, if its tube is safe."""
-        self.tick()
+        mode = self.names[pattern[-1]]
         try:
-            state = self.integrator.advance(state, self.names[pattern[-1]])
-        except NoEnclosureError:
+            state = self.integrator.advance(state, mode)
+        except StoppedError as stop:
+            self._charge(mode, tuning.FAILED_PROOF_FACTOR * (stop.steps + 1))
             return None
+        self._charge(mode, state.work)
         safe = self.problem.safe_zone
         for box in state.slices:
             if safe and not covers(safe, box):
@@ -108,13 +120,18 @@ class ValidatedSearch:
                     return None
         return state
 
+    def _charge(self, mode: str, steps: int) -> None:
+        self.work += tuning.VALIDATED_STEP_WORK * steps * self.integrator.step_cost(mode)
+
     def _lands(self, state: FlowState, pattern: tuple[int, ...]) -> bool:
+        """Whether the set is in the target, so that the box makes a cell with this pattern."""
         readings = widen(state.box, self.problem.reading_error)
         if not covers(self.target, readings):
             self._note(0, "target", _excess(readings, self.target), pattern)
             return False
         # The stored boxes need a little slack as well.
         names = tuple(self.names[mode] for mode in pattern)
+        self.work += tuning.PROOF_WORK * len(names)
         return isinstance(prove_cell(self.integrator, self.box, names, self.target), Proof)
 
     def _note(self, rank: int, cause: str, excess: tuple[float, int], pattern: Modes) -> None:

@@ -4,14 +4,12 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from certify.certificate.model import Cell, Stage
-from certify.sets.boxes import hull
-from certify.sets.joining import neighbours
+from synth import tuning
 from synth.patterns.goals import Goal
 from synth.patterns.validated import pattern_cost
+from synth.solvers.merging import Pair, merge_pairs
 from synth.solvers.session import Session
 from synth.solvers.tasks import Claim
-
-_BREADTH = 8192  # so that with few modes or short patterns every pattern is tried
 
 
 def cheapen(session: Session, stages: Sequence[Stage], length: int) -> list[Stage]:
@@ -30,9 +28,11 @@ def cheapen(session: Session, stages: Sequence[Stage], length: int) -> list[Stag
 
 
 def _cheapest(session: Session, cells: Sequence[Cell], goal: Goal, length: int) -> list[Cell]:
+    """Each cell, or one on its box with a cheaper pattern."""
     problem, names = session.problem, tuple(session.problem.modes)
     length = max(length, *(len(cell.pattern) for cell in cells))
-    breadth = max(256, min(_BREADTH, 200 * _BREADTH // len(cells)))
+    shared = tuning.CHEAPEST_CELLS * tuning.CHEAPEST_BREADTH // len(cells)
+    breadth = max(tuning.MIN_CHEAPEST_BREADTH, min(tuning.CHEAPEST_BREADTH, shared))
     findings = session.find([cell.box for cell in cells], goal, length, breadth, cheapest=True)
     claims = {}
     for index, (cell, finding) in enumerate(zip(cells, findings, strict=True)):
@@ -44,25 +44,26 @@ def _cheapest(session: Session, cells: Sequence[Cell], goal: Goal, length: int) 
         ]
         if cheaper:
             claims[index] = Claim(cell.box, cheaper, goal)
-    results = dict(zip(claims, session.prove(list(claims.values())), strict=True))
-    return [new if isinstance(new := results.get(i), Cell) else old for i, old in enumerate(cells)]
+    proved = _proved(session, claims)
+    return [proved.get(index, cell) for index, cell in enumerate(cells)]
 
 
 def _merge(session: Session, cells: list[Cell], goal: Goal) -> list[Cell]:
     """Join neighbours whose cheapest pattern is the same: it is their union's cheapest too."""
     numbers = {mode: number for number, mode in enumerate(session.problem.modes)}
-    while True:
-        claims: dict[tuple[int, int], Claim] = {}
-        used: set[int] = set()
-        for pair in neighbours([cell.box for cell in cells]):
-            one, other = (cells[index] for index in pair)
-            if one.pattern == other.pattern and used.isdisjoint(pair):
-                used.update(pair)
-                modes = [numbers[mode] for mode in one.pattern]
-                claims[pair] = Claim(hull([one.box, other.box]), [modes], goal)
-        results = zip(claims, session.prove(list(claims.values())), strict=True)
-        merged = {pair: cell for pair, cell in results if isinstance(cell, Cell)}
-        if not merged:
-            return cells
-        gone = {index for pair in merged for index in pair}
-        cells = [cell for index, cell in enumerate(cells) if index not in gone] + [*merged.values()]
+
+    def join(pairs: Sequence[Pair[Cell]]) -> list[Cell | None]:
+        claims = {
+            place: Claim(union, [[numbers[mode] for mode in one.pattern]], goal)
+            for place, (one, other, union) in enumerate(pairs)
+            if one.pattern == other.pattern
+        }
+        proved = _proved(session, claims)
+        return [proved.get(place) for place in range(len(pairs))]
+
+    return merge_pairs(cells, lambda cell: cell.box, join)
+
+
+def _proved(session: Session, claims: dict[int, Claim]) -> dict[int, Cell]:
+    results = zip(claims, session.prove(list(claims.values())), strict=True)
+    return {place: cell for place, cell in results if isinstance(cell, Cell)}

@@ -1,12 +1,13 @@
-"""How hard to try. What the problem leaves open grows from one round of attempts to the next."""
+"""How hard a solver is to try. `planner/schedule.py` decides it."""
 
+import math
 from dataclasses import dataclass
-
-from certify.model.problem import SearchLimits
 
 
 @dataclass(frozen=True)
 class Effort:
+    """What the problem leaves open grows from one round to the next."""
+
     round: int
     length: int
     """The paper's K."""
@@ -15,17 +16,8 @@ class Effort:
     breadth: int
     """How many patterns of each length the guided search tries for a box."""
     work: float
-    """What one decomposition may spend before another strategy has its turn; see `Plant.work`."""
-
-    @classmethod
-    def of_round(cls, number: int, limits: SearchLimits, search: str) -> "Effort":
-        # The paper's searches cost modes^K, so for them K grows slowly.
-        length = min(16 * 2**number, 256) if search == "guided" else 2 + 2 * number
-        depth = 8 + 2 * number if search == "guided" else 3 + number
-        return cls(
-            number,
-            limits.max_length or length,
-            depth if limits.max_depth is None else limits.max_depth,
-            128 * 2 ** min(number, 6),
-            2e6 * 3**number if limits.waypoints else float("inf"),
-        )
+    """What the solver may spend; see `Plant.work`."""
+    attempt: float = math.inf
+    """What a solver that is made of others gives to one of them, for one leg."""
+    search: str = "guided"
+    """The search for a box's pattern into a goal."""

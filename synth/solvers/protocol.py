@@ -19,6 +19,9 @@ class Solution:
     """Stages whose cells are all proved."""
 
     stages: tuple[Stage, ...]
+    """Their regions cover the start, unless the solver is one that wins what it can."""
+    trapped: Sequence[Box] = ()
+    """A part of the start from which floats found no pattern that even stays safe."""
 
 
 @dataclass(frozen=True)
@@ -36,8 +39,14 @@ class Failure:
     hopeless: bool = False
     """Whether more effort cannot help this solver, as far as floats can tell."""
     controlled: Sequence[Box] = ()
+    """The boxes of the same stage that had a pattern by then."""
     source: str = ""
+    """The zone of which `box` is a part."""
     target: str = ""
+    timed_out: bool = False
+    """Whether a later attempt was cut short by the time limit."""
+    plain: "Failure | None" = None
+    """How the plain decomposition had failed, before waypoints were tried."""
 
 
 class Solver(Protocol):

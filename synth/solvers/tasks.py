@@ -1,12 +1,14 @@
 """The units of work. Each is a pure function, so it may run anywhere, or be looked up."""
 
-import time
+import math
 from collections.abc import Callable, Sequence
 from fractions import Fraction
 from typing import Any, Generic, NamedTuple, TypeVar
 
+from certify import deadline
 from certify.proof.cell import Proof, prove_cell
 from certify.sets.boxes import Box
+from synth import tuning
 from synth.floats.plant import Plant
 from synth.parallel.plant import SharedProblem
 from synth.patterns.finding import Finding, Modes, NearMiss, Query
@@ -18,14 +20,10 @@ from synth.patterns.validated import ValidatedSearch
 Request = TypeVar("Request")
 Answer = TypeVar("Answer")
 
-_PROOF_WORK = 700  # notional microseconds for a period
-
-
-class OutOfTimeError(Exception):
-    """The time limit has passed."""
-
 
 class Context(NamedTuple):
+    """What a task may use besides its request."""
+
     shared: SharedProblem
     seconds: float
     """The time that is left."""
@@ -33,16 +31,6 @@ class Context(NamedTuple):
     @property
     def plant(self) -> Plant:
         return self.shared.derived(Plant)
-
-    def clock(self) -> Callable[[], None]:
-        """A function that raises once the time is up."""
-        deadline = time.monotonic() + self.seconds
-
-        def tick() -> None:
-            if time.monotonic() > deadline:
-                raise OutOfTimeError
-
-        return tick
 
 
 class Task(NamedTuple, Generic[Request, Answer]):
@@ -57,8 +45,9 @@ def perform(
     run: Callable[[Context, Request], Answer], context: Context, request: Request
 ) -> tuple[Answer, int]:
     """The answer, and the work that it took."""
-    before = context.plant.work
-    return run(context, request), context.plant.work - before
+    with deadline.within(context.seconds):  # a worker has no deadline but this
+        before = context.plant.work
+        return run(context, request), context.plant.work - before
 
 
 class Claim(NamedTuple):
@@ -68,9 +57,12 @@ class Claim(NamedTuple):
     patterns: Sequence[Modes]
     goal: Goal
     tight: bool = False
+    """Whether the post is stored with little slack, since a region is made of it."""
 
 
 class Proved(NamedTuple):
+    """The first of a claim's patterns that has a proof."""
+
     pattern: Modes
     proof: Proof
 
@@ -80,14 +72,19 @@ def _guided(context: Context, query: Query) -> list[Finding]:
 
 
 def _validated(context: Context, request: tuple[str, Query]) -> list[Finding]:
-    (kind, query), shared, tick = request, context.shared, context.clock()
-    if not isinstance(query.aim, Goal):
+    """The request names one of the paper's searches."""
+    (kind, query), shared = request, context.shared
+    if not isinstance(query.destination, Goal):
         raise ValueError("the paper's searches need a goal")
     findings = []
     for box in query.boxes:
-        search = ValidatedSearch(shared.problem, shared.integrator, box, query.aim.zone, tick)
+        search = ValidatedSearch(
+            shared.problem, shared.integrator, box, query.destination.zone, query.work
+        )
         find = search.pruned if kind == "pruned" else search.exhaustive
         findings.append(find(query.length, query.cheapest))
+        if query.work < math.inf:  # the paper's searches, when asked for, are never cut short
+            context.plant.work += search.work
     return findings
 
 
@@ -98,15 +95,17 @@ def _trial(context: Context, request: tuple[Sequence[tuple[Box, Modes]], Goal]) 
 def _prove(context: Context, claim: Claim) -> Proved | NearMiss:
     """Each pattern in turn; `prove_cell` takes finer steps before it gives one up."""
     names, misses = tuple(context.shared.problem.modes), []
+    speedup = tuning.AFFINE_PROOF_SPEEDUP if context.plant.is_affine else 1
     for modes in claim.patterns:
         pattern = tuple(names[mode] for mode in modes)
-        context.plant.work += _PROOF_WORK * len(pattern) // (4 if context.plant.is_affine else 1)
+        work = tuning.PROOF_WORK * len(pattern)
+        context.plant.work += work // speedup
         result = prove_cell(
             context.shared.integrator, claim.box, pattern, claim.goal.zone, tight=claim.tight
         )
         if isinstance(result, Proof):
             return Proved(modes, result)
-        context.plant.work += 4 * _PROOF_WORK * len(pattern)
+        context.plant.work += tuning.FAILED_PROOF_FACTOR * work
         misses.append(NearMiss(result.cause, result.amount, result.axis, modes, in_proof=True))
     return misses[0]
 

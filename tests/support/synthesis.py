@@ -42,7 +42,7 @@ def start_volume(data):
     return total
 
 
-def bench_for(problem, search="guided"):
+def session_for(problem, search="guided"):
     return Session(SharedProblem(problem, "rk4"), search)
 
 

@@ -9,7 +9,7 @@ from certify import build_problem
 from synth import NotFoundError, open_problem
 from synth.patterns.goals import Goal
 from tests.support.problems import box, thermostat
-from tests.support.synthesis import bench_for, cells_of, solve
+from tests.support.synthesis import cells_of, session_for, solve
 
 SEARCHES = ("guided", "pruned", "exhaustive")
 
@@ -61,7 +61,7 @@ def test_a_mode_that_blows_up_loses_only_its_own_branch(search):
 
 
 def test_a_search_that_tried_everything_says_so():
-    session, goal = bench_for(thermostat()), Goal((("far", (box(5, 6),)),))
+    session, goal = session_for(thermostat()), Goal((("far", (box(5, 6),)),))
     assert session.find([box(0.5, 0.5)], goal, 3, 128)[0].complete
     assert not session.find([box(0.5, 0.5)], goal, 12, 16)[0].complete
 

@@ -1,5 +1,5 @@
 from certify import build_problem
-from synth.solvers.pieces import Piece
+from synth.solvers.tiles import Tile
 from tests.support.problems import box
 from tests.support.synthesis import cells_of, solve
 
@@ -13,8 +13,8 @@ def test_cells_that_one_pattern_serves_are_merged():
     assert [cell.box for cell in cells_of(solve(problem))] == [box(0, 0.875), box(0.875, 1)]
 
 
-def test_a_piece_is_cut_where_it_matters_within_its_depth():
-    piece = Piece.whole(box(0, 1, 0, 1, 5, 5))
-    assert piece.split([1, 2, 9], 3)[0] == Piece(box(0, 1, 0, 0.5, 5, 5), (0, 1, 0))
-    assert piece._replace(cuts=(0, 3, 0)).split([1, 2, 9], 3)[0].cuts == (1, 3, 0)
-    assert piece._replace(cuts=(3, 3, 0)).split([1, 2, 9], 3) == ()
+def test_a_tile_is_cut_where_it_matters_within_its_depth():
+    tile = Tile.whole(box(0, 1, 0, 1, 5, 5))
+    assert tile.split([1, 2, 9], 3)[0] == Tile(box(0, 1, 0, 0.5, 5, 5), (0, 1, 0))
+    assert tile._replace(cuts=(0, 3, 0)).split([1, 2, 9], 3)[0].cuts == (1, 3, 0)
+    assert tile._replace(cuts=(3, 3, 0)).split([1, 2, 9], 3) == ()

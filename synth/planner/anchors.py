@@ -7,35 +7,35 @@ import numpy as np
 
 from certify.sets.boxes import Box, Zone
 from certify.sets.numbers import decimal_grain, round_down, round_up
+from synth import tuning
 from synth.floats.area import corners
 from synth.floats.plant import Plant
 from synth.floats.program import Array
-from synth.patterns.goals import Goal, Point, Survival
-from synth.solvers.decomposition import sample_states
+from synth.patterns.goals import Goal, Survival
 from synth.solvers.effort import Effort
-from synth.solvers.funnel.route import ROUTE, Route, RouteQuery
+from synth.solvers.funnel.route import Route, RouteQuery, centre, find_route
 from synth.solvers.session import Session
-
-_RADII = (0.3, 0.15, 0.07, 0.03)
-_COMPACT = 3.0  # in the plant's scale
-_HORIZON = 32
+from synth.solvers.tiles import sample_states
 
 
 def looks_holdable(session: Session, boxes: Sequence[Box], effort: Effort) -> bool:
     """Whether the boxes are compact, and their corners can at least stay safe."""
     widths = np.ptp(corners(boxes, session.plant.states), axis=0) / session.plant.scale
-    if widths.max() > _COMPACT:
+    if widths.max() > tuning.HOLDABLE_WIDTH:
         return False
     states = [state for box in boxes for state in sample_states(box)]
-    found = session.find(states, Survival(_HORIZON), _HORIZON, effort.breadth)
+    periods = tuning.HOLDABLE_PERIODS
+    found = session.find(states, Survival(periods), periods, effort.breadth)
     return all(finding.patterns for finding in found)
 
 
-def find_orbit(session: Session, start: Point, zones: Sequence[Zone], effort: Effort) -> Route:
-    """A route that visits the zones in turn, for several laps."""
-    laps = 48 * 2 ** min(effort.round, 3) if len(zones) == 1 else 4
+def find_orbit(session: Session, start: Box, zones: Sequence[Zone], effort: Effort) -> Route:
+    """A route from the box's centre that visits the zones in turn, for several laps."""
+    laps = tuning.CYCLE_LAPS
+    if len(zones) == 1:
+        laps = min(tuning.LAPS * 2**effort.round, tuning.MAX_LAPS)
     goals = tuple(Goal((("", zone),)) for zone in zones)
-    return session.run(ROUTE, [RouteQuery(start, goals * laps, effort)])[0]
+    return find_route(session, RouteQuery(centre(start), goals * laps, effort))
 
 
 def anchor_regions(orbit: Route, zones: Sequence[Zone], plant: Plant) -> Iterator[tuple[Box, ...]]:
@@ -51,8 +51,11 @@ def anchor_regions(orbit: Route, zones: Sequence[Zone], plant: Plant) -> Iterato
         later, key=lambda n: np.abs((visits[n + 1 :] - visits[n]) / scale).max(axis=(1, 2)).mean()
     )
     # A large box is hard to carry from zone to zone. One below a period's move is hard to hit.
-    radii = [np.maximum(each * scale, 0.7 * plant.motion[:, 0]) for each in _RADII[:2]]
-    radii = radii[:: 1 if len(zones) == 1 else -1] + [each * scale for each in _RADII[1:]]
+    least = tuning.ANCHOR_MOTION * plant.motion[:, 0]
+    radii = [np.maximum(each * scale, least) for each in tuning.ANCHOR_RADII[:2]]
+    if len(zones) > 1:
+        radii.reverse()
+    radii += [each * scale for each in tuning.ANCHOR_RADII[1:]]
     yield from dict.fromkeys(
         tuple(_around(point, each, zone) for point, zone in zip(visits[lap], zones, strict=True))
         for each in radii
@@ -67,7 +70,7 @@ def _around(point: Array, radii: Array, zone: Zone) -> Box:
     for x, radius, (least, most) in zip(
         point, radii, zone[depth.min(axis=0).argmax()], strict=True
     ):
-        grain = decimal_grain(float(radius) / 5)
+        grain = decimal_grain(float(radius) / tuning.ANCHOR_GRAIN)
         below, above = round_down(float(x - radius), grain), round_up(float(x + radius), grain)
         sides.append((Fraction(max(below, least)), Fraction(min(above, most))))
     return tuple(sides)

@@ -1,0 +1,171 @@
+"""Which solver is tried when, and with how much work. Nothing else decides that.
+
+The search goes in rounds, and in each round every solver that is not hopeless has a turn:
+
+1. the quick solvers, whose certificates are small: legs by decomposition, then by funnels;
+2. briefly, decomposition on validated sets, for what the floats misjudge;
+3. the game, which gets better with time.
+
+A turn has a cap on its work, which grows from round to round. The clock only ends the search.
+"""
+
+import math
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+from functools import partial
+from typing import TypeVar
+
+from certify.deadline import OutOfTimeError
+from certify.model.problem import SearchLimits
+from certify.model.specification import Specification
+from certify.sets.zones import all_bounded
+from synth import tuning
+from synth.planner.composite import Composite, is_doomed_start
+from synth.planner.legs import Legs
+from synth.planner.room import empty_target, unsafe_start
+from synth.solvers.decomposition import Decomposition
+from synth.solvers.effort import Effort
+from synth.solvers.funnel import Funnels
+from synth.solvers.protocol import Failure, Solution, Solver
+from synth.solvers.session import Session
+
+Result = TypeVar("Result")
+
+
+def effort_of_round(number: int, limits: SearchLimits, search: str) -> Effort:
+    """K, D, the breadth and the work of an attempt, for a turn that has no cap yet."""
+    if search == "guided":
+        length = min(tuning.FIRST_LENGTH * 2**number, tuning.MAX_LENGTH)
+        depth = tuning.FIRST_DEPTH + tuning.DEPTH_STEP * number
+    else:
+        length = tuning.VALIDATED_LENGTH_STEP * (number + 1)
+        depth = tuning.VALIDATED_FIRST_DEPTH + number
+    return Effort(
+        number,
+        length=limits.max_length or length,
+        depth=depth if limits.max_depth is None else limits.max_depth,
+        breadth=min(tuning.FIRST_BREADTH * 2**number, tuning.MAX_BREADTH),
+        work=math.inf,
+        # With no waypoints there is no other solver to leave work to.
+        attempt=_unit(number) if limits.waypoints else math.inf,
+        search=search,
+    )
+
+
+def in_time(session: Session, action: Callable[[], Result]) -> Result | Failure:
+    """What the action returns; or, if the time limit comes first, what was unfinished."""
+    try:
+        return action()
+    except OutOfTimeError:
+        return replace(session.unfinished, timed_out=True)
+
+
+def take_turn(session: Session, solver: Solver, effort: Effort) -> Solution | Failure:
+    """The solver's answer for the whole objective, within `effort.work` and the time limit."""
+    with session.limited(effort.work):
+        return in_time(session, partial(solver.solve, session, session.specification, effort))
+
+
+class Schedule:
+    """The solvers of one synthesis, and their turns."""
+
+    def __init__(self, session: Session, game: bool = True) -> None:
+        """Without `game`, its turns are left to the caller."""
+        self.session, self.limits = session, session.problem.search
+        is_guided, waypoints = session.search == "guided", self.limits.waypoints
+        self.quick = Composite(Legs(Decomposition(), Funnels() if waypoints else None))
+        self.validated = ValidatedRounds() if is_guided else None
+        self.game: Solver | None = None
+        self.may_play = (
+            is_guided and waypoints and len(session.problem.states) <= tuning.GAME_STATES
+        )
+        self.hopeless: list[Solver] = []
+
+    def solve(self, rounds: int = tuning.ROUNDS) -> Solution | Failure:
+        """A solution for the whole start; or else the quick solvers' last failure."""
+        problem, specification = self.session.problem, self.session.specification
+        failure = empty_target(problem, specification) or unsafe_start(problem, specification)
+        if failure:
+            return failure
+        for number in range(rounds):
+            for solver, effort in self.turns(number):
+                if solver is self.game and failure and is_doomed_start(specification, failure):
+                    break
+                found = take_turn(self.session, solver, effort)
+                if isinstance(found, Solution):
+                    return found
+                if found.timed_out:
+                    return replace(failure or found, timed_out=True)
+                if solver is self.quick:
+                    failure = found
+                if found.hopeless or (solver is self.quick and self.is_settled(found, number)):
+                    self.hopeless.append(solver)
+            if failure and is_doomed_start(specification, failure):
+                break
+            if not (self.is_live(self.quick) or self.is_live(self.game)):
+                break
+        return failure or self.session.unfinished
+
+    def turns(self, number: int) -> Iterator[tuple[Solver, Effort]]:
+        """Those of one round."""
+        effort = effort_of_round(number, self.limits, self.session.search)
+        for solver, attempts in (
+            (self.quick, self.quick_attempts()),
+            (self.validated, tuning.VALIDATED_TURN),
+            (self.game, tuning.GAME_TURN),
+        ):
+            if solver and self.is_live(solver):
+                yield solver, replace(effort, work=attempts * _unit(number))
+
+    def paving_efforts(self) -> list[Effort]:
+        """For the turns of `--maximal`. A paving ends by itself, so they have no cap."""
+        rounds = range(tuning.PAVING_ROUNDS)
+        return [effort_of_round(number, self.limits, self.session.search) for number in rounds]
+
+    def quick_attempts(self) -> float:
+        """The cap on a turn of the quick solvers."""
+        if self.session.search != "guided" or not self.limits.waypoints:
+            return math.inf
+        is_shared = self.may_play and self.game not in self.hopeless
+        return tuning.QUICK_TURN if is_shared else tuning.LONE_TURN
+
+    def is_live(self, solver: Solver | None) -> bool:
+        return solver is not None and solver not in self.hopeless
+
+    def is_settled(self, failure: Failure, number: int) -> bool:
+        """Whether the problem's own limits leave the quick solvers nothing to grow."""
+        limits = self.limits
+        if limits.waypoints or limits.max_length is None:
+            return False
+        if failure.reason != "state" and limits.max_depth is None:
+            return False
+        return self.session.search != "guided" or number + 1 >= tuning.SETTLED_ROUNDS
+
+
+class ValidatedRounds:
+    """The rounds of `--search pruned`, with no waypoints, as far as its turns' work takes them."""
+
+    def __init__(self) -> None:
+        self.composite, self.round = Composite(Legs(Decomposition())), 0
+
+    def solve(
+        self, session: Session, specification: Specification, effort: Effort
+    ) -> Solution | Failure:
+        limits = session.problem.search
+        needs_cells = (specification.start, *specification.targets * specification.recurrent)
+        if any(all_bounded(each.region) is None for each in needs_cells):
+            return replace(session.unfinished, hopeless=True)
+        is_fixed = limits.max_length is not None and limits.max_depth is not None
+        while True:
+            own = effort_of_round(self.round, limits, "pruned")
+            found = self.composite.solve(session, specification, replace(own, attempt=effort.work))
+            if isinstance(found, Solution) or not session.work_left:
+                return found
+            self.round += 1
+            if is_fixed or self.round >= tuning.ROUNDS:
+                return replace(found, hopeless=True)
+
+
+def _unit(number: int) -> float:
+    """The work of one attempt in a round."""
+    return float(tuning.ATTEMPT_WORK * tuning.WORK_GROWTH**number)

@@ -1,0 +1,40 @@
+"""How much of the start zone some stages win."""
+
+from collections.abc import Sequence
+from fractions import Fraction
+
+from certify.certificate.model import Stage
+from certify.model.specification import start_states
+from certify.sets.boxes import Box, Zone
+from certify.sets.joining import coalesce
+from certify.sets.zones import disjoint, erode, intersect, volume
+from synth.solvers.leg import start_boxes
+from synth.solvers.session import Session
+
+
+class StartZone:
+    """The true start states. Raises ProblemError if they are unbounded."""
+
+    def __init__(self, session: Session) -> None:
+        self.session, states = session, range(len(session.problem.states))
+        self.boxes = start_boxes(session, start_states(session.problem))
+        self.axes = [axis for axis in states if volume(self.boxes, [axis])]
+        """Those along which a share is measured: a start may be flat."""
+        self.volume = volume(self.boxes, self.axes)
+
+    def won(self, stages: Sequence[Stage]) -> tuple[Box, ...]:
+        """The start states whose every reading lies in some region."""
+        regions = tuple(box for stage in stages for box in stage.region)
+        near = intersect(regions, self.session.specification.start.region)
+        inside = intersect(self.boxes, erode(near, self.session.problem.reading_error))
+        return coalesce(self.solid(disjoint(self.solid(inside))))
+
+    def solid(self, zone: Zone) -> list[Box]:
+        """The boxes of a bounded zone, but for those that are flat where the start is not."""
+        axes = self.axes if self.volume else []
+        boxes = start_boxes(self.session, zone)
+        return [box for box in boxes if all(box[axis][0] < box[axis][1] for axis in axes)]
+
+    def share(self, boxes: Sequence[Box]) -> Fraction:
+        """Of boxes that do not overlap."""
+        return volume(boxes, self.axes) / self.volume if self.volume else Fraction(0)
