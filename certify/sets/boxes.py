@@ -1,5 +1,8 @@
 """Closed boxes, and one box against a few others, in exact arithmetic."""
 
+# The tests of two boxes are the innermost loops of all geometry: `all` would double their time.
+# ruff: noqa: SIM110
+
 import math
 from collections.abc import Iterable, Iterator, Sequence
 from fractions import Fraction
@@ -53,12 +56,15 @@ def intersection(one: AnyBox, other: AnyBox) -> AnyBox:
 
 
 def holds(outer: ZoneBox, inner: ZoneBox) -> bool:
-    return all(a <= c and d <= b for (a, b), (c, d) in zip(outer, inner, strict=True))
+    for (a, b), (c, d) in zip(outer, inner, strict=True):
+        if not (a <= c and d <= b):
+            return False
+    return True
 
 
 def meets(one: ZoneBox, other: ZoneBox) -> bool:
     """Whether two boxes share a point. Touching counts."""
-    for (a, b), (c, d) in zip(one, other, strict=True):  # noqa: SIM110, twice as quick as `all`
+    for (a, b), (c, d) in zip(one, other, strict=True):
         if not (a <= d and c <= b):
             return False
     return True
@@ -116,7 +122,7 @@ def _short(value: Bound) -> str:
 
 def _overlaps(piece: ZoneBox, other: ZoneBox) -> bool:
     """Whether `other` meets the relative interior of `piece`."""
-    return all(
-        c <= a <= d if a == b else (c < b and a < d)
-        for (a, b), (c, d) in zip(piece, other, strict=True)
-    )
+    for (a, b), (c, d) in zip(piece, other, strict=True):
+        if not (c <= a <= d if a == b else (c < b and a < d)):
+            return False
+    return True

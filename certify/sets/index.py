@@ -9,9 +9,9 @@ and a pair (float, exact number) sorts as the exact number does, but mostly at t
 """
 
 from bisect import bisect_left
-from collections.abc import Iterable, Iterator, Sequence
-from functools import cached_property
-from itertools import accumulate
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from functools import cached_property, reduce
+from itertools import accumulate, pairwise
 from operator import or_
 from typing import Any, TypeAlias
 
@@ -27,28 +27,38 @@ _Keyed: TypeAlias = Any
 """A box with a pair (float, exact number) for each end. Code that only compares ends takes it."""
 
 
+Selection: TypeAlias = int
+"""Some of an index's boxes: a bit for each place."""
+ALL: Selection = -1
+
+
+def first(count: int) -> Selection:
+    return (1 << count) - 1
+
+
 class BoxIndex:
     """The numbers may be Python's fractions or FLINT's, but not both."""
 
     def __init__(self, boxes: Sequence[ZoneBox]) -> None:
         self.boxes = boxes
 
-    def meeting(self, box: ZoneBox) -> list[int]:
+    def meeting(self, box: ZoneBox, among: Selection = ALL) -> list[int]:
         """The places of the boxes that share a point with `box`, in order."""
         if len(self.boxes) <= _FEW:
-            return [place for place, other in enumerate(self.boxes) if meets(other, box)]
-        return self._meeting(_keyed(box))
-
-    def near(self, box: ZoneBox) -> list[ZoneBox]:
-        """The boxes that share a point with `box`, in order."""
-        return [self.boxes[place] for place in self.meeting(box)]
-
-    def gaps(self, box: ZoneBox, first: int | None = None) -> Iterator[ZoneBox]:
-        """The closure of what these boxes, or only the `first` so many, leave of `box`."""
-        if len(self.boxes) <= _FEW:
-            return uncovered(box, self.boxes[:first])
+            return [n for n, other in enumerate(self.boxes) if among >> n & 1 and meets(other, box)]
         keyed = _keyed(box)
-        near = [self._keys[place] for place in self._meeting(keyed, first)]
+        return [n for n in self._candidates(keyed, among) if meets(self._keys[n], keyed)]
+
+    def near(self, box: ZoneBox, among: Selection = ALL) -> list[ZoneBox]:
+        """The boxes that share a point with `box`, in order."""
+        return [self.boxes[place] for place in self.meeting(box, among)]
+
+    def gaps(self, box: ZoneBox, among: Selection = ALL) -> Iterator[ZoneBox]:
+        """The closure of what the boxes leave of `box`."""
+        if len(self.boxes) <= _FEW:
+            return uncovered(box, [other for n, other in enumerate(self.boxes) if among >> n & 1])
+        keyed = _keyed(box)
+        near = [self._keys[place] for place in self._candidates(keyed, among)]
         return map(_exact, uncovered(keyed, near))
 
     def covers(self, box: ZoneBox) -> bool:
@@ -65,14 +75,13 @@ class BoxIndex:
         # Flat parts come last, since a box that merely touches seldom adds anything.
         parts = sorted((intersection(box, other) for other in self.near(box)), key=_flat_axes)
         index = BoxIndex(parts)
-        return [part for place, part in enumerate(parts) if any(index.gaps(part, place))]
+        return [part for place, part in enumerate(parts) if any(index.gaps(part, first(place)))]
 
-    def _meeting(self, keyed: _Keyed, first: int | None = None) -> list[int]:
-        bits = (1 << (len(self.boxes) if first is None else first)) - 1
+    def _candidates(self, keyed: _Keyed, bits: Selection) -> list[int]:
+        """The places of at least those boxes that meet `keyed`."""
         for (lows, highs), (low, high) in zip(self._bitmaps, keyed, strict=True):
             bits &= lows.at_most(high[0]) & highs.at_most(-low[0])
-        keys = self._keys
-        return [place for place in _places(bits) if meets(keys[place], keyed)]
+        return _places(bits)
 
     @cached_property
     def _keys(self) -> list[_Keyed]:
@@ -85,6 +94,19 @@ class BoxIndex:
             (_Bitmaps([low[0] for low, _ in sides]), _Bitmaps([-high[0] for _, high in sides]))
             for sides in zip(*self._keys, strict=True)
         ]
+
+
+class NamedZones(BoxIndex):
+    """Several zones in one index, so that a union of some of them needs none of its own."""
+
+    def __init__(self, zones: Mapping[str, Sequence[ZoneBox]]) -> None:
+        super().__init__([box for zone in zones.values() for box in zone])
+        ends = accumulate(map(len, zones.values()), initial=0)
+        self._spans = dict(zip(zones, pairwise(ends), strict=True))
+
+    def union(self, names: Iterable[str]) -> Selection:
+        spans = (self._spans[name] for name in names)
+        return reduce(or_, (first(end - begin) << begin for begin, end in spans), 0)
 
 
 class _Bitmaps:

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Sequence
 from fractions import Fraction
 
 from certify.sets.boxes import Box, Zone, ZoneBox, bounded, everywhere, intersection, widen_zone
-from certify.sets.index import BoxIndex
+from certify.sets.index import BoxIndex, first
 from certify.sets.joining import coalesce
 
 
@@ -23,7 +23,7 @@ def subtract(zone: Iterable[ZoneBox], other: Sequence[ZoneBox]) -> Zone:
 def disjoint(zone: Sequence[ZoneBox]) -> Zone:
     """The same union, in boxes whose interiors do not overlap."""
     index = BoxIndex(zone)
-    return tuple(gap for place, box in enumerate(zone) for gap in index.gaps(box, place))
+    return tuple(gap for place, box in enumerate(zone) for gap in index.gaps(box, first(place)))
 
 
 def erode(zone: Zone, by: Sequence[Fraction]) -> Zone:

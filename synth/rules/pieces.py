@@ -21,7 +21,7 @@ from certify.sets.boxes import (
     meets,
     widen_zone,
 )
-from certify.sets.index import BoxIndex
+from certify.sets.index import BoxIndex, first
 from certify.sets.joining import coalesce
 from synth.rules.model import Rule, Rules
 from synth.rules.stops import allowed_stops, why_not_stop
@@ -112,7 +112,7 @@ class Cutter:
         return self._unshadowed(piece) != [piece.box]
 
     def _unshadowed(self, piece: Piece) -> list[ZoneBox]:
-        return list(coalesce(self._boxes[piece.stage].gaps(piece.box, piece.number)))
+        return list(coalesce(self._boxes[piece.stage].gaps(piece.box, first(piece.number))))
 
     def _halved(self, piece: Piece) -> list[ZoneBox]:
         """Along the axis that has been cut least, with a bias to the one that stuck out."""

@@ -7,7 +7,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from certify.sets.boxes import meets, uncovered
-from certify.sets.index import BoxIndex
+from certify.sets.index import BoxIndex, NamedZones, first
 from tests.support.lattice import BOXES, ZONES, points
 from tests.support.problems import box
 
@@ -21,8 +21,8 @@ def test_the_index_agrees_with_brute_force(zone, one):
 
 
 @given(ZONES, BOXES, st.integers(0, 16))
-def test_gaps_are_those_of_the_first_boxes(zone, one, first):
-    assert list(BoxIndex(zone).gaps(one, first)) == list(uncovered(one, zone[:first]))
+def test_gaps_are_those_of_the_first_boxes(zone, one, count):
+    assert list(BoxIndex(zone).gaps(one, first(count))) == list(uncovered(one, zone[:count]))
 
 
 @pytest.mark.parametrize("number", [Fraction, fmpq])
@@ -46,3 +46,11 @@ def test_the_index_is_exact_beyond_the_doubles(others):
     assert index.meeting(box(1 + Fraction(1, 10**30), "1e399")) == []
     assert index.meeting(box("-1e-401", "1e400")) == [0, 1]
     assert index.outside([box("-inf", "inf")]) == [box("-1e-400", 0), box(1, "1e400")]
+
+
+@given(st.dictionaries(st.sampled_from("abc"), ZONES), st.sets(st.sampled_from("abc")), BOXES)
+def test_a_union_of_named_zones_has_just_their_boxes(zones, wanted, one):
+    names = [name for name in zones if name in wanted]
+    boxes, index = [box for name in names for box in zones[name]], NamedZones(zones)
+    assert index.near(one, index.union(names)) == [box for box in boxes if meets(box, one)]
+    assert list(index.gaps(one, index.union(names))) == list(uncovered(one, boxes))
