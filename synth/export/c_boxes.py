@@ -1,6 +1,5 @@
 """Boxes as rows of doubles that decide, for every finite double, as the exact boxes do."""
 
-import re
 import sys
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -36,7 +35,8 @@ def search_rows(boxes: Sequence[ZoneBox]) -> list[Row]:
 
 def hexadecimal(value: float) -> str:
     """A C constant that is exactly `value`. A compiler may round a decimal one either way."""
-    return re.sub(r"\.?0*p", "p", value.hex()) if value else "0.0"
+    digits, _, exponent = value.hex().partition("p")
+    return f"{digits.rstrip('0').rstrip('.')}p{exponent}" if value else "0.0"
 
 
 def _grouped(leaves: list[Row]) -> list[Row]:

@@ -48,7 +48,9 @@ def identifiers(labels: Sequence[str]) -> list[str]:
 
 def comment(text: str) -> str:
     """Text that can neither end a comment nor open one, nor join the next line to it."""
-    spelled = "".join(c if c in _PLAIN else f"<U+{ord(c):04X}>" for c in text[:_MAX_COMMENT])
+    spelled = text[:_MAX_COMMENT]
+    if not _PLAIN.issuperset(spelled):
+        spelled = "".join(c if c in _PLAIN else f"<U+{ord(c):04X}>" for c in spelled)
     safe = re.sub(r"(?<=\*)(?=/)|(?<=/)(?=[*/])", " ", spelled)
     return safe if len(safe) < _MAX_COMMENT else f"{safe[:_MAX_COMMENT]}..."
 

@@ -40,11 +40,18 @@ class Vocabulary:
         self.labels, self.kind = dict.fromkeys(labels), kind
         self._lengths = sorted({len(label) for label in self.labels})
         self._read: dict[str, tuple[str, ...]] = {}
+        self._written: dict[tuple[str, ...], str] = {}
 
     def write(self, sequence: Sequence[str]) -> str:
+        labels = tuple(sequence)
+        if labels not in self._written:
+            self._written[labels] = self._unambiguous(labels)
+        return self._written[labels]
+
+    def _unambiguous(self, sequence: tuple[str, ...]) -> str:
         cell = " ".join(map(write_label, sequence))
         try:
-            if self.read(cell) == tuple(sequence):
+            if self.read(cell) == sequence:
                 return cell
         except ProblemError:
             pass

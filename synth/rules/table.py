@@ -22,15 +22,16 @@ def write_table(certificate: Certificate) -> bytes:
     bounds = [f"{state}_{end}" for state in certificate.problem.states for end in ("min", "max")]
     table.writerow(["stage", *bounds, "pattern", "next"])
 
-    def write(stage: Stage, box: ZoneBox, pattern: str, following: str = "") -> None:
+    def write(stage: str, box: ZoneBox, pattern: str, following: str = "") -> None:
         ends = [write_bound(end) for side in box for end in side]
-        table.writerow([write_label(stage.name), *ends, pattern, following])
+        table.writerow([stage, *ends, pattern, following])
 
     for stage in certificate.stages:
+        label = write_label(stage.name)
         for box in () if _is_tiled(stage) else stage.region:
-            write(stage, box, REGION if stage.cells else FINAL)
+            write(label, box, REGION if stage.cells else FINAL)
         for cell in stage.cells:
-            write(stage, cell.box, modes.write(cell.pattern), stages.write(cell.next))
+            write(label, cell.box, modes.write(cell.pattern), stages.write(cell.next))
     # Without the mark, a spreadsheet reads UTF-8 in the local code page.
     return text.getvalue().encode("ascii" if text.getvalue().isascii() else "utf-8-sig")
 
