@@ -8,12 +8,14 @@ from collections.abc import Sequence
 import matplotlib
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.colors import to_hex
+from matplotlib.cm import ScalarMappable
+from matplotlib.colors import ListedColormap, Normalize, to_hex
 from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 
 from certify.certificate.model import Cell, Certificate, Pattern, Stage
-from synth.control.doubles import box_array
+from certify.model.problem import Problem
+from synth.control.doubles import Floats, box_array
 from synth.report.canvas import GREY, INK, LARGE, WIDTH, add_legend, label, name_stages, new_figure
 from synth.report.scene import Scene, View, project
 from synth.report.shapes import draw_rectangles
@@ -21,6 +23,11 @@ from synth.report.shapes import draw_rectangles
 MAX_PATTERNS = 20
 _MAX_LEGEND = 32
 _MAX_BARS = 48
+_MAX_PROJECTED = 2000
+"""Of more cells, a projection shows only the few that happen to be drawn last."""
+_SECTIONS = 4
+_MAX_EDGED = 2500
+"""The dark edges of more cells would hide their colours."""
 _MAX_PANELS, _MAX_PANELS_AMONG_OBSTACLES = 16, 6
 
 
@@ -56,7 +63,8 @@ def cells_figure(certificate: Certificate, colouring: Colouring) -> tuple[Figure
     problem = certificate.problem
     stages = [stage for stage in certificate.stages if stage.cells]
     cells = [cell for stage in stages for cell in stage.cells]
-    scene = Scene(problem, box_array([cell.box for cell in cells], len(problem.states)))
+    boxes = box_array([cell.box for cell in cells], len(problem.states))
+    scene = Scene(problem, boxes)
     panels_allowed = _MAX_PANELS_AMONG_OBSTACLES if problem.obstacles else _MAX_PANELS
     if scene.dimension != 2 and len(cells) <= _MAX_BARS and scene.dimension <= 12:
         figure = _bars(scene, stages, colouring)
@@ -67,6 +75,12 @@ def cells_figure(certificate: Certificate, colouring: Colouring) -> tuple[Figure
     elif scene.dimension == 2 and len(stages) <= panels_allowed:
         figure = _per_stage(scene, stages, colouring)
         reading = "Each panel is a stage, with its cells' numbers."
+    elif scene.dimension > 2 and len(cells) > _MAX_PROJECTED:
+        figure = _sections(Scene(problem, boxes, with_starts=False), cells, boxes, colouring)
+        reading = (
+            "Each panel is a section: the cells of all stages that hold the values in its title. "
+            "A hatched obstacle depends on those states."
+        )
     else:
         views = scene.views()[: 1 if problem.obstacles else None]
         figure, panels = scene.panels(views)
@@ -78,7 +92,16 @@ def cells_figure(certificate: Certificate, colouring: Colouring) -> tuple[Figure
     # Otherwise the rule table is the better key.
     if len(entries) <= _MAX_LEGEND and all(len(text) <= 80 for _, text in entries):
         add_legend(figure, entries)
+    elif not colouring.by_pattern:
+        _colour_bar(figure, problem, colouring)
     return figure, reading
+
+
+def _colour_bar(figure: Figure, problem: Problem, colouring: Colouring) -> None:
+    """By each mode's number in the table of modes. One that begins no pattern is white."""
+    colours = [colouring.colours.get((mode,), "#ffffff") for mode in problem.modes]
+    scale = ScalarMappable(Normalize(-0.5, len(colours) - 0.5), ListedColormap(colours))
+    figure.colorbar(scale, ax=figure.axes, location="bottom", aspect=50, label="mode no.")
 
 
 def _text(pattern: Pattern) -> str:
@@ -99,11 +122,33 @@ def _draw_cells(
     for (_, colour), group in groups.items():
         boxes = box_array([cell.box for cell in group], scene.dimension)
         edge = {
-            "ec": INK,
+            "ec": INK if len(cells) <= _MAX_EDGED else colour,
             "lw": 0.4 if len(cells) <= 300 else 0.12,
-            "rasterized": len(cells) > 2500,
+            "rasterized": len(cells) > _MAX_EDGED,
         }
         draw_rectangles(axes, project(boxes, view), fc=colour, alpha=alpha, **edge)
+
+
+def _sections(scene: Scene, cells: Sequence[Cell], boxes: Floats, colouring: Colouring) -> Figure:
+    """Through the middles of cells that are spread over the hidden states, so none is empty."""
+    view = scene.views()[0]
+    hidden = [axis for axis in range(scene.dimension) if axis not in view]
+    sides = boxes[:, hidden].clip(-LARGE, LARGE)
+    middles = sides.mean(axis=2)
+    ranked = middles[np.lexsort(middles.T[::-1])]
+    chosen = (2 * np.arange(_SECTIONS) + 1) * len(cells) // (2 * _SECTIONS)
+    points = np.unique(ranked[chosen], axis=0)
+    columns = min(2, len(points))
+    rows = math.ceil(len(points) / columns)
+    figure = new_figure(rows * min(5.0, 0.95 * WIDTH / columns))
+    names = [label(scene.problem.states[axis], 8) for axis in hidden]
+    for place, point in enumerate(points, 1):
+        values = [f"{name} = {value:.4g}" for name, value in zip(names, point, strict=True)]
+        axes = figure.add_subplot(rows, columns, place, title=label(", ".join(values), 48))
+        scene.frame(axes, view)
+        held = ((sides[..., 0] <= point) & (point <= sides[..., 1])).all(axis=1)
+        _draw_cells(axes, scene, view, list(itertools.compress(cells, held)), colouring, alpha=1)
+    return figure
 
 
 def _per_stage(scene: Scene, stages: Sequence[Stage], colouring: Colouring) -> Figure:

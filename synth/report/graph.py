@@ -25,16 +25,23 @@ from synth.report.canvas import (
     name_stages,
     new_figure,
 )
+from synth.report.shapes import draw_rectangles
 
 Spot = tuple[float, float]
 
 _MAX_RINGED, _MAX_CHAINED, _COLUMNS = 10, 60, 6
+_MAX_ARCS = 150
+"""More arcs than this hide each other."""
 _ARRIVED: Style = {"fc": "#dcefe3", "ec": GREEN}
 _WAYPOINT: Style = {"fc": "#eef1f5", "ec": GREY}
 
 
-def graph_figure(certificate: Certificate, graph: StageGraph) -> Figure:
-    """Boxes and arrows in a ring or along a winding line; or, for many, dots and arcs."""
+def graph_figure(certificate: Certificate, graph: StageGraph) -> tuple[Figure, str]:
+    """The figure, and a sentence on how to read it.
+
+    Few stages are boxes in a ring or along a winding line, more are dots joined by arcs, and very
+    many edges are marks in a matrix.
+    """
     order, arrived = graph.reading_order(), graph.arrived
     rank = {name: number for number, name in enumerate(order)}
     is_chain = all(rank[target] == rank[source] + 1 for source, target in graph.edges)
@@ -46,11 +53,15 @@ def graph_figure(certificate: Certificate, graph: StageGraph) -> Figure:
         axes.set_axis_off()
         cells = {stage.name: len(stage.cells) for stage in certificate.stages}
         _boxes_and_arrows(axes, graph, dict(zip(order, places, strict=True)), arrived, cells)
-    else:
+    elif len(graph.edges) <= _MAX_ARCS:
         figure = new_figure(2.6)
         entries += _arcs(figure.add_subplot(), graph, order, arrived)
+    else:
+        figure = new_figure(5.6)
+        add_legend(figure, _matrix(figure.add_subplot(), graph, order))
+        return figure, "A mark says that a cell of its row's stage may lead to its column's."
     add_legend(figure, entries)
-    return figure
+    return figure, "Each stage is joined to those that its cells may lead to."
 
 
 def _ring(count: int) -> tuple[Figure, Axes, list[Spot]]:
@@ -115,8 +126,7 @@ def _arcs(
         (False, RUN_COLOURS[0], "leads back"),
     ):
         if len(chosen := arcs[(lengths[:, 0] > 0) == forward]):
-            style: Style = {"color": colour, "lw": 0.6 if len(edges) < 500 else 0.25}
-            axes.add_collection(LineCollection(list(chosen), rasterized=len(edges) > 1000, **style))
+            axes.add_collection(LineCollection(list(chosen), color=colour, lw=0.6))
             entries.append((Line2D([], [], color=colour, lw=1), text))
     for within, style in ((False, _WAYPOINT), (True, _ARRIVED)):
         dots = [place[name] for name in order if (name in arrived) == within]
@@ -127,4 +137,28 @@ def _arcs(
     axes.margins(y=0.1)
     axes.set_ylim(top=max(2.5, axes.get_ylim()[1]))
     axes.spines[["left", "bottom"]].set_visible(False)
+    return entries
+
+
+def _matrix(axes: Axes, graph: StageGraph, order: Sequence[str]) -> list[tuple[Artist, str]]:
+    """A row for each stage, and a column. Marks above the diagonal lead on."""
+    name_stages(axes, order)
+    names = [text.get_text() for text in axes.get_xticklabels()]
+    axes.set_yticks(axes.get_xticks(), names, size=7)
+    axes.set(ylim=axes.get_xlim()[::-1], xlabel="next stage", ylabel="stage", aspect="equal")
+    axes.axline((0, 0), slope=1, color=GREY, lw=0.4)
+    place = {name: number for number, name in enumerate(order)}
+    marks = np.array([(place[after], place[name]) for name, after in graph.edges], dtype=float)
+    arrives = np.array([after in graph.arrived for _, after in graph.edges])
+    leads_on = marks[:, 0] > marks[:, 1]
+    entries: list[tuple[Artist, str]] = []
+    for chosen, colour, text in (
+        (~arrives & leads_on, BLUE, "leads on"),
+        (~arrives & ~leads_on, RUN_COLOURS[0], "leads back"),
+        (arrives, GREEN, "leads into a zone of the objective"),
+    ):
+        if chosen.any():
+            squares = marks[chosen][:, :, None] + [-0.42, 0.42]
+            draw_rectangles(axes, squares, fc=colour, ec=colour, lw=0.5)
+            entries.append((Patch(color=colour), text))
     return entries

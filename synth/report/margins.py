@@ -5,7 +5,6 @@ claim fails. It is exact: floats only choose the order in which to try the boxes
 """
 
 import math
-from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
@@ -15,11 +14,13 @@ import numpy as np
 
 from certify.certificate.graph import StageGraph
 from certify.certificate.model import Certificate
-from certify.sets.boxes import Zone, ZoneBox, uncovered, widen_zone
-from certify.sets.numbers import Bound, to_float
+from certify.sets.boxes import Zone, ZoneBox, everywhere, widen_zone
+from certify.sets.index import ALL, BoxIndex, NamedZones, Selection
+from certify.sets.numbers import Bound
 from synth.control.doubles import Floats, box_array
 
 _CHUNK = 1_000_000
+"""Boxes are compared in batches of about this many numbers, to bound the memory."""
 
 
 class Place(NamedTuple):
@@ -44,87 +45,101 @@ Placed = tuple[ZoneBox, Place]
 def exact_margins(certificate: Certificate) -> dict[str, Margin | None]:
     """The smallest margin of each claim but `enclosure`; None where nothing limits it."""
     problem, stages = certificate.problem, certificate.stages
-    goal, zones = problem.objective, problem.zones
-    if goal is None:
-        raise ValueError("a certificate has an objective")
-    regions = {stage.name: stage.region for stage in stages}
+    graph = StageGraph.of(problem, stages)
+    regions, zones = NamedZones(graph.regions), NamedZones(problem.zones)
 
-    def widened(zone: Zone, place: Place) -> list[Placed]:
-        return [(box, place) for box in widen_zone(zone, problem.reading_error)]
+    def widened(zone: Sequence[ZoneBox]) -> Sequence[ZoneBox]:
+        is_exact = not any(problem.reading_error)
+        return zone if is_exact else widen_zone(tuple(zone), problem.reading_error)
 
-    posts: dict[tuple[str, ...], list[Placed]] = defaultdict(list)
+    start, cover, post, objective = _Room(), _Room(), _Room(), _Room()
     visited: list[Placed] = []
+    for label in problem.objective.start if problem.objective else ():
+        start.measure(widened(problem.zones[label]), Place(zone=label), regions)
     for stage in stages:
-        if not stage.cells:
-            visited += widened(stage.region, Place(stage.name))
-        for index, cell in enumerate(stage.cells):
-            posts[cell.next] += widened((cell.post,), Place(stage.name, index))
+        if stage.cells:
+            cells = BoxIndex([cell.box for cell in stage.cells])
+            cover.measure(stage.region, Place(stage.name), cells)
+        else:
+            visited += [(box, Place(stage.name)) for box in widened(stage.region)]
+        for number, cell in enumerate(stage.cells):
+            target = regions.union(cell.next)
+            post.measure(widened([cell.post]), Place(stage.name, number), regions, target)
             for period, slices in enumerate(cell.tube):
-                place = Place(stage.name, index, period)
+                place = Place(stage.name, number, period)
                 visited += [(box, place) for box in slices]
-
-    def arrivals() -> Iterator[tuple[list[Placed], Zone]]:
-        for label, names in StageGraph.of(problem, stages).within.items():
-            for name in names:
-                yield widened(regions[name], Place(name, zone=label)), zones[label]
-
-    def union(names: Iterable[str]) -> Zone:
-        return tuple(box for name in names for box in regions[name])
-
-    starts = [item for label in goal.start for item in widened(zones[label], Place(zone=label))]
-    covers = (
-        ([(box, Place(stage.name)) for box in stage.region], tuple(c.box for c in stage.cells))
-        for stage in stages
-        if stage.cells
-    )
+    for label, names in graph.within.items():
+        for name in names:
+            place = Place(name, zone=label)
+            objective.measure(widened(graph.regions[name]), place, zones, zones.union([label]))
+    rounded = box_array([box for box, _ in visited], len(problem.states))
     return {
-        "start": _least_inside([(starts, union(regions))]),
-        "cover": _least_inside(covers),
-        "post": _least_inside((boxes, union(names)) for names, boxes in posts.items()),
-        "safe": _least_inside([(visited, problem.safe_zone)] if problem.safe_zone else []),
-        "avoid": _least_apart(visited, problem.obstacles),
-        "objective": _least_inside(arrivals()),
+        "start": start.least,
+        "cover": cover.least,
+        "post": post.least,
+        "safe": _least_inside(visited, rounded, problem.safe_zone) if problem.safe_zone else None,
+        "avoid": _least_apart(visited, rounded, problem.obstacles) if problem.obstacles else None,
+        "objective": objective.least,
     }
 
 
-def _least_inside(groups: Iterable[tuple[Sequence[Placed], Zone]]) -> Margin | None:
-    """The least distance from a box to the outside of its group's zone."""
-    best: Margin | None = None
-    for placed, zone in groups:
-        others = box_array(zone, len(zone[0]))
-        for at_least, (box, place) in _by_lower_bound(placed, others, _depth):
-            if best and max(0, at_least) >= best.size:
-                break
-            # Each piece found is nearer than the last, and there are finitely many distances.
-            while (reach := best.size if best else math.inf) > 0:
-                grown = tuple((_minus(low, reach), -_minus(-high, reach)) for low, high in box)
-                piece = next(uncovered(grown, _near(grown, zone, others)), None)
-                if piece is None:
-                    break
-                best = Margin(*_gap(box, piece), place)
-        if best and not best.size:
+class _Room:
+    """The least distance so far from a box to what limits it."""
+
+    def __init__(self) -> None:
+        self.least: Margin | None = None
+
+    def is_at_most(self, size: float) -> bool:
+        return self.least is not None and self.least.size <= max(0, size)
+
+    def measure(
+        self, boxes: Iterable[ZoneBox], place: Place, zone: BoxIndex, among: Selection = ALL
+    ) -> None:
+        """Against the outside of a zone."""
+        for box in boxes:
+            if self.is_at_most(0):
+                return
+            self.measure_to(box, place, zone.gaps(self.surroundings(box), among))
+
+    def measure_to(self, box: ZoneBox, place: Place, limits: Iterable[ZoneBox]) -> None:
+        for limit in limits:
+            size, state = _gap(box, limit)
+            if self.least is None or size < self.least.size:
+                self.least = Margin(size, state, place)
+
+    def surroundings(self, box: ZoneBox) -> ZoneBox:
+        """Nothing beyond this can lower the least distance."""
+        if self.least is None or isinstance(self.least.size, float):
+            return everywhere(len(box))
+        return widen_zone((box,), [self.least.size] * len(box))[0]
+
+
+def _least_inside(placed: Sequence[Placed], rounded: Floats, zone: Zone) -> Margin | None:
+    room, index = _Room(), BoxIndex(zone)
+    for at_least, (box, place) in _by_lower_bound(placed, rounded, zone, _depth):
+        if room.is_at_most(at_least):
             break
-    return best
+        room.measure([box], place, index)
+    return room.least
 
 
-def _least_apart(placed: Sequence[Placed], obstacles: Zone) -> Margin | None:
-    best: Margin | None = None
-    if obstacles:
-        others = box_array(obstacles, len(obstacles[0]))
-        for at_least, (box, place) in _by_lower_bound(placed, others, _distance):
-            if best and at_least >= best.size:
-                break
-            size, state = min(_gap(box, obstacle) for obstacle in obstacles)
-            if not best or size < best.size:
-                best = Margin(size, state, place)
-    return best
+def _least_apart(placed: Sequence[Placed], rounded: Floats, obstacles: Zone) -> Margin | None:
+    room, index = _Room(), BoxIndex(obstacles)
+    for at_least, (box, place) in _by_lower_bound(placed, rounded, obstacles, _distance):
+        if room.is_at_most(at_least):
+            break
+        room.measure_to(box, place, index.near(room.surroundings(box)))
+    return room.least
 
 
 def _by_lower_bound(
-    placed: Sequence[Placed], others: Floats, estimate: Callable[[Floats, Floats], Floats]
+    placed: Sequence[Placed],
+    boxes: Floats,
+    zone: Zone,
+    estimate: Callable[[Floats, Floats], Floats],
 ) -> Iterator[tuple[float, Placed]]:
     """Each box with a lower bound on its margin, rising. `estimate` is one but for rounding."""
-    boxes = box_array([box for box, _ in placed], others.shape[1])
+    others = box_array(zone, boxes.shape[1])
     chunks = np.array_split(boxes, 1 + len(boxes) * others.size // _CHUNK)
     with np.errstate(invalid="ignore", over="ignore"):
         bounds = np.concatenate([estimate(chunk[:, None], others) for chunk in chunks])
@@ -143,13 +158,6 @@ def _depth(boxes: Floats, zone: Floats) -> Floats:
 def _distance(boxes: Floats, obstacles: Floats) -> Floats:
     gaps = np.maximum(obstacles[..., 0] - boxes[..., 1], boxes[..., 0] - obstacles[..., 1])
     return np.asarray(gaps.max(axis=2).min(axis=1))
-
-
-def _near(box: ZoneBox, zone: Zone, rounded: Floats) -> list[ZoneBox]:
-    """At least the boxes of `zone` that meet `box`, since rounding keeps order."""
-    low, high = np.array([[to_float(end) for end in side] for side in box]).T
-    meets = ((rounded[..., 0] <= high) & (low <= rounded[..., 1])).all(axis=1)
-    return [zone[index] for index in np.flatnonzero(meets)]
 
 
 def _gap(one: ZoneBox, other: ZoneBox) -> tuple[Bound, int]:

@@ -20,6 +20,7 @@ from synth.report.graph import graph_figure
 from synth.report.margins import exact_margins
 from synth.report.runs import MAX_STATES, runs_figure
 from synth.report.scene import MAX_VIEWS
+from synth.report.summary import pattern_uses, summarise
 from synth.report.trials import sample_runs, simulated_margin
 from synth.report.tubes import tubes_figure
 from synth.version import VERSION
@@ -27,8 +28,14 @@ from synth.version import VERSION
 if TYPE_CHECKING:
     from checker import Report
 
-MAX_RULES = 10_000
-"""A longer rule table is cut short, and the page says so."""
+MAX_RULES = 2_000
+"""Nobody reads a longer rule table: it is summarised, and the page says so."""
+SAMPLE_RULES = 50
+"""The first so many rules follow a summary, to show what they look like."""
+MAX_STAGES = 1_000
+"""The most rows in the summary of stages."""
+MAX_ZONE_BOXES = 100
+"""A zone of more boxes, as a won part of the start often is, is given by their hull."""
 
 
 def write_report(controller: Controller, verdict: "Report", check_arguments: list[str]) -> bytes:
@@ -44,10 +51,8 @@ def write_report(controller: Controller, verdict: "Report", check_arguments: lis
         runs, margins["enclosure"], no_runs = [], None, str(error)
     cells = sum(len(stage.cells) for stage in certificate.stages)
     with canvas.drawing():
-        figures = {
-            "tubes": tubes_figure(certificate, runs[:1]),
-            "stages": graph_figure(certificate, graph),
-        }
+        figures = {"tubes": tubes_figure(certificate, runs[:1])}
+        figures["stages"], stages_reading = graph_figure(certificate, graph)
         cells_reading = ""
         if cells:
             figures["cells"], cells_reading = cells_figure(certificate, colouring)
@@ -74,9 +79,15 @@ def write_report(controller: Controller, verdict: "Report", check_arguments: lis
         no_runs=no_runs,
         pictures=pictures,
         cells_reading=cells_reading,
+        stages_reading=stages_reading,
         colouring=colouring,
         states_drawn=min(MAX_STATES, 2 * MAX_VIEWS),
-        max_rules=MAX_RULES,
+        max_rules=MAX_RULES if cells <= MAX_RULES else min(MAX_RULES, SAMPLE_RULES),
+        stage_summaries=[
+            summarise(s, graph) for s in certificate.stages[:MAX_STAGES] if cells > MAX_RULES
+        ],
+        pattern_uses=pattern_uses(certificate),
+        max_zone_boxes=MAX_ZONE_BOXES,
     ).encode()
 
 

@@ -35,9 +35,7 @@ def draw_union(axes: Axes, rectangles: Floats, **style: Any) -> None:
     low, high = _clip(axes, np.array([[[-np.inf, np.inf]] * 2]))[0].T
     step = (high - low) / _GRID
     ticks = ((_clip(axes, rectangles) - low[:, None]) / step[:, None]).round().astype(int) + 1
-    filled = np.zeros((_GRID + 3, _GRID + 3), dtype=bool)
-    for (left, right), (bottom, top) in np.unique(ticks, axis=0).tolist():
-        filled[left : max(right, left + 1), bottom : max(top, bottom + 1)] = True
+    filled = _filled(ticks)
 
     def at(points: Floats) -> Floats:
         return np.asarray(low + (points - 1) * step)
@@ -51,6 +49,21 @@ def draw_union(axes: Axes, rectangles: Floats, **style: Any) -> None:
         path,
         **{**style, "fc": "none", "capstyle": "projecting" if "ls" not in style else "butt"},
     )
+
+
+def _filled(ticks: np.ndarray[Any, Any]) -> np.ndarray[Any, Any]:
+    """The cells under any rectangle, by summing up a signed mark at each corner."""
+    (left, right), (bottom, top) = ticks.transpose(1, 2, 0)
+    right, top = np.maximum(right, left + 1), np.maximum(top, bottom + 1)
+    marks = np.zeros((_GRID + 3, _GRID + 3), dtype=np.int32)
+    for across, up, sign in (
+        (left, bottom, 1),
+        (right, bottom, -1),
+        (left, top, -1),
+        (right, top, 1),
+    ):
+        np.add.at(marks, (across, up), sign)
+    return marks.cumsum(axis=0, dtype=np.int32).cumsum(axis=1, dtype=np.int32) > 0
 
 
 def _runs(marks: np.ndarray[Any, Any]) -> tuple[Floats, Floats, Floats]:

@@ -45,6 +45,9 @@ def sample_runs(controller: Controller, longest_wait: int) -> list[Run]:
                 samples=12 if periods < 100 else _SAMPLES,
             )
         )
+    if sum(map(len, zones)) > RUNS:
+        # The first run gets the most room, and a won part of a start often begins in the target.
+        runs.sort(key=lambda run: -len(run.modes))
     return runs
 
 

@@ -58,11 +58,14 @@ def tubes_figure(certificate: Certificate, runs: Sequence[Run], views: int | Non
             axes.label_outer()
     else:
         shown = scene.views()[:views]
+        parts = (
+            [tubes] if len(groups) == 1 else [_tubes(g, scene.dimension) for g in groups.values()]
+        )
         figure, panels = scene.panels(shown)
         for axes, view in zip(panels, shown, strict=True):
             scene.frame(axes, view)
-            for group, fill in reversed([*zip(groups.values(), fills, strict=False)]):
-                _draw(axes, project(_tubes(group, scene.dimension), view), fill)
+            for boxes, fill in reversed([*zip(parts, fills, strict=False)]):
+                _draw(axes, project(boxes, view), fill)
             draw_rectangles(
                 axes, project(box_array([c.post for c in ended], scene.dimension), view), **_POST
             )

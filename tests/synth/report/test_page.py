@@ -151,3 +151,41 @@ def test_it_prints(tmp_path):
     path.write_text(report(rooms(4)), "utf-8")
     chromium(path, f"--print-to-pdf={printed}")
     assert 3 <= len(re.findall(rb"/Type /Page\b", printed.read_bytes())) <= 8
+
+
+@pytest.mark.parametrize("dimension", [2, 3])
+@pytest.mark.filterwarnings("error")
+def test_a_large_certificate_is_summarised(dimension):
+    """Its tubes are not true, which the page does not ask."""
+
+    def layer(x):
+        return [[(x, x + 1), (y, y + 1), (y % 3, y % 3 + 1)][:dimension] for y in range(11)]
+
+    modes = [f"m{number}" for number in range(40)]
+    stages = {"s0": (layer(0), [])}
+    for x in range(1, 200):
+        cells = [(box, [modes[x % 40]] * 2, [f"s{x - 1}", "s0"]) for box in layer(x)]
+        stages[f"s{x}"] = (layer(x), cells)
+    document = rule_table(dimension, stages)
+    boxes = [box for stage in document["stages"] for box in stage["region"]]
+    document["problem"].update(modes={mode: {} for mode in modes}, zones={"R": boxes})
+    document["problem"]["dynamics"] = dict.fromkeys(document["problem"]["states"], "0")
+    document["problem"]["objective"].update(visit=[], reach="R", safe=None)
+    for cell in (cell for stage in document["stages"] for cell in stage["cells"]):
+        cell.update(tube=[[cell["box"]]] * 2, post=cell["box"])
+    document["stages"][0]["region"] = boxes
+    verdict = checker.Report("VERIFIED", "0" * 64, ())
+    markup = page.write_report(trusted(document), verdict, []).decode()
+    text = text_of(markup)
+    assert markup.count('class="swatch"') == page.SAMPLE_RULES
+    for expected in (
+        "2,189 cells in 200 stages",
+        "only the hull of the 2,200 boxes of R",
+        "s199[199, 200][0, 11]",
+        "m1×2 55",
+        "20 other patterns1,089",
+        "may lead to its column's",
+        "mode no.",
+    ):
+        assert expected in text
+    assert ("Each panel is a section" in text) == (dimension == 3)
