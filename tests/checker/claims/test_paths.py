@@ -1,11 +1,13 @@
 """The graph, and what is measured along its paths, on worked cases."""
 
+import json
 import random
 
 import networkx
 import pytest
 
-from checker.claims.graph import components
+from checker.claims.case import Case
+from checker.claims.graph import Graph, components
 from checker.claims.switching import runs
 from tests.support import drafts
 from tests.support.judging import one_cell
@@ -102,6 +104,23 @@ def test_every_leaves_out_the_parts_that_are_apart_from_the_zone_or_out_of_reach
     (own,) = document["stages"][0]["cells"][list(APPROACH).index(touching)]["parts"]
     own["tube"] = [*own["tube"][:-1], [*own["tube"][-1], [["3", "5"]]]]
     assert judge_exactly(document).times == {"first": {"G": "15"}, "every": {"G": every}}
+
+
+def test_every_counts_a_part_that_is_at_the_zone_only_by_its_stage():
+    """No run takes the second part, but the format counts each entry that is not ruled out."""
+    cells = [
+        cell([(0, 1)], "s", part([(0, 1)], [(1, 1)])),
+        cell([(7, 8)], "s", part([(7, 8)], [(1, 1)], [(7, 8)]), pattern="aaa"),
+    ]
+    other = cell([(7, 8)], "s", part([(7, 8)], [(1, 1)], [(7, 8)]))
+    stages = [stage("s", [[(0, 1)]], *cells), stage("t", [[(7, 8)]], other)]
+    document = certificate("x", {"X": [[(7, 8)]], "G": [[(0, 1)]]}, {"visit": ["G"]}, stages)
+    assert judge_exactly(document).times["every"] == {"G": "3"}
+
+
+def test_the_nodes_that_are_reachable_along_a_path_with_no_cycle():
+    graph = Graph(Case(json.dumps(walk(FORK, {"reach": "E"})).encode()))
+    assert {node.starts[0][0][0] for node in graph.reachable} == {0, 1, 2, END}
 
 
 def test_a_time_with_no_bound_fails():
