@@ -29,6 +29,7 @@ _ACCOUNTS = {
     "funnel work": "A route leads from its centre, but the work ran out with the box carried to "
     "near {state}.",
     "funnel": "A route leads from its centre, but no whole box was kept on it near {state}.",
+    "game": "The game was not won from all of it, on the grids that were played.",
     "paving": "No part of it was won with patterns of length {length} or less.",
     "no room": "No part of this target is safe and clear of obstacles{sensed}.",
     "unsafe start": "These start states lie outside the safe zone{sensed}.",

@@ -15,16 +15,12 @@ ATTEMPT_WORK = 2e6
 """For one solver on one leg, in the first round."""
 WORK_GROWTH = 3
 """From one round to the next."""
-QUICK_TURN = 2.25
-"""A turn of the quick solvers, in attempts, while a game is waiting for its own."""
-LONE_TURN = 10
-"""The same, where no game can be played."""
-GAME_TURN = 12
-"""A turn of the game, in attempts."""
+SHORT_TURN, LONG_TURN = 2.25, 12
+"""In attempts. Of the quick solvers and the game, the likelier to win has the long turn."""
 GAME_STATES = 4
-"""Up to so many states, the game is likelier to win than a longer turn of the quick solvers."""
-VALIDATED_TURN = 0.2
-"""A turn of the validated search, in attempts. It is there for what floats misjudge."""
+"""Up to so many states, that is the game."""
+VALIDATED_WORK, VALIDATED_GROWTH = 3e5, 1.5
+"""For a turn of the validated search, which is only there for what floats misjudge."""
 FIRST_LENGTH, MAX_LENGTH = 16, 256
 """K of the guided search, which doubles in each round."""
 FIRST_DEPTH, DEPTH_STEP = 8, 2

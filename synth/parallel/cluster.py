@@ -8,7 +8,7 @@ from typing import Any
 from synth.parallel.chunk import WorkerError, run_chunk
 
 CONNECT_SECONDS = 5
-PATIENCE_SECONDS = 30
+UNSTAFFED_SECONDS = 30
 """How long a scheduler may have no worker, before the work is given up."""
 
 _LOGS = ("distributed", "distributed.client")
@@ -52,12 +52,12 @@ class Cluster:
         now = time.monotonic()
         if now - self._watched < 1:
             return
-        if self._count_workers() or now - self._watched > PATIENCE_SECONDS:
+        if self._count_workers() or now - self._watched > UNSTAFFED_SECONDS:
             self._staffed = now
         self._watched = now
-        if now - self._staffed > PATIENCE_SECONDS:
+        if now - self._staffed > UNSTAFFED_SECONDS:
             raise WorkerError(
-                f"the scheduler at {self._address} has had no worker for {PATIENCE_SECONDS} s"
+                f"the scheduler at {self._address} has had no worker for {UNSTAFFED_SECONDS} s"
             )
 
     def close(self) -> None:
@@ -76,7 +76,7 @@ class Cluster:
         if self._client.status != "running":
             raise self._lost()
         try:
-            count = len(self._client.nthreads(callback_timeout=PATIENCE_SECONDS))
+            count = len(self._client.nthreads(callback_timeout=UNSTAFFED_SECONDS))
         except Exception as error:
             raise self._lost() from error
         self.size = max(count, 1)

@@ -26,6 +26,7 @@ from synth.planner.room import empty_target, unsafe_start
 from synth.solvers.decomposition import Decomposition
 from synth.solvers.effort import Effort
 from synth.solvers.funnel import Funnels
+from synth.solvers.game import Game
 from synth.solvers.protocol import Failure, Solution, Solver
 from synth.solvers.session import Session
 
@@ -75,10 +76,9 @@ class Schedule:
         is_guided, waypoints = session.search == "guided", self.limits.waypoints
         self.quick = Composite(Legs(Decomposition(), Funnels() if waypoints else None))
         self.validated = ValidatedRounds() if is_guided else None
-        self.game: Solver | None = None
-        self.may_play = (
-            is_guided and waypoints and len(session.problem.states) <= tuning.GAME_STATES
-        )
+        self.is_shared = is_guided and waypoints
+        """Whether the quick solvers share the work. The paper's searches are never cut short."""
+        self.game = Game() if game and self.is_shared else None
         self.hopeless: list[Solver] = []
 
     def solve(self, rounds: int = tuning.ROUNDS) -> Solution | Failure:
@@ -109,25 +109,25 @@ class Schedule:
     def turns(self, number: int) -> Iterator[tuple[Solver, Effort]]:
         """Those of one round."""
         effort = effort_of_round(number, self.limits, self.session.search)
-        for solver, attempts in (
-            (self.quick, self.quick_attempts()),
-            (self.validated, tuning.VALIDATED_TURN),
-            (self.game, tuning.GAME_TURN),
-        ):
+        quick, game = (attempts * _unit(number) for attempts in self.caps())
+        brief = tuning.VALIDATED_WORK * tuning.VALIDATED_GROWTH**number
+        for solver, work in ((self.quick, quick), (self.validated, brief), (self.game, game)):
             if solver and self.is_live(solver):
-                yield solver, replace(effort, work=attempts * _unit(number))
+                yield solver, replace(effort, work=work)
 
     def paving_efforts(self) -> list[Effort]:
         """For the turns of `--maximal`. A paving ends by itself, so they have no cap."""
         rounds = range(tuning.PAVING_ROUNDS)
         return [effort_of_round(number, self.limits, self.session.search) for number in rounds]
 
-    def quick_attempts(self) -> float:
-        """The cap on a turn of the quick solvers."""
-        if self.session.search != "guided" or not self.limits.waypoints:
-            return math.inf
-        is_shared = self.may_play and self.game not in self.hopeless
-        return tuning.QUICK_TURN if is_shared else tuning.LONE_TURN
+    def caps(self) -> tuple[float, float]:
+        """On a turn of the quick solvers and on one of the game, in attempts."""
+        if not self.is_shared:
+            return math.inf, 0
+        is_small = len(self.session.problem.states) <= tuning.GAME_STATES
+        if is_small and self.game not in self.hopeless:
+            return tuning.SHORT_TURN, tuning.LONG_TURN
+        return tuning.LONG_TURN, tuning.SHORT_TURN
 
     def is_live(self, solver: Solver | None) -> bool:
         return solver is not None and solver not in self.hopeless

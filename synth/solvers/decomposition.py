@@ -118,15 +118,19 @@ class Bisection(GoalRefinement):
         if finding.patterns:
             self.breadth = min(2 * self.breadth, tuning.BROAD_SEARCH * self.effort.breadth)
             return None
-        failure = replace(self.failure(box, "state", finding.miss), state=state)
-        if finding.trapped and self.is_doomed(state, finding):
-            return replace(failure, reason="doomed", hopeless=True)
-        return failure
+        suspects = {state: finding} if finding.trapped else {}
+        suspects |= {other: own for other, own in lost if other != state and own.trapped}
+        for suspect, own in suspects.items():
+            if self.is_doomed(suspect, own):
+                return replace(self.failure(box, "doomed", own.miss), state=suspect, hopeless=True)
+        return replace(self.failure(box, "state", finding.miss), state=state)
 
     def is_doomed(self, state: Box, trapped: Finding) -> bool:
         """Whether feedback could neither keep the state safe nor get it to the goal."""
         if trapped.miss and len(trapped.miss.pattern) == 1:
             return True
+        if not trapped.complete:  # without the uncertainty, there are only more patterns to try
+            return False
         length, breadth = self.effort.length, self.breadth * tuning.BROAD_SEARCH
         (found,) = self.session.find([state], Survival(length, self.goal), length, breadth)
         return not found.patterns and found.trapped and found.complete

@@ -4,12 +4,17 @@ import functools
 import json
 import subprocess
 import sys
+from dataclasses import replace
 from fractions import Fraction
 
 import checker
 from certify.certificate.document import read_certificate
+from certify.certificate.model import Certificate
 from synth import open_problem, synthesize
+from synth.gate import verify
 from synth.parallel.plant import SharedProblem
+from synth.parallel.workers import Workers
+from synth.planner.schedule import effort_of_round
 from synth.solvers.session import Session
 
 PATIENT = 600
@@ -50,3 +55,22 @@ def switchcert(*arguments, **options):
     return subprocess.run(
         [*COMMAND, *map(str, arguments)], capture_output=True, text=True, **options
     )
+
+
+def first_effort(problem, search="guided", **changes):
+    """What the schedule gives one solver for one leg, in the first round."""
+    effort = effort_of_round(0, problem.search, search)
+    return replace(effort, **{"work": effort.attempt} | changes)
+
+
+def run_solver(solver, problem, **changes):
+    """One solver's answer for the problem's own specification, and the session."""
+    session = session_for(problem, changes.get("search", "guided"))
+    return solver.solve(session, session.specification, first_effort(problem, **changes)), session
+
+
+def certified(problem, solution):
+    """The bytes of a solver's stages, which the checker has confirmed."""
+    data = verify(Certificate(problem, solution.stages), Workers(), None)
+    assert checker.check(data).verdict == "VERIFIED"
+    return data

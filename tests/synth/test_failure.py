@@ -6,6 +6,8 @@ from certify import build_problem
 from certify.sets.boxes import covers
 from synth import NotFoundError
 from synth.examples import example_path
+from synth.failure import explain
+from synth.solvers.protocol import Failure
 from tests.support.problems import thermostat
 from tests.support.synthesis import solve
 
@@ -86,3 +88,21 @@ def test_zones_that_rule_a_controller_out_are_named(changes, cause):
 
 def test_running_out_of_time_is_not_found():
     assert "--time-limit" in str(failure(thermostat(), time_limit=1e-9))
+
+
+def test_maximal_is_advised_only_if_it_was_not_given():
+    problem = thermostat(dynamics={"x": "1 + u + d"})
+    assert "--maximal" in str(failure(problem))
+    assert "--maximal" not in str(failure(problem, maximal=True))
+
+
+def test_a_route_search_that_ran_out_of_work_claims_nothing_more():
+    problem = thermostat()
+    message = str(explain(problem, Failure(problem.zones["R"][0], "route work"), 60, False))
+    assert "ran out" in message and "any length" not in message and "will not help" not in message
+
+
+def test_an_unbounded_target_with_no_room_is_named():
+    zones = {"A": [[0.3, 0.4]], "G": [[0.9, "inf"]], "S": [[0, 0.8]]}
+    objective = {"start": "A", "reach": "G", "safe": "S"}
+    assert "x in [0.9, inf] of G" in str(failure(thermostat(zones=zones, objective=objective)))

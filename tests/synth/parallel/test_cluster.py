@@ -25,11 +25,11 @@ def test_a_cluster_that_falls_apart(tmp_path, monkeypatch):
         assert list(workers.map(tasks.die_once, items)) == [n * n for n in range(30)]
         assert sum(worker.poll() is None for worker in dask.workers) == 1
 
-        monkeypatch.setattr(cluster, "PATIENCE_SECONDS", 2)
+        monkeypatch.setattr(cluster, "UNSTAFFED_SECONDS", 2)
         with pytest.raises(WorkerError, match="has had no worker"):
             list(workers.map(tasks.die, [0]))
 
-        monkeypatch.setattr(cluster, "PATIENCE_SECONDS", 30)
+        monkeypatch.setattr(cluster, "UNSTAFFED_SECONDS", 30)
         dask.scheduler.kill()
         with pytest.raises(WorkerError, match="lost"):
             list(workers.map(tasks.square, [1]))
