@@ -1,12 +1,12 @@
 """Proves one claim alone: cuts its start and raises the effort, until it is proved or given up."""
 
 from checker.boxes import Box, with_side
-from checker.flow.chain import Flow
-from checker.flow.claim import Ledger, Split
+from checker.flow.claim import Ledger, Plan, Split
 from checker.node import Node
 from checker.steering import effort, session
 from checker.steering.effort import Allowance
-from checker.steering.floats import middle
+from checker.steering.floats import LARGEST, middle
+from checker.steering.plain_boxes import PlainBoxes, WholeBoxError
 from checker.steering.run import Method, MissError, Run
 from checker.steering.witness import find_witness
 
@@ -26,8 +26,11 @@ TOUCHING = 1e-6
 """A miss by less than this share of a width may be mere rounding, at a face that is touched."""
 TIMES_TO_LOOK_UP = (8, 32, 128, 512)
 """Misses after which refinement pauses, for a witness and for a run as a plain box."""
-FIRST_STEPS_OF_A_BOX = 8
-"""To a slice. A steep plant is tried as a plain box at its first miss, with this many."""
+HELPED = 0.9
+"""A cut has helped if it leaves less than this share of the miss. Otherwise the cuts *stall*."""
+SHARE_FOR_A_POINT = 2
+SHARE_FOR_A_STEEP_POINT = 24
+"""The fraction of the allowance in which one point must pass. A steep step costs several."""
 
 
 class GiveUpError(Exception):
@@ -37,19 +40,12 @@ class GiveUpError(Exception):
         self.is_false, self.detail = is_false, detail
 
 
-class _WholeBoxError(Exception):
-    """No failure: one flow proves the whole claim, so the pieces are not needed."""
-
-    def __init__(self, flow: Flow) -> None:
-        self.flow = flow
-
-
-def find_plan(ledger: Ledger, claim: Node) -> Split | Flow:
+def find_plan(ledger: Ledger, claim: Node) -> Plan:
     """A plan that should prove the claim. Raises GiveUpError."""
     search = _Search(ledger, claim)
     try:
         return search.plan(search.start, Method(), 0)
-    except _WholeBoxError as found:
+    except WholeBoxError as found:
         return found.flow
 
 
@@ -61,8 +57,11 @@ class _Search:
         self._steps = STEPS + STEPS_PER_SLICE * sum(map(len, claim.tube))
         self._allowance = Allowance(self._budget * self._steps)
         self._misses: list[str] = []
+        work = self._budget * self._steps // SHARE_FOR_A_BOX
+        self._boxes = PlainBoxes(ledger, claim, self.start, work)
 
-    def plan(self, piece: Box, method: Method, depth: int) -> Split | Flow:
+    def plan(self, piece: Box, method: Method, depth: int, whole: Run | None = None) -> Plan:
+        """`whole` is the miss for which the piece was cut."""
         run = Run(self._ledger, self._claim, piece, method, self._allowance)
         try:
             return run.follow()
@@ -77,9 +76,15 @@ class _Search:
         if len(self._misses) in TIMES_TO_LOOK_UP:
             self._look_up(run)
         elif len(self._misses) == 1 and run.was_steep:
-            self._try_box(FIRST_STEPS_OF_A_BOX)
+            self._boxes.up_to(1)
         if run.excess < TOUCHING and not method.is_exact:
             return self.plan(piece, method._replace(is_exact=True), depth)
+        has_stalled = whole is not None and not run.improves(whole, HELPED)
+        has_no_cut = run.was_steep and not any(run.blame)
+        if run.distance < LARGEST and (has_stalled or has_no_cut):
+            level = self._level_for_a_point(run)
+            if level > method.level:
+                return self.plan(piece, method._replace(level=level), depth)
         is_wide = run.bend > WORTH_A_CUT / 4**method.level or run.time == 0
         if is_wide and max(run.blame) > 0 and depth < DEEPEST:
             return self._halves(run, method, depth)
@@ -96,25 +101,43 @@ class _Search:
             method = method._replace(level=min(method.level + 1, effort.TOP_LEVEL))
         low, high = run.piece[axis]
         at = middle((low, high))
-        above = self.plan(with_side(run.piece, axis, at, high), method, depth + 1)
-        below = self.plan(with_side(run.piece, axis, low, at), method, depth + 1)
+        above = self.plan(with_side(run.piece, axis, at, high), method, depth + 1, run)
+        below = self.plan(with_side(run.piece, axis, low, at), method, depth + 1, run)
         return Split(axis, at, below, above)
+
+    def _level_for_a_point(self, run: Run) -> int:
+        """The least level at which the suspect corner passes. Below it no cut can help."""
+        point = [(value, value) for value in run.corner]
+        share = SHARE_FOR_A_STEEP_POINT if run.was_steep else SHARE_FOR_A_POINT
+        allowance = Allowance(self._budget * self._steps // share)
+        reason, cost = self._misses[-1], 0
+        for level in range(run.method.level, effort.TOP_LEVEL + 1):
+            left = allowance.left
+            if left < 2 * cost:  # each level takes about twice the steps
+                reason += "; then the budget ran out"
+                break
+            method = run.method._replace(level=level)
+            probe = Run(self._ledger, self._claim, point, method, allowance)
+            try:
+                probe.follow()
+            except MissError as miss:
+                reason = f"from {run.corner}: {miss}"
+            else:
+                return level
+            if probe.is_stuck:  # which says nothing of the level that a piece needs
+                return run.method.level
+            cost = left - allowance.left
+            if probe.is_apart:
+                self._try_witness(probe)
+            self._boxes.climb()
+        self._try_witness(run)
+        raise GiveUpError(False, reason)
 
     def _look_up(self, run: Run) -> None:
         self._try_witness(run)
-        self._try_box(max(4 * len(self._misses), FIRST_STEPS_OF_A_BOX))
+        self._boxes.up_to(4 * len(self._misses))
+        self._boxes.climb()
 
     def _try_witness(self, run: Run) -> None:
         if reason := find_witness(run, self._steps // SHARE_FOR_A_WITNESS):
             raise GiveUpError(*reason)
-
-    def _try_box(self, steps: int) -> None:
-        """Where the flow keeps the order of states, barriers are tight at any width."""
-        work = self._budget * self._steps // SHARE_FOR_A_BOX
-        allowance = Allowance(work)
-        method = Method(is_exact=True, steps=steps)
-        try:
-            flow = Run(self._ledger, self._claim, self.start, method, allowance).follow()
-        except MissError:
-            return
-        raise _WholeBoxError(flow)

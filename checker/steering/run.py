@@ -41,6 +41,8 @@ MOST_GAP = 0.4
 """The same for the gaps of lines, in a step that is short already."""
 HALVINGS_FOR_BEND = 5
 """If a step so much shorter still adds more, the set is too wide for any step."""
+LATER = 1.1
+"""A miss has moved if its time has grown by this factor. That of a false claim only creeps."""
 LEAST_LEVERAGE = 0.02
 """Of the greatest, for each state that acts nonlinearly: later steps may bend where none did."""
 STEPS_BEFORE_TIDYING = 8
@@ -87,6 +89,8 @@ class Run:
         self.corner = [low for low, _ in piece]  # the start that is likeliest to leave a box
         self.is_apart = False  # whether no solution was in the box that it missed
         self.excess = 1.0  # by what share of its width that box was missed
+        self.distance = LARGEST  # by how much
+        self.missed_at = ZERO
         self.is_stuck = False  # whether even the shortest step failed
         self.was_steep = False  # whether a curve had to be replaced by a line
         self._allowance = allowance
@@ -124,6 +128,15 @@ class Run:
         if self.margin <= 0:
             self._require(image, box, self.claim.post, "post", self.time)
         return flow
+
+    def improves(self, earlier: "Run", share: float) -> bool:
+        """Whether this miss came much later than that one, or with a share of its distance.
+
+        Distances compare only at one time. Elsewhere they show no more than the length of a step.
+        """
+        if self.missed_at == earlier.missed_at:
+            return self.distance < share * earlier.distance
+        return near(self.missed_at) > LATER * near(earlier.missed_at)
 
     def _cross(self, flow: Flow, mode: Mode, length: fmpq, stored: Box, label: str) -> Flow:
         """Takes the steps of one slice."""
@@ -174,7 +187,7 @@ class Run:
                 raise ArithmeticError(f"the enclosure sticks out of {label} in the shortest step")
         flow = tightening.in_domain(flow, stored)
         if is_exact:
-            flow = tightening.boxed(flow)
+            flow = tightening.boxed(flow, self.method.steps)
         is_calm = steps.plain.is_affine and not steps.plain.terms
         is_last = self.time + length == self._duration
         if not is_last and (not is_calm or (self._taken + 1) % STEPS_BEFORE_TIDYING == 0):
@@ -257,11 +270,13 @@ class Run:
             least, most = own[i]
             if least < low or high < most:
                 excess = max(low - least, most - high)
+                self.distance, self.missed_at = near(excess), time
                 self.is_apart = least > high or most < low
                 self.excess = near(excess) / (width(own[i]) + width(stored[i]) or near(excess) or 1)
                 slopes = states.axes.tolist()[i]
                 sides = zip(self.piece, slopes, strict=True)
-                self.corner = [side[(slope > 0) == (most > high)] for side, slope in sides]
+                is_above = most > high  # a set that has forgotten its start counts as rising
+                self.corner = [side[(near(slope) >= 0) == is_above] for side, slope in sides]
                 in_frame = label == "post" and self.claim.post_frame.label
                 name = f"coordinate {i}" if in_frame else self.ledger.plant.states[i]
                 raise MissError(

@@ -20,6 +20,8 @@ MILD = 0.5
 """A curve whose slope changes by less than this share during a step is left to Taylor's theorem."""
 STIFF = 4.0
 """At the first level, a curve that damps the state this many times over in a step is replaced."""
+NEGLIGIBLE = 1 / 8
+"""Strips may add this share of the error that does not matter in a step."""
 STEEPEST_LINE = 0.25
 """The damping in a step that a curve's line may cause. More would only shorten the steps."""
 
@@ -86,20 +88,23 @@ class Steep:
         """The slope of the line that should replace the curve, or None if it is better kept."""
         span = self._values(self._for_pivot, step.soon)[self._pivot]
         radius = width(self._values(self._for_pivot, step.now)[self._pivot]) / 2
+        loop, harmless = self._feedback(step)
+        self.strips.neglect(min(harmless * NEGLIGIBLE, LARGEST))
         try:
             shape = self._values(self._for_shape, step.soon)
             steepness, curvature = magnitude(shape[self._slope]), magnitude(shape[self._curvature])
         except ArithmeticError:
-            return self._slope_of_line(span, self._feedback(step)[0])
-        loop, harmless = self._feedback(step)
+            return self._slope_of_line(span, loop)
         is_stiff = abs(loop) * steepness > STIFF * 4**self._level
         is_mild = curvature < LARGEST and curvature * width(span) / 2 <= MILD * steepness
         if is_mild and not insist:
             return None
         slope = self._slope_of_line(span, loop)
+        if insist or is_stiff:
+            return slope
         gap = width(self.strips.curve.gap(span, slope))
         taylor_error = curvature * radius**2 / 2
-        return slope if insist or is_stiff or gap <= max(taylor_error, harmless) else None
+        return slope if gap <= max(taylor_error, harmless) else None
 
     def _values(self, program: Program, box: Box) -> Ranges:
         return program.ranges(self._variant.uncertain | dict(enumerate(box)))

@@ -123,6 +123,8 @@ class Stepper:
                 if not attempts_left:
                     raise ArithmeticError("no bound on the errors of a step was found") from None
                 guess = error.args[0].entries()
+                if attempts_left == 1:  # under a root, guesses that start from 0 grow too slowly
+                    guess = list(map(arb.union, guess, map(arb, tolerances)))
         return after, self._errors(expansion)
 
     def _lines(

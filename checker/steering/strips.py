@@ -18,7 +18,7 @@ from checker.flow.variant import Variant
 from checker.steering import session
 from checker.steering.floats import fraction, middle, near, width
 
-SHARE_OF_VARIATION = 1 / 64
+SHARE_OF_VARIATION = 1 / 16
 """At the first level, a strip is thin if its gap is this share of the curve's rise and fall."""
 SHARE_OF_SIZE = 1 / 1024
 """Or this share of its size, for where it has levelled off."""
@@ -54,6 +54,15 @@ class _Goal(NamedTuple):
     scale: int  # of the smallest piece
 
 
+class _Survey(NamedTuple):
+    """A first look at the curve over a span."""
+
+    span: Interval
+    whole: Strip | None  # by its range, if that is defined
+    variation: float
+    size: float
+
+
 class Strips:
     """A curve, and the strips that have been proved of it."""
 
@@ -67,7 +76,13 @@ class Strips:
         self._at = lru_cache(REMEMBERED)(self._value_at)
         self._strip = lru_cache(REMEMBERED)(lambda cell: self._best(cell.ends()))
         self._inside = lru_cache(REMEMBERED)(self._refined)
-        self._latest: tuple[Interval, list[Strip]] | None = None
+        self._latest: _Survey | None = None
+        self._latest_cover: tuple[tuple[Interval, float], list[Strip]] | None = None
+        self._negligible = 0.0
+
+    def neglect(self, gap: float) -> None:
+        """From now on a strip this thin will do. A tail that is all but flat needs no pieces."""
+        self._negligible = gap
 
     def chord(self, span: Interval) -> float:
         """The slope of the line through the curve's two ends."""
@@ -82,22 +97,29 @@ class Strips:
         low, high = map(near, span)
         if not (low < high and max(-low, high) < FARTHEST):
             return [Strip(self.curve, span, None)]
-        values = [self._at(t) for t in (low, (low + high) / 2, high)]
+        if self._latest is None or self._latest.span != span:
+            self._latest = self._survey(span)
+        _, whole, variation, size = self._latest
+        thin = max(variation * SHARE_OF_VARIATION, size * SHARE_OF_SIZE) * self._fineness
+        thin = 2.0 ** math.floor(math.log2(max(thin, self._negligible) or 1))
+        if whole and width(whole.gap) <= thin + (0 if slope else variation):
+            return [whole]
+        if self._latest_cover is None or self._latest_cover[0] != (span, thin):
+            self._latest_cover = (span, thin), self._cover(span, thin)
+        return self._latest_cover[1]
+
+    def _survey(self, span: Interval) -> _Survey:
         try:
             whole = Strip(self.curve, span, None)
         except ArithmeticError:
             self._require_defined(span, DEEPEST)
             whole = None
-        if whole and self._is_range_exact:  # which sees a spike between the three points too
+        if whole and self._is_range_exact:  # which sees a spike between three points too
             values = list(map(near, whole.gap))
-        variation = max(values) - min(values)
-        thin = max(variation * SHARE_OF_VARIATION, max(map(abs, values)) * SHARE_OF_SIZE)
-        thin = 2.0 ** math.floor(math.log2(thin * self._fineness or 1))
-        if whole and width(whole.gap) <= thin + (0 if slope else variation):
-            return [whole]
-        if self._latest is None or self._latest[0] != span:
-            self._latest = span, self._cover(span, thin)
-        return self._latest[1]
+        else:
+            low, high = map(near, span)
+            values = [self._at(t) for t in (low, (low + high) / 2, high)]
+        return _Survey(span, whole, max(values) - min(values), max(map(abs, values)))
 
     def _require_defined(self, span: Interval, depth: int) -> None:
         """Finds a pole before thousands of pieces are spent on the slopes beside it."""

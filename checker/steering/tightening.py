@@ -78,10 +78,15 @@ def in_domain(flow: Flow, stored: Box) -> Flow:
     return confined(flow, stored).defined()
 
 
-def boxed(flow: Flow) -> Flow:
-    """Gives up what the set knows of a state, where the exact box knows much more."""
+def boxed(flow: Flow, steps: int) -> Flow:
+    """Gives up what the set knows of a state, where the exact box knows more.
+
+    Barriers take rates from all over the set. So with many `steps` to a slice, the set may be only
+    a little wider, or shorter steps would not tighten the box.
+    """
+    loose = max(LOOSE, 1 - 1 / steps**2) if steps else LOOSE
     for axis, ball in enumerate(flow.set.hull.entries()):
-        if width(flow.box[axis]) < LOOSE * 2 * near(ball.rad()):
+        if width(flow.box[axis]) < loose * 2 * near(ball.rad()):
             flow = flow.boxed(axis)
     return flow
 
