@@ -24,6 +24,7 @@ class Measured(NamedTuple):
     megabytes: float
     """The peak of the largest process."""
     status: int
+    cpu_seconds: float
 
 
 def measure(*command: object) -> Measured:
@@ -32,7 +33,8 @@ def measure(*command: object) -> Measured:
     _, status, usage = os.wait4(process.pid, 0)
     process.returncode = os.waitstatus_to_exitcode(status)
     megabytes = usage.ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10)
-    return Measured(time.perf_counter() - began, megabytes, process.returncode)
+    seconds, cpu_seconds = time.perf_counter() - began, usage.ru_utime + usage.ru_stime
+    return Measured(seconds, megabytes, process.returncode, cpu_seconds)
 
 
 def baseline() -> float:

@@ -26,8 +26,8 @@ def time_check(kind: str, size: int) -> None:
             kind,
             f"{parts:,}",
             f"{path.stat().st_size / 1e6:.0f}",
-            f"{run.seconds:.1f}",
-            f"{1000 * run.seconds / parts:.2f}",
+            f"{run.cpu_seconds:.1f}",
+            f"{1000 * run.cpu_seconds / parts:.2f}",
             f"{run.megabytes:.0f}",
         )
 
@@ -46,7 +46,7 @@ def main() -> None:
         return
     compile_packages()
     print(machine(), end="\n\n")
-    print_header("certificate", "cells or parts", "file, MB", "seconds", "ms each", "peak MB")
+    print_header("certificate", "cells or parts", "file, MB", "CPU seconds", "ms each", "peak MB")
     for kind, size in wanted:
         time_check(kind, size)
 
