@@ -8,7 +8,6 @@ from collections.abc import Callable, Sequence
 from dataclasses import replace
 
 from certify.certificate.goals import Goals
-from certify.certificate.graph import StageGraph
 from certify.sets.boxes import ZoneBox, hull, intersection, uncovered, widen, widen_zone
 from certify.sets.index import BoxIndex
 from certify.sets.numbers import decimal_grain
@@ -55,9 +54,7 @@ def narrowed(
 
 def _order(cutter: Cutter, goals: Goals) -> tuple[list[str], list[str]]:
     """Stages that break all cycles, which stay whole; and the others, each after its sources."""
-    regions = {name: index.boxes for name, index in cutter.regions.items()}
-    moves = {name: stage.rules for name, stage in cutter.stages.items()}
-    chain = [name for name in StageGraph(goals, regions, moves).chain() if moves[name]]
+    chain = [name for name in cutter.stage_graph(goals).chain() if cutter.stages[name].rules]
     chained = set(chain)
     return [name for name in cutter.stages if name not in chained], chain
 

@@ -5,6 +5,8 @@ from dataclasses import dataclass, field
 from fractions import Fraction
 from functools import cache
 
+from certify.certificate.goals import Goals
+from certify.certificate.graph import StageGraph
 from certify.errors import ProblemError
 from certify.model.problem import Problem
 from certify.proof.result import Miss, Proof
@@ -74,6 +76,10 @@ class Cutter:
         self._boxes = {s.name: BoxIndex([rule.box for rule in s.rules]) for s in rules.stages}
         self.rule_count = sum(len(stage.rules) for stage in rules.stages)
         self.target = cache(self._target)
+
+    def stage_graph(self, goals: Goals) -> StageGraph:
+        regions = {name: index.boxes for name, index in self.regions.items()}
+        return StageGraph(goals, regions, {name: s.rules for name, s in self.stages.items()})
 
     def first_pieces(self) -> Iterator[Piece]:
         """In the controller's order, which every later cut keeps."""

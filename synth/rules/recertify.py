@@ -13,12 +13,11 @@ from typing import NamedTuple
 
 from certify.certificate.goals import Goals
 from certify.certificate.graph import StageGraph
-from certify.certificate.model import Certificate, Pattern, Stage
+from certify.certificate.model import Certificate, Stage
 from certify.errors import ProblemError
 from certify.flow.tableau import DEFAULT_METHOD
 from certify.model.problem import Problem
-from certify.proof.cell import Miss, Proof, prove_cell
-from certify.sets.boxes import Box, Zone, ZoneBox, bounded
+from certify.sets.boxes import ZoneBox, bounded
 from certify.sets.index import BoxIndex
 from certify.sets.zones import erode
 from synth.parallel.plant import SharedProblem
@@ -28,8 +27,9 @@ from synth.rules.layout import given_stages, regrouped_stages
 from synth.rules.model import Rules
 from synth.rules.narrowing import narrowed
 from synth.rules.pieces import Cutter, Piece, Point
+from synth.rules.proving import PieceProver
 from synth.rules.transitions import Transitions
-from synth.rules.trial import as_box, failing_reading, run_fails, samples
+from synth.rules.trial import as_box, run_fails, samples
 from synth.version import VERSION
 
 # Counts, not times, so that the same input gives the same answer.
@@ -72,15 +72,15 @@ class _Prover:
         progress: Callable[[str], None] | None,
     ) -> None:
         self.shared, self.problem = shared, shared.problem
-        self.workers, self.progress = workers or Workers(), progress
         self.cutter, self.goals = Cutter(self.problem, rules), Goals(self.problem)
         self.start = BoxIndex(self.goals.start)
         self.pieces = list(self.cutter.first_pieces())
-        self.proofs = 0
+        self.prover = PieceProver(shared, self.cutter, workers or Workers(), progress)
         self.tried: set[Point] = set()
 
     def run(self) -> tuple[tuple[Stage, ...], list[str]]:
-        self._tighten()
+        # Slack in the posts does no harm if the graph of the pieces will not be needed.
+        self._tighten(together=self.cutter.stage_graph(self.goals).shows_objective())
         regions = BoxIndex(self.cutter.target(tuple(self.cutter.stages)))
         if gaps := regions.outside(self.goals.start):
             failures = rule_findings(self.problem, self.pieces, {})
@@ -95,11 +95,11 @@ class _Prover:
             raise NotProvedError(rule_findings(self.problem, self.pieces, looping))
         return regrouped_stages(graph), self._left_out(graph)
 
-    def _tighten(self) -> None:
+    def _tighten(self, together: bool) -> None:
         """Subdivide each rule that fails, for as long as that can help."""
         cuts: Counter[tuple[str, int]] = Counter()
+        self.prover.prove(self.pieces, together=together)
         for _ in range(MAX_ROUNDS):
-            self._prove(self.pieces)
             failed = [piece for piece in self.pieces if piece.miss]
             hopeless = {(piece.stage, piece.number) for piece in failed if piece.witness}
             chosen = []
@@ -113,7 +113,7 @@ class _Prover:
                     chosen.append(piece)
             if not self._split(chosen):
                 break
-        self._prove(self.pieces)
+            self.prover.prove(self.pieces)
 
     def _refine_graph(self) -> Transitions:
         """Subdivide the pieces between the start and a bad piece, until there are none."""
@@ -121,7 +121,12 @@ class _Prover:
         zones = (tuple(index.boxes) for index in self.goals.zones.values())
         faces = [box for zone in zones for box in erode(zone, self.goals.error)]
         graph = Transitions(self.cutter, self.goals, self.pieces)
-        prove = partial(self._prove, tight=True)  # slack in a post only adds transitions
+        if self.prover.loose and graph.doubtful & graph.reached:
+            if self._is_refuted(graph):
+                return graph
+            self.prover.prove_apart()
+            graph = Transitions(self.cutter, self.goals, self.pieces)
+        prove = partial(self.prover.prove, tight=True)  # slack in a post only adds transitions
         for turn in range(MAX_ROUNDS):
             between = [p for p in self.pieces if p in graph.doubtful and p in graph.reached]
             budget -= len(between)
@@ -158,21 +163,6 @@ class _Prover:
         self.pieces = [part for piece in self.pieces for part in parts.get(piece, [piece])]
         return bool(parts)
 
-    def _prove(self, pieces: list[Piece], tight: bool = False) -> None:
-        pending = [(p, p.rule) for p in pieces if p.rule and not (p.proof or p.miss)]
-        tasks = [(p.cell_box, rule.pattern, self.cutter.target(rule.next)) for p, rule in pending]
-        outcomes = self.workers.map(partial(_prove_piece, self.shared, tight), tasks)
-        for done, ((piece, _), (outcome, witness)) in enumerate(
-            zip(pending, outcomes, strict=True)
-        ):
-            if isinstance(outcome, Proof):
-                piece.proof = outcome
-            else:
-                piece.miss, piece.witness = outcome, witness
-            if self.progress:
-                self.progress(f"proving box {self.proofs + done + 1} of {self.proofs + len(tasks)}")
-        self.proofs += len(tasks)
-
     def _left_out(self, graph: Transitions) -> list[str]:
         dropped = (piece for piece in self.pieces if piece in graph.doubtful)
         names = dict.fromkeys(name_rule(self.problem, piece) for piece in dropped)
@@ -181,16 +171,3 @@ class _Prover:
             "the start comes to"
             for name in names
         ]
-
-
-def _prove_piece(
-    shared: SharedProblem, tight: bool, task: tuple[Box, Pattern, Zone]
-) -> tuple[Proof | Miss, Point | None]:
-    """The proof; or the miss, with a reading that fails on its own if a few tries find one."""
-    box, pattern, target = task
-    if not target:
-        return Miss("target", 0.0, None, None, "no next stage has a safe reading"), None
-    outcome = prove_cell(shared.integrator, box, pattern, target, tight=tight)
-    if isinstance(outcome, Proof):
-        return outcome, None
-    return failing_reading(shared.integrator, box, pattern, target) or (outcome, None)
