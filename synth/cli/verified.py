@@ -1,7 +1,8 @@
 """What the commands that take a certificate as true do first."""
 
+import gc
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, NamedTuple
 
 import typer
 
@@ -9,7 +10,6 @@ from certify.errors import ProblemError
 from synth.io.terminal import status_line, warn
 
 if TYPE_CHECKING:
-    from checker import Report
     from synth.control.controller import Controller
 
 CertificatePath = Annotated[
@@ -21,7 +21,18 @@ Budget = Annotated[
 ]
 
 
-def load_verified(path: Path, budget: int, jobs: int | None) -> "tuple[Controller, Report]":
+class Answer(NamedTuple):
+    """What the checker said, without its own copy of the certificate, which may be large."""
+
+    verdict: str
+    sha256: str | None
+    printed: str
+
+    def text(self) -> str:
+        return self.printed
+
+
+def load_verified(path: Path, budget: int, jobs: int | None) -> "tuple[Controller, Answer]":
     """The controller and the checker's answer; or else exit as `switchcert check` would."""
     import checker
     from certify.certificate.document import refuse_format_2
@@ -40,7 +51,10 @@ def load_verified(path: Path, budget: int, jobs: int | None) -> "tuple[Controlle
     if verdict.exit_code != 0:
         warn(*verdict.text().splitlines(), f"error: {path}: not verified, so nothing was written")
         raise typer.Exit(verdict.exit_code)
-    return Controller.from_verified(data), verdict
+    answer = Answer(verdict.verdict, verdict.sha256, verdict.text())
+    del verdict
+    gc.collect()
+    return Controller.from_verified(data), answer
 
 
 def keep_apart(*paths: Path | None) -> None:

@@ -39,7 +39,10 @@ class Margin:
     place: Place
 
 
-Placed = tuple[ZoneBox, Place]
+class _Placed(NamedTuple):
+    boxes: Sequence[ZoneBox]
+    places: Sequence[Place]
+    rounded: Floats
 
 
 def exact_margins(certificate: Certificate) -> dict[str, Margin | None]:
@@ -53,7 +56,8 @@ def exact_margins(certificate: Certificate) -> dict[str, Margin | None]:
         return zone if is_exact else widen_zone(tuple(zone), problem.reading_error)
 
     start, cover, post, objective = _Room(), _Room(), _Room(), _Room()
-    visited: list[Placed] = []
+    visited: list[ZoneBox] = []
+    places: list[Place] = []
     for label in problem.objective.start if problem.objective else ():
         start.measure(widened(problem.zones[label]), Place(zone=label), regions)
     for stage in stages:
@@ -61,24 +65,25 @@ def exact_margins(certificate: Certificate) -> dict[str, Margin | None]:
             cells = BoxIndex([cell.box for cell in stage.cells])
             cover.measure(stage.region, Place(stage.name), cells)
         else:
-            visited += [(box, Place(stage.name)) for box in widened(stage.region)]
+            visited += widened(stage.region)
+            places += [Place(stage.name)] * len(stage.region)
         for number, cell in enumerate(stage.cells):
             target = regions.union(cell.next)
             post.measure(widened([cell.post]), Place(stage.name, number), regions, target)
             for period, slices in enumerate(cell.tube):
-                place = Place(stage.name, number, period)
-                visited += [(box, place) for box in slices]
+                visited += slices
+                places += [Place(stage.name, number, period)] * len(slices)
     for label, names in graph.within.items():
         for name in names:
             place = Place(name, zone=label)
             objective.measure(widened(graph.regions[name]), place, zones, zones.union([label]))
-    rounded = box_array([box for box, _ in visited], len(problem.states))
+    placed = _Placed(visited, places, box_array(visited, len(problem.states)))
     return {
         "start": start.least,
         "cover": cover.least,
         "post": post.least,
-        "safe": _least_inside(visited, rounded, problem.safe_zone) if problem.safe_zone else None,
-        "avoid": _least_apart(visited, rounded, problem.obstacles) if problem.obstacles else None,
+        "safe": _least_inside(placed, problem.safe_zone) if problem.safe_zone else None,
+        "avoid": _least_apart(placed, problem.obstacles) if problem.obstacles else None,
         "objective": objective.least,
     }
 
@@ -114,18 +119,18 @@ class _Room:
         return widen_zone((box,), [self.least.size] * len(box))[0]
 
 
-def _least_inside(placed: Sequence[Placed], rounded: Floats, zone: Zone) -> Margin | None:
+def _least_inside(placed: _Placed, zone: Zone) -> Margin | None:
     room, index = _Room(), BoxIndex(zone)
-    for at_least, (box, place) in _by_lower_bound(placed, rounded, zone, _depth):
+    for at_least, box, place in _by_lower_bound(placed, zone, _depth):
         if room.is_at_most(at_least):
             break
         room.measure([box], place, index)
     return room.least
 
 
-def _least_apart(placed: Sequence[Placed], rounded: Floats, obstacles: Zone) -> Margin | None:
+def _least_apart(placed: _Placed, obstacles: Zone) -> Margin | None:
     room, index = _Room(), BoxIndex(obstacles)
-    for at_least, (box, place) in _by_lower_bound(placed, rounded, obstacles, _distance):
+    for at_least, box, place in _by_lower_bound(placed, obstacles, _distance):
         if room.is_at_most(at_least):
             break
         room.measure_to(box, place, index.near(room.surroundings(box)))
@@ -133,20 +138,20 @@ def _least_apart(placed: Sequence[Placed], rounded: Floats, obstacles: Zone) -> 
 
 
 def _by_lower_bound(
-    placed: Sequence[Placed],
-    boxes: Floats,
+    placed: _Placed,
     zone: Zone,
     estimate: Callable[[Floats, Floats], Floats],
-) -> Iterator[tuple[float, Placed]]:
+) -> Iterator[tuple[float, ZoneBox, Place]]:
     """Each box with a lower bound on its margin, rising. `estimate` is one but for rounding."""
+    boxes = placed.rounded
     others = box_array(zone, boxes.shape[1])
     chunks = np.array_split(boxes, 1 + len(boxes) * others.size // _CHUNK)
     with np.errstate(invalid="ignore", over="ignore"):
         bounds = np.concatenate([estimate(chunk[:, None], others) for chunk in chunks])
         bounds -= 1e-15 * (abs(bounds) + abs(boxes).max(axis=(1, 2))) + 1e-300
     bounds[np.isnan(bounds)] = -np.inf  # from an infinite side: leave it to the exact test
-    for index in np.argsort(bounds, kind="stable").tolist():
-        yield float(bounds[index]), placed[index]
+    for index in np.argsort(bounds, kind="stable"):
+        yield float(bounds[index]), placed.boxes[index], placed.places[index]
 
 
 def _depth(boxes: Floats, zone: Floats) -> Floats:

@@ -3,7 +3,7 @@
 import shlex
 from decimal import ROUND_DOWN, ROUND_UP, Context, Decimal
 from fractions import Fraction
-from typing import TYPE_CHECKING
+from typing import Protocol
 
 import jinja2
 from markupsafe import Markup
@@ -25,9 +25,6 @@ from synth.report.trials import sample_runs, simulated_margin
 from synth.report.tubes import tubes_figure
 from synth.version import VERSION
 
-if TYPE_CHECKING:
-    from checker import Report
-
 MAX_RULES = 2_000
 """Nobody reads a longer rule table: it is summarised, and the page says so."""
 SAMPLE_RULES = 50
@@ -38,7 +35,17 @@ MAX_ZONE_BOXES = 100
 """A zone of more boxes, as a won part of the start often is, is given by their hull."""
 
 
-def write_report(controller: Controller, verdict: "Report", check_arguments: list[str]) -> bytes:
+class Verdict(Protocol):
+    """What the page needs of a `checker.Report`."""
+
+    @property
+    def verdict(self) -> str: ...
+    @property
+    def sha256(self) -> str | None: ...
+    def text(self) -> str: ...
+
+
+def write_report(controller: Controller, verdict: Verdict, check_arguments: list[str]) -> bytes:
     """`verdict` is the checker's answer, and `check_arguments` would get it again."""
     certificate = controller.certificate
     graph = StageGraph.of(certificate.problem, certificate.stages)
