@@ -46,17 +46,16 @@ class Abstraction:
 
         sample = sample_cells(grid, np.logical_or.reduce(self.targets))
         longest = min(problem.search.max_length or tuning.LONGEST_ACTION, tuning.LONGEST_ACTION)
-        self.tracks = choose_tracks(plant, grid, sample, tracks_at(level), longest)
+        tracks = choose_tracks(plant, grid, sample, tracks_at(level), longest)
         stencil = Stencil(plant)
-        most_blocks = flows_at(level) / (len(self.tracks.modes) * self.tracks.periods)
-        bits = choose_blocks(stencil, grid, self.tracks, sample, most_blocks)
+        bits, self.tracks = choose_blocks(stencil, grid, tracks, sample, flows_at(level))
         self.arena = Arena(
             axes=_axes(grid, plant, bits),
             edges=_padded(grid.floats),
             bins=_bins(grid),
             block_centres=_padded(list(map(_block_centres, grid.floats, bits.tolist()))),
             actions=_actions(plant, self.tracks),
-            models=_models(stencil, grid, self.tracks, bits),
+            models=_models(problem, stencil, grid, self.tracks, bits),
             barriers=_barriers(plant, self.tracks),
             forbidden=self._forbidden(problem.safe_zone, problem.obstacles),
             blocked_at=np.zeros((grid.size, len(self.tracks.modes)), np.uint8),
@@ -166,7 +165,7 @@ def _actions(plant: Plant, tracks: Tracks) -> NDArray[np.void]:
     return np.array(actions, ACTION)
 
 
-def _models(stencil: Stencil, grid: Grid, tracks: Tracks, bits: Indices) -> NDArray[np.float32]:
+def _models(problem: Problem, stencil: Stencil, grid: Grid, tracks: Tracks, bits: Indices) -> NDArray[np.float32]:
     plant, count = stencil.plant, len(tracks.modes)
     places = np.indices(block_shape(grid, bits)).reshape(plant.states, -1)
     bounds = block_bounds(grid, bits, places) + np.array([-plant.error, plant.error])
@@ -177,7 +176,18 @@ def _models(stencil: Stencil, grid: Grid, tracks: Tracks, bits: Indices) -> NDAr
         blocks, own = np.divmod(np.arange(first, min(first + size, len(models))), count)
         found, _ = stencil.models(bounds[:, :, blocks], tracks.modes[own], tracks.periods)
         models[first : first + size] = found
-    return models.reshape(-1, count, *shape)
+    models = models.reshape(-1, count, *shape)
+    for track, modes in enumerate(tracks.modes.tolist()):
+        for axis in set.intersection(*(_still_axes(problem, mode) for mode in modes)):
+            models[:, track, :, axis] = np.eye(shape[-1])[GAIN + axis]
+    return models
+
+
+def _still_axes(problem: Problem, mode: int) -> set[int]:
+    """The states whose derivative is 0 as it is written, so that a proof keeps their bounds."""
+    field = problem.vector_field(list(problem.modes)[mode])
+    terms = enumerate(field.terms[index] for index in field.derivatives)
+    return {axis for axis, term in terms if term.op == "const" and not term.value}
 
 
 def _barriers(plant: Plant, tracks: Tracks) -> Array:

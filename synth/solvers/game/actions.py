@@ -43,7 +43,7 @@ def choose_tracks(plant: Plant, grid: Grid, sample: Indices, count: int, longest
     ends = plant.nominal(centres)[-1]
     moves = np.nan_to_num((ends - centres[:, None]) / widths, nan=0, posinf=0, neginf=0)
     periods = _longest_action(moves, longest)
-    singles = _most_different(moves * periods, count, 0)
+    singles = _choose(moves * periods, count, 0)
     modes = np.array([singles, singles]).T
     if len(singles) < count and periods > 1:
         pairs = np.array([*modes, *itertools.permutations(singles, 2)])
@@ -51,7 +51,7 @@ def choose_tracks(plant: Plant, grid: Grid, sample: Indices, count: int, longest
         seconds = plant.nominal(states, pairs[:, 1].repeat(centres.shape[1]))[-1]
         moves = (seconds.reshape(plant.states, len(pairs), -1) - centres[:, None]) / widths
         moves = np.nan_to_num(moves, nan=0, posinf=0, neginf=0)
-        modes = pairs[_most_different(moves * periods / 2, count, len(singles))]
+        modes = pairs[_choose(moves * periods / 2, count, len(singles))]
     return Tracks(modes, periods)
 
 
@@ -67,14 +67,21 @@ def _longest_action(moves: Array, longest: int) -> int:
     return periods
 
 
-def _most_different(moves: Array, count: int, kept: int) -> list[int]:
-    """Farthest-point sampling (Gonzalez, 1985), after the first `kept` candidates.
+def _choose(moves: Array, count: int, kept: int) -> list[int]:
+    """The first `kept` candidates, the strong ones that cross the domain, and then gentle ones.
 
-    Moves are compared on a logarithmic scale, so the gentle ones that hold a target count as
-    much as the strong ones that cross the domain.
+    Gentle moves hold a target. They are told apart on a logarithmic scale.
     """
-    marks = np.arcsinh(moves / tuning.GENTLE_MOVE).transpose(1, 0, 2).reshape(moves.shape[1], -1)
-    chosen = list(range(kept)) or [int(np.linalg.norm(marks, axis=1).argmax())]
+    spreads = np.ptp(moves, axis=1, keepdims=True)
+    linear = moves / np.maximum(spreads, tuning.SAME_MOVES)
+    strong = _most_different(linear, list(range(kept)), round(tuning.STRONG_SHARE * count))
+    return _most_different(np.arcsinh(moves / tuning.GENTLE_MOVE), strong, count)
+
+
+def _most_different(moves: Array, given: list[int], count: int) -> list[int]:
+    """Farthest-point sampling (Gonzalez, 1985), from the given candidates on."""
+    marks = moves.transpose(1, 0, 2).reshape(moves.shape[1], -1)
+    chosen = list(given) or [int(np.linalg.norm(marks - marks.mean(axis=0), axis=1).argmax())]
     distances = np.min([np.linalg.norm(marks - marks[each], axis=1) for each in chosen], axis=0)
     while len(chosen) < count and distances.max() > tuning.SAME_MOVES:
         chosen.append(int(distances.round(9).argmax()))

@@ -41,7 +41,7 @@ ACTION = np.dtype([("track", np.intp), ("instant", np.intp), ("periods", np.intp
 
 # The columns of a model's row. For a start x in the block, whose centre is m, the state is within
 # REMAINDER of m + SHIFT + GAIN (x - m). Since the instant before, it has left its chord by at most
-# BEND s (1 - s) at the share s of that time.
+# BEND s (1 - s) at the share s of that time. REMAINDER is 0 only for a state that does not move.
 SHIFT, REMAINDER, BEND, GAIN = range(4)
 
 

@@ -26,23 +26,36 @@ def block_bounds(grid: Grid, bits: Indices, places: Indices) -> Array:
 
 
 def choose_blocks(
+    stencil: Stencil, grid: Grid, tracks: Tracks, sample: Indices, flows: float
+) -> tuple[Indices, Tracks]:
+    """The bits of each axis, and the tracks as long as so many periods of flows can serve."""
+    while True:
+        most_blocks = flows / (len(tracks.modes) * tracks.periods)
+        bits, curvature = _grow_blocks(stencil, grid, tracks, sample, most_blocks)
+        if curvature < tuning.USELESS_CURVATURE or tracks.periods <= 2:
+            return bits, tracks
+        tracks = tracks._replace(periods=tracks.periods // 2)
+
+
+def _grow_blocks(
     stencil: Stencil, grid: Grid, tracks: Tracks, sample: Indices, most_blocks: float
-) -> Indices:
-    """The bits of each axis.
+) -> tuple[Indices, float]:
+    """The bits of each axis, and the curvature that they bring.
 
     Blocks are doubled along the axis where that adds least curvature, until the curvature would
     take too much of a cell. They go on growing while there are too many.
     """
     whole = np.array([(cells - 1).bit_length() for cells in grid.shape])
     bits = np.where(np.isin(np.arange(len(whole)), stencil.bent), 0, whole)
+    curvature = 0.0
     while (axes := np.flatnonzero(bits < whole)).size:
         candidates = bits + np.eye(len(bits), dtype=np.intp)[axes]
         curvatures = _curvatures(stencil, grid, tracks, sample, candidates)
         is_affordable = math.prod(block_shape(grid, bits)) <= most_blocks
         if is_affordable and curvatures.min() > tuning.BLOCK_CURVATURE:
             break
-        bits = candidates[curvatures.round(9).argmin()]
-    return bits
+        bits, curvature = candidates[curvatures.round(9).argmin()], curvatures.min()
+    return bits, curvature
 
 
 def _curvatures(

@@ -10,7 +10,7 @@ LEVEL_GROWTH = 2.5
 """Of the cells. All the lost levels together then take less time than the one that wins."""
 MOST_CELLS_ALONG = 50_000
 """Along one axis. Each edge is an exact fraction."""
-FIRST_TRACKS, TRACK_GROWTH, MOST_TRACKS = 12, 1.15, 64
+FIRST_TRACKS, TRACK_GROWTH, MOST_TRACKS = 16, 1.1, 64
 """A finer grid can tell more modes apart."""
 FIRST_FLOWS, FLOW_GROWTH, MOST_FLOWS = 30_000, 1.7, 4e6
 """The periods of all models. It bounds their time and memory, and the flows of the proof."""
@@ -53,6 +53,8 @@ SHORTEST_HORIZON = 4
 """The longest action has at least so many periods: fewer decisions lose less to the grid."""
 CELLS_CROSSED, SLOW_QUANTILE = 4, 0.3
 """The longest action crosses so many cells along each axis, at all but this share of places."""
+STRONG_SHARE = 0.7
+"""Of the tracks: those that are spread evenly over what the modes can do."""
 GENTLE_MOVE = 2
 """Cells. Modes whose longest moves are shorter than this are told apart on a linear scale."""
 SAME_MOVES = 1e-6
@@ -64,6 +66,8 @@ INSTANTS_PER_DOUBLING = 2
 """A track has a model at so many instants between one action's end and the next's."""
 BLOCK_CURVATURE, BLOCK_QUANTILE = 0.1, 0.7
 """Of a cell: what a block's curvature may add to an image, at this share of places."""
+USELESS_CURVATURE = 0.3
+"""Of a cell. If there cannot be enough blocks to stay below this, the actions are shortened."""
 CURVATURE_ALLOWANCE = 2.0
 """A proof's remainder, over the true curvature."""
 PUSH_ALLOWANCE = 1.1

@@ -19,6 +19,8 @@ from synth.solvers.game.kernels.compiling import subroutine
 from synth.solvers.game.kernels.spans import first_cell, locate, next_cell
 
 OFFSET, RADIUS = 0, 1
+_JUST_INSIDE = 1 - 1e-6
+"""A state that does not move keeps its cells, whatever the rounding of floats."""
 
 
 @subroutine
@@ -54,7 +56,8 @@ def find_image(arena: Arena, scratch: Scratch, block: int, track: int, instant: 
         for other in range(len(arena.axes)):
             gain = arena.models[block, track, instant, axis, GAIN + other]
             radius += abs(gain) * scratch.start[RADIUS, other]
-        radius *= 1 + arena.slack
+        is_still = arena.models[block, track, instant, axis, REMAINDER] == 0
+        radius *= _JUST_INSIDE if is_still else 1 + arena.slack
         low, high = centre - radius, centre + radius
         floor, ceiling = arena.barriers[track, LOW, axis], arena.barriers[track, HIGH, axis]
         scratch.image[LOW, axis] = floor if low < floor else low
