@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 from certify.model.problem import Problem
 from certify.sets.boxes import Box, ZoneBox, show
 from synth.patterns.finding import NearMiss
-from synth.solvers.protocol import Failure
+from synth.solvers.protocol import Diagnosis, Failure, Played
 
 _RUNS_SHOWN = 12
 _NO_SPLIT = ", so splitting will not help."
@@ -52,17 +52,26 @@ class NotFoundError(Exception):
         """The boxes of the same stage that had a pattern by then."""
 
 
-def explain(problem: Problem, failure: Failure, seconds: float, maximal: bool) -> NotFoundError:
+def explain(
+    problem: Problem, failure: Failure, diagnosis: Diagnosis, seconds: float, maximal: bool
+) -> NotFoundError:
     """The error to raise, after a search with this time limit, and with `--maximal` or not."""
     lines = [f"{problem.name}: controller not found.", *_account(problem, failure)]
     if failure.plain and failure.reason != "time":
         lines += ["Without waypoints:", *_account(problem, failure.plain)]
+    if failure.played:
+        lines.append(_game_account(failure.played))
     if failure.timed_out:
         lines.append(f"The search ended at its time limit of {seconds:g} s.")
-    lines += [
-        "What to change:",
-        *(f"  - {advice}" for advice in dict.fromkeys(_advice(problem, failure, maximal))),
-    ]
+    for title, items in (
+        (
+            "Estimates, from quick games in floats that prove nothing:",
+            _estimates(failure, diagnosis, maximal),
+        ),
+        ("What to change:", _advice(problem, failure, maximal)),
+    ):
+        if listed := [f"  - {item}" for item in items]:
+            lines += [title, *listed]
     return NotFoundError(lines, failure.box, failure.controlled)
 
 
@@ -113,30 +122,45 @@ def _describe(problem: Problem, miss: NearMiss) -> str:
     return f"{pattern} {excess}"
 
 
+def _game_account(played: Played) -> str:
+    share = f"about {_rounded(played.share)}" if played.share else "none"
+    return f"The game, on grids of up to {played.cells:,} cells, won {share} of the start zone."
+
+
+def _estimates(failure: Failure, diagnosis: Diagnosis, maximal: bool) -> Iterator[str]:
+    """What the quick games showed."""
+    if diagnosis.wins_as_it_is:
+        yield "a controller is found for the problem as it is, but none was proved"
+    yield from (f"found {change}" for change in diagnosis.helps)
+    if diagnosis.does_not_help:
+        yield f"not found {'; nor '.join(diagnosis.does_not_help)}"
+    share = max(diagnosis.share, failure.played.share if failure.played else 0)
+    if share and not (maximal or diagnosis.wins_as_it_is):
+        yield f"found for about {_rounded(share)} of the start zone, which --maximal would certify"
+
+
+def _rounded(share: float) -> str:
+    """Never as all or nothing, which it is not."""
+    return f"{min(max(100 * share, 0.1), 99.9):.1f} %"
+
+
 def _advice(problem: Problem, failure: Failure, maximal: bool) -> Iterator[str]:
-    """What to change. A line may come twice."""
+    """What the failure itself shows to stand in the way."""
     limits, miss = problem.search, failure.miss or (failure.plain and failure.plain.miss)
     if failure.timed_out:
         yield "allow more time with --time-limit"
-    if failure.reason == "depth":
+    if failure.reason == "depth" and limits.max_depth is not None:
         yield "allow smaller cells with --max-depth"
-    if (
-        failure.reason in ("state", "depth", "funnel")
-        and not failure.hopeless
-        and limits.max_length
-    ):
+    is_short = failure.reason in ("state", "depth", "funnel") and not failure.hopeless
+    if is_short and limits.max_length:
         yield "allow longer patterns with --max-length"
     if not limits.waypoints and not failure.hopeless:
         yield "allow waypoints: remove `waypoints = false`"
     if miss and miss.in_proof:
         yield "try a method of higher order with --method"
-    if failure.reason == "no room" or (miss and miss.cause == "target"):
-        yield "widen the target, or add a mode that drives the state there; check the modes' signs"
-    if "start" in failure.reason or (miss and miss.cause in ("safe", "obstacle")):
-        yield "leave more room between this zone, the safe zone's edge and the obstacles"
     if miss and miss.cause == "enclosure":
         yield "keep the zones in the dynamics' domain; `switchcert enclose` names the term"
-    if failure.reason in ("doomed", "state", "funnel", "work", "funnel work"):
-        yield "shorten the period, or narrow the uncertainty, if the plant allows"
-    if failure.reason != "no room" and not maximal:
-        yield "certify the part of the start zone that can be won, with --maximal"
+    if failure.reason == "no room":
+        yield "widen this target"
+    if failure.reason in ("unsafe start", "start on obstacle") and not maximal:
+        yield "leave these states out of the start zone, or let --maximal do so"

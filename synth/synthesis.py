@@ -20,6 +20,7 @@ from certify.flow.tableau import DEFAULT_METHOD, METHODS
 from certify.model.problem import Problem
 from certify.model.specification import MAX_NAME, unused_name
 from certify.reader.limits import MAX_SEARCH_DEPTH, MAX_SEARCH_LENGTH
+from synth import tuning
 from synth.failure import NotFoundError, explain
 from synth.gate import NotVerifiedError, verify
 from synth.io.files import write_atomically
@@ -28,6 +29,7 @@ from synth.parallel.plant import SharedProblem
 from synth.parallel.standby import Standby
 from synth.parallel.workers import open_workers
 from synth.planner.cheapest import cheapen
+from synth.planner.diagnosis import diagnose
 from synth.planner.maximal import Winning, solve_maximal
 from synth.planner.schedule import Schedule, effort_of_round, in_time
 from synth.solvers.protocol import Failure
@@ -52,6 +54,8 @@ class Synthesis:
     cells: int
     share: Fraction
     """The share of the start zone that it covers: 1, except with `maximal`."""
+    undecided: float = 0.0
+    """With `maximal`, an estimate of the share that is not won, but not found to be lost either."""
     _seconds: Mapping[str, float] = field(default_factory=dict, repr=False, compare=False)
 
     def save(self, path: str | os.PathLike[str]) -> None:
@@ -108,12 +112,15 @@ def synthesize(
         began = time.monotonic()
         session = Session(SharedProblem(problem, method), search, workers, journal, tell)
         with deadline.within(time_limit):
-            found = _solve(session, maximal)
-        if isinstance(found, Failure):
-            if not found.timed_out:
-                journal.discard()
-            raise explain(problem, found, time_limit, maximal)
-        certificate, share = found
+            with deadline.reserving(
+                min(tuning.DIAGNOSIS_TIME, tuning.LONGEST_DIAGNOSIS / time_limit)
+            ):
+                found = _solve(session, maximal, time_limit)
+            if isinstance(found, Failure):
+                if not found.timed_out:
+                    journal.discard()
+                raise explain(problem, found, diagnose(session, maximal), time_limit, maximal)
+        certificate, share, undecided = found
         solved = time.monotonic()
         try:
             data = verify(certificate, workers, status, standby)
@@ -121,18 +128,21 @@ def synthesize(
             journal.discard()
             lines = [f"{problem.name}: controller not found.", *str(error).splitlines()]
             raise NotFoundError(lines) from None
-    proof = session.seconds["_prove"]
+    proof = session.seconds["_prove"] + session.seconds["_prove_together"]
     seconds = {"search": solved - began - proof, "proof": proof, "check": time.monotonic() - solved}
     cells = sum(len(stage.cells) for stage in certificate.stages)
-    return Synthesis(data, len(certificate.stages), cells, share, seconds)
+    return Synthesis(data, len(certificate.stages), cells, share, undecided, seconds)
 
 
-def _solve(session: Session, maximal: bool) -> tuple[Certificate, Fraction] | Failure:
-    """The certificate, not yet checked, and the share of the start zone that it covers."""
-    found = solve_maximal(session) if maximal else Schedule(session).solve()
+def _solve(
+    session: Session, maximal: bool, seconds: float
+) -> tuple[Certificate, Fraction, float] | Failure:
+    """The certificate, not yet checked, and the shares of the start zone: won, and undecided."""
+    found = solve_maximal(session, seconds) if maximal else Schedule(session).solve()
     if isinstance(found, Failure):
         return found
     problem, stages, share = session.problem, found.stages, Fraction(1)
+    undecided = 0.0
     producer = {
         "name": "switchcert",
         "version": VERSION,
@@ -140,9 +150,11 @@ def _solve(session: Session, maximal: bool) -> tuple[Certificate, Fraction] | Fa
         "method": session.shared.method,
     }
     if isinstance(found, Winning):
-        share = found.share
+        share, undecided = found.share, found.undecided
         if found.timed_out:
             _notify("the time limit ended the search; a longer one may win more")
+        if share < 1 and not any(stage.cells for stage in stages):
+            _notify("nothing is won beyond the target itself: the controller makes no move")
         if share < 1 and (objective := problem.objective):
             start = " + ".join(objective.start)
             label = unused_name(f"won part of {start}"[:MAX_NAME], problem.zones)
@@ -151,12 +163,13 @@ def _solve(session: Session, maximal: bool) -> tuple[Certificate, Fraction] | Fa
             producer["won"] = f"{percent(share)} of {start}"
     if problem.cost:
         length = effort_of_round(0, problem.search, session.search).length
-        cheaper = in_time(session, partial(cheapen, session, stages, length))
+        with deadline.unreserved():
+            cheaper = in_time(session, partial(cheapen, session, stages, length))
         if isinstance(cheaper, Failure):
             _notify("the time limit came before the cheapest patterns were chosen")
         else:
             stages = tuple(cheaper)
-    return Certificate(problem, stages, producer), share
+    return Certificate(problem, stages, producer), share, undecided
 
 
 def _notify(notice: str) -> None:

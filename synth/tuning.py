@@ -11,6 +11,12 @@ ROUNDS = 40
 SETTLED_ROUNDS = 3
 """With K fixed and no waypoints, only the beam's breadth can grow. It gets so many rounds."""
 PAVING_ROUNDS = 3
+LITTLE_UNDECIDED = 0.01
+"""Of the start: a paving that leaves less undecided makes a game needless."""
+DIAGNOSIS_TIME, LONGEST_DIAGNOSIS = 0.2, 12
+"""The share of the time limit that is kept to explain a failure, and the most seconds."""
+DIAGNOSIS_LEVELS, DIAGNOSIS_WORK, DIAGNOSIS_GAME_WORK = 4, 6e6, 30_000
+"""The levels of the games that explain it, their work in all, and the least of each."""
 ATTEMPT_WORK = 2e6
 """For one solver on one leg, in the first round."""
 WORK_GROWTH = 3

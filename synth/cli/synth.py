@@ -4,7 +4,7 @@ import hashlib
 import warnings
 from enum import StrEnum
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
@@ -12,6 +12,9 @@ from certify.errors import ProblemError
 from synth.cli.options import DEFAULT_METHOD, Jobs, Method, Scheduler
 from synth.io.files import require_writable
 from synth.io.terminal import say, status_line, warn
+
+if TYPE_CHECKING:
+    from synth.synthesis import Synthesis
 
 
 class Search(StrEnum):
@@ -69,7 +72,7 @@ def run(
 
     from synth.failure import NotFoundError
     from synth.gate import budget_notices
-    from synth.synthesis import percent, synthesize
+    from synth.synthesis import synthesize
 
     is_file = output.is_file() or not output.exists()
     checkpoint = output.with_name(f"{output.name}.progress") if is_file else None
@@ -109,9 +112,24 @@ def run(
     warn(*(f"notice: {notice}" for notice in budget_notices(result.data)))
     tell = say if is_file else warn  # the certificate may be going down the same pipe
     size = f"{_count(result.cells, 'cell')} in {_count(result.stages, 'stage')}"
-    won = f"Won {percent(result.share)} of the start zone; the certificate starts from that set."
     wrote = f"Wrote {output}, SHA-256 {hashlib.sha256(result.data).hexdigest()}"
-    tell(f"VERIFIED: {loaded.name}, {size}", *[won] * maximal, wrote)
+    tell(f"VERIFIED: {loaded.name}, {size}", *(_shares(result) if maximal else ()), wrote)
+
+
+def _shares(result: "Synthesis") -> list[str]:
+    """What `--maximal` has won, and what it has not."""
+    from synth.synthesis import percent
+
+    won = f"Won {percent(result.share)} of the start zone; the certificate starts from that set."
+    if result.share == 1:
+        return [won]
+    lost = max(0.0, 1 - float(result.share) - result.undecided)
+    rest = (
+        f"Of the start zone, about {100 * result.undecided:.1f} % is left undecided, and "
+        f"{100 * lost:.1f} % looks lost. These are estimates in floats."
+    )
+    idle = "Nothing is won beyond the target itself: no state outside it is controlled."
+    return [won, rest] if result.cells else [won, idle, rest]
 
 
 def _count(number: int, noun: str) -> str:

@@ -18,7 +18,7 @@ from typing import TypeVar
 from certify.deadline import OutOfTimeError
 from certify.model.problem import SearchLimits
 from certify.model.specification import Specification
-from certify.sets.zones import all_bounded
+from certify.sets.zones import all_bounded, subtract
 from synth import tuning
 from synth.planner.composite import Composite, is_doomed_start
 from synth.planner.legs import Legs
@@ -78,11 +78,18 @@ class Schedule:
         self.validated = ValidatedRounds() if is_guided else None
         self.is_shared = is_guided and waypoints
         """Whether the quick solvers share the work. The paper's searches are never cut short."""
+        self.is_small = len(session.problem.states) <= tuning.GAME_STATES
         self.game = Game() if game and self.is_shared else None
         self.hopeless: list[Solver] = []
 
     def solve(self, rounds: int = tuning.ROUNDS) -> Solution | Failure:
-        """A solution for the whole start; or else the quick solvers' last failure."""
+        """A solution for the whole start; or the quick solvers' last failure, and the game's."""
+        found = self.play_rounds(rounds)
+        if isinstance(found, Failure) and self.game and self.game.played.cells:
+            return replace(found, played=self.game.played)
+        return found
+
+    def play_rounds(self, rounds: int) -> Solution | Failure:
         problem, specification = self.session.problem, self.session.specification
         failure = empty_target(problem, specification) or unsafe_start(problem, specification)
         if failure:
@@ -116,16 +123,30 @@ class Schedule:
                 yield solver, replace(effort, work=work)
 
     def paving_efforts(self) -> list[Effort]:
-        """For the turns of `--maximal`. A paving ends by itself, so they have no cap."""
+        """For the turns of `--maximal`. A paving ends by itself, unless a game is waiting."""
         rounds = range(tuning.PAVING_ROUNDS)
-        return [effort_of_round(number, self.limits, self.session.search) for number in rounds]
+        efforts = [effort_of_round(number, self.limits, self.session.search) for number in rounds]
+        if self.is_small and self.maximal_methods() == ("paving", "game"):
+            return [replace(efforts[0], work=tuning.SHORT_TURN * _unit(0))]
+        return efforts
+
+    def maximal_methods(self) -> tuple[str, ...]:
+        """In the order in which `--maximal` tries them.
+
+        A paving gives few cells where the start is only to be held, and copes with more states.
+        """
+        if not self.is_shared:
+            return ("paving",)
+        specification = self.session.specification
+        held = [box for target in specification.targets for box in target.region]
+        is_invariance = specification.recurrent and not subtract(specification.start.region, held)
+        return ("game", "paving") if self.is_small and not is_invariance else ("paving", "game")
 
     def caps(self) -> tuple[float, float]:
         """On a turn of the quick solvers and on one of the game, in attempts."""
         if not self.is_shared:
             return math.inf, 0
-        is_small = len(self.session.problem.states) <= tuning.GAME_STATES
-        if is_small and self.game not in self.hopeless:
+        if self.is_small and self.game not in self.hopeless:
             return tuning.SHORT_TURN, tuning.LONG_TURN
         return tuning.LONG_TURN, tuning.SHORT_TURN
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Protocol
+from typing import TYPE_CHECKING, NamedTuple, Protocol
 
 from certify.certificate.model import Stage
 from certify.model.specification import Specification
@@ -22,6 +22,26 @@ class Solution:
     """Their regions cover the start, unless the solver is one that wins what it can."""
     trapped: Sequence[Box] = ()
     """A part of the start from which floats found no pattern that even stays safe."""
+
+
+class Played(NamedTuple):
+    """How far the game got, with no level that won the whole start."""
+
+    cells: int
+    """Of the finest grid that was played to its end."""
+    share: float
+    """The most that a level won of the start, in floats."""
+
+
+class Diagnosis(NamedTuple):
+    """What quick games in floats showed. Each text is a change to the problem."""
+
+    helps: tuple[str, ...] = ()
+    """Each at the least amount with which a game was won."""
+    does_not_help: tuple[str, ...] = ()
+    share: float = 0.0
+    """What they won of the start as it is."""
+    wins_as_it_is: bool = False
 
 
 @dataclass(frozen=True)
@@ -47,6 +67,7 @@ class Failure:
     """Whether a later attempt was cut short by the time limit."""
     plain: "Failure | None" = None
     """How the plain decomposition had failed, before waypoints were tried."""
+    played: Played | None = None
 
 
 class Solver(Protocol):

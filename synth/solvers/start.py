@@ -2,10 +2,11 @@
 
 from collections.abc import Sequence
 from fractions import Fraction
+from functools import cached_property
 
 from certify.certificate.model import Stage
-from certify.model.specification import start_states
-from certify.sets.boxes import Box, Zone
+from certify.model.specification import start_states, sure_readings
+from certify.sets.boxes import Box, Zone, ZoneBox, everywhere
 from certify.sets.joining import coalesce
 from certify.sets.zones import disjoint, erode, intersect, volume
 from synth.solvers.leg import start_boxes
@@ -22,9 +23,17 @@ class StartZone:
         """Those along which a share is measured: a start may be flat."""
         self.volume = volume(self.boxes, self.axes)
 
-    def won(self, stages: Sequence[Stage]) -> tuple[Box, ...]:
+    @cached_property
+    def safe(self) -> tuple[Box, ...]:
+        """The start states that their readings show to be safe and clear of obstacles."""
+        problem = self.session.problem
+        return self.won(sure_readings(problem, (everywhere(len(problem.states)),)))
+
+    def won_by(self, stages: Sequence[Stage]) -> tuple[Box, ...]:
+        return self.won([box for stage in stages for box in stage.region])
+
+    def won(self, regions: Sequence[ZoneBox]) -> tuple[Box, ...]:
         """The start states whose every reading lies in some region."""
-        regions = tuple(box for stage in stages for box in stage.region)
         near = intersect(regions, self.session.specification.start.region)
         inside = intersect(self.boxes, erode(near, self.session.problem.reading_error))
         return coalesce(self.solid(disjoint(self.solid(inside))))

@@ -165,7 +165,9 @@ def _actions(plant: Plant, tracks: Tracks) -> NDArray[np.void]:
     return np.array(actions, ACTION)
 
 
-def _models(problem: Problem, stencil: Stencil, grid: Grid, tracks: Tracks, bits: Indices) -> NDArray[np.float32]:
+def _models(
+    problem: Problem, stencil: Stencil, grid: Grid, tracks: Tracks, bits: Indices
+) -> NDArray[np.float32]:
     plant, count = stencil.plant, len(tracks.modes)
     places = np.indices(block_shape(grid, bits)).reshape(plant.states, -1)
     bounds = block_bounds(grid, bits, places) + np.array([-plant.error, plant.error])

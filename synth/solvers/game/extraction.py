@@ -45,6 +45,11 @@ class Size(NamedTuple):
         tubes = self.cells * tuning.CELL_WORK + self.periods * tuning.TUBE_WORK
         return tubes + self.flows * tuning.SHARED_FLOW_WORK
 
+    @property
+    def bytes(self) -> float:
+        """What it takes to prove and check."""
+        return self.cells * tuning.CELL_BYTES + self.periods * tuning.TUBE_BYTES
+
 
 class Extraction:
     """Stages are filled from the highest down, since each adds to what the lower ones need."""

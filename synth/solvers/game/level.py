@@ -7,6 +7,7 @@ from certify.model.specification import Specification
 from certify.sets.boxes import holds
 from synth.floats.plant import Plant
 from synth.solvers.game.abstraction import Abstraction
+from synth.solvers.game.arena import Mask
 from synth.solvers.game.extraction import Extraction
 from synth.solvers.game.grid import Grid
 from synth.solvers.game.play import play
@@ -35,6 +36,12 @@ class Level:
         """Roughly, what is won of the start."""
         return self.grid.share(self.winning.cells, self.specification.start.region)
 
+    @property
+    def share_by_moves(self) -> float:
+        """The same, but 0 if all of it has arrived for good already."""
+        is_moving = self.specification.recurrent or self.winning.ranks[0][self._won_start].any()
+        return self.share if is_moving else 0.0
+
     def winnable_share(self) -> float:
         """An estimate of what ever finer grids could win of the start."""
         easier = play(self.abstraction.of_centres(), self.specification)
@@ -44,5 +51,9 @@ class Level:
     def extraction(self) -> Extraction:
         """The moves for what is won of the start."""
         extraction = Extraction(self.abstraction, self.winning, self.specification.recurrent)
-        extraction.run(self.abstraction.start & self.winning.cells)
+        extraction.run(self._won_start)
         return extraction
+
+    @property
+    def _won_start(self) -> Mask:
+        return self.abstraction.start & self.winning.cells

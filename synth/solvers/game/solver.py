@@ -4,12 +4,13 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import TYPE_CHECKING
 
+from certify import deadline
 from certify.model.problem import Problem
 from certify.model.specification import Specification
 from synth.floats.plant import Plant
 from synth.solvers.effort import Effort
 from synth.solvers.game import tuning
-from synth.solvers.protocol import Failure, Solution
+from synth.solvers.protocol import Failure, Played, Solution
 from synth.solvers.session import Session
 
 if TYPE_CHECKING:
@@ -20,8 +21,7 @@ class Game:
     def __init__(self) -> None:
         self.level = 0
         """The next to be played."""
-        self.cells = 0
-        """Of the finest grid that was played to its end."""
+        self.played = Played(0, 0.0)
 
     def solve(
         self, session: Session, specification: Specification, effort: Effort
@@ -38,12 +38,13 @@ class Game:
                     return Failure(start.region[0], "game", hopeless=True, source=start.name)
                 if solution := _prove(session, level):
                     return solution
-                lost = [level.grid.size, session.work - before]
+                lost = [level.grid.size, level.share_by_moves, session.work - before]
                 session.journal.put(key, lost)
                 del level  # before the next one takes its memory
             else:
-                session.work += lost[1]
-            self.level, self.cells = self.level + 1, lost[0]
+                session.work += lost[2]
+            self.level += 1
+            self.played = Played(lost[0], max(lost[1], self.played.share))
         return Failure(start.region[0], "game", source=start.name)
 
 
@@ -80,5 +81,6 @@ def counted(session: Session) -> Iterator[None]:
 def _prove(session: Session, level: "Level") -> Solution | None:
     from synth.solvers.game.controller import prove_controller
 
-    stages = prove_controller(session, level, whole=True)
+    with deadline.unreserved():
+        stages = prove_controller(session, level, whole=True)
     return None if stages is None else Solution(tuple(stages))

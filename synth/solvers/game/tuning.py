@@ -90,6 +90,23 @@ CANDIDATES = 8
 STRIKE_ROUNDS = 6
 """So often a level is played again without the moves whose proofs failed."""
 
+# `--maximal`
+
+WORK_PER_SECOND, LONGEST_PLAN = 1e6, 3600
+"""The time limit, up to so many seconds, becomes an amount of work at this rate."""
+PROOF_TIME, FALLBACK_TIME = 0.5, 0.2
+"""Shares of the time left: what is kept for the proof, and of that for a smaller proof."""
+PRICE_OF_TIME = 0.04
+"""The share of the start that is worth the whole time limit. The check takes as long again."""
+LEAST_GAIN = 0.0005
+"""Of the start: less is not worth another level, however cheap."""
+CHEAP_LEVEL = 0.03
+"""Of the time limit: a level that takes less is played whatever it is expected to gain."""
+LITTLE_LOST, MUCH_UNDECIDED = 0.03, 0.1
+"""Shares of the start."""
+CELL_BYTES, TUBE_BYTES = 6000, 1200
+"""For each cell and each period of its tube, while it is proved and checked."""
+
 # Work, and how it is cut up
 
 TRY_WORK, LOOK_WORK, PASS_WORK = 0.1, 0.002, 100

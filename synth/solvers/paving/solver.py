@@ -48,7 +48,7 @@ class Paving:
         is_greatest = self._find_core(session, specification, start, effort)
         if self.stages:
             _Growth(session, specification, start, self.stages, effort).run(is_greatest)
-        if start.won(self.stages):
+        if start.won_by(self.stages):
             return Solution(tuple(self.stages), tuple(self.trapped))
         return Failure(start.boxes[0], "paving", effort.length, source=specification.start.name)
 
@@ -131,7 +131,7 @@ class _Growth:
             return  # what the fixed point lost has been tried against this same goal
         while (rest := self.rest(self.wanted)) and not self.session.is_past():
             self.session.activity = (
-                f"{float(self.start.share(self.start.won(self.stages))):.1%} won"
+                f"{float(self.start.share(self.start.won_by(self.stages))):.1%} won"
             )
             gain = self.start.share(self.add_layer(rest))
             if gain < tuning.LAYER_GAIN and not self.add_funnel():
@@ -156,7 +156,7 @@ class _Growth:
         session, work = self.session, self.effort.attempt
         if not session.problem.search.waypoints:
             return False
-        if not self.start.won(self.stages):
+        if not self.start.won_by(self.stages):
             work *= tuning.FIRST_FUNNEL_WORK
         allowance = session.work + work
         while self.sources and not session.is_past(allowance):

@@ -13,7 +13,7 @@ def test_the_fixed_point_is_what_can_be_held_and_the_rest_is_trapped():
         objective={"visit": "R", "safe": "R"},
     )
     solution, session = run_solver(Paving(), problem)
-    won = StartZone(session).won(solution.stages)
+    won = StartZone(session).won_by(solution.stages)
     assert covers(won, box(-0.95, 0.95)) and covers([box(-1, 1)], *won)
     assert covers(solution.trapped, box(1.25, 2)) and covers(solution.trapped, box(-2, -1.25))
     assert not any(meets(part, box(-1, 1)) for part in solution.trapped)
@@ -24,7 +24,7 @@ def test_layers_lead_into_what_is_won():
     search = {"max_length": 3, "waypoints": False}
     problem = thermostat(zones=zones, objective=objective, search=search)
     solution, session = run_solver(Paving(), problem)
-    assert StartZone(session).won(solution.stages) == (box(0, 0.8),)
+    assert StartZone(session).won_by(solution.stages) == (box(0, 0.8),)
     earlier = {"G"}
     for stage in solution.stages[1:]:
         assert {name for cell in stage.cells for name in cell.next} <= earlier
