@@ -11,7 +11,7 @@ ROUNDS = 40
 SETTLED_ROUNDS = 3
 """With K fixed and no waypoints, only the beam's breadth can grow. It gets so many rounds."""
 PAVING_ROUNDS = 3
-LITTLE_UNDECIDED = 0.01
+LITTLE_UNDECIDED = 0.03
 """Of the start: a paving that leaves less undecided makes a game needless."""
 DIAGNOSIS_TIME, LONGEST_DIAGNOSIS = 0.2, 12
 """The share of the time limit that is kept to explain a failure, and the most seconds."""

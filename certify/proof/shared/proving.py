@@ -1,7 +1,6 @@
 """Which cells share a flow, and what is stored of each."""
 
 from collections.abc import Sequence
-from contextlib import suppress
 from typing import NamedTuple
 
 import numpy as np
@@ -52,8 +51,10 @@ def prove_together(
         for place, proof in block.prove(pattern, effort, level + effort).items():
             results[numbers[place]] = proof
         if rest := [number for number in numbers if number not in results]:
-            groups = _halves(claims, rest, block.blame) if effort else [rest]
-            pending += [(group, 1) for group in groups if group]
+            # A flow that is lost comes from too wide a block, which more effort would only creep on.
+            is_halved = effort or block.is_lost
+            groups = _halves(claims, rest, block.blame()) if is_halved else [rest]
+            pending += [(group, int(len(group) == 1 or not block.is_lost)) for group in groups if group]
     return [results[number] for number in range(len(claims))]
 
 
@@ -81,24 +82,29 @@ class _Block:
         self.starts, self.targets = self.units.outer(starts), self.units.inner(targets)
         self.lengths = np.array([claim.periods for claim in claims])
         self.walls = Walls(problem, self.units)
-        self.blame = [0.0] * len(problem.states)
+        self._followed: list[tuple[FlowState, str]] = []
+        self.is_lost = False
         self.proofs: dict[int, Proof] = {}
 
     def prove(self, pattern: Pattern, effort: int, level: int) -> dict[int, Proof]:
         """The proofs of some claims, by their place."""
-        # Where the flow is lost, the claims that end sooner are proved by then.
-        with suppress(NoEnclosureError, TooLargeError, UnboundedError):
+        try:
             self._follow(pattern[: self.lengths.max()], effort, level)
+        except (NoEnclosureError, TooLargeError, UnboundedError):
+            self.is_lost = True  # the claims that end sooner are proved by then
         return self.proofs
+
+    def blame(self) -> list[float]:
+        """A guess at how much each axis has fed the nonlinear terms."""
+        shares = [self.integrator.blame(state, mode) for state, mode in self._followed]
+        return [sum(each[axis] for each in shares) for axis in range(len(self.units.units))]
 
     def _follow(self, pattern: Pattern, effort: int, level: int) -> None:
         flow = Restriction(self.units, self.starts)
         state: FlowState = self.integrator.start(self.units.boxes(flow.block[None])[0])
         tubes = []
         for mode in pattern:
-            if effort:
-                shares = self.integrator.blame(state, mode)
-                self.blame = [a + b for a, b in zip(self.blame, shares, strict=False)]
+            self._followed.append((state, mode))
             state = self.integrator.advance(state, mode, effort, level)
             tubes.append(flow.tube(state, level))
             if (ending := np.flatnonzero(self.lengths == state.periods)).size:

@@ -67,6 +67,7 @@ class Abstraction:
         if specification.stay:
             forbidden = [self.arena.forbidden, self._forbidden(specification.stay, ())]
             self.settled = _variant(self.arena, forbidden=np.concatenate(forbidden))
+        self._strikes = np.zeros(grid.shape, np.uint8)
         self.scratch = Scratch.of_size(plant.states, len(self.arena.actions))
         self.tile_shape = tuple(self.arena.axes["tiles"].tolist())
         self.arrivals = np.empty((math.prod(self.tile_shape), len(self.arena.actions)), np.int32)
@@ -90,10 +91,17 @@ class Abstraction:
             yield tiles[first : first + size]
 
     def strike(self, span: Ends, action: int) -> None:
-        """Bars an action, and the longer ones on its track, from the cells of a span."""
+        """Bars an action, and the longer ones on its track, from the cells of a span.
+
+        Where that has happened often, the models must be wrong, and all actions are barred.
+        """
         track, instant, _ = self.arena.actions[action].tolist()
+        strikes = self._strikes[slices(span)]
+        strikes += strikes < tuning.STRIKES_OF_A_CELL
         for arena in (self.arena, self.settled):
-            known = arena.blocked_at.reshape(*self.grid.shape, -1)[(*slices(span), track)]
+            tracks = arena.blocked_at.reshape(*self.grid.shape, -1)[slices(span)]
+            tracks[strikes == tuning.STRIKES_OF_A_CELL] = 1
+            known = tracks[..., track]
             known[(known == 0) | (known > instant)] = instant + 1
 
     def _forbidden(self, safe: Zone | None, obstacles: Zone) -> Array:

@@ -69,7 +69,7 @@ class Stencil:
                 uncertainty = np.abs(slopes[states:]).sum(axis=0) + noise * tuning.PUSH_ALLOWANCE
                 rounding = np.abs(middle - centre) * tuning.MOTION_ALLOWANCE
                 rounding += np.abs(slopes).sum(axis=0) * tuning.ROUNDING_ALLOWANCE
-                curvature = curvature * tuning.CURVATURE_ALLOWANCE
+                curvature = curvature * _allowance(curvature, slopes)
                 model[:, REMAINDER] = curvature + uncertainty + rounding
                 model[:, BEND] = (bends + _bend_of(np.array(trail))) * tuning.BEND_ALLOWANCE
                 trail, bends, kept = trail[-1:], np.zeros_like(centre), kept + 1
@@ -120,6 +120,13 @@ class Stencil:
         up[self.bent] -= curves
         curvature = np.abs(curves).sum(axis=0) / 2 + np.abs(twists).sum(axis=0)
         return points[0] + curves.sum(axis=0) / 2, up, curvature
+
+
+def _allowance(curvature: Array, slopes: Array) -> Array:
+    """A proof's remainder over the true curvature. It grows as a block's image bends out of shape."""
+    distortion = np.nan_to_num(curvature / (np.abs(slopes).sum(axis=0) + curvature)).max(axis=0)
+    allowance: Array = tuning.CURVATURE_ALLOWANCE + tuning.DISTORTION_ALLOWANCE * distortion
+    return allowance
 
 
 def _bend_of(trail: Array) -> Array:

@@ -70,6 +70,8 @@ USELESS_CURVATURE = 0.3
 """Of a cell. If there cannot be enough blocks to stay below this, the actions are shortened."""
 CURVATURE_ALLOWANCE = 2.0
 """A proof's remainder, over the true curvature."""
+DISTORTION_ALLOWANCE = 10
+"""What is added to that, times the share of a block's image that is due to curvature."""
 PUSH_ALLOWANCE = 1.1
 """What a proof makes of a disturbance, over the effect of one that is constant in each period."""
 BEND_ALLOWANCE = 1.5
@@ -87,8 +89,9 @@ PERIOD_PRICE, FLOW_PRICE, DEMAND_PRICE = 0.1, 1.0, 0.1
 """See `kernels.covering.Prices`."""
 CANDIDATES = 8
 """The actions for which a box is grown from each seed."""
-STRIKE_ROUNDS = 6
-"""So often a level is played again without the moves whose proofs failed."""
+STRIKE_ROUNDS, STRIKES_OF_A_CELL = 8, 2
+"""So often a level is played again without the moves whose proofs failed; and after so many
+failures a cell is lost."""
 
 # `--maximal`
 

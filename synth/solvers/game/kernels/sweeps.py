@@ -28,7 +28,8 @@ class Watch(NamedTuple):
     arrivals: NDArray[np.int32]
     """For each tile and action, the tile in the middle of its post; -1 if all of that is lost."""
     stirred: Mask
-    """The tiles in or beside which a cell changed in the pass before."""
+    """The tiles in or beside which a cell changed in the pass before. One more entry, the last,
+    stands for what is off the grid, and is set in a pass that looks at all moves."""
     changed: Mask
     """The tiles in which a cell changes in this pass."""
     unfinished: Mask
@@ -65,12 +66,7 @@ def grow(
     """Gives `rank` to each undecided cell that has a move to lower ranks. Returns the tries."""
     tries = 0
     for tile in tiles:
-        count = 0
-        for action in range(len(arena.actions)):
-            arrival = watch.arrivals[tile, action]
-            if arrival >= 0 and watch.stirred[arrival]:
-                scratch.actions[count] = action
-                count += 1
+        count = _list_stirred(arena, scratch, watch, tile)
         if not count:
             continue
         span_of_tile(arena, tile, scratch.tile)
@@ -109,6 +105,8 @@ def shrink(
     """
     tries = 0
     for tile in tiles:
+        if not _list_stirred(arena, scratch, watch, tile) and not watch.stirred[-1]:
+            continue
         span_of_tile(arena, tile, scratch.tile)
         block = block_of(arena, scratch.tile)
         watch.unfinished[tile] = False
@@ -128,6 +126,18 @@ def shrink(
                         watch.changed[tile] = True
             cell = next_cell(arena, scratch.tile, scratch.tile_cursor, cell)
     return tries
+
+
+@subroutine
+def _list_stirred(arena: Arena, scratch: Scratch, watch: Watch, tile: int) -> int:
+    """Lists in the scratch the tile's actions that end near a change. Returns how many."""
+    count = 0
+    for action in range(len(arena.actions)):
+        arrival = watch.arrivals[tile, action]
+        if arrival >= 0 and watch.stirred[arrival]:
+            scratch.actions[count] = action
+            count += 1
+    return count
 
 
 @subroutine
