@@ -21,8 +21,20 @@ def alike(claims: Mapping[int, Node]) -> list[list[int]]:
     groups = defaultdict(list)
     for index, claim in claims.items():
         slices = tuple(map(len, claim.tube))
-        groups[claim.pattern, slices, claim.frame, claim.post_frame].append(index)
+        key = claim.pattern, slices, claim.frame, claim.post_frame, *_pinned_sides(claim)
+        groups[key].append(index)
     return list(groups.values())
+
+
+def _pinned_sides(claim: Node) -> Iterator[tuple[int, float, float]]:
+    """The sides of the start that a stored box has a face of, as at a wall or for a state at rest.
+
+    Only a flow that starts from the same face can confirm that one, since it has no slack.
+    """
+    sides = zip(claim.starts[0], claim.tube[0][0], claim.post, strict=True)
+    for axis, ((low, high), first, post) in enumerate(sides):
+        if low == first[0] or high == first[1] or (low == post[0] and high == post[1]):
+            yield axis, near(low), near(high)
 
 
 def plan(modes: Mapping[str, Mode], claims: Sequence[Node]) -> list[list[int]]:

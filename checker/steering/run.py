@@ -113,6 +113,9 @@ class Run:
         self._own_widths = list(map(width, [*self.claim.starts[0], *self.ledger.plant.parameters]))
         if like and like.first_guess and like.method == self.method:
             self._guess = like.first_guess
+        # A post that keeps a side of the start leaves no room for rounding along that axis.
+        sides = enumerate(zip(self.claim.post, self.block, strict=False))
+        self._resting = [axis for axis, (post, start) in sides if tuple(post) == tuple(start)]
         flow = Flow(self.block, self.claim.frame)
         self._offsets = flow.offsets(self.piece)
         for j, (mode, boxes) in enumerate(zip(self.modes, self.claim.tube, strict=True)):
@@ -176,11 +179,12 @@ class Run:
         is_steep = flow.last.field is not steps.plain
         self.was_steep |= is_steep
         is_exact = self.method.is_exact or is_steep
-        if is_exact:
-            flow = tightening.barred(flow)
+        flow = tightening.barred(flow, None if is_exact else self._resting)
         if not self._keeps_to(flow, stored):
-            # Barriers bound the whole block, so they can do little for one piece of it.
-            flow = flow if self._is_shared else tightening.confined(flow, stored)
+            sweep = flow.last.sweep
+            walls = self._shared_walls(stored, sweep) if self._is_shared else stored
+            if not within(sweep[: len(walls)], walls):
+                flow = tightening.confined(flow, walls)
             if not self._keeps_to(flow, stored):
                 self._require(before.set, before.box, stored, label, self.time)
                 self._require(flow.set, flow.box, stored, label, self.time + length)
@@ -193,6 +197,16 @@ class Run:
         if not is_last and (not is_calm or (self._taken + 1) % STEPS_BEFORE_TIDYING == 0):
             flow = tightening.reduced(flow, self.method.level)
         return flow
+
+    def _shared_walls(self, stored: Box, sweep: Box) -> Box:
+        """The sweep, cut at the faces of the stored box that the whole block starts on.
+
+        Barriers bound the whole block, so at other faces they can do little for one piece of it.
+        """
+        return [
+            (low if low == start[0] else least, high if high == start[1] else most)
+            for (low, high), start, (least, most) in zip(stored, self.block, sweep, strict=False)
+        ]
 
     def _taylor(self, before: Flow, steps: Stepper, length: fmpq, stored: Box) -> Flow:
         level = self.method.level

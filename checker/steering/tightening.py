@@ -1,5 +1,6 @@
 """Chooses the floors, ceilings and fences that tighten a step, and what a set forgets."""
 
+from collections.abc import Iterable
 from contextlib import suppress
 
 from flint import fmpq
@@ -19,9 +20,9 @@ MORE_NOISE = 8
 """The factor for each further level."""
 
 
-def barred(flow: Flow) -> Flow:
-    """Each state in turn, bounded by the rates that it has near each end of its range."""
-    for axis in range(len(flow.box)):
+def barred(flow: Flow, axes: Iterable[int] | None = None) -> Flow:
+    """Each state in turn, or only some, bounded by the rates near each end of its range."""
+    for axis in range(len(flow.box)) if axes is None else axes:
         step = flow.last
         low, high = step.before[axis]
         slowest, fastest = step.field.rate(axis, step.sweep)
