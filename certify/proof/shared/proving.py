@@ -102,13 +102,15 @@ class _Block:
     def _follow(self, pattern: Pattern, effort: int, level: int) -> None:
         flow = Restriction(self.units, self.starts)
         state: FlowState = self.integrator.start(self.units.boxes(flow.block[None])[0])
-        tubes = []
+        tubes, has_moved = [], np.zeros(self.starts.shape[2], bool)
         for mode in pattern:
             self._followed.append((state, mode))
             state = self.integrator.advance(state, mode, effort, level)
-            tubes.append(flow.tube(state, level))
+            has_moved |= [self.integrator.moves(mode, axis) for axis in range(len(has_moved))]
+            tubes.append(np.where(has_moved, flow.tube(state, level), self.starts[:, None]))
             if (ending := np.flatnonzero(self.lengths == state.periods)).size:
-                posts = flow.post(state)[ending]
+                # A state that has not moved is where it began, with no error of rounding.
+                posts = np.where(has_moved, flow.post(state), self.starts)[ending]
                 own = np.stack([tube[ending] for tube in tubes], axis=1)
                 self._store(ending, own, posts, flow.remainder)
 

@@ -7,6 +7,7 @@ import numpy as np
 from synth.floats.program import Array, Indices
 from synth.solvers.game import tuning
 from synth.solvers.game.actions import Tracks
+from synth.solvers.game.arena import SHIFT
 from synth.solvers.game.grid import Grid
 from synth.solvers.game.linearisation import Stencil
 
@@ -28,13 +29,20 @@ def block_bounds(grid: Grid, bits: Indices, places: Indices) -> Array:
 def choose_blocks(
     stencil: Stencil, grid: Grid, tracks: Tracks, sample: Indices, flows: float
 ) -> tuple[Indices, Tracks]:
-    """The bits of each axis, and the tracks as long as so many periods of flows can serve."""
+    """The bits of each axis, and as much of the tracks as so many periods of flows can serve.
+
+    Where blocks would have to be too wide, the tracks of two modes go first, and then length.
+    """
     while True:
         most_blocks = flows / (len(tracks.modes) * tracks.periods)
         bits, curvature = _grow_blocks(stencil, grid, tracks, sample, most_blocks)
-        if curvature < tuning.USELESS_CURVATURE or tracks.periods <= 2:
+        singles = tracks.modes[tracks.modes[:, 0] == tracks.modes[:, 1]]
+        if curvature > tuning.BLOCK_CURVATURE and len(singles) < len(tracks.modes):
+            tracks = tracks._replace(modes=singles)
+        elif curvature > tuning.USELESS_CURVATURE and tracks.periods > 2:
+            tracks = tracks._replace(periods=tracks.periods // 2)
+        else:
             return bits, tracks
-        tracks = tracks._replace(periods=tracks.periods // 2)
 
 
 def _grow_blocks(
@@ -66,9 +74,13 @@ def _curvatures(
     blocks = [block_bounds(grid, bits, sample >> bits[:, None]) for bits in candidates]
     bounds = np.concatenate(blocks, axis=-1) + np.array([-error, error])
     modes = np.tile(tracks.modes[np.arange(count) % len(tracks.modes)], (len(candidates), 1))
-    _, curvature = stencil.models(bounds, modes, max(1, tracks.periods // 2))
-    widths = np.diff(block_bounds(grid, 0 * candidates[0], sample), axis=0)[0]
-    shares = (curvature.reshape(-1, len(candidates), count) / widths[:, None]).max(axis=0)
+    models, curvatures = stencil.models(bounds, modes, max(1, tracks.periods // 2))
+    widths = np.diff(block_bounds(grid, 0 * candidates[0], sample), axis=0)[0].T
+    widths = np.tile(widths, (len(candidates), 1))[:, None]
+    # Where the flow is fast, the long actions are not needed.
+    is_near = (np.abs(models[..., SHIFT]) / widths).max(axis=2) < tuning.FAR_MOVE
+    last = np.logical_and.accumulate(is_near, axis=1).sum(axis=1).clip(1) - 1
+    shares = (curvatures / widths).max(axis=2)[np.arange(len(last)), last].reshape(-1, count)
     # A flow that is lost from a block says that the block is too wide, unless most are lost.
     shares = np.nan_to_num(shares, nan=1, posinf=1)
     worst: Array = np.quantile(shares, tuning.BLOCK_QUANTILE, axis=1)

@@ -49,13 +49,14 @@ class Stencil:
     def models(self, bounds: Array, modes: Indices, periods: int) -> tuple[Array, Array]:
         """For boxes (2, states, sets), each with its track's modes (sets, 2).
 
-        The models come as (sets, instants, states, columns). Then comes the part of the last
-        remainder that is due to curvature, as (states, sets).
+        The models come as (sets, instants, states, columns). Then comes the part of each
+        remainder that is due to curvature, as (sets, instants, states).
         """
         states = self.plant.states
         centre, radius = bounds.mean(axis=0), (bounds[1] - bounds[0]) / 2
         instants = instants_of(self.plant, periods)
         models = np.empty((len(instants), states, GAIN + states, len(modes)))
+        curvatures = np.empty_like(models[:, :, REMAINDER])
         trail, bends, kept = [centre], np.zeros_like(centre), 0
         samples = self._follow(centre, radius, modes, periods)
         for sample, (points, noise, bend) in enumerate(samples, 1):
@@ -69,14 +70,14 @@ class Stencil:
                 uncertainty = np.abs(slopes[states:]).sum(axis=0) + noise * tuning.PUSH_ALLOWANCE
                 rounding = np.abs(middle - centre) * tuning.MOTION_ALLOWANCE
                 rounding += np.abs(slopes).sum(axis=0) * tuning.ROUNDING_ALLOWANCE
-                curvature = curvature * _allowance(curvature, slopes)
-                model[:, REMAINDER] = curvature + uncertainty + rounding
+                curvatures[kept] = curvature * _allowance(curvature, slopes)
+                model[:, REMAINDER] = curvatures[kept] + uncertainty + rounding
                 model[:, BEND] = (bends + _bend_of(np.array(trail))) * tuning.BEND_ALLOWANCE
                 trail, bends, kept = trail[-1:], np.zeros_like(centre), kept + 1
         # A NaN in a tube would pass for clear, so a flow that is lost once stays lost.
         is_lost = np.logical_or.accumulate(~(np.abs(models).sum(axis=(1, 2)) < 1e30), axis=0)
         models = np.where(is_lost[:, None, None], np.nan, models)
-        return models.transpose(3, 0, 1, 2), curvature
+        return models.transpose(3, 0, 1, 2), curvatures.transpose(2, 0, 1)
 
     def _follow(
         self, centre: Array, radius: Array, modes: Indices, periods: int

@@ -12,7 +12,7 @@ MOST_CELLS_ALONG = 50_000
 """Along one axis. Each edge is an exact fraction."""
 FIRST_TRACKS, TRACK_GROWTH, MOST_TRACKS = 16, 1.1, 64
 """A finer grid can tell more modes apart."""
-FIRST_FLOWS, FLOW_GROWTH, MOST_FLOWS = 30_000, 1.7, 4e6
+FIRST_FLOWS, FLOW_GROWTH, MOST_FLOWS = 50_000, 1.8, 4e6
 """The periods of all models. It bounds their time and memory, and the flows of the proof."""
 TARGET_BYTES, TRACK_BYTES, MODEL_BYTES = 32, 4, 8
 """A cell's bytes for each target and track, and a model's for each number and period."""
@@ -66,6 +66,8 @@ INSTANTS_PER_DOUBLING = 2
 """A track has a model at so many instants between one action's end and the next's."""
 BLOCK_CURVATURE, BLOCK_QUANTILE = 0.1, 0.7
 """Of a cell: what a block's curvature may add to an image, at this share of places."""
+FAR_MOVE = 12
+"""Cells. The curvature of a move that goes further does not count."""
 USELESS_CURVATURE = 0.3
 """Of a cell. If there cannot be enough blocks to stay below this, the actions are shortened."""
 CURVATURE_ALLOWANCE = 2.0
@@ -114,7 +116,7 @@ CELL_BYTES, TUBE_BYTES = 6000, 1200
 
 TRY_WORK, LOOK_WORK, PASS_WORK = 0.1, 0.002, 100
 """For a move from a cell, for a tile's move that is passed over, and for a pass's start."""
-CELL_WORK, TUBE_WORK, SHARED_FLOW_WORK = 100, 15, 1000
+CELL_WORK, TUBE_WORK, SHARED_FLOW_WORK = 100, 15, 2000
 """In a proof: for a cell, for each period of its tube, and for each period of a block's flow."""
 TILE_BITS = 6
 """A tile has up to 2^6 cells."""

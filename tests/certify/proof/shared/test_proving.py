@@ -89,6 +89,13 @@ def test_a_target_that_is_short_by_a_hair_is_missed(side):
     assert last.cause == "target"
 
 
+def test_a_state_at_rest_keeps_its_exact_bounds(monkeypatch):
+    monkeypatch.delattr(proving, "prove_cell")
+    claims = [Claim(box(5, 6, a, a + 0.5), 2, box(5, 8, a, a + 0.5)) for a in (1, 1.5)]
+    proofs = prove(rover(dynamics={"x": "1", "heading": "0"}), claims)
+    assert [proof.post[1] for proof in proofs] == [claim.box[1] for claim in claims]
+
+
 def test_a_block_that_is_too_wide_for_one_flow_is_cut():
     claims = [
         Claim(box(5, 6, a / 10, (a + 1) / 10), 1, box(4.9, 6.6, -2, 2)) for a in range(-15, 15)
