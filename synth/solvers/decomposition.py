@@ -54,6 +54,7 @@ class Bisection(GoalRefinement):
         """`retries` is how many tiles may be split because their proofs failed."""
         super().__init__(session, goal, tight)
         self.effort, self.breadth, self.retries = effort, effort.breadth, retries
+        self.began, self.boxes = session.work, 0
         self.guess_allowance = session.work + effort.work
         self.proof_allowance = session.work + tuning.PROOF_OVERRUN * effort.work
         self.probed: set[Box] = set()
@@ -61,6 +62,7 @@ class Bisection(GoalRefinement):
     def cover(self, boxes: Sequence[Box], guesses: Sequence[Guess] = ()) -> list[Cell] | Failure:
         """Cells that cover the boxes, and the tiles already guessed."""
         self.pending, self.guesses = [Tile.whole(box) for box in reversed(boxes)], list(guesses)
+        self.boxes = len(boxes)
         if boxes:
             self.session.focus(boxes[0], self.effort.length)
         return self.run() or self.cells
@@ -73,10 +75,16 @@ class Bisection(GoalRefinement):
     def guess(self, tiles: Sequence[Tile]) -> list[Finding]:
         return self.find([tile.box for tile in tiles])
 
+    def is_on_course(self) -> bool:
+        """Whether, at its pace so far, it will have a guess for every tile within the turn."""
+        done = sum(0.5 ** sum(guess.tile.cuts) for guess in self.guesses) / max(1, self.boxes)
+        spent = self.session.work - self.began
+        return bool(self.boxes) and spent * (1 - done) < done * self.session.work_left
+
     def no_pattern(self, failed: Sequence[Guess]) -> Failure | None:
         tile, finding, _ = max(failed, key=lambda guess: sum(guess.tile.cuts))
         self.session.focus(tile.box, self.effort.length, finding.miss)
-        if self.session.is_past(self.guess_allowance):
+        if self.session.is_past(self.guess_allowance) and not self.is_on_course():
             return self.failure(tile.box, "work", finding.miss)
         is_small = sum(tile.cuts) >= tuning.CUTS_BEFORE_PROBING * len(tile.cuts)
         if (is_small or not any(tile.cuts)) and (failure := self.probe(tile.box)):

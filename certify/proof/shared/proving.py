@@ -54,7 +54,9 @@ def prove_together(
             # A flow that is lost comes from too wide a block, which more effort would only creep on.
             is_halved = effort or block.is_lost
             groups = _halves(claims, rest, block.blame()) if is_halved else [rest]
-            pending += [(group, int(len(group) == 1 or not block.is_lost)) for group in groups if group]
+            pending += [
+                (group, int(len(group) == 1 or not block.is_lost)) for group in groups if group
+            ]
     return [results[number] for number in range(len(claims))]
 
 

@@ -93,7 +93,9 @@ class FixedPoints:
             is_thorough = changed is None
             stirred = np.ones_like(unfinished) if changed is None else self._around(changed)
             stirred = np.append(stirred, is_thorough)
-            watch = sweeps.Watch(abstraction.arrivals, stirred, np.zeros_like(unfinished), unfinished)
+            watch = sweeps.Watch(
+                abstraction.arrivals, stirred, np.zeros_like(unfinished), unfinished
+            )
             tiles = np.flatnonzero(unfinished)
             tries = sum(sweep(batch, watch) for batch in abstraction.batches(tiles))
             looks = len(tiles) * len(self.arena.actions)
