@@ -17,7 +17,7 @@ from typing import TypeVar
 
 from certify.deadline import OutOfTimeError
 from certify.model.problem import SearchLimits
-from certify.model.specification import Specification
+from certify.model.specification import Specification, start_states
 from certify.sets.zones import all_bounded, subtract
 from synth import tuning
 from synth.planner.composite import Composite, is_doomed_start
@@ -137,9 +137,11 @@ class Schedule:
         """
         if not self.is_shared:
             return ("paving",)
-        specification = self.session.specification
-        held = [box for target in specification.targets for box in target.region]
-        is_invariance = specification.recurrent and not subtract(specification.start.region, held)
+        problem = self.session.problem
+        # In states, not readings: a sensor error widens the start and narrows the targets.
+        visited = problem.objective.visit if problem.objective else ()
+        held = [box for label in visited for box in problem.zones[label]]
+        is_invariance = not subtract(start_states(problem), held)
         return ("game", "paving") if self.is_small and not is_invariance else ("paving", "game")
 
     def caps(self) -> tuple[float, float]:
