@@ -42,7 +42,8 @@ def choose_tracks(plant: Plant, grid: Grid, sample: Indices, count: int, longest
     centres, widths = (low + high) / 2, (high - low)[:, None]
     ends = plant.nominal(centres)[-1]
     moves = np.nan_to_num((ends - centres[:, None]) / widths, nan=0, posinf=0, neginf=0)
-    periods = _longest_action(moves, longest)
+    # A move must outrun the sensor's error too, however fine the grid is.
+    periods = _longest_action(moves * (widths / (widths + plant.error[:, None])), longest)
     singles = _choose(moves * periods, count, 0)
     modes = np.array([singles, singles]).T
     if len(singles) < count and periods > 1:
