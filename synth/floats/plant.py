@@ -57,10 +57,27 @@ class Plant:
         self.free = FreeSpace(problem.safe_zone, problem.obstacles, self.scale)
         self.angles = self._find_angles(typical, [*targets, *safe, *problem.obstacles])
         """The states that matter only up to whole turns."""
-        self.bent = self._find_bent(typical)
-        """The states and parameters on which the flow depends other than by a constant matrix."""
+        self.bent = self._find_bent(typical, [self._centres()])
+        """The states and parameters along which the flow's slope changes with the state."""
+        self._typical = typical
         self._hulls = _hulls([safe, *(problem.zones[label] for label in labels)], self.states)
         self._extent = _extent(self._hulls[:, :, 0], corners(zones, self.states), self.scale)
+
+    @cached_property
+    @np.errstate(all="ignore")
+    def curved(self) -> list[int]:
+        """`bent`, and the variables whose slope an uncertainty changes, as that of x in p x.
+
+        A disturbance that alone makes one curve is listed too, numbered after the parameters.
+        """
+        p, d = self._centres()
+        values = [(p, d), *((other, d) for other in _lowered(self.parameters))]
+        plain = set(self._find_bent(self._typical, values))
+        found = set(plain)
+        for number, other in enumerate(_lowered(self.disturbances), self.states + len(p)):
+            if more := set(self._find_bent(self._typical, [(p, d), (p, other)])) - plain:
+                found |= {*more, number}
+        return sorted(found)
 
     @cached_property
     @np.errstate(all="ignore")
@@ -182,18 +199,22 @@ class Plant:
             samples *= 2
         return samples
 
-    def _find_bent(self, typical: Array) -> list[int]:
-        """The variables along which the flow's slope differs between the typical states."""
-        count, (p, d) = self.states + self.parameters.shape[1], self._centres()
+    def _find_bent(self, typical: Array, values: Sequence[tuple[Array, Array]]) -> list[int]:
+        """The variables along which the flow's slope differs between these states and values.
+
+        Each of the values has one for each parameter, and one for each disturbance.
+        """
+        count = self.states + self.parameters.shape[1]
         if self.is_affine:
             return []
         steps = np.concatenate(
             [tuning.BEND_PROBE * self.scale, np.ptp(self.parameters, axis=0) / 2]
         )[:, 0]
         moves = np.eye(count + 1, count, -1) * steps
-        x, p = typical + moves[:, : self.states, None], p + moves[:, self.states :].T
-        flow = self.flow(x, p, np.repeat(d, count + 1, axis=1))
-        slopes = (flow[1:, -1] - flow[0, -1]) / self.scale[:, :, None]
+        x, shifts = typical + moves[:, : self.states, None], moves[:, self.states :].T
+        flows = [self.flow(x, p + shifts, d.repeat(count + 1, axis=1))[:, -1] for p, d in values]
+        ends = np.concatenate(flows, axis=-1)
+        slopes = (ends[1:] - ends[0]) / self.scale[:, :, None]
         changes = np.fmax.reduce(slopes, axis=-1) - np.fmin.reduce(slopes, axis=-1)
         return [axis for axis in range(count) if not np.all(changes[axis] <= _EQUAL_SLOPES)]
 
@@ -208,6 +229,12 @@ class Plant:
                 if np.all(np.abs(moved - self.nominal(typical)[-1]) <= tolerance):
                     angles.append(axis)
         return angles
+
+
+def _lowered(ranges: Array) -> list[Array]:
+    """The centres of some ranges, with each in turn at its low end."""
+    alone = np.eye(ranges.shape[1], dtype=bool)[:, :, None]
+    return [np.where(own, ranges[0], ranges.mean(axis=0)) for own in alone]
 
 
 def _typical_states(boxes: Sequence[ZoneBox], states: int) -> Array:

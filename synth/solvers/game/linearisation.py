@@ -33,8 +33,10 @@ class Stencil:
 
     def __init__(self, plant: Plant) -> None:
         self.plant = plant
-        self.variables = plant.states + plant.parameters.shape[1]
-        self.bent = np.array(plant.bent, np.intp)
+        self.bent = np.array(plant.curved, np.intp)
+        self.constants = plant.states + plant.parameters.shape[1]
+        """The variables after these are disturbances, held only to see their curvature."""
+        self.variables = int(self.bent.max(initial=self.constants - 1)) + 1
         self.pairs = np.array(list(itertools.combinations(self.bent, 2)), np.intp).reshape(-1, 2)
         unit = np.eye(self.variables)
         edges = unit[self.pairs[:, 0]] + unit[self.pairs[:, 1]]
@@ -67,7 +69,8 @@ class Stencil:
                 model = models[kept]
                 model[:, SHIFT] = middle - centre
                 model[:, GAIN:] = (slopes[:states] / radius[:, None]).transpose(1, 0, 2)
-                uncertainty = np.abs(slopes[states:]).sum(axis=0) + noise * tuning.PUSH_ALLOWANCE
+                uncertainty = np.abs(slopes[states : self.constants]).sum(axis=0)
+                uncertainty += noise * tuning.PUSH_ALLOWANCE
                 rounding = np.abs(middle - centre) * tuning.MOTION_ALLOWANCE
                 rounding += np.abs(slopes).sum(axis=0) * tuning.ROUNDING_ALLOWANCE
                 curvatures[kept] = curvature * _allowance(curvature, slopes)
@@ -87,8 +90,11 @@ class Stencil:
         points = centre + self.offsets[:, : plant.states, None] * radius
         parameters = np.repeat(plant.parameters.mean(axis=0), self.size, axis=1)
         parameter_radii = np.diff(plant.parameters, axis=0)[0] / 2
-        parameters[:, :count] += parameter_radii * self.offsets[:, plant.states :].T
+        parameters[:, :count] += parameter_radii * self.offsets[:, plant.states : self.constants].T
         disturbances = np.repeat(plant.disturbances.mean(axis=0), self.size, axis=1)
+        held = self.offsets[:, self.constants :].T
+        held_radii = np.ptp(plant.disturbances, axis=0)[: len(held)] / 2
+        disturbances[: len(held), :count] += held_radii * held
         disturbances[:, count + plant.states :] += self.pushes[:, : self.probes]
         steps = _NUDGE * plant.scale
         nudges = (np.eye(self.probes, plant.states) * steps.T)[:, :, None]
@@ -124,7 +130,7 @@ class Stencil:
 
 
 def _allowance(curvature: Array, slopes: Array) -> Array:
-    """A proof's remainder over the true curvature. It grows as a block's image bends out of shape."""
+    """A proof's remainder over the true curvature. It grows as a block's image distorts."""
     distortion = np.nan_to_num(curvature / (np.abs(slopes).sum(axis=0) + curvature)).max(axis=0)
     allowance: Array = tuning.CURVATURE_ALLOWANCE + tuning.DISTORTION_ALLOWANCE * distortion
     return allowance
