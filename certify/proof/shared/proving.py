@@ -51,7 +51,7 @@ def prove_together(
         for place, proof in block.prove(pattern, effort, level + effort).items():
             results[numbers[place]] = proof
         if rest := [number for number in numbers if number not in results]:
-            # A flow that is lost comes from too wide a block, which more effort would only creep on.
+            # A lost flow comes from too wide a block, which more effort would only creep on.
             is_halved = effort or block.is_lost
             groups = _halves(claims, rest, block.blame()) if is_halved else [rest]
             pending += [

@@ -6,7 +6,7 @@ from certify.certificate.model import Cell, Stage
 from certify.proof.result import Proof
 from certify.sets.boxes import Box
 from synth.solvers.game import tuning
-from synth.solvers.game.extraction import Move, Place
+from synth.solvers.game.extraction import Extraction, Move, Place
 from synth.solvers.game.level import Level
 from synth.solvers.game.proving import prove_moves
 from synth.solvers.session import Session
@@ -18,11 +18,17 @@ def prove_controller(session: Session, level: Level, whole: bool) -> list[Stage]
     A move whose proof fails is struck out, and the game is played again without it.
     """
     proofs: dict[Move, Proof | None] = {}
+    stay = level.specification.stay
+    kept: set[Move] = set()  # the moves whose proofs are for the zone to stay in
     for _ in range(tuning.STRIKE_ROUNDS):
         if not (level.wins_start if whole else level.share):
             return None
         moves = [move for own in level.extraction.moves.values() for move in own]
         session.activity = f"proving {len(moves):,} moves of the game"
+        if stay:
+            settled = [move for move in _settled_moves(level.extraction) if move not in kept]
+            proofs |= prove_moves(session, level.abstraction, settled, stay)
+            kept.update(settled)
         proofs |= prove_moves(session, level.abstraction, (m for m in moves if m not in proofs))
         proved = {move: proof for move in moves if (proof := proofs[move])}
         if len(proved) == len(set(moves)):
@@ -32,6 +38,11 @@ def prove_controller(session: Session, level: Level, whole: bool) -> list[Stage]
                 level.abstraction.strike(move.box, move.action)
         level.play_again()
     return None
+
+
+def _settled_moves(extraction: Extraction) -> list[Move]:
+    places = filter(extraction.is_settled, extraction.moves)
+    return [move for place in places for move in extraction.moves[place]]
 
 
 def _stages(session: Session, level: Level, proofs: Mapping[Move, Proof]) -> list[Stage]:

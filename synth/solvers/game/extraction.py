@@ -94,6 +94,10 @@ class Extraction:
             Place(target, rank) for rank in sorted(set(served[slices(move.post)].ravel().tolist()))
         ]
 
+    def is_settled(self, place: Place) -> bool:
+        """Whether the stage's moves must keep to the zone to stay in, if there is one."""
+        return bool(place.target) or place.rank < self.entry
+
     def _heading(self, place: Place) -> int:
         return place.target if place.rank else (place.target + 1) % len(self.demands)
 
@@ -103,8 +107,7 @@ class Extraction:
         heading = self._heading(place)
         limit = place.rank or (ANY_RANK if heading else self.entry)
         layer = Layer(place.rank, self.demands[place.target], allowed, self.demands[heading], limit)
-        is_settled = place.target or place.rank < self.entry
-        arena = abstraction.settled if is_settled else abstraction.arena
+        arena = abstraction.settled if self.is_settled(place) else abstraction.arena
         moves = self.moves.setdefault(place, [])
         size = tuning.SEEDS_IN_A_CALL
         boxes, posts = np.empty((2, size, 2, abstraction.plant.states), np.intp)
