@@ -15,6 +15,8 @@ LIBRARY_TESTS := \
 	tests/synth/cli/test_synth.py::test_progress_shows_on_a_terminal \
 	tests/synth/floats \
 	tests/synth/report/test_page.py \
+	tests/synth/solvers/game/test_fixed_points.py \
+	tests/synth/solvers/game/test_maximal.py \
 	tests/synth/test_testing.py
 # Slow ones among them, which tell nothing more about a library.
 LEFT_OUT := browser or it_prints or closed_stream or without_assertions

@@ -1,3 +1,4 @@
+import re
 import tomllib
 
 import pytest
@@ -7,7 +8,8 @@ from certify.sets.boxes import covers
 from synth import NotFoundError
 from synth.examples import example_path
 from synth.failure import explain
-from synth.solvers.protocol import Failure
+from synth.solvers.protocol import Diagnosis, Failure, Played
+from tests.support.games import few_levels
 from tests.support.problems import thermostat
 from tests.support.synthesis import solve
 
@@ -15,10 +17,10 @@ PLAIN = {"max_length": 3, "max_depth": 3, "waypoints": False}
 
 
 def failure(problem, **options):
-    with pytest.raises(NotFoundError) as caught:
+    with few_levels(2), pytest.raises(NotFoundError) as caught:
         solve(problem, **options)
     assert "not found" in str(caught.value) and "exists" not in str(caught.value)
-    assert "What to change:" in caught.value.lines
+    assert any(line.startswith("  - ") for line in caught.value.lines), "it gives no help"
     return caught.value
 
 
@@ -54,11 +56,14 @@ def test_an_obstacle_that_cannot_be_passed_is_named():
     objective = {"start": "A", "reach": "G", "avoid": "B"}
     error = failure(thermostat(dynamics={"x": "1 + u + d"}, zones=zones, objective=objective))
     assert "enters an obstacle by" in str(error)
+    assert "  - found without the obstacle B" in error.lines
 
 
 def test_a_target_beyond_every_mode_has_no_route():
     zones, objective = {"A": [[0.1, 0.2]], "G": [[2, 3]]}, {"start": "A", "reach": "G"}
-    assert "no route of any length" in str(failure(thermostat(zones=zones, objective=objective)))
+    error = failure(thermostat(zones=zones, objective=objective))
+    assert "no route of any length" in str(error)
+    assert "  - found with the target G four times as wide" in error.lines
 
 
 def test_a_pattern_that_only_the_floats_pass_blames_the_enclosure():
@@ -91,14 +96,40 @@ def test_running_out_of_time_is_not_found():
 
 
 def test_maximal_is_advised_only_if_it_was_not_given():
-    problem = thermostat(dynamics={"x": "1 + u + d"})
-    assert "--maximal" in str(failure(problem))
-    assert "--maximal" not in str(failure(problem, maximal=True))
+    problem = thermostat()
+    lost = Failure(problem.zones["R"][0], "game", played=Played(1200, 0.4))
+    plain, maximal = (str(explain(problem, lost, Diagnosis(), 60, m)) for m in (False, True))
+    assert "about 40.0 % of the start zone, which --maximal would certify" in plain
+    assert "grids of up to 1,200 cells" in maximal and "--maximal" not in maximal
+
+
+def test_maximal_is_advised_only_if_it_would_win_something():
+    zones, objective = {"R": [[-2, 2]]}, {"visit": "R", "safe": "R"}
+    half = thermostat(dynamics={"x": "x + 2*u - 1 + d"}, zones=zones, objective=objective)
+    assert re.search(r"about 4\d\.\d % of the start zone, which --maximal", str(failure(half)))
+    nothing = thermostat(dynamics={"x": "1 + u + d"})
+    assert "--maximal" not in str(failure(nothing))
+    assert "--maximal" not in str(failure(nothing, maximal=True))
+
+
+def test_what_the_games_show_is_marked_as_an_estimate():
+    problem, diagnosis = thermostat(), Diagnosis(("with A",), ("with B", "with C"))
+    lines = explain(problem, Failure(problem.zones["R"][0], "game"), diagnosis, 60, False).lines
+    assert lines[-3].startswith("Estimates")
+    assert lines[-2:] == ("  - found with A", "  - not found with B; nor with C")
+
+
+@pytest.mark.parametrize(("share", "shown"), [(1e-6, "0.1 %"), (0.99999, "99.9 %"), (0, "none")])
+def test_a_share_is_never_rounded_to_all_or_nothing(share, shown):
+    problem = thermostat()
+    lost = Failure(problem.zones["R"][0], "game", played=Played(10, share))
+    assert f"{shown} of the start zone." in str(explain(problem, lost, Diagnosis(), 60, True))
 
 
 def test_a_route_search_that_ran_out_of_work_claims_nothing_more():
     problem = thermostat()
-    message = str(explain(problem, Failure(problem.zones["R"][0], "route work"), 60, False))
+    lost = Failure(problem.zones["R"][0], "route work")
+    message = str(explain(problem, lost, Diagnosis(), 60, False))
     assert "ran out" in message and "any length" not in message and "will not help" not in message
 
 

@@ -8,6 +8,8 @@ from certify import ProblemError, build_problem
 from certify.deadline import OutOfTimeError
 from synth import NotFoundError, synthesize
 from synth.solvers.session import Session
+from tests.support.examples import examples
+from tests.support.games import few_levels
 from tests.support.synthesis import PATIENT
 
 TERMS = [
@@ -66,7 +68,7 @@ def is_solved(table, work, tasks=float("inf"), **options):
         if session.work > work or left[0] < 0:
             raise OutOfTimeError
 
-    with pytest.MonkeyPatch.context() as patch:
+    with few_levels(2, diagnosed=1), pytest.MonkeyPatch.context() as patch:
         patch.setattr(Session, "report", report)
         try:
             result = synthesize(build_problem(table), jobs=1, time_limit=PATIENT, **options)
@@ -78,7 +80,7 @@ def is_solved(table, work, tasks=float("inf"), **options):
 
 
 @pytest.mark.filterwarnings("ignore:the time limit")
-@settings(max_examples=40)
+@settings(max_examples=examples(40))
 @given(problems(), st.booleans())
 def test_nothing_crashes_and_the_default_solves_what_pruned_solves(table, maximal):
     plain = table | {"search": {"max_length": 3, "max_depth": 3, "waypoints": False}}

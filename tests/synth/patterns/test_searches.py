@@ -8,6 +8,7 @@ from hypothesis import strategies as st
 from certify import build_problem
 from synth import NotFoundError, open_problem
 from synth.patterns.goals import Goal
+from tests.support.games import few_levels
 from tests.support.problems import box, thermostat
 from tests.support.synthesis import cells_of, session_for, solve
 
@@ -16,7 +17,8 @@ SEARCHES = ("guided", "pruned", "exhaustive")
 
 def is_solved(problem, search):
     try:
-        cells = cells_of(solve(problem, search=search))
+        with few_levels(0):  # with no waypoints, only the diagnosis would play
+            cells = cells_of(solve(problem, search=search))
     except NotFoundError:
         return False
     assert max(len(cell.pattern) for cell in cells) <= problem.search.max_length

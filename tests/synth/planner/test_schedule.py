@@ -5,7 +5,7 @@ import pytest
 
 from certify.deadline import OutOfTimeError
 from synth.planner.schedule import Schedule, ValidatedRounds, take_turn
-from synth.solvers.protocol import Failure, Solution
+from synth.solvers.protocol import Failure, Played, Solution
 from tests.support.problems import box, thermostat
 from tests.support.synthesis import certified, first_effort, session_for
 
@@ -20,6 +20,7 @@ class Scripted:
 
     def __init__(self, name, answers, turns):
         self.name, self.answers, self.turns = name, list(answers), turns
+        self.played = Played(0, 0.0)
 
     def solve(self, session, specification, effort):
         assert session.work_left == effort.work
@@ -62,6 +63,28 @@ def test_a_doomed_start_is_believed_only_after_the_validated_turn():
 def test_a_time_out_tells_the_last_failure_that_was_complete():
     assert play([LOST], [LOST], [OutOfTimeError])[0] == replace(LOST, timed_out=True)
     assert play([OutOfTimeError], [LOST], [LOST])[0].reason == "time"
+
+
+def test_a_failure_tells_how_far_the_game_got():
+    schedule = Schedule(session_for(thermostat()))
+    schedule.quick, schedule.validated = Scripted("q", [HOPELESS], []), None
+    schedule.game = Scripted("g", [HOPELESS], [])
+    schedule.game.played = Played(500, 0.25)
+    assert schedule.solve() == replace(HOPELESS, played=Played(500, 0.25))
+
+
+@pytest.mark.parametrize("error", [0, 0.02])
+@pytest.mark.parametrize(
+    ("objective", "first"),
+    [
+        ({"visit": "R"}, "paving"),
+        ({"start": "S", "visit": "R"}, "game"),
+        ({"start": "S", "reach": "R"}, "game"),
+    ],
+)
+def test_maximal_paves_first_only_where_the_start_is_to_be_held(objective, first, error):
+    problem = thermostat(objective=objective, sensor_error={"x": error})
+    assert Schedule(session_for(problem)).maximal_methods()[0] == first
 
 
 @pytest.mark.parametrize(
