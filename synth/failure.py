@@ -123,6 +123,8 @@ def _describe(problem: Problem, miss: NearMiss) -> str:
 
 
 def _game_account(played: Played) -> str:
+    if played.share == 1:
+        return "The game won the whole start zone in floats, but its moves were not all proved."
     share = f"about {_rounded(played.share)}" if played.share else "none"
     return f"The game, on grids of up to {played.cells:,} cells, won {share} of the start zone."
 
@@ -135,7 +137,7 @@ def _estimates(failure: Failure, diagnosis: Diagnosis, maximal: bool) -> Iterato
     if diagnosis.does_not_help:
         yield f"not found {'; nor '.join(diagnosis.does_not_help)}"
     share = max(diagnosis.share, failure.played.share if failure.played else 0)
-    if share and not (maximal or diagnosis.wins_as_it_is):
+    if 0 < share < 1 and not (maximal or diagnosis.wins_as_it_is):
         yield f"found for about {_rounded(share)} of the start zone, which --maximal would certify"
 
 

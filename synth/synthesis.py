@@ -20,7 +20,6 @@ from certify.flow.tableau import DEFAULT_METHOD, METHODS
 from certify.model.problem import Problem
 from certify.model.specification import MAX_NAME, unused_name
 from certify.reader.limits import MAX_SEARCH_DEPTH, MAX_SEARCH_LENGTH
-from synth import tuning
 from synth.failure import NotFoundError, explain
 from synth.gate import NotVerifiedError, verify
 from synth.io.files import write_atomically
@@ -29,7 +28,7 @@ from synth.parallel.plant import SharedProblem
 from synth.parallel.standby import Standby
 from synth.parallel.workers import open_workers
 from synth.planner.cheapest import cheapen
-from synth.planner.diagnosis import diagnose
+from synth.planner.diagnosis import diagnose, diagnosis_share
 from synth.planner.maximal import Winning, solve_maximal
 from synth.planner.schedule import Schedule, effort_of_round, in_time
 from synth.solvers.protocol import Failure
@@ -112,9 +111,7 @@ def synthesize(
         began = time.monotonic()
         session = Session(SharedProblem(problem, method), search, workers, journal, tell)
         with deadline.within(time_limit):
-            with deadline.reserving(
-                min(tuning.DIAGNOSIS_TIME, tuning.LONGEST_DIAGNOSIS / time_limit)
-            ):
+            with deadline.reserving(diagnosis_share(problem, time_limit)):
                 found = _solve(session, maximal, time_limit)
             if isinstance(found, Failure):
                 if not found.timed_out:

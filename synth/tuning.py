@@ -15,7 +15,9 @@ LITTLE_UNDECIDED = 0.03
 """Of the start: a paving that leaves less undecided makes a game needless."""
 DIAGNOSIS_TIME, LONGEST_DIAGNOSIS = 0.2, 12
 """The share of the time limit that is kept to explain a failure, and the most seconds."""
-DIAGNOSIS_LEVELS, DIAGNOSIS_WORK, DIAGNOSIS_GAME_WORK = 4, 6e6, 30_000
+DEAR_GAME = 100_000
+"""Once a game takes this work, only the more promising half of the changes gets a finer one."""
+DIAGNOSIS_LEVELS, DIAGNOSIS_WORK, DIAGNOSIS_GAME_WORK = 4, 12e6, 30_000
 """The levels of the games that explain it, their work in all, and the least of each."""
 ATTEMPT_WORK = 2e6
 """For one solver on one leg, in the first round."""
@@ -145,6 +147,12 @@ TRIAL_MARGIN = 0.002
 GUIDED_BATCH, VALIDATED_BATCH = 128, 16
 """The tiles that are searched at once, at first."""
 BATCH_GROWTH = 16
+MANY_CELLS, TURN_OVERRUN = 200, 1.5
+"""With so many cells, a decomposition goes on if it should finish in this many turns' work."""
+NEARLY_DONE = 0.05
+"""With less than this share of its boxes left, it may overrun by that factor once more."""
+HAIR, COMMON_TOUCHES = 1e-6, 8
+"""A proof that misses by less has failed by rounding alone. After so many, searches leave room."""
 BROAD_SEARCH = 8
 """How much broader the search is before a box or a state is given up."""
 CUTS_BEFORE_PROBING = 2

@@ -1,6 +1,7 @@
 """What stands in the way of a controller, as far as a few quick games in floats can tell."""
 
 from contextlib import suppress
+from typing import TYPE_CHECKING
 
 from certify import deadline
 from certify.model.problem import Problem, SearchLimits
@@ -8,9 +9,19 @@ from certify.model.specification import specify
 from synth import tuning
 from synth.floats.plant import Plant
 from synth.planner.relaxations import Ladder, ladders
-from synth.solvers.game.solver import new_level
+from synth.solvers.game.solver import lost_key, new_level
 from synth.solvers.protocol import Diagnosis
 from synth.solvers.session import Session
+
+if TYPE_CHECKING:
+    from synth.solvers.game.level import Level
+
+
+def diagnosis_share(problem: Problem, seconds: float) -> float:
+    """How much of a time limit to keep for the diagnosis."""
+    if len(problem.states) > tuning.GAME_STATES:
+        return 0
+    return min(tuning.DIAGNOSIS_TIME, tuning.LONGEST_DIAGNOSIS / seconds)
 
 
 def diagnose(session: Session, maximal: bool) -> Diagnosis:
@@ -23,59 +34,83 @@ def diagnose(session: Session, maximal: bool) -> Diagnosis:
         session.activity = "looking for what stands in the way"
         with suppress(deadline.OutOfTimeError):
             games.play_all()
-    found = [games.ladders[place][rung].text for place, rung in sorted(games.least.items())]
-    failed = [games.ladders[place][-1].text for place in sorted(games.tried - set(games.least))]
-    return Diagnosis(tuple(found), tuple(failed), games.share, games.wins_as_it_is)
+    return games.diagnosis()
+
+
+class _Trial:
+    """What is known of one change."""
+
+    def __init__(self, ladder: Ladder) -> None:
+        self.ladder = ladder
+        self.least = len(ladder)
+        """The first rung that is known to win, or else one past the last."""
+        self.level = -1
+        """The finest level that was played to its end."""
+        self.promise = 0.0
+        """The share of that level's cells that was won."""
+
+    @property
+    def helps(self) -> bool:
+        return self.least < len(self.ladder)
 
 
 class _Games:
     def __init__(self, session: Session, maximal: bool) -> None:
         self.session, self.maximal, self.work = session, maximal, 0.0
-        self.ladders = ladders(session.problem)
-        self.least: dict[int, int] = {}
-        """For each ladder that helps, the first rung that is known to."""
-        self.tried: set[int] = set()
+        self.trials = list(map(_Trial, ladders(session.problem)))
+        self.telling_level = tuning.DIAGNOSIS_LEVELS - 1
+        """A loss at a coarser level than any that was won says nothing."""
         self.share = 0.0
         """The most that a game of the problem itself has won of the start."""
         self.wins_as_it_is = False
 
+    def diagnosis(self) -> Diagnosis:
+        helps = [trial.ladder[trial.least].text for trial in self.trials if trial.helps]
+        failed = [t for t in self.trials if not t.helps and t.level >= self.telling_level]
+        texts = tuple(trial.ladder[-1].text for trial in failed)
+        return Diagnosis(tuple(helps), texts, self.share, self.wins_as_it_is)
+
     def play_all(self) -> None:
-        problem = self.session.problem
+        problem, trials = self.session.problem, self.trials
+        # The game has played the problem itself already, unless the search ended before its turn.
+        is_new = problem.search.waypoints and not self.session.journal.get(lost_key(0))
         for number in range(tuning.DIAGNOSIS_LEVELS):
-            if self.work > tuning.DIAGNOSIS_WORK:
-                return
-            if problem.search.waypoints and self._wins(problem, number):
-                self.wins_as_it_is = True
-                return
-            helped_before = bool(self.least)
-            for place, ladder in enumerate(self.ladders):
+            before = self.work
+            if is_new and (level := self._play(problem, number)):
+                self.share = max(self.share, level.share_by_moves)
+                if self._is_won(level):
+                    self.wins_as_it_is = True
+                    return
+            for trial in trials:
                 if self.work > tuning.DIAGNOSIS_WORK:
                     return
-                self._climb_down(place, ladder, number)
-                # A limit on the search is lifted in all the other games, so they would say no more.
-                if problem.search != SearchLimits() and 0 in self.least:
+                self._climb_down(trial, number)
+                # A limit on the search would stand in the way of all the other games too.
+                if problem.search != SearchLimits() and self.trials[0].helps:
                     return
-            if helped_before and self.work > tuning.DIAGNOSIS_WORK / 2:
-                return
+            if self.work - before > tuning.DEAR_GAME * len(trials):
+                ranked = sorted(trials, key=lambda trial: (trial.helps, -trial.promise))
+                trials = ranked[: len(ranked) // 2 + 1]
 
-    def _climb_down(self, place: int, ladder: Ladder, number: int) -> None:
+    def _climb_down(self, trial: _Trial, number: int) -> None:
         """To ever smaller changes, while the game of this level is won."""
-        for rung in reversed(range(self.least.get(place, len(ladder)))):
-            if not self._wins(ladder[rung].problem, number):
+        for rung in reversed(range(trial.least)):
+            level = self._play(trial.ladder[rung].problem, number)
+            trial.promise = float(level.winning.cells.mean()) if level else 0.0
+            if not (level and self._is_won(level)):
                 break
-            self.least[place] = rung
-        self.tried.add(place)
+            trial.least, self.telling_level = rung, min(self.telling_level, number)
+        trial.level = number
 
-    def _wins(self, problem: Problem, number: int) -> bool:
+    def _play(self, problem: Problem, number: int) -> "Level | None":
         self.session.report()
         specification = specify(problem)
         if not all(target.region for target in specification.targets):
-            return False
+            return None
         plant = Plant(problem)
         level = new_level(problem, plant, specification, number)
         self.work += plant.work + tuning.DIAGNOSIS_GAME_WORK
-        if level is None:
-            return False
-        if problem is self.session.problem:
-            self.share = max(self.share, level.share_by_moves)
+        return level
+
+    def _is_won(self, level: "Level") -> bool:
         return level.share_by_moves > 0 if self.maximal else level.wins_start

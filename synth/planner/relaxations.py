@@ -79,7 +79,7 @@ def _uncertainties(problem: Problem) -> Iterator[Ladder]:
     yield from singles
     if sum(map(bool, singles)) > 1:
         ladder = [
-            Relaxation(f"with {words} every uncertainty at once", _all_narrowed(problem, share))
+            Relaxation(f"with every uncertainty at {words} its size", _all_narrowed(problem, share))
             for share, words in _SHARES.items()
         ]
         yield [

@@ -5,12 +5,15 @@ Switched Systems Based on Validated Simulation".
 """
 
 import math
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
+from fractions import Fraction
 
 from certify.certificate.model import Cell
-from certify.model.specification import Specification
+from certify.model.specification import Specification, Target
 from certify.sets.boxes import Box
+from certify.sets.zones import erode
 from synth import tuning
 from synth.patterns.finding import Finding, NearMiss
 from synth.patterns.goals import Goal, Survival
@@ -55,9 +58,11 @@ class Bisection(GoalRefinement):
         super().__init__(session, goal, tight)
         self.effort, self.breadth, self.retries = effort, effort.breadth, retries
         self.began, self.boxes = session.work, 0
+        self.most_work = tuning.TURN_OVERRUN * session.work_left
         self.guess_allowance = session.work + effort.work
         self.proof_allowance = session.work + tuning.PROOF_OVERRUN * effort.work
         self.probed: set[Box] = set()
+        self.touches: Counter[int] = Counter()
 
     def cover(self, boxes: Sequence[Box], guesses: Sequence[Guess] = ()) -> list[Cell] | Failure:
         """Cells that cover the boxes, and the tiles already guessed."""
@@ -75,16 +80,21 @@ class Bisection(GoalRefinement):
     def guess(self, tiles: Sequence[Tile]) -> list[Finding]:
         return self.find([tile.box for tile in tiles])
 
-    def is_on_course(self) -> bool:
-        """Whether, at its pace so far, it will have a guess for every tile within the turn."""
-        done = sum(0.5 ** sum(guess.tile.cuts) for guess in self.guesses) / max(1, self.boxes)
+    def is_on_course(self, failed: Sequence[Guess]) -> bool:
+        """Whether it has many cells, and at its pace so far will finish about within the turn."""
+        if not self.boxes or len(self.guesses) + len(self.proved) < tuning.MANY_CELLS:
+            return False
+        tiles = [*self.pending, *(guess.tile for guess in failed)]
+        left = sum(0.5 ** sum(tile.cuts) for tile in tiles) / self.boxes
         spent = self.session.work - self.began
-        return bool(self.boxes) and spent * (1 - done) < done * self.session.work_left
+        if left < tuning.NEARLY_DONE:
+            return spent < tuning.TURN_OVERRUN * self.most_work
+        return spent < (1 - left) * self.most_work
 
     def no_pattern(self, failed: Sequence[Guess]) -> Failure | None:
         tile, finding, _ = max(failed, key=lambda guess: sum(guess.tile.cuts))
         self.session.focus(tile.box, self.effort.length, finding.miss)
-        if self.session.is_past(self.guess_allowance) and not self.is_on_course():
+        if self.session.is_past(self.guess_allowance) and not self.is_on_course(failed):
             return self.failure(tile.box, "work", finding.miss)
         is_small = sum(tile.cuts) >= tuning.CUTS_BEFORE_PROBING * len(tile.cuts)
         if (is_small or not any(tile.cuts)) and (failure := self.probe(tile.box)):
@@ -104,12 +114,28 @@ class Bisection(GoalRefinement):
     def unproved(self, guess: Guess, miss: NearMiss) -> Failure | None:
         self.session.focus(guess.tile.box, self.effort.length, miss)
         self.retries -= 1
-        if self.retries < 0 or self.session.is_past(self.proof_allowance):
+        is_spent = self.session.is_past(self.proof_allowance) and not self.is_on_course([guess])
+        if self.retries < 0 or is_spent:
             return self.failure(guess.tile.box, "work", miss)
+        self.note_touch(miss)
         if not (halves := guess.tile.split(guess.finding.influence, self.effort.depth)):
             return self.failure(guess.tile.box, "depth", miss)
         self.pending += halves
         return None
+
+    def note_touch(self, miss: NearMiss) -> None:
+        """Floats pass a post that ends exactly on the goal's face, which a proof seldom can.
+
+        The halves of its tile would touch again. So once that is common, searches keep off.
+        """
+        hairs = tuning.HAIR * self.session.plant.scale[:, 0]
+        if miss.cause != "target" or miss.axis is None or miss.amount > hairs[miss.axis]:
+            return
+        self.touches[miss.axis] += 1
+        if self.touches[miss.axis] == tuning.COMMON_TOUCHES:
+            by = [Fraction(hair) * (axis == miss.axis) for axis, hair in enumerate(hairs)]
+            if inner := erode(self.sought.zone, by):
+                self.sought = replace(self.sought, stages=(Target("", inner),))
 
     def probe(self, box: Box) -> Failure | None:
         """A failure if a single state of the box has no pattern."""
@@ -145,7 +171,7 @@ class Bisection(GoalRefinement):
 
     def find(self, boxes: Sequence[Box], broader: int = 1) -> list[Finding]:
         length, breadth = self.effort.length, self.breadth * broader
-        return self.session.find(boxes, self.goal, length, breadth, search=self.effort.search)
+        return self.session.find(boxes, self.sought, length, breadth, search=self.effort.search)
 
     def search_broadly(self, box: Box, finding: Finding) -> Finding:
         """A last search for a box, unless the one that failed was complete."""

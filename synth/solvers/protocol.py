@@ -25,12 +25,12 @@ class Solution:
 
 
 class Played(NamedTuple):
-    """How far the game got, with no level that won the whole start."""
+    """How far the game got, with no controller for the whole start."""
 
     cells: int
     """Of the finest grid that was played to its end."""
     share: float
-    """The most that a level won of the start, in floats."""
+    """The most that a level won of the start, in floats. It is 1 only for all of it."""
 
 
 class Diagnosis(NamedTuple):

@@ -103,11 +103,13 @@ class GoalRefinement(Refinement):
         """With `tight`, posts are stored with little slack, since a region is made of them."""
         super().__init__()
         self.session, self.goal, self.tight = session, goal, tight
+        self.sought = goal
+        """What the floats aim for: the goal, or a part of it."""
 
     def merge(self, guesses: list[Guess]) -> list[Guess]:
         if self.session.problem.cost:  # a merged cell's pattern may be dearer than its parts'
             return guesses
-        return merge_guesses(self.session, guesses, self.goal)
+        return merge_guesses(self.session, guesses, self.sought)
 
     def prove(self, guesses: Sequence[Guess]) -> Sequence[Cell | NearMiss]:
         return self.session.prove(

@@ -67,13 +67,14 @@ class Abstraction:
         if specification.stay:
             forbidden = [self.arena.forbidden, self._forbidden(specification.stay, ())]
             self.settled = _variant(self.arena, forbidden=np.concatenate(forbidden))
+        self.try_work = tuning.TRY_WORK * max(4, plant.states**2)
         self._strikes = np.zeros(grid.shape, np.uint8)
         self.scratch = Scratch.of_size(plant.states, len(self.arena.actions))
         self.tile_shape = tuple(self.arena.axes["tiles"].tolist())
         self.arrivals = np.empty((math.prod(self.tile_shape), len(self.arena.actions)), np.int32)
         for tiles in self.batches(np.arange(len(self.arrivals))):
             find_arrivals(self.arena, self.scratch, tiles, self.arrivals)
-        plant.work += int(self.arrivals.size * tuning.TRY_WORK)
+        plant.work += int(self.arrivals.size * self.try_work)
 
     def of_centres(self) -> "Abstraction":
         """The easier game in which each cell is only its centre, which shows what may be won."""

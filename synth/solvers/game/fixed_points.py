@@ -99,7 +99,7 @@ class FixedPoints:
             tiles = np.flatnonzero(unfinished)
             tries = sum(sweep(batch, watch) for batch in abstraction.batches(tiles))
             looks = len(tiles) * len(self.arena.actions)
-            work = tries * tuning.TRY_WORK + looks * tuning.LOOK_WORK + tuning.PASS_WORK
+            work = tries * abstraction.try_work + looks * tuning.LOOK_WORK + tuning.PASS_WORK
             abstraction.plant.work += int(work)
             if watch.changed.any():
                 changed = watch.changed

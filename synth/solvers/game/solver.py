@@ -16,6 +16,8 @@ from synth.solvers.session import Session
 if TYPE_CHECKING:
     from synth.solvers.game.level import Level
 
+_NEARLY_ALL = 0.999
+
 
 class Game:
     def __init__(self) -> None:
@@ -29,16 +31,18 @@ class Game:
         """A level is played to its end, even if that takes more than the turn's work."""
         start, allowance = specification.start, session.work + effort.work
         while not session.is_past(allowance):
-            key = f"game lost at level {self.level}"
+            key = lost_key(self.level)
             if (lost := session.journal.get(key)) is None:
                 before = session.work
                 with counted(session):
                     level = play_level(session, specification, self.level)
                 if level is None:
                     return Failure(start.region[0], "game", hopeless=True, source=start.name)
+                share = 1.0 if level.wins_start else min(level.share_by_moves, _NEARLY_ALL)
+                self.played = Played(level.grid.size, max(share, self.played.share))
                 if solution := _prove(session, level):
                     return solution
-                lost = [level.grid.size, level.share_by_moves, session.work - before]
+                lost = [level.grid.size, share, session.work - before]
                 session.journal.put(key, lost)
                 del level  # before the next one takes its memory
             else:
@@ -46,6 +50,11 @@ class Game:
             self.level += 1
             self.played = Played(lost[0], max(lost[1], self.played.share))
         return Failure(start.region[0], "game", source=start.name)
+
+
+def lost_key(number: int) -> str:
+    """Under which the journal has a level that did not give a solution."""
+    return f"game lost at level {number}"
 
 
 def play_level(session: Session, specification: Specification, number: int) -> "Level | None":

@@ -114,8 +114,8 @@ CELL_BYTES, TUBE_BYTES = 6000, 1200
 
 # Work, and how it is cut up
 
-TRY_WORK, LOOK_WORK, PASS_WORK = 0.1, 0.002, 100
-"""For a move from a cell, for a tile's move that is passed over, and for a pass's start."""
+TRY_WORK, LOOK_WORK, PASS_WORK = 0.01, 0.002, 100
+"""For each gain of a move from a cell, for a tile's move that is passed over, and for a pass."""
 CELL_WORK, TUBE_WORK, SHARED_FLOW_WORK = 100, 15, 2000
 """In a proof: for a cell, for each period of its tube, and for each period of a block's flow."""
 TILE_BITS = 6
