@@ -10,6 +10,8 @@ from certify.sets.boxes import everywhere, uncovered
 _OUTWARD: Integers = np.array([[-1], [1]])
 _KEPT_FREE = 5
 """One part in so many of the room beside a stored box is left, as its margin."""
+_NO_ROOM = 1000
+"""Less than one part in so many of the grain is no room."""
 
 
 class Walls:
@@ -60,7 +62,8 @@ def pad(boxes: Integers, pads: Integers, grain: Integers) -> Integers:
 
 def leave_margin(boxes: Integers, padded: Integers, room: Integers, grain: Integers) -> Integers:
     """`padded`, but with no face further out than most of its room, and none inside `boxes`."""
-    faces, room = boxes * _OUTWARD, np.maximum(room, 0)
+    # A face with next to no room stays, since the checker can confirm an exact one by its rates.
+    faces, room = boxes * _OUTWARD, np.where(room > grain // _NO_ROOM, room, 0)
     furthest = faces + room - room // _KEPT_FREE
     # A short decimal will do, if it keeps at least half of the room.
     for step in (grain, np.maximum(grain // 10, 1), np.maximum(grain // 100, 1))[::-1]:

@@ -92,8 +92,19 @@ def _choose_domain(problem: Problem, plant: Plant, specification: Specification,
             low = round_down(float(first - reach), grain)
         if high > last + tuning.VAST * reach:
             high = round_up(float(last + reach), grain)
-        sides.append((Fraction(low), Fraction(high)))
+        needed = [end for box in specification.start.region for end in box[axis]]
+        sides.append(_shortened(Fraction(low), Fraction(high), needed))
     return tuple(sides)
+
+
+def _shortened(low: Fraction, high: Fraction, needed: list[Bound]) -> tuple[Fraction, Fraction]:
+    """The side, with ends of few enough digits for shared proofs, unless the start needs them."""
+    grain = decimal_grain(tuning.END_GRAIN * (max(abs(low), abs(high)) or 1))
+    short_low, short_high = round_up(low, grain), round_down(high, grain)
+    return (
+        low if any(low <= end < short_low for end in needed) else short_low,
+        high if any(short_high < end <= high for end in needed) else short_high,
+    )
 
 
 def _largest(zone: Zone, domain: Box) -> Box:

@@ -42,6 +42,8 @@ WALL_GAP = 0.05
 """Of a cell: at most so far from an obstacle lies the edge beside it, since it may not touch."""
 SLIVER = 0.3
 """Of a cell: a face of a zone that is nearer than this to another edge gets none."""
+END_GRAIN = 1e-8
+"""Of its magnitude: by at most this an end of the domain moves in, to be a short decimal."""
 EDGE_GRAIN = 0.1
 """Of a cell: by at most half of this an edge moves, to be a short decimal."""
 
