@@ -5,6 +5,7 @@ import os
 import platform
 import subprocess
 import sys
+import tempfile
 import time
 from pathlib import Path
 from typing import NamedTuple
@@ -46,6 +47,12 @@ def compile_packages() -> None:
     """As an install from a wheel does."""
     for package in ("synth", "certify", "checker"):
         compileall.compile_dir(Path(__file__).parents[1] / package, quiet=1)
+
+
+def warm_up() -> None:
+    """Plays one game, so that no run that is timed has to compile the game's loops."""
+    with tempfile.TemporaryDirectory() as folder:
+        measure(SWITCHCERT, "synth", "pendulum", "-o", Path(folder, "out.json"))
 
 
 def count_cells(certificate: Path) -> int:

@@ -12,21 +12,22 @@ from benchmarks.measure import (
     measure,
     print_header,
     print_row,
+    warm_up,
 )
 
 PROBLEMS = Path(__file__).with_name("problems")
-TIME_LIMIT = 30
 
 
 def main() -> None:
     compile_packages()
+    warm_up()
     print_header("problem", "states", "modes", "seconds", "cells")
     for name in sys.argv[1:] or sorted(path.stem for path in PROBLEMS.glob("*.toml")):
         path = PROBLEMS / f"{name}.toml"
         problem = certify.load_problem(path)
         with tempfile.TemporaryDirectory() as folder:
             output = Path(folder, "out.json")
-            run = measure(SWITCHCERT, "synth", path, "-o", output, "--time-limit", TIME_LIMIT)
+            run = measure(SWITCHCERT, "synth", path, "-o", output)
             if run.status > 1:
                 sys.exit(f"{name} ended with exit {run.status}")
             cells = "not found" if run.status else f"{count_cells(output):,}"

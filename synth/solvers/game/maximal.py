@@ -46,7 +46,7 @@ class MaximalGame:
         self.outcomes: list[Outcome] = []
         self.is_cut_short = False
         """Whether the time limit had a part in the result."""
-        self._latest: tuple[int, Level] | None = None
+        self._kept: dict[int, Level] = {}
 
     def solve(self) -> Most | None:
         """None if nothing is won and proved."""
@@ -100,7 +100,11 @@ class MaximalGame:
         last, states = self.outcomes[-1], len(self.session.problem.states)
         if self.safe - last.share < tuning.LEAST_GAIN or not self._is_affordable(last):
             return False
-        work = (tuning.LEVEL_GROWTH * last.play_work + last.proof_work) / self.work
+        playing = tuning.LEVEL_GROWTH * last.play_work
+        played = sum(each.play_work for each in self.outcomes)
+        if last.proof_work and played + playing > tuning.PLAY_TIME * self.work:
+            return False
+        work = (playing + last.proof_work) / self.work
         undecided = last.winnable - last.share
         # A coarse grid says little, and a narrow passage opens all at once.
         if not last.proof_work or work < tuning.CHEAP_LEVEL or undecided > tuning.MUCH_UNDECIDED:
@@ -118,13 +122,14 @@ class MaximalGame:
         return outcome.share - tuning.PRICE_OF_TIME * outcome.proof_work / self.work
 
     def _level(self, number: int) -> "Level | None":
-        """Only the latest is kept, since each takes much memory."""
-        if self._latest is None or self._latest[0] != number:
-            self._latest = None
+        """Only the two latest are kept, since each takes much memory."""
+        if number not in self._kept:
+            self._kept = {key: kept for key, kept in self._kept.items() if key == number - 1}
             with counted(self.session):
                 level = play_level(self.session, self.session.specification, number)
-            self._latest = (number, level) if level else None
-        return self._latest[1] if self._latest else None
+            if level:
+                self._kept[number] = level
+        return self._kept.get(number)
 
     def _prove(self, number: int) -> Most | None:
         from synth.solvers.game.controller import prove_controller

@@ -103,6 +103,8 @@ WORK_PER_SECOND, LONGEST_PLAN = 1e6, 3600
 """The time limit, up to so many seconds, becomes an amount of work at this rate."""
 PROOF_TIME, FALLBACK_TIME = 0.5, 0.2
 """Shares of the time left: what is kept for the proof, and of that for a smaller proof."""
+PLAY_TIME = 0.4
+"""Of the time limit: once something is won, no level is begun that would end later."""
 PRICE_OF_TIME = 0.04
 """The share of the start that is worth the whole time limit. The check takes as long again."""
 LEAST_GAIN = 0.0005
