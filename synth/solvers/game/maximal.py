@@ -8,6 +8,7 @@ from certify import deadline
 from certify.certificate.model import Stage
 from certify.sets.boxes import Box
 from synth.solvers.game import tuning
+from synth.solvers.game.resolution import with_short_start
 from synth.solvers.game.sizes import spare_memory
 from synth.solvers.game.solver import counted, play_level
 from synth.solvers.session import Session
@@ -42,6 +43,7 @@ class MaximalGame:
         A certificate may be the larger, the more `seconds` the user has allowed.
         """
         self.session, self.safe = session, safe
+        self.specification = with_short_start(session.specification)
         self.work = min(seconds, tuning.LONGEST_PLAN) * tuning.WORK_PER_SECOND
         self.outcomes: list[Outcome] = []
         self.is_cut_short = False
@@ -126,7 +128,7 @@ class MaximalGame:
         if number not in self._kept:
             self._kept = {key: kept for key, kept in self._kept.items() if key == number - 1}
             with counted(self.session):
-                level = play_level(self.session, self.session.specification, number)
+                level = play_level(self.session, self.specification, number)
             if level:
                 self._kept[number] = level
         return self._kept.get(number)

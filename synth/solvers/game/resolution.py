@@ -3,6 +3,7 @@
 import itertools
 import math
 from collections.abc import Sequence
+from dataclasses import replace
 from fractions import Fraction
 from typing import NamedTuple
 
@@ -95,6 +96,17 @@ def _choose_domain(problem: Problem, plant: Plant, specification: Specification,
         needed = [end for box in specification.start.region for end in box[axis]]
         sides.append(_shortened(Fraction(low), Fraction(high), needed))
     return tuple(sides)
+
+
+def with_short_start(specification: Specification) -> Specification:
+    """With a bounded start less the slivers that would keep the domain's ends long."""
+
+    def short(low: Bound, high: Bound) -> tuple[Bound, Bound]:
+        inner = _shortened(Fraction(low), Fraction(high), [])
+        return inner if inner[0] < inner[1] else (low, high)
+
+    region = tuple(tuple(short(*side) for side in box) for box in specification.start.region)
+    return replace(specification, start=specification.start._replace(region=region))
 
 
 def _shortened(low: Fraction, high: Fraction, needed: list[Bound]) -> tuple[Fraction, Fraction]:
