@@ -7,6 +7,7 @@ That keeps every comparison exact, and is ten times faster than fractions.
 from bisect import bisect_left, bisect_right
 from collections import defaultdict
 from collections.abc import Sequence
+from functools import partial
 from itertools import count
 from typing import Any, NamedTuple
 
@@ -15,11 +16,11 @@ from flint import fmpq
 from checker.boxes import Box, Interval, within
 from checker.sets.fault import Fault
 from checker.sets.index import Index
-from checker.steering import session
+from checker.steering import carving, session
+from checker.steering.carving import Ranks
 from checker.steering.faces import best_face
 from checker.steering.floats import near
 
-Ranks = tuple[tuple[int, int], ...]
 Join = tuple[int, int, int, int]  # the names of two boxes, the axis, and a name for the result
 
 FEW = 4  # boxes, which are tried one by one before any is ranked
@@ -151,7 +152,7 @@ class Guide:
         boxes = [known for known in layer.overlapping(piece) if known.owners <= owners]
         if len(self._remembered) > min(REMEMBERED, REMEMBERED_PER_BOX * len(self._given)):
             self._remembered, self._recent = {}, []  # so their names are free again
-        found = self._search(box, piece, boxes, joins)
+        found = self._carved(piece, boxes, joins) or self._search(box, piece, boxes, joins)
         if isinstance(found, Fault):
             return joins, found
         self._recent = [found, *self._recent[: RECENT - 1]]
@@ -197,6 +198,13 @@ class Guide:
                 name = last.name if last.name >= len(self._given) else next(self._names)
                 chains[-1] = _joined(last, box, axis, name, joins)
         return chains
+
+    def _carved(self, piece: Ranks, boxes: list[_Known], joins: list[Join]) -> _Known | None:
+        """The quick way for a small piece. It leaves it to `_search` to explain a failure."""
+        if not carving.suits(piece, len(boxes)):
+            return None
+        entries = [(known.ranks, known) for known in boxes]
+        return carving.Carving(piece, entries, partial(self._join, joins=joins)).holder()
 
     def _search(
         self, box: Box, whole: Ranks, boxes: list[_Known], joins: list[Join]
