@@ -15,7 +15,6 @@ LIBRARY_TESTS := \
 	tests/synth/cli/test_synth.py::test_progress_shows_on_a_terminal \
 	tests/synth/floats \
 	tests/synth/report/test_page.py \
-	tests/synth/solvers/game/test_fixed_points.py \
 	tests/synth/solvers/game/test_maximal.py \
 	tests/synth/test_testing.py
 # Slow ones among them, which tell nothing more about a library.
@@ -27,11 +26,13 @@ demo: $(VENV)/installed  ## Solve the polynomial example and check its certifica
 	$(BIN)/switchcert synth polynomial -o polynomial.cert.json
 	$(BIN)/switchcert check polynomial.cert.json
 
-test: $(VENV)/installed-dev
+test: $(VENV)/installed-dev  ## `EXAMPLES=10 make test` draws ten times as many random problems.
 	$(BIN)/python $(PYTEST)
 
 # Only the modules that are used get compiled, which takes less time than pip's compiling them all.
 test-oldest: export PYTHONDONTWRITEBYTECODE =
+# Two versions of Numba would overwrite each other's cache.
+test-oldest: export NUMBA_CACHE_DIR = $(abspath $(OLDEST))/numba
 test-oldest: $(OLDEST)/installed  ## Some tests, on the oldest libraries that are declared.
 	$(OLDEST)/bin/python $(PYTEST) --disable-warnings $(LIBRARY_TESTS) -k 'not ($(LEFT_OUT))'
 

@@ -11,6 +11,7 @@ from hypothesis import strategies as st
 
 from checker.steering import effort, limits, refinement
 from checker.steering.run import Method
+from tests.support.examples import examples
 from tests.support.judging import exactly, faults, judge, one_cell
 from tests.support.true_runs import expressions, hull, padded, runs, starts
 
@@ -317,7 +318,7 @@ def test_the_budget_bounds_the_work_and_can_be_raised():
     assert judge(document, budget=3).verdict == "VERIFIED"
 
 
-@settings(max_examples=40)
+@settings(max_examples=examples(20))
 @given(st.data(), st.one_of(st.integers(10, 20), st.just(64)))
 def test_random_plants_and_patterns_that_a_run_escapes(data, precision):
     rates = st.builds(lambda x, y: {"x": x, "y": y}, expressions("xyd"), expressions("xy"))

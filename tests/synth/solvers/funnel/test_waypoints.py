@@ -1,5 +1,3 @@
-import contextlib
-
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
@@ -10,7 +8,9 @@ from certify.sets.boxes import covers
 from synth import NotFoundError, simulate
 from synth.control.controller import Controller
 from tests.support.closed_loop import assert_keeps_promise
-from tests.support.synthesis import PATIENT, cells_of, solve, solve_example
+from tests.support.examples import examples
+from tests.support.games import few_levels
+from tests.support.synthesis import cells_of, solve, solve_example
 
 
 @pytest.mark.parametrize("name", ["vehicle", "vehicle-disturbed", "ferry", "crane"])
@@ -102,11 +102,12 @@ def mazes(draw):
     return problem, all(low[1][1] < high[1][0] for low, high in (walls[:2], walls[2:]))
 
 
-@settings(max_examples=12)
+@settings(max_examples=examples(12))
 @given(mazes())
 def test_a_random_maze_is_solved_if_its_doors_are_open_and_no_run_contradicts_it(maze):
     problem, is_open = maze
-    with contextlib.nullcontext() if is_open else pytest.raises(NotFoundError):
-        data = solve(problem, time_limit=PATIENT if is_open else 1)
     if is_open:
-        assert_keeps_promise(data, runs=3)
+        assert_keeps_promise(solve(problem), runs=3)
+    else:
+        with few_levels(1, diagnosed=0), pytest.raises(NotFoundError):
+            solve(problem, time_limit=1)
