@@ -19,7 +19,6 @@ from certify.sets.boxes import Zone, everywhere, uncovered, widen_zone
 from synth.floats.area import corners
 from synth.floats.plant import Plant
 from synth.floats.program import Array, Indices
-from synth.solvers.game import tuning
 from synth.solvers.game.actions import Tracks, choose_tracks, sample_cells
 from synth.solvers.game.arena import ACTION, AXIS, GAIN, Arena, Scratch
 from synth.solvers.game.blocks import block_bounds, block_shape, choose_blocks
@@ -27,6 +26,7 @@ from synth.solvers.game.grid import Ends, Grid, slices
 from synth.solvers.game.kernels.sweeps import find_arrivals
 from synth.solvers.game.linearisation import Stencil, instants_of
 from synth.solvers.game.sizes import flows_at, tracks_at
+from synth.tuning import game as tuning
 
 _BINS_PER_CELL = 4
 _ROUNDING = 1e-12

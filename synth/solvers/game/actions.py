@@ -11,9 +11,9 @@ import numpy as np
 
 from synth.floats.plant import Plant
 from synth.floats.program import Array, Indices
-from synth.solvers.game import tuning
 from synth.solvers.game.arena import Mask
 from synth.solvers.game.grid import Grid
+from synth.tuning import game as tuning
 
 
 class Tracks(NamedTuple):

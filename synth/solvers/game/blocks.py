@@ -5,11 +5,11 @@ import math
 import numpy as np
 
 from synth.floats.program import Array, Indices
-from synth.solvers.game import tuning
 from synth.solvers.game.actions import Tracks
 from synth.solvers.game.arena import SHIFT
 from synth.solvers.game.grid import Grid
 from synth.solvers.game.linearisation import Stencil
+from synth.tuning import game as tuning
 
 
 def block_shape(grid: Grid, bits: Indices) -> tuple[int, ...]:

@@ -5,11 +5,11 @@ from collections.abc import Mapping
 from certify.certificate.model import Cell, Stage
 from certify.proof.result import Proof
 from certify.sets.boxes import Box
-from synth.solvers.game import tuning
 from synth.solvers.game.extraction import Extraction, Move, Place
 from synth.solvers.game.level import Level
 from synth.solvers.game.proving import prove_moves
 from synth.solvers.session import Session
+from synth.tuning import game as tuning
 
 
 def prove_controller(session: Session, level: Level, whole: bool) -> list[Stage] | None:

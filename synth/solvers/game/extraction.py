@@ -6,13 +6,13 @@ import numpy as np
 
 from certify import deadline
 from synth.floats.program import Indices
-from synth.solvers.game import tuning
 from synth.solvers.game.abstraction import Abstraction
 from synth.solvers.game.arena import ANY_RANK, NEVER, Mask, Ranks
 from synth.solvers.game.fixed_points import won_cells
 from synth.solvers.game.grid import slices
 from synth.solvers.game.kernels.covering import Demand, Layer, Prices, cover
 from synth.solvers.game.play import Winning
+from synth.tuning import game as tuning
 
 Ends = tuple[tuple[int, ...], tuple[int, ...]]
 

@@ -9,10 +9,10 @@ from collections.abc import Callable, Iterator
 import numpy as np
 
 from synth.floats.program import Indices
-from synth.solvers.game import tuning
 from synth.solvers.game.abstraction import Abstraction
 from synth.solvers.game.arena import ANY_RANK, NEVER, UNDECIDED, Arena, Mask, Ranks
 from synth.solvers.game.kernels import sweeps
+from synth.tuning import game as tuning
 
 
 class FixedPoints:

@@ -9,8 +9,8 @@ from certify import deadline
 from synth.floats.modes import EARLY
 from synth.floats.plant import Plant
 from synth.floats.program import Array, Indices
-from synth.solvers.game import tuning
 from synth.solvers.game.arena import BEND, GAIN, REMAINDER, SHIFT
+from synth.tuning import game as tuning
 
 _NUDGE = 1e-5
 """Of the plant's scale: the step of the differences that carry a disturbance's effect along."""

@@ -7,11 +7,11 @@ from typing import TYPE_CHECKING, NamedTuple
 from certify import deadline
 from certify.certificate.model import Stage
 from certify.sets.boxes import Box
-from synth.solvers.game import tuning
 from synth.solvers.game.resolution import with_short_start
 from synth.solvers.game.sizes import spare_memory
 from synth.solvers.game.solver import counted, play_level
 from synth.solvers.session import Session
+from synth.tuning import game as tuning
 
 if TYPE_CHECKING:
     from synth.solvers.game.level import Level

@@ -12,11 +12,11 @@ from certify.proof.result import Proof
 from certify.proof.shared import Claim, prove_together
 from certify.sets.boxes import Box, Zone
 from certify.sets.zones import intersect
-from synth.solvers.game import tuning
 from synth.solvers.game.abstraction import Abstraction
 from synth.solvers.game.extraction import Move
 from synth.solvers.session import Session
 from synth.solvers.tasks import Context, Task
+from synth.tuning import game as tuning
 
 
 class _Request(NamedTuple):

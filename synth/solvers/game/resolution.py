@@ -16,9 +16,9 @@ from certify.sets.numbers import Bound, decimal_grain, round_down, round_up
 from synth.floats.area import corners
 from synth.floats.plant import Plant
 from synth.floats.program import Array
-from synth.solvers.game import tuning
 from synth.solvers.game.grid import Grid
 from synth.solvers.game.sizes import bytes_at, cells_at, spare_memory
+from synth.tuning import game as tuning
 
 _POSITIONS, _NEAREST = 200, 1e-6
 """Widths are set at so many even places, and beside each target from this share of the axis on."""

@@ -4,7 +4,7 @@ from pathlib import Path
 
 import psutil
 
-from synth.solvers.game import tuning
+from synth.tuning import game as tuning
 
 _CONTAINER_FILES = (
     ("/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory.current"),

@@ -9,9 +9,9 @@ from certify.model.problem import Problem
 from certify.model.specification import Specification
 from synth.floats.plant import Plant
 from synth.solvers.effort import Effort
-from synth.solvers.game import tuning
 from synth.solvers.protocol import Failure, Played, Solution
 from synth.solvers.session import Session
+from synth.tuning import game as tuning
 
 if TYPE_CHECKING:
     from synth.solvers.game.level import Level

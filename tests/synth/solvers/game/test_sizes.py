@@ -2,7 +2,8 @@ from types import SimpleNamespace
 
 import pytest
 
-from synth.solvers.game import sizes, tuning
+from synth.solvers.game import sizes
+from synth.tuning import game as tuning
 
 
 @pytest.mark.parametrize(

@@ -2,6 +2,8 @@
 
 Lengths are in the plant's scale, about a target's width, unless they are called shares. Work is
 counted in operations (`Plant.work`); a unit takes one or two microseconds.
+
+Those of the game are in `game.py`, beside this file.
 """
 
 # The schedule: `planner/schedule.py`
