@@ -25,6 +25,8 @@ LEAST_REACH = 8
 """Periods of motion. The zones count as at least so wide, when the domain is chosen."""
 REACH, REACH_GROWTH = 0.6, 1.2
 """How far the domain goes beyond the zones, as a share of their extent; and that for each level."""
+MOST_SCALE = 100
+"""The zones count as wide as the plant's scale too, but at most so many times their own extent."""
 VAST = 8
 """A face of the safe zone bounds the domain, unless it is so many times further off."""
 SAMPLE_STATES = 64
@@ -110,7 +112,7 @@ PRICE_OF_TIME = 0.04
 LEAST_GAIN = 0.0005
 """Of the start: less is not worth another level, however cheap."""
 CHEAP_LEVEL = 0.03
-"""Of the time limit: a level that takes less is played whatever it is expected to gain."""
+"""Of the time limit: a level that takes less to play is played whatever it is expected to gain."""
 LITTLE_LOST, MUCH_UNDECIDED = 0.03, 0.1
 """Shares of the start."""
 CELL_BYTES, TUBE_BYTES = 6000, 1200

@@ -94,7 +94,7 @@ class MaximalGame:
         work, share, safe = self.session.work - before, level.share, self.safe
         size = level.extraction.size
         # The second game is not worth playing where little that is safe is lost.
-        winnable = safe if safe - share < tuning.LITTLE_LOST else level.winnable_share()
+        winnable = safe if safe - share < tuning.LITTLE_LOST else min(safe, level.winnable_share())
         return Outcome(number, share, winnable, work, size.work, size.bytes)
 
     def _is_worth_refining(self) -> bool:
@@ -106,14 +106,15 @@ class MaximalGame:
         played = sum(each.play_work for each in self.outcomes)
         if last.proof_work and played + playing > tuning.PLAY_TIME * self.work:
             return False
+        is_cheap = playing < tuning.CHEAP_LEVEL * self.work
         work = (playing + last.proof_work) / self.work
         undecided = last.winnable - last.share
         # A coarse grid says little, and a narrow passage opens all at once.
-        if not last.proof_work or work < tuning.CHEAP_LEVEL or undecided > tuning.MUCH_UNDECIDED:
+        if not last.proof_work or is_cheap or undecided > tuning.MUCH_UNDECIDED:
             return True
         # What is lost to the grid is in proportion to the width of its cells.
         expected = undecided * (1 - tuning.LEVEL_GROWTH ** (-1 / states))
-        recent = last.share - min(each.share for each in self.outcomes[-3:])
+        recent = last.share - min([0.0, *(each.share for each in self.outcomes)][-3:])
         return bool(min(expected, recent) > max(tuning.LEAST_GAIN, tuning.PRICE_OF_TIME * work))
 
     def _is_affordable(self, outcome: Outcome) -> bool:

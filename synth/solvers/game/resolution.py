@@ -81,7 +81,8 @@ def _choose_domain(problem: Problem, plant: Plant, specification: Specification,
     for axis, error in enumerate(problem.reading_error):
         finite = ends[:, axis][np.isfinite(ends[:, axis])]
         first, last = (finite.min(), finite.max()) if finite.size else (0.0, 0.0)
-        extent = max(last - first, plant.scale[axis, 0], tuning.LEAST_REACH * plant.motion[axis, 0])
+        extent = max(last - first, tuning.LEAST_REACH * plant.motion[axis, 0])
+        extent = max(extent, min(plant.scale[axis, 0], tuning.MOST_SCALE * extent or math.inf))
         low: Bound = -math.inf
         high: Bound = math.inf
         if problem.safe_zone:
