@@ -30,7 +30,7 @@ class Part:
 class Bundle:
     """Parts that cover a box. They are followed lazily, so an early failure costs little.
 
-    A part that has no enclosure is refined, up to `most_effort`, until `patience` is spent on work.
+    A part that has no enclosure is refined, up to `most_effort`, until `most_work` is spent on work.
     """
 
     def __init__(
@@ -41,10 +41,10 @@ class Bundle:
         *,
         effort: int,
         most_effort: int,
-        patience: int,
+        most_work: int,
     ) -> None:
         self.integrator, self.pattern = integrator, pattern
-        self.most_effort, self.patience = most_effort, patience
+        self.most_effort, self.most_work = most_effort, most_work
         self.parts = [Part(integrator.start_within(variables), effort)]
         self.levels = [0] * len(pattern)
         """Period j has 2^levels[j] slices."""
@@ -70,7 +70,7 @@ class Bundle:
                     break
                 part = min(stops, key=lambda stopped: stops[stopped].periods)
                 stop = stops.pop(part)
-                if self.work > self.patience or not self._rescue(part, stop):
+                if self.work > self.most_work or not self._rescue(part, stop):
                     raise stop
 
     def _bring(self, part: Part, periods: int) -> StoppedError | None:

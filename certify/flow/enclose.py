@@ -87,7 +87,7 @@ def _follow(
         modes,
         effort=(0, 1, 2, 2, 3, 3, 4)[effort],
         most_effort=effort,
-        patience=1200 * (2**effort - 1),
+        most_work=1200 * (2**effort - 1),
     )
     bundle.follow(len(modes))
     if effort:

@@ -11,7 +11,7 @@ from certify.flow.program import Program, Ranges, UndefinedError
 from certify.flow.steep import can_be_steep
 
 _TRIES = 800  # in one period, at effort 0
-_PATIENCE = 6  # steps after a failure, before a longer one is tried again
+_CALM_STEPS = 6  # steps after a failure, before a longer one is tried again
 _MOST_REFINEMENTS = 6  # in a row, for accuracy alone: where all is at rest, no step looks accurate
 _CRAWL = 25  # a set that takes more steps than this to move by its own width needs none shorter
 _NEGLIGIBLE = 1e-30
@@ -37,7 +37,7 @@ class Pace:
         self.tries = self.steps = self.refinements = self.near_edge = 0
         self.steep_tries = 0
         self.failure: ArithmeticError | None = None
-        self.failed_at = -_PATIENCE
+        self.failed_at = -_CALM_STEPS
         self.error = 0.0
         self.pinned_level = max(_PINNED_LEVEL + effort, least)
         self.can_leap = any(can_be_steep(node) for node in field.nodes)
@@ -83,7 +83,7 @@ class Pace:
             for error, part in zip(errors, plan.truncation, strict=True)
         ]
         self.position, self.steps, self.refinements = self.position + 1, self.steps + 1, 0
-        calm = self.steps >= self.failed_at + _PATIENCE or self.finished
+        calm = self.steps >= self.failed_at + _CALM_STEPS or self.finished
         easy = self.error * 2**self.order < 1
         depth = self.level - self.pinned_level
         due = self.can_leap and depth > 1 and self.position % (1 << _LEAP) == 0
@@ -104,7 +104,7 @@ class Pace:
         self.tries += 1
         spent = self.tries >= self.most_tries or self.near_edge > 2 * self.deepest
         if not self.finished and (spent or self.level > self.deepest):
-            cause = self.failure if self.steps <= self.failed_at + 2 * _PATIENCE else None
+            cause = self.failure if self.steps <= self.failed_at + 2 * _CALM_STEPS else None
             raise StalledError(self.position / (1 << self.level), self.steps, cause)
 
     def _relative_error(self, plan: Plan) -> float:

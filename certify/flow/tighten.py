@@ -36,7 +36,7 @@ def tighten(bundle: Bundle, tolerance: float, budget: int, thrifty: bool = False
     part stands for the truth, and the part that sticks out furthest beyond it is halved. If
     `thrifty`, that also ends once it has stopped paying.
     """
-    periods, bundle.patience = len(bundle.pattern), budget
+    periods, bundle.most_work = len(bundle.pattern), budget
     outlines = {part: _Outline(part) for part in bundle.parts}
     thrift = Thrift(bundle) if thrifty else None
     while bundle.work < budget:

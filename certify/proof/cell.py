@@ -39,9 +39,9 @@ def prove_cell(
     attempt = _Attempt(Claims(problem, target), effort)
     try:
         variables = integrator.variables(widen(box, problem.reading_error))
-        patience = 300 * (2**effort - 1)
+        most_work = 300 * (2**effort - 1)
         bundle = Bundle(
-            integrator, variables, pattern, effort=0, most_effort=effort, patience=patience
+            integrator, variables, pattern, effort=0, most_effort=effort, most_work=most_work
         )
         outcome = attempt.run(bundle, tight)
     except NoEnclosureError as error:

@@ -8,6 +8,7 @@ from certify.sets.boxes import Box
 from synth.solvers.game.extraction import Extraction, Move, Place
 from synth.solvers.game.level import Level
 from synth.solvers.game.proving import prove_moves
+from synth.solvers.game.sizes import spare_memory
 from synth.solvers.session import Session
 from synth.tuning import game as tuning
 
@@ -22,6 +23,8 @@ def prove_controller(session: Session, level: Level, whole: bool) -> list[Stage]
     kept: set[Move] = set()  # the moves whose proofs are for the zone to stay in
     for _ in range(tuning.STRIKE_ROUNDS):
         if not (level.wins_start if whole else level.share):
+            return None
+        if level.extraction.size.bytes > spare_memory():
             return None
         moves = [move for own in level.extraction.moves.values() for move in own]
         session.activity = f"proving {len(moves):,} moves of the game"

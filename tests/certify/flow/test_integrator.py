@@ -120,7 +120,7 @@ def test_an_enclosure_outlives_halves_that_have_none():
     """The halves that end at the steep point cannot take a step."""
     problem = plant(1, {"x": "tanh(1e9*x)"})
     bundle = Bundle(
-        Integrator(problem), [(fmpq(-1), fmpq(1))], ("m",), effort=1, most_effort=1, patience=0
+        Integrator(problem), [(fmpq(-1), fmpq(1))], ("m",), effort=1, most_effort=1, most_work=0
     )
     bundle.follow(1)
     tighten(bundle, tolerance=0.1, budget=2000)
