@@ -30,7 +30,7 @@ class Part:
 class Bundle:
     """Parts that cover a box. They are followed lazily, so an early failure costs little.
 
-    A part that has no enclosure is refined, up to `most_effort`, until `most_work` is spent on work.
+    A part that has no enclosure is refined, up to `most_effort`, until `most_work` is spent.
     """
 
     def __init__(

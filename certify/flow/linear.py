@@ -9,7 +9,7 @@ from certify.flow.program import Program
 from certify.flow.response import Response
 from certify.flow.state import FlowState
 from certify.flow.symbols import whole_range
-from certify.flow.tube import Chord, Piece, Walls, between, hold_at_walls
+from certify.flow.tube import Chord, TubePiece, Walls, between, hold_at_walls
 from certify.flow.zonotope import Zonotope, exact_rows
 
 _MOST_PIECES = 2048
@@ -51,14 +51,14 @@ class Linear:
         response: Response | None,
         effort: int,
         least: int,
-    ) -> list[Piece]:
+    ) -> list[TubePiece]:
         """Bounds the undisturbed flow by `between`, and adds the response.
 
         Its x'' obeys x''' = A x'', so over a piece it is exp(A s) times its first value. A piece
         is halved while that bound sticks far out of its ends: a stiff mode needs a few short
         pieces while its transient lasts.
         """
-        pieces: list[Piece] = []
+        pieces: list[TubePiece] = []
         pending = [(0, 0, state.zonotope.matrix, arrived, state.bounds, last)]
         known = state.bounds  # holds the disturbed state where the next piece begins
         while pending:
@@ -75,7 +75,7 @@ class Linear:
                     box = list(map(between, widen(start, early), widen(end, late), bends))
                 known = hold_at_walls(self.program, known, box, self.walls)
                 pieces.append(
-                    Piece(level, position, known, Chord(matrix, arrived, early, late, bends))
+                    TubePiece(level, position, known, Chord(matrix, arrived, early, late, bends))
                 )
             else:
                 moved = self.flow.at(level + 1) * matrix

@@ -28,7 +28,7 @@ from certify.flow.state import FlowState
 from certify.flow.symbols import whole_range
 from certify.flow.tableau import Tableau
 from certify.flow.truncation import Weights
-from certify.flow.tube import Chord, Piece, Walls, between, hold_at_walls
+from certify.flow.tube import Chord, TubePiece, Walls, between, hold_at_walls
 from certify.flow.zonotope import Zonotope, exact_rows
 
 _STEEP_WORK = 2  # what a try at a steep term adds to the work, in plain steps
@@ -45,7 +45,7 @@ class RungeKutta:
         if effort and not current.products:
             current = current.with_products()
         pace = Pace(self.program, self.scheme.order, effort, state.level, least_level)
-        pieces: list[Piece] = []
+        pieces: list[TubePiece] = []
         while not pace.finished:
             deadline.check()
             try:
@@ -58,7 +58,7 @@ class RungeKutta:
                 pace.fail(failure)
             else:
                 pieces.append(
-                    Piece(pace.level, pace.position, tube, _chord(plan, current, results))
+                    TubePiece(pace.level, pace.position, tube, _chord(plan, current, results))
                 )
                 rows, errors = _settle(results, end)
                 current, box = current.successor(rows, errors, effort), end

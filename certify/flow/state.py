@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from certify.flow.intervals import Bounds, to_box
-from certify.flow.tube import Piece, slices
+from certify.flow.tube import TubePiece, slices
 from certify.flow.zonotope import Zonotope
 from certify.sets.boxes import Box
 
@@ -18,7 +18,7 @@ class FlowState:
     zonotope: Zonotope
     bounds: Bounds
     periods: int = 0
-    pieces: tuple[Piece, ...] = ()
+    pieces: tuple[TubePiece, ...] = ()
     """The tube of the last period."""
     level: int = 0
     """A hint for the next step: the last was the period over 2^level."""

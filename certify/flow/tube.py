@@ -29,7 +29,7 @@ class Chord(NamedTuple):
     bends: Sequence[arb]
 
 
-class Piece(NamedTuple):
+class TubePiece(NamedTuple):
     """A box that holds the state during part `position` of 2^`level` equal parts of a period."""
 
     level: int
@@ -92,7 +92,7 @@ def _repels(program: Program, tube: Bounds, axis: int, level: fmpq, direction: i
     return bool(push > 0) or is_lipschitz(program, whole.arguments)
 
 
-def slices(pieces: Sequence[Piece], level: int) -> list[Bounds]:
+def slices(pieces: Sequence[TubePiece], level: int) -> list[Bounds]:
     """The boxes of a period's 2^`level` equal slices, from pieces that cover it."""
     boxes: dict[int, Bounds] = {}
     for piece in pieces:

@@ -10,7 +10,7 @@ from certify.sets.boxes import Box, Zone
 from synth.rules.pieces import Cutter, Point
 from synth.rules.transitions import Transitions
 
-_MIN_PATIENCE = 200
+_LEAST_DECISIONS = 200
 
 
 def as_box(point: Point) -> Box:
@@ -36,10 +36,10 @@ def failing_reading(
 def run_fails(integrator: Integrator, cutter: Cutter, graph: Transitions, point: Point) -> bool:
     """Whether the run from a reading comes to a failure, or seems to go round for ever."""
     stages = tuple(cutter.stages)
-    patience = max(_MIN_PATIENCE, 2 * cutter.rule_count)
+    decisions = max(_LEAST_DECISIONS, 2 * cutter.rule_count)
     missed = set(graph.outside)  # the goals that the run has not been in
     can_fail = any(piece.failed for piece in graph.reached)
-    for _ in range(patience):
+    for _ in range(decisions):
         piece = graph.picked(as_box(point), stages)
         if piece is None or piece not in graph.doubtful:
             return False
