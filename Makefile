@@ -20,7 +20,7 @@ LIBRARY_TESTS := \
 # Slow ones among them, which tell nothing more about a library.
 LEFT_OUT := browser or it_prints or closed_stream or without_assertions
 
-.PHONY: demo test test-oldest lint bench mutants clean
+.PHONY: demo test test-oldest kernels kernels-oldest lint bench mutants clean
 
 demo: $(VENV)/installed  ## Solve the polynomial example and check its certificate.
 	$(BIN)/switchcert synth polynomial -o polynomial.cert.json
@@ -30,11 +30,17 @@ test: $(VENV)/installed-dev  ## `EXAMPLES=10 make test` draws ten times as many 
 	$(BIN)/python $(PYTEST)
 
 # Only the modules that are used get compiled, which takes less time than pip's compiling them all.
-test-oldest: export PYTHONDONTWRITEBYTECODE =
+test-oldest kernels-oldest: export PYTHONDONTWRITEBYTECODE =
 # Two versions of Numba would overwrite each other's cache.
-test-oldest: export NUMBA_CACHE_DIR = $(abspath $(OLDEST))/numba
+test-oldest kernels-oldest: export NUMBA_CACHE_DIR = $(abspath $(OLDEST))/numba
 test-oldest: $(OLDEST)/installed  ## Some tests, on the oldest libraries that are declared.
 	$(OLDEST)/bin/python $(PYTEST) --disable-warnings $(LIBRARY_TESTS) -k 'not ($(LEFT_OUT))'
+
+kernels: $(VENV)/installed-dev  ## Compile the game's loops now, rather than before the first test.
+	$(BIN)/python -m tests.support.compile_kernels
+
+kernels-oldest: $(OLDEST)/installed
+	$(OLDEST)/bin/python -m tests.support.compile_kernels
 
 lint: $(VENV)/installed-dev
 	$(BIN)/ruff check .

@@ -101,7 +101,7 @@ def test_progress_shows_on_a_terminal(tmp_path):
 
 @pytest.mark.parametrize("ending", [signal.SIGINT, signal.SIGKILL])
 def test_a_run_that_is_stopped_leaves_no_worker_and_resumes(tmp_path, ending):
-    run = ["synth", "pendulum", "-o", "out.json", "--jobs", "2", *PATIENT]
+    run = ["synth", "vehicle-disturbed", "-o", "out.json", "--jobs", "2", *PATIENT]
     progress = tmp_path / "out.json.progress"
     process = subprocess.Popen([*COMMAND, *run], cwd=tmp_path, stderr=subprocess.PIPE, text=True)
     wait_until(lambda: progress.exists() and b'"tube"' in progress.read_bytes())
