@@ -98,6 +98,8 @@ class Schedule:
             for solver, effort in self.turns(number):
                 if solver is self.game and failure and is_doomed_start(specification, failure):
                     break
+                if solver is self.game and failure and self.is_route_likelier(failure):
+                    effort = replace(effort, work=tuning.SHORT_TURN * _unit(number))
                 found = take_turn(self.session, solver, effort)
                 if isinstance(found, Solution):
                     return found
@@ -151,6 +153,11 @@ class Schedule:
         if self.is_small and self.game not in self.hopeless:
             return tuning.SHORT_TURN, tuning.LONG_TURN
         return tuning.LONG_TURN, tuning.SHORT_TURN
+
+    def is_route_likelier(self, failure: Failure) -> bool:
+        """Whether a route that only ran out of work is a better hope than a finer, dear grid."""
+        is_dear = len(self.session.problem.states) >= tuning.GAME_STATES
+        return is_dear and failure.reason == "route work"
 
     def is_live(self, solver: Solver | None) -> bool:
         return solver is not None and solver not in self.hopeless
