@@ -4,7 +4,6 @@ from collections.abc import Mapping
 
 from certify.certificate.model import Cell, Stage
 from certify.proof.result import Proof
-from certify.sets.boxes import Box
 from synth.solvers.game.extraction import Extraction, Move, Place
 from synth.solvers.game.level import Level
 from synth.solvers.game.proving import prove_moves
@@ -66,9 +65,6 @@ def _stages(session: Session, level: Level, proofs: Mapping[Move, Proof]) -> lis
             following = tuple(names[each] for each in extraction.successors(place, move))
             box, proof = level.grid.box(move.box), proofs[move]
             cells.append(Cell(box, patterns[move.action], following, proof.tube, proof.post))
-        stages.append(Stage(names[place], _region(cells), tuple(cells)))
+        region = tuple(cell.box for cell in cells)
+        stages.append(Stage(names[place], region, tuple(cells)))
     return stages
-
-
-def _region(cells: list[Cell]) -> tuple[Box, ...]:
-    return tuple(cell.box for cell in cells)

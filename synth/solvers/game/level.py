@@ -39,7 +39,7 @@ class Level:
     @property
     def share_by_moves(self) -> float:
         """The same, but 0 if all of it has arrived for good already."""
-        is_moving = self.specification.recurrent or self.winning.ranks[0][self._won_start].any()
+        is_moving = self.specification.recurrent or self.winning.ranks[0][self.won_start].any()
         return self.share if is_moving else 0.0
 
     def winnable_share(self) -> float:
@@ -51,9 +51,9 @@ class Level:
     def extraction(self) -> Extraction:
         """The moves for what is won of the start."""
         extraction = Extraction(self.abstraction, self.winning, self.specification.recurrent)
-        extraction.run(self._won_start)
+        extraction.run(self.won_start)
         return extraction
 
     @property
-    def _won_start(self) -> Mask:
+    def won_start(self) -> Mask:
         return self.abstraction.start & self.winning.cells

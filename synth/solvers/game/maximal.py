@@ -140,6 +140,6 @@ class MaximalGame:
         level = self._level(number)
         if level is None or not (stages := prove_controller(self.session, level, whole=False)):
             return None
-        readings = level.grid.boxes(level.abstraction.start & level.winning.cells)
+        readings = level.grid.boxes(level.won_start)
         winnable = max(self.outcomes[-1].winnable, *(each.share for each in self.outcomes))
         return Most(stages, readings, winnable)
