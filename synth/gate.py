@@ -1,6 +1,7 @@
 """The last gate: no certificate leaves this package unless the checker verified its very bytes."""
 
 from collections.abc import Callable, Iterable, Iterator
+from dataclasses import replace
 from typing import Any
 
 import checker
@@ -58,7 +59,7 @@ def verify(
     watched = _Watched(workers or Workers())
     for budget in BUDGETS:
         notes = {**certificate.producer, **({"check_budget": budget} if budget > 1 else {})}
-        data = write_certificate(Certificate(certificate.problem, certificate.stages, notes))
+        data = write_certificate(replace(certificate, producer=notes))
         early = standby.check(data, budget) if standby else None
         report = early or checker.check(data, budget=budget, executor=watched, progress=count)
         if watched.loss:

@@ -1,18 +1,29 @@
-"""The JSON document of format `switchcert/1`: its pydantic model, its writer and its reader."""
+"""The JSON document of both formats: its pydantic model, its writer and its reader."""
 
 import json
-import re
 from collections.abc import Callable, Mapping
 from contextlib import suppress
+from dataclasses import replace
 from decimal import Decimal
 from functools import lru_cache
 from typing import Any, Literal, TypeVar
 
-from pydantic import BaseModel, ConfigDict, ValidationError
+from pydantic import BaseModel, ConfigDict, Field, ValidationError
 
-from certify.certificate.model import Cell, Certificate, Stage
+from certify.certificate.model import (
+    AnyCell,
+    AnyStage,
+    Cell,
+    Certificate,
+    Part,
+    PartedCell,
+    Stage,
+    Tube,
+)
 from certify.errors import ProblemError
+from certify.model.expression import parse_expression
 from certify.model.problem import Objective, Problem
+from certify.model.switching import Hold, Switching
 from certify.sets.boxes import Box, Interval, Zone, ZoneBox
 from certify.sets.numbers import parse_bound, parse_number, spell
 
@@ -22,7 +33,6 @@ Document = TypeVar("Document", bound=BaseModel)
 
 _SHARED = 2**14
 """So many recent numbers and sides are remembered: the cells of a grid share most of theirs."""
-_PLAINLY_FORMAT_1 = re.compile(rb'\s*\{\s*"format"\s*:\s*"switchcert/1"')
 _json = json.JSONEncoder(ensure_ascii=False, separators=(",", ":")).encode
 
 
@@ -36,6 +46,20 @@ class ObjectiveDocument(_Strict):
     reach: str | None
     safe: str | None
     avoid: list[str]
+    stay: str | None = None
+    within: str | None = None
+    every: str | None = None
+
+
+class HoldDocument(_Strict):
+    modes: list[str]
+    periods: str
+
+
+class SwitchingDocument(_Strict):
+    hold: list[HoldDocument] = []
+    forbid: list[tuple[str, str]] = []
+    delay: str = "0"
 
 
 class ProblemDocument(_Strict):
@@ -50,6 +74,25 @@ class ProblemDocument(_Strict):
     modes: dict[str, dict[str, str]]
     zones: dict[str, list[BoxText]]
     objective: ObjectiveDocument
+    time_unit: str | None = None
+    units: dict[str, str] = {}
+    periodic: dict[str, tuple[str, str]] = {}
+    outputs: list[str] = []
+    switching: SwitchingDocument | None = None
+
+
+class PartDocument(_Strict):
+    start: BoxText = Field(alias="from")
+    tube: list[list[BoxText]]
+    post: BoxText
+
+
+class PartedCellDocument(_Strict):
+    box: BoxText
+    pattern: list[str]
+    next: list[str]
+    parts: list[Any]
+    """Each is a `PartDocument`."""
 
 
 class CellDocument(_Strict):
@@ -68,10 +111,11 @@ class StageDocument(_Strict):
 
 
 class CertificateDocument(_Strict):
-    format: Literal["switchcert/1"]
+    format: Literal["switchcert/1", "switchcert/2"]
     producer: dict[str, Any]
     problem: ProblemDocument
     stages: list[StageDocument]
+    initial: list[str] | None = None
 
 
 def spell_box(box: ZoneBox) -> BoxText:
@@ -80,7 +124,6 @@ def spell_box(box: ZoneBox) -> BoxText:
 
 def spell_problem(problem: Problem) -> dict[str, Any]:
     """The `problem` of a certificate, as JSON data."""
-    objective = problem.objective
     return {
         "name": problem.name,
         "states": problem.states,
@@ -92,18 +135,43 @@ def spell_problem(problem: Problem) -> dict[str, Any]:
         "dynamics": dict(problem.dynamics),
         "modes": {mode: dict(values) for mode, values in problem.modes.items()},
         "zones": {label: [spell_box(box) for box in zone] for label, zone in problem.zones.items()},
-        "objective": objective and dict(vars(objective)),
+        "objective": problem.objective and _spell_objective(problem.objective),
+        **_format_2_keys(problem),
     }
+
+
+def format_of(certificate: Certificate) -> int:
+    """1 wherever that is enough, so that older checkers accept the file."""
+    cells = (cell for stage in certificate.stages for cell in stage.cells)
+    has_parts = any(isinstance(cell, PartedCell) for cell in cells)
+    is_new = has_parts or certificate.initial or needs_format_2(certificate.problem)
+    return 2 if is_new else certificate.least_format
+
+
+def needs_format_2(problem: Problem) -> bool:
+    """Whether format 1 cannot even state the problem."""
+    goal = problem.objective
+    texts = [*problem.definitions.values(), *problem.dynamics.values()]
+    texts += {text for mode in problem.modes.values() for text in mode.values()}
+    return bool(
+        _format_2_keys(problem)
+        or not all(problem.measured)
+        or (goal and (_format_2_goals(goal) or not goal.targets))
+        or any(parse_expression(text).has_sign for text in texts)
+    )
 
 
 def write_certificate(certificate: Certificate) -> bytes:
     """The certificate's bytes, laid out for `diff`: a line to each cell and key of the problem."""
-    problem = ProblemDocument.model_validate(spell_problem(certificate.problem)).model_dump()
+    document = ProblemDocument.model_validate(spell_problem(certificate.problem))
+    problem = document.model_dump(exclude_unset=True)
     keys = ",\n".join(f"  {_json(key)}: {_json(value)}" for key, value in problem.items())
     stages = b",\n".join(_write_stage(stage).encode() for stage in certificate.stages)
+    initial = f' "initial": {_json(certificate.initial)},\n' if certificate.initial else ""
     head = (
-        f'{{\n "format": "switchcert/1",\n "producer": {_json(dict(certificate.producer))},\n'
-        f' "problem": {{\n{keys}\n }},\n "stages": [\n'
+        f'{{\n "format": "switchcert/{format_of(certificate)}",\n'
+        f' "producer": {_json(dict(certificate.producer))},\n'
+        f' "problem": {{\n{keys}\n }},\n{initial} "stages": [\n'
     )
     return b"".join([head.encode(), stages, b"\n ]\n}\n"])
 
@@ -111,27 +179,21 @@ def write_certificate(certificate: Certificate) -> bytes:
 def read_certificate(data: bytes) -> Certificate:
     """The content of a certificate. This proves nothing: only the checker does."""
     reader = _StageReader()
-    document = _validated(CertificateDocument, _format_1(data, reader.object))
+    document = _validated(CertificateDocument, _without_frames(_parse(data, reader.object)))
     stages = tuple(reader.stage(stage, place) for place, stage in enumerate(document.stages))
-    if reader.cells_read != sum(len(stage.cells) for stage in stages):
-        document.producer = _format_1(data)["producer"]  # a note of it only looked like a cell
-    return Certificate(_problem(document.problem), stages, document.producer)
+    initial = document.initial and tuple(document.initial)
+    version = int(document.format[-1])
+    found = Certificate(
+        _problem(document.problem), stages, document.producer, initial or None, version
+    )
+    if reader.proofs_read != found.part_count:  # a note of the producer only looked like a proof
+        return replace(found, producer=_parse(data)["producer"])
+    return found
 
 
 def read_problem(data: bytes) -> Problem:
     """Only the problem, of a certificate that the checker has found well-formed."""
-    return _problem(ProblemDocument.model_validate(_format_1(data, _unless_cell)["problem"]))
-
-
-def refuse_format_2(data: bytes, file: str | None = None) -> None:
-    """For use before a check, which may be long. Any other fault is left to the checker."""
-    if _PLAINLY_FORMAT_1.match(data):  # spares the parsing of a large file
-        return
-    try:
-        content = _parse(data)
-    except (ProblemError, MemoryError):
-        return
-    _refuse_format_2(content, file)
+    return _problem(ProblemDocument.model_validate(_parse(data, _unless_proof)["problem"]))
 
 
 class _StageReader:
@@ -141,33 +203,55 @@ class _StageReader:
     """
 
     def __init__(self) -> None:
-        self.cells_read = 0
+        self.proofs_read = 0
         self._number = lru_cache(_SHARED)(parse_number)
         self._side = lru_cache(_SHARED)(self._new_side)
         self._labels: dict[tuple[str, ...], tuple[str, ...]] = {}
 
-    def object(self, pairs: _Pairs) -> dict[str, Any] | Cell:
-        """What is wrong with a cell is left for `stage` to tell, which knows its place."""
+    def object(self, pairs: _Pairs) -> dict[str, Any] | Cell | Part:
+        """What is wrong with a cell or a part is left to `stage`, which knows its place."""
         members = _object(pairs)
         if "tube" in members:
             with suppress(ProblemError):
-                return self._cell(members)
+                return self._part(members) if "from" in members else self._cell(members)
         return members
 
-    def stage(self, document: StageDocument, place: int) -> Stage:
+    def stage(self, document: StageDocument, place: int) -> AnyStage:
         cells = (
-            cell if isinstance(cell, Cell) else self._cell(cell, "stages", place, "cells", number)
+            self._any_cell(cell, "stages", place, "cells", number)
             for number, cell in enumerate(document.cells)
         )
         return Stage(document.name, tuple(map(self._region_box, document.region)), tuple(cells))
 
+    def _any_cell(self, content: Any, *place: str | int) -> AnyCell:
+        if isinstance(content, Cell):
+            return content
+        if not (isinstance(content, dict) and "parts" in content):
+            return self._cell(content, *place)
+        text = _validated(PartedCellDocument, content, *place)
+        parts = (
+            part if isinstance(part, Part) else self._part(part, *place, "parts", number)
+            for number, part in enumerate(text.parts)
+        )
+        pattern, following = self._shared(text.pattern), self._shared(text.next)
+        return PartedCell(self._region_box(text.box), pattern, following, tuple(parts))
+
     def _cell(self, content: Any, *place: str | int) -> Cell:
         text = _validated(CellDocument, content, *place)
-        tube = tuple([tuple(map(self._box, period)) for period in text.tube])
+        tube = self._tube(text.tube)
         pattern, following = self._shared(text.pattern), self._shared(text.next)
         cell = Cell(self._box(text.box), pattern, following, tube, self._box(text.post))
-        self.cells_read += 1
+        self.proofs_read += 1
         return cell
+
+    def _part(self, content: Any, *place: str | int) -> Part:
+        text = _validated(PartDocument, content, *place)
+        part = Part(self._box(text.start), self._tube(text.tube), self._box(text.post))
+        self.proofs_read += 1
+        return part
+
+    def _tube(self, tube: list[list[BoxText]]) -> Tube:
+        return tuple([tuple(map(self._box, period)) for period in tube])
 
     def _box(self, box: BoxText) -> Box:
         return tuple(map(self._side, box))
@@ -191,20 +275,12 @@ def _validated(model: type[Document], content: Any, *place: str | int) -> Docume
         raise ProblemError(first["msg"], key=".".join(map(str, (*place, *first["loc"])))) from None
 
 
-def _format_1(data: bytes, read_object: Callable[[_Pairs], Any] | None = None) -> Any:
-    content = _parse(data, read_object)
-    _refuse_format_2(content)
-    return content
-
-
-def _refuse_format_2(content: Any, file: str | None = None) -> None:
-    """Even with no new key, since that format gives powers and the objective a wider meaning."""
-    if isinstance(content, dict) and content.get("format") == "switchcert/2":
+def _without_frames(content: Any) -> Any:
+    if isinstance(content, dict) and "frames" in content:
         raise ProblemError(
-            "a certificate of format switchcert/2 can only be checked, with plain "
-            "`switchcert check`; every other use needs format switchcert/1",
-            file=file,
+            "a certificate with frames can only be checked, with `switchcert check`", key="frames"
         )
+    return content
 
 
 def _parse(data: bytes, read_object: Callable[[_Pairs], Any] | None = None) -> Any:
@@ -229,27 +305,32 @@ def _object(pairs: _Pairs) -> dict[str, Any]:
     return members
 
 
-def _unless_cell(pairs: _Pairs) -> dict[str, Any] | None:
-    """Drops each cell as soon as it is parsed. Only a cell has labels under `pattern`."""
+def _unless_proof(pairs: _Pairs) -> dict[str, Any] | None:
+    """Drops each cell and part as soon as it is parsed. Only their `post` is a list of pairs."""
     members = _object(pairs)
-    pattern = members.get("pattern")
-    is_cell = isinstance(pattern, list) and any(isinstance(mode, str) for mode in pattern)
-    return None if is_cell else members
+    match members:
+        case {"post": [[str(), str()], *_], "tube": [[[[str(), str()], *_], *_], *_]}:
+            return None
+    return members
 
 
-def _write_stage(stage: Stage) -> str:
+def _write_stage(stage: AnyStage) -> str:
     region = _write_boxes(stage.region)
     cells = ",".join([f"\n   {_write_cell(cell)}" for cell in stage.cells])
     return f'  {{"name": {_json(stage.name)}, "region": {region}, "cells": [{cells}\n  ]}}'
 
 
-def _write_cell(cell: Cell) -> str:
-    """As pydantic would write a `CellDocument`, in a fraction of the time."""
-    tube = ",".join(map(_write_boxes, cell.tube))
-    return (
-        f'{{"box":{_write_box(cell.box)},"pattern":{_json(cell.pattern)},'
-        f'"next":{_json(cell.next)},"tube":[{tube}],"post":{_write_box(cell.post)}}}'
-    )
+def _write_cell(cell: AnyCell) -> str:
+    """As pydantic would write its document, in a fraction of the time. A part has its own line."""
+    rule = f'"box":{_write_box(cell.box)},"pattern":{_json(cell.pattern)},"next":{_json(cell.next)}'
+    if isinstance(cell, Cell):
+        return f"{{{rule},{_write_proof(cell)}}}"
+    parts = [f'\n    {{"from":{_write_box(p.start)},{_write_proof(p)}}}' for p in cell.parts]
+    return f'{{{rule},"parts":[{",".join(parts)}]}}'
+
+
+def _write_proof(proof: Cell | Part) -> str:
+    return f'"tube":[{",".join(map(_write_boxes, proof.tube))}],"post":{_write_box(proof.post)}'
 
 
 def _write_boxes(boxes: Zone) -> str:
@@ -259,6 +340,34 @@ def _write_boxes(boxes: Zone) -> str:
 def _write_box(box: ZoneBox) -> str:
     sides = [f'["{spell(low)}","{spell(high)}"]' for low, high in box]
     return f"[{','.join(sides)}]"
+
+
+def _spell_objective(objective: Objective) -> dict[str, Any]:
+    roles = ("start", "visit", "reach", "safe", "avoid")
+    return {role: getattr(objective, role) for role in roles} | _format_2_goals(objective)
+
+
+def _format_2_goals(objective: Objective) -> dict[str, str]:
+    times = {"within": objective.within, "every": objective.every}
+    stay = {"stay": objective.stay} if objective.stay else {}
+    return stay | {key: spell(time) for key, time in times.items() if time is not None}
+
+
+def _format_2_keys(problem: Problem) -> dict[str, Any]:
+    rules = problem.switching
+    switching = {
+        "hold": [{"modes": hold.modes, "periods": str(hold.periods)} for hold in rules.holds],
+        "forbid": rules.forbid,
+        "delay": rules.delay and str(rules.delay),
+    }
+    keys = {
+        "time_unit": problem.time_unit,
+        "units": dict(problem.units),
+        "periodic": dict(problem.periodic),
+        "outputs": problem.outputs,
+        "switching": {key: value for key, value in switching.items() if value},
+    }
+    return {key: value for key, value in keys.items() if value}
 
 
 def _spell_intervals(intervals: Mapping[str, Interval]) -> dict[str, tuple[str, str]]:
@@ -274,7 +383,6 @@ def _zone(boxes: list[BoxText]) -> Zone:
 
 
 def _problem(document: ProblemDocument) -> Problem:
-    goal = document.objective
     return Problem(
         name=document.name,
         states=tuple(document.states),
@@ -282,9 +390,32 @@ def _problem(document: ProblemDocument) -> Problem:
         definitions=document.definitions,
         parameters={name: _interval(side) for name, side in document.parameters.items()},
         disturbances={name: _interval(side) for name, side in document.disturbances.items()},
-        sensor_error={name: parse_number(text) for name, text in document.sensor_error.items()},
+        sensor_error={name: parse_bound(text) for name, text in document.sensor_error.items()},
         dynamics=document.dynamics,
         modes=document.modes,
         zones={label: _zone(boxes) for label, boxes in document.zones.items()},
-        objective=Objective((*goal.start,), (*goal.visit,), goal.reach, goal.safe, (*goal.avoid,)),
+        objective=_objective(document.objective),
+        time_unit=document.time_unit,
+        units=document.units,
+        periodic=document.periodic,
+        outputs=tuple(document.outputs),
+        switching=_switching(document.switching or SwitchingDocument()),
     )
+
+
+def _objective(goal: ObjectiveDocument) -> Objective:
+    return Objective(
+        start=tuple(goal.start),
+        visit=tuple(goal.visit),
+        reach=goal.reach,
+        safe=goal.safe,
+        avoid=tuple(goal.avoid),
+        stay=goal.stay,
+        within=None if goal.within is None else parse_number(goal.within),
+        every=None if goal.every is None else parse_number(goal.every),
+    )
+
+
+def _switching(document: SwitchingDocument) -> Switching:
+    holds = (Hold(tuple(hold.modes), int(hold.periods)) for hold in document.hold)
+    return Switching(tuple(holds), tuple(document.forbid), int(document.delay))

@@ -12,6 +12,8 @@ from certify.sets.numbers import parse_number
 _UNARY = "sin cos tan asin acos atan sinh cosh tanh exp log sqrt abs"
 FUNCTIONS = dict.fromkeys(_UNARY.split(), 1) | {"min": 2, "max": 2}
 """Each function, with its number of arguments."""
+CALLS = FUNCTIONS | {"sign": 1}
+"""`sign` is a function only before a bracket, since format 1 lets it be a name."""
 MAX_NESTING = 200
 
 _NUMBER = re.compile(r"(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][+-]?[0-9]+)?")
@@ -37,6 +39,10 @@ class Expression:
     def names(self) -> tuple[str, ...]:
         """The names that it reads, in order of appearance, `pi` apart."""
         return tuple(dict.fromkeys(t for t in self.postfix if isinstance(t, str) and t != "pi"))
+
+    @property
+    def has_sign(self) -> bool:
+        return Operation("sign", 1) in self.postfix
 
 
 class UnknownFunctionError(ProblemError):
@@ -105,8 +111,8 @@ class _Parser:
         if token == "(":
             self.operands(1, depth + 1)
             self.expect(")")
-        elif token in FUNCTIONS:
-            arity = FUNCTIONS[token]
+        elif token in FUNCTIONS or (token in CALLS and self.ahead[-1] == "("):
+            arity = CALLS[token]
             usage = f"; write {token}({'a, b' if arity == 2 else 'a'})"
             for opener in "(,"[:arity]:
                 self.expect(opener, usage)

@@ -1,23 +1,34 @@
 """A control problem, with every number exact."""
 
+import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from fractions import Fraction
 from functools import cached_property
 
 from certify.model.field import VectorField, compile_field
+from certify.model.switching import Switching
 from certify.sets.boxes import Interval, Zone
+from certify.sets.numbers import Bound
 
 
 @dataclass(frozen=True)
 class Objective:
-    """Labels of zones. Exactly one of `visit` and `reach` is given."""
+    """Labels of zones, and times. `reach` goes with neither `visit` nor `stay`.
+
+    With none of those three, the objective is safety for ever.
+    """
 
     start: tuple[str, ...]
     visit: tuple[str, ...] = ()
     reach: str | None = None
     safe: str | None = None
     avoid: tuple[str, ...] = ()
+    stay: str | None = None
+    within: Fraction | None = None
+    """By this time: reached, or staying, and each zone to visit visited."""
+    every: Fraction | None = None
+    """The longest time from one visit of a zone to its next."""
 
     @property
     def recurrent(self) -> bool:
@@ -67,16 +78,25 @@ class Problem:
     definitions: Mapping[str, str]
     parameters: Mapping[str, Interval]
     disturbances: Mapping[str, Interval]
-    sensor_error: Mapping[str, Fraction]
+    sensor_error: Mapping[str, Bound]
+    """It is infinite for a state that is not measured."""
     dynamics: Mapping[str, str]
     modes: Mapping[str, Mapping[str, str]]
     zones: Mapping[str, Zone]
+    """Each box has an interval for each state, and then one for each of the `outputs`."""
     objective: Objective | None
     """None if the file states none, which is enough to enclose a flow."""
     search: SearchLimits = field(default=SearchLimits(), compare=False)
     cost: Cost | None = field(default=None, compare=False)
     notices: tuple[str, ...] = field(default=(), compare=False)
     """What the reader rounded, or found suspect."""
+    time_unit: str | None = None
+    units: Mapping[str, str] = field(default_factory=dict)
+    periodic: Mapping[str, tuple[str, str]] = field(default_factory=dict)
+    """For each periodic state the range of its readings, as two constant expressions."""
+    outputs: tuple[str, ...] = ()
+    """The definitions that zones bound."""
+    switching: Switching = field(default_factory=Switching)
 
     def vector_field(self, mode: str) -> VectorField:
         if mode not in self._fields:
@@ -93,10 +113,25 @@ class Problem:
             )
         return self._fields[mode]
 
+    def output_field(self, output: str) -> VectorField:
+        """A program over the states, whose one "derivative" is the output."""
+        return compile_field([output], self.definitions, {"state": self.states})
+
+    @cached_property
+    def error_bounds(self) -> tuple[Bound, ...]:
+        """The sensor error of each state, in order. It is infinite for one that is not measured."""
+        return tuple(self.sensor_error.get(state, Fraction(0)) for state in self.states)
+
+    @cached_property
+    def measured(self) -> tuple[bool, ...]:
+        return tuple(error != math.inf for error in self.error_bounds)
+
     @cached_property
     def reading_error(self) -> tuple[Fraction, ...]:
-        """The sensor error of each state, in order."""
-        return tuple(self.sensor_error.get(state, Fraction(0)) for state in self.states)
+        """`error_bounds`, for code that needs every state to be measured."""
+        if not all(self.measured):
+            raise ValueError("a state is not measured, so a reading bounds no box of states")
+        return tuple(Fraction(error) for error in self.error_bounds)
 
     @cached_property
     def safe_zone(self) -> Zone | None:

@@ -119,7 +119,7 @@ class Values:
         result = field.terms[field.derivatives[0]]
         if result.op == "const":
             return result.value, result.value
-        from certify.reader.irrational import enclose_constant
+        from certify.model.irrational import enclose_constant
 
         return enclose_constant(field)
 

@@ -101,7 +101,7 @@ def _check_against(
 
     import checker
     from certify.certificate.compare import differences
-    from certify.certificate.document import read_problem, refuse_format_2
+    from certify.certificate.document import read_problem
     from certify.errors import ProblemError
     from certify.reader.text import read_bytes
 
@@ -110,7 +110,6 @@ def _check_against(
     except (OSError, ProblemError) as error:
         failure = checker.Failure(None, None, None, "false", f"cannot read {str(path)!r}: {error}")
         return checker.Report("MALFORMED", None, (failure,)), None
-    refuse_format_2(data, str(path))
     report = check(data)
     if report.verdict == "MALFORMED":
         return report, None

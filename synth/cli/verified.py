@@ -35,12 +35,10 @@ class Answer(NamedTuple):
 def load_verified(path: Path, budget: int, jobs: int | None) -> "tuple[Controller, Answer]":
     """The controller and the checker's answer; or else exit as `switchcert check` would."""
     import checker
-    from certify.certificate.document import refuse_format_2
     from synth.control.controller import Controller, read_file
     from synth.parallel.workers import open_workers
 
     data = read_file(path)
-    refuse_format_2(data, str(path))
     with open_workers(jobs, None) as workers, status_line() as show:
         verdict = checker.check(
             data,

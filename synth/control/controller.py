@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING, NamedTuple, Self, SupportsFloat
 
 import numpy as np
 
-from certify.certificate.document import read_certificate, refuse_format_2
+from certify.certificate.document import read_certificate
 from certify.certificate.model import Cell, Certificate, Stage
 from certify.errors import ProblemError
 from certify.reader.text import read_bytes
@@ -92,7 +92,6 @@ class Controller:
         import checker
 
         data = source if isinstance(source, bytes) else read_file(Path(source))
-        refuse_format_2(data, None if isinstance(source, bytes) else os.fspath(source))
         report = checker.check(data, budget=budget)
         if report.exit_code != 0:
             raise UnverifiedError(report)

@@ -25,12 +25,24 @@ def test_writing_loses_nothing(path):
     assert json.loads(data).keys() == json.loads(path.read_bytes()).keys()
 
 
-@pytest.mark.parametrize("read", [read_certificate, read_problem])
-@pytest.mark.parametrize("spelling", [b"switchcert/2", rb"switchcert\/\u0032"])
-def test_format_2_is_refused_even_with_no_new_key(read, spelling):
-    data = (CONFORMANCE / "valid" / "thermostat.json").read_bytes()
-    with pytest.raises(ProblemError, match="format switchcert/2"):
-        read(data.replace(b"switchcert/1", spelling))
+FORMAT_2 = sorted((CONFORMANCE.with_name("conformance-2") / "valid").glob("*.json"))
+WITH_FRAMES = [path for path in FORMAT_2 if b'"frames"' in path.read_bytes()]
+
+
+@pytest.mark.parametrize("path", sorted({*FORMAT_2} - {*WITH_FRAMES}), ids=lambda path: path.stem)
+def test_format_2_is_written_back_with_the_same_guarantee(path):
+    certificate = read_certificate(path.read_bytes())
+    data = write_certificate(certificate)
+    assert read_certificate(data) == certificate
+    assert read_problem(data) == certificate.problem
+    before, after = checker.check(path.read_bytes()), checker.check(data)
+    assert (after.verdict, after.times) == ("VERIFIED", before.times)
+
+
+@pytest.mark.parametrize("path", WITH_FRAMES, ids=lambda path: path.stem)
+def test_frames_are_refused(path):
+    with pytest.raises(ProblemError, match="frames can only be checked"):
+        read_certificate(path.read_bytes())
 
 
 def test_the_producers_notes_may_hold_a_long_integer():
