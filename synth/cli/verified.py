@@ -2,7 +2,7 @@
 
 import gc
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, NamedTuple
+from typing import TYPE_CHECKING, Annotated, Any, NamedTuple
 
 import typer
 
@@ -27,6 +27,7 @@ class Answer(NamedTuple):
     verdict: str
     sha256: str | None
     printed: str
+    times: dict[str, Any]
 
     def text(self) -> str:
         return self.printed
@@ -49,7 +50,7 @@ def load_verified(path: Path, budget: int, jobs: int | None) -> "tuple[Controlle
     if verdict.exit_code != 0:
         warn(*verdict.text().splitlines(), f"error: {path}: not verified, so nothing was written")
         raise typer.Exit(verdict.exit_code)
-    answer = Answer(verdict.verdict, verdict.sha256, verdict.text())
+    answer = Answer(verdict.verdict, verdict.sha256, verdict.text(), verdict.times)
     del verdict
     gc.collect()
     return Controller.from_verified(data), answer
