@@ -106,6 +106,11 @@ class Entry:
             raise self.expected("text in quotes")
         return self.checked_label(str(self.value))
 
+    def label(self) -> str:
+        """A mode or a zone. TOML takes `1` as a key, so it may stand here without quotes too."""
+        is_count = type(self.value) is int and abs(self.value) < 10**9
+        return str(self.value) if is_count else self.text()
+
     def checked_label(self, label: str) -> str:
         if not 0 < len(label) <= MAX_LABEL_CHARACTERS:
             raise self.error(f"a name or label has 1 to {MAX_LABEL_CHARACTERS:,} characters")

@@ -4,6 +4,10 @@ MAX_FILE_BYTES = 4 * 2**20
 MAX_STATES = 100
 MAX_UNCERTAIN = 100
 """Parameters, and likewise disturbances."""
+MAX_PERIODIC = 16
+MAX_OUTPUTS = 100
+MAX_PERIODS = 100_000
+"""Of a hold, and of the delay."""
 MAX_VISITS = 1000
 MAX_NAMES = 10_000
 MAX_MODES = 4096

@@ -8,13 +8,17 @@ from certify.model.expression import parse_expression
 from certify.model.problem import Problem
 from certify.reader.entry import Entry, EntryError
 from certify.reader.limits import MAX_MODE_CHARACTERS, MAX_MODES
+from certify.reader.ranges import range_values
 from certify.reader.scope import Scope, cycle_text, depends_on, find_cycle
 from certify.reader.suggest import did_you_mean, quote
-from certify.reader.values import undefined_term
+from certify.reader.values import Values, undefined_term
 
 
 class Modes:
-    """Making one declares the inputs, which must happen before any expression is read."""
+    """Making one declares the inputs, which must happen before any expression is read.
+
+    The modes of `[inputs]` are only known after `combine`, since a range may use constants.
+    """
 
     def __init__(self, top: Mapping[str, Entry], scope: Scope) -> None:
         self.scope = scope
@@ -22,13 +26,18 @@ class Modes:
         self.places: dict[str, Entry] = {}
         self.inputs: dict[str, Entry] = {}
         """Each input, where it first appears."""
+        self.by_value: dict[str, dict[str, list[str]]] = {}
+        """With `[inputs]`: for each input, the modes that have each of its values."""
+        self._product = top.get("inputs")
         if "modes" in top and "inputs" in top:
             raise top["inputs"].error("give [modes.*] or [inputs], not both")
         if "modes" in top:
             self._list(top["modes"])
         elif "inputs" in top:
-            self._combine(top["inputs"])
-        if not self.entries:
+            self.inputs = top["inputs"].table()
+            for name, entry in self.inputs.items():
+                scope.declare(name, "input", entry)
+        if not self.entries and not self.inputs:
             raise EntryError("the problem has no mode; add [modes.NAME] tables, or [inputs]")
 
     def _list(self, section: Entry) -> None:
@@ -42,25 +51,32 @@ class Modes:
                     self.scope.declare(name, "input", entry)
                     self.inputs.setdefault(name, entry)
 
-    def _combine(self, section: Entry) -> None:
-        self.inputs = section.table()
+    def combine(self, values: Values) -> None:
+        """Make a mode of each combination of the values in `[inputs]`, if there is that table."""
+        if (section := self._product) is None:
+            return
+        choices = []
         for name, entry in self.inputs.items():
-            self.scope.declare(name, "input", entry)
-        choices = [self._choices(name, entry) for name, entry in self.inputs.items()]
+            items = range_values(entry, values) if entry.is_table else entry.items()
+            self.scope.charge(item.formula() for item in items)
+            choices.append(self._choices(name, entry, items))
         if math.prod(map(len, choices)) > MAX_MODES:
-            sizes = " × ".join(str(len(values)) for values in choices[:20])
+            sizes = " × ".join(str(len(own)) for own in choices[:20])
             raise section.error(
                 f"the inputs combine into too many modes ({sizes}); the limit is {MAX_MODES:,}"
             )
-        for chosen in itertools.product(*(values.items() for values in choices)) if choices else ():
+        self.by_value = {name: {} for name in self.inputs}
+        for chosen in itertools.product(*(own.items() for own in choices)):
             label = section.checked_label(",".join(part for part, _ in chosen))
             self.places[label] = section
             self.entries[label] = dict(zip(self.inputs, (e for _, e in chosen), strict=True))
+            for name, (part, _) in zip(self.inputs, chosen, strict=True):
+                self.by_value[name].setdefault(part, []).append(label)
 
-    def _choices(self, name: str, entry: Entry) -> dict[str, Entry]:
+    def _choices(self, name: str, entry: Entry, items: list[Entry]) -> dict[str, Entry]:
         """An input's values, each under its part of a mode's label."""
         choices: dict[str, Entry] = {}
-        for item in entry.items():
+        for item in items:
             part = f"{name}={self.scope.expression(item).replace(' ', '').removeprefix('+')}"
             if part in choices:
                 raise item.error(f"the value {quote(part)} is listed twice")

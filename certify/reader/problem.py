@@ -1,21 +1,28 @@
 """A problem from a TOML file, or from Python data of the same shape."""
 
+import math
 import os
-from collections.abc import Mapping
+from collections.abc import Container, Mapping
 from pathlib import Path
 
 from certify.errors import ProblemError
 from certify.model.problem import Problem, SearchLimits
+from certify.model.switching import Switching
 from certify.reader.advice import read_cost, read_search
 from certify.reader.entry import Entry, EntryError
 from certify.reader.limits import MAX_FILE_BYTES, MAX_STATES, MAX_UNCERTAIN
 from certify.reader.modes import Modes
+from certify.reader.objective import read_objective
 from certify.reader.outline import find_line
+from certify.reader.outputs import check_outputs
+from certify.reader.periodic import read_periodic
 from certify.reader.scope import Scope
+from certify.reader.switching import read_switching
 from certify.reader.text import decode, encoding_notices, read_bytes
 from certify.reader.toml import parse_toml
 from certify.reader.values import Values
-from certify.reader.zones import read_objective, read_zones, round_zones
+from certify.reader.zones import read_zones, round_zones
+from certify.sets.numbers import Bound
 
 _NAMED = {
     "constants": "constant",
@@ -24,7 +31,7 @@ _NAMED = {
     "definitions": "definition",
 }
 _KEYS = ("name", "states", "period", *_NAMED, "sensor_error", "dynamics", "modes", "inputs")
-_KEYS += ("zones", "objective", "search", "cost")
+_KEYS += ("zones", "objective", "search", "cost", "time_unit", "units", "periodic", "switching")
 
 
 def load_problem(path: str | os.PathLike[str]) -> Problem:
@@ -65,6 +72,7 @@ def _build(data: Mapping[str, object], default_name: str, notices: list[str]) ->
             raise top[section].error(f"a problem may have at most {MAX_UNCERTAIN} {section}")
     modes = Modes(top, scope)
     values = Values(scope, named["constants"])
+    modes.combine(values)
     period = values.exact(top["period"])
     if period <= 0:
         raise top["period"].error("the period must be positive")
@@ -72,8 +80,9 @@ def _build(data: Mapping[str, object], default_name: str, notices: list[str]) ->
     def by_state(section: str) -> dict[str, Entry]:
         return top[section].table(states, "state") if section in top else {}
 
-    written = read_zones(top["zones"].table() if "zones" in top else {}, states, values)
-    objective = read_objective(top["objective"], written) if "objective" in top else None
+    periodic = read_periodic(by_state("periodic"), values)
+    written, outputs = read_zones(top["zones"].table() if "zones" in top else {}, states, values)
+    objective = read_objective(top["objective"], written, values) if "objective" in top else None
     zones, objective = round_zones(written, objective, values.notices)
     definitions = {name: scope.expression(entry) for name, entry in named["definitions"].items()}
     problem = Problem(
@@ -83,15 +92,25 @@ def _build(data: Mapping[str, object], default_name: str, notices: list[str]) ->
         definitions=values.constants | definitions,
         parameters={name: values.uncertainty(e) for name, e in named["parameters"].items()},
         disturbances={name: values.uncertainty(e) for name, e in named["disturbances"].items()},
-        sensor_error={name: values.magnitude(e) for name, e in by_state("sensor_error").items()},
+        sensor_error=_sensor_errors(by_state("sensor_error"), periodic, values),
         dynamics={name: scope.expression(e) for name, e in by_state("dynamics").items()},
         modes=modes.expressions(),
         zones=zones,
         objective=objective,
         search=read_search(top["search"], values) if "search" in top else SearchLimits(),
         cost=read_cost(top["cost"], modes.entries, values) if "cost" in top else None,
+        time_unit=top["time_unit"].text() if "time_unit" in top else None,
+        units=_units(top["units"], scope) if "units" in top else {},
+        periodic=periodic,
+        outputs=tuple(outputs),
+        switching=(
+            read_switching(top["switching"], modes, period, values)
+            if "switching" in top
+            else Switching()
+        ),
     )
     notices = [*notices, *values.notices, *modes.check(problem, named["definitions"])]
+    check_outputs(problem, outputs, scope)
     # Not `replace`, which would drop the vector fields that the check has just compiled.
     object.__setattr__(problem, "notices", tuple(notices))
     return problem
@@ -104,3 +123,20 @@ def _states(entry: Entry, scope: Scope) -> tuple[str, ...]:
     for item in items:
         scope.declare(item.text(), "state", item)
     return tuple(scope.kinds)
+
+
+def _sensor_errors(
+    entries: Mapping[str, Entry], periodic: Container[str], values: Values
+) -> dict[str, Bound]:
+    errors = {state: values.sensor_error(entry) for state, entry in entries.items()}
+    for state, error in errors.items():
+        if error == math.inf and state in periodic:
+            raise entries[state].error(
+                "a periodic state must be measured; for one that is not, give an error of half "
+                "a turn, which tells the controller nothing"
+            )
+    return errors
+
+
+def _units(section: Entry, scope: Scope) -> dict[str, str]:
+    return {name: entry.text() for name, entry in section.table(scope.kinds, "name").items()}

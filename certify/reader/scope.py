@@ -14,7 +14,7 @@ _OTHER_SPELLINGS = {"ln": "log", "arcsin": "asin", "arccos": "acos", "arctan": "
 _ADVICE = {
     "t": "; there is no built-in time: add a state whose derivative is 1",
     "e": "; write exp(x) for e^x",
-    "inf": "; only a bound of a zone may be infinite",
+    "inf": "; only a bound of a zone, or a sensor error, may be infinite",
     "nan": "; a value must be a number",
 }
 

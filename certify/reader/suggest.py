@@ -3,10 +3,19 @@
 import unicodedata
 from collections.abc import Iterable
 
+_MOST_LISTED = 12
+
 
 def quote(text: str) -> str:
     """A user's word for a message, shortened if it is long."""
     return repr(text if len(text) <= 60 else text[:57] + "...")
+
+
+def listing(words: Iterable[str]) -> str:
+    """The first few of some words, for a message."""
+    choices = list(words)
+    more = ", ..." if len(choices) > _MOST_LISTED else ""
+    return ", ".join(map(quote, choices[:_MOST_LISTED])) + more
 
 
 def closest(word: str, known: Iterable[str]) -> str | None:
@@ -24,9 +33,7 @@ def did_you_mean(word: str, known: Iterable[str]) -> str:
     choices = list(known)
     near = closest(word, choices)
     if near is None:
-        shown = ", ".join(quote(other) for other in choices[:12])
-        more = ", ..." if len(choices) > 12 else ""
-        return f"; did you mean one of {shown}{more}?" if choices else ""
+        return f"; did you mean one of {listing(choices)}?" if choices else ""
     if word.isascii() and near.isascii():
         return f"; did you mean {quote(near)}?"
     return f"; did you mean {quote(near)}? (By code point, {word[:60]!a} is not {near[:60]!a}.)"

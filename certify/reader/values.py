@@ -76,6 +76,22 @@ class Values:
             self.notices.append(f"{entry.key}: rounded up to {spell(high)}")
         return high
 
+    def allowance(self, entry: Entry) -> Fraction:
+        """A constant that is not negative, rounded down."""
+        low, high = self.enclosure(entry)
+        if low < 0:
+            raise entry.error("this must not be negative")
+        if low != high:
+            self.notices.append(f"{entry.key}: rounded down to {spell(low)}")
+        return low
+
+    def sensor_error(self, entry: Entry) -> Bound:
+        """A magnitude, or infinity for a state that is not measured."""
+        _, high = self._bound(entry)
+        if high < 0:
+            raise entry.error("this must not be negative")
+        return high if high == math.inf else self.magnitude(entry)
+
     def span(self, entry: Entry) -> Span:
         ends = entry.items()
         if len(ends) != 2:

@@ -1,34 +1,53 @@
-"""Zones and the objective. An irrational bound is rounded to the side that is harder to meet."""
+"""`[zones]`. An irrational bound is rounded to the side that is harder to meet."""
 
+import itertools
 import math
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 from certify.model.problem import Objective
 from certify.reader.entry import Entry
-from certify.reader.limits import MAX_VISITS, MAX_ZONE_BOXES
+from certify.reader.limits import MAX_OUTPUTS, MAX_ZONE_BOXES
+from certify.reader.scope import Scope, with_article
 from certify.reader.suggest import did_you_mean, quote
 from certify.reader.values import Span, Values
 from certify.sets.boxes import Zone
 from certify.sets.numbers import spell
 
-OBJECTIVE_KEYS = ("visit", "reach", "start", "safe", "avoid")
+_BOUNDED = ("state", "definition")
 _WHOLE_LINE = (-math.inf, math.inf)
+_FREE = Span(_WHOLE_LINE, _WHOLE_LINE, Entry(None))
 
 WrittenZone = list[list[Span]]
 
 
 def read_zones(
     entries: Mapping[str, Entry], states: Sequence[str], values: Values
-) -> dict[str, WrittenZone]:
-    zones, count = {}, 0
+) -> tuple[dict[str, WrittenZone], dict[str, Entry]]:
+    """The zones, and the outputs: each definition that is bounded, where it first is."""
+    boxes: dict[str, list[dict[str, Entry]]] = {}
+    count = 0
     for label, entry in entries.items():
-        boxes = _boxes(entry, len(states))
-        count += len(boxes)
+        written = _boxes(entry, len(states))
+        count += len(written)
         if count > MAX_ZONE_BOXES:
             raise entry.error(f"the zones may have at most {MAX_ZONE_BOXES:,} boxes in all")
-        zones[entry.checked_label(label)] = [_box(box, states, values) for box in boxes]
-    return zones
+        boxes[entry.checked_label(label)] = [_sides(box, states, values.scope) for box in written]
+    outputs: dict[str, Entry] = {}
+    for box in itertools.chain(*boxes.values()):
+        for name, side in box.items():
+            if values.scope.kinds[name] != "state":
+                outputs.setdefault(name, side)
+        if len(outputs) > MAX_OUTPUTS:
+            raise [*outputs.values()][-1].error(
+                f"zones may bound at most {MAX_OUTPUTS} definitions"
+            )
+    axes = [*states, *outputs]
+    zones = {
+        label: [[values.span(box[name]) if name in box else _FREE for name in axes] for box in zone]
+        for label, zone in boxes.items()
+    }
+    return zones, outputs
 
 
 def _boxes(entry: Entry, dimension: int) -> list[Entry]:
@@ -44,50 +63,35 @@ def _boxes(entry: Entry, dimension: int) -> list[Entry]:
     return [entry]
 
 
-def _box(entry: Entry, states: Sequence[str], values: Values) -> list[Span]:
+def _sides(entry: Entry, states: Sequence[str], scope: Scope) -> dict[str, Entry]:
+    """The interval of each state or definition that a box bounds."""
     if entry.is_table:
-        given = entry.table(states, "state")
-        free = Span(_WHOLE_LINE, _WHOLE_LINE, entry)
-        return [values.span(given[state]) if state in given else free for state in states]
+        given = entry.table()
+        for name, side in given.items():
+            _check_bounded(name, side, scope)
+        return given
     sides = entry.items()
     if len(states) == 1 and entry.is_list and not any(side.is_list for side in sides):
         sides = [entry]
     if not entry.is_list or len(sides) != len(states):
         raise entry.expected(f"a box: one [low, high] for each state, {len(states)} in all")
-    return [values.span(side) for side in sides]
+    return dict(zip(states, sides, strict=True))
 
 
-def read_objective(section: Entry, zones: Collection[str]) -> Objective:
-    given = section.fields(OBJECTIVE_KEYS)
-    labels = {key: _labels(given[key], zones) if key in given else () for key in OBJECTIVE_KEYS}
-    visit, reach, start, safe, avoid = labels.values()
-    for key in ("reach", "safe"):
-        if key in given and len(labels[key]) != 1:
-            raise given[key].error("give one zone; a zone may itself be a union of boxes")
-    if len(visit) > MAX_VISITS:
-        raise given["visit"].error(f"at most {MAX_VISITS:,} zones can be visited")
-    if visit and reach:
-        raise given["reach"].error("give 'visit' or 'reach', not both")
-    if not visit and not reach:
-        raise given.get("visit", section).error("give the zones to 'visit', or one to 'reach'")
-    if not start and (reach or "start" in given):
-        raise given.get("start", section).error("'start' must name the zone to start from")
-    return Objective(start or visit, visit, next(iter(reach), None), next(iter(safe), None), avoid)
-
-
-def _labels(entry: Entry, zones: Collection[str]) -> tuple[str, ...]:
-    labels: dict[str, None] = {}
-    for item in entry.items():
-        label = (
-            str(item.value) if type(item.value) is int and abs(item.value) < 1e9 else item.text()
+def _check_bounded(name: str, side: Entry, scope: Scope) -> None:
+    kind = scope.kinds.get(name)
+    if kind in _BOUNDED:
+        return
+    if kind:
+        raise side.error(
+            f"{quote(name)} is {with_article(kind)}; a zone bounds only states and definitions"
         )
-        if label not in zones:
-            advice = did_you_mean(label, zones) or "; there is no [zones] table"
-            raise item.error(f"unknown zone {quote(label)}{advice}")
-        if label in labels:
-            raise item.error(f"the zone {quote(label)} is listed twice; was another one meant?")
-        labels[label] = None
-    return tuple(labels)
+    if not name.isidentifier():
+        raise side.error(
+            f"{quote(name)} is not a name; to bound an expression, name it in [definitions]"
+        )
+    known = [other for other, its_kind in scope.kinds.items() if its_kind in _BOUNDED]
+    raise side.error(f"unknown state {quote(name)}{did_you_mean(name, known)}")
 
 
 def round_zones(
@@ -95,7 +99,7 @@ def round_zones(
 ) -> tuple[dict[str, Zone], Objective | None]:
     """Exact zones. One that must both shrink and grow becomes two, and the objective follows."""
     goal = objective or Objective(())
-    shrunk, grown = {*goal.targets, goal.safe}, {*goal.start, *goal.avoid}
+    shrunk, grown = {*goal.targets, goal.stay, goal.safe}, {*goal.start, *goal.avoid}
     zones: dict[str, Zone] = {}
     twins: dict[str, str] = {}
     for label, zone in written.items():
