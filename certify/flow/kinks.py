@@ -1,6 +1,6 @@
-"""A smooth stand-in, for one step, for a field with kinks, infinite slopes or steep terms."""
+"""A smooth stand-in, for one step, for kinks, jumps, infinite slopes and steep terms."""
 
-from collections.abc import Collection, Sequence
+from collections.abc import Collection
 from typing import NamedTuple
 
 from flint import arb, fmpq
@@ -23,6 +23,8 @@ class StandIn(NamedTuple):
     the field, and needs an a priori box of its own."""
     steep: list[int]
     """Those of them that are steep terms, and that have not settled."""
+    jumps: list[int]
+    """Those of them that are a `sign` whose argument may be 0."""
 
 
 def smooth(program: Program, ranges: Ranges, steep: Collection[int] = ()) -> StandIn:
@@ -31,15 +33,23 @@ def smooth(program: Program, ranges: Ranges, steep: Collection[int] = ()) -> Sta
     A kink that is not crossed becomes its branch. Any other rough node becomes a line plus a new
     signal that covers the difference, and so do those in `steep`. A node that nothing reads then
     becomes 0: `ranges` has shown that it is defined.
+
+    A `sign` becomes a signal over its range, which is a constant unless its argument may be 0. Then
+    the field's derivative is a convex combination of the stand-in's, for several values of the
+    signals. `a_priori` and `deviation` bound those by intervals, so they hold the combination too.
     """
     n, nodes = len(program.derivatives), list(program.nodes)
     read = {slot for f in program.derivatives for slot, _ in f.terms}
     mild: list[int] = []
     sharp: list[int] = []
+    jumps: list[int] = []
     for index, node in reversed(list(enumerate(program.nodes))):
         argument, line = ranges.arguments[index][-1], None
         if n + index not in read:
             line = Combination(fmpq(0))
+        elif node.op == "sign":
+            line = signal(-1 - index, *program.value(index, ranges))
+            jumps += [index] if line.signals else []
         elif node.function is not None and _nears_edge(node.function, argument):
             line = _secant(node.function, node.args[0], outward(*argument), -1 - index)
             sharp.append(index)
@@ -54,7 +64,7 @@ def smooth(program: Program, ranges: Ranges, steep: Collection[int] = ()) -> Sta
         read.update(slot for arg in nodes[index].args for slot, _ in arg.terms)
     changed = any(new is not old for new, old in zip(nodes, program.nodes, strict=True))
     smoothed = Program(tuple(nodes), program.derivatives) if changed else program
-    return StandIn(smoothed, mild + sharp, sharp)
+    return StandIn(smoothed, mild + sharp + jumps, sharp, jumps)
 
 
 def flatten(field: Program, smoothed: StandIn, ranges: Ranges) -> Program:
@@ -76,9 +86,18 @@ def _nears_edge(function: Function, argument: Range) -> bool:
     return not (clear and (ceiling is None or (ceiling - high) * _EDGE > high - low))
 
 
-def is_lipschitz(program: Program, arguments: Sequence[Sequence[Range]]) -> bool:
-    pairs = zip(program.nodes, arguments, strict=True)
-    return not any(node.function and _nears_edge(node.function, args[0]) for node, args in pairs)
+def is_lipschitz(program: Program, whole: Ranges, section: Ranges) -> bool:
+    """Whether each derivative on a box is within L times the distance of one in `section`.
+
+    `section` holds the ranges on a section of that box. With the value of each `sign` held, the
+    field is Lipschitz away from the edges of domains. So `section` must allow all those values.
+    """
+    for index, (node, args) in enumerate(zip(program.nodes, whole.arguments, strict=True)):
+        if node.function and _nears_edge(node.function, args[0]):
+            return False
+        if node.op == "sign" and program.value(index, whole) != program.value(index, section):
+            return False
+    return True
 
 
 def _kink(node: Node, switch: Range, number: int) -> tuple[Combination, bool]:

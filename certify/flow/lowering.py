@@ -112,8 +112,8 @@ class _Lowering:
             case "acos":
                 angle = self.call(index, FUNCTIONS["asin"], args[0])
                 return combine([(_PLUS, Combination(arb.pi() / 2)), (_MINUS, angle)])
-            case "abs":
-                return self.node(Node("abs", (args[0],), index))
+            case "abs" | "sign":
+                return self.node(Node(term.op, (args[0],), index))
             case "min" | "max":
                 difference = combine([(_PLUS, args[0]), (_MINUS, args[1])])
                 return self.node(Node(term.op, (*args, difference), index))
@@ -165,7 +165,7 @@ class _Lowering:
             self.nodes.append(node)
             return _slot(self.variables + len(self.nodes) - 1)
         low, high = node.image([arg.range(()) for arg in node.args])
-        if any(arg.signals for arg in node.args):
+        if node.op == "sign" or any(arg.signals for arg in node.args):  # even sign(0) varies
             self.signals += 1
             return signal(self.signals - 1, low, high)
         exact = isinstance(low, fmpq) and isinstance(high, fmpq) and low == high

@@ -17,6 +17,8 @@ _CRAWL = 25  # a set that takes more steps than this to move by its own width ne
 _NEGLIGIBLE = 1e-30
 _PINNED_LEVEL = 3  # at effort 0, a variable that is held in place gets 2^3 steps in a period
 _LEAP = 4  # after every 2^4 far shorter steps, one up to 2^4 times as long is tried
+_JUMP_OF_WIDTH = 0.15  # at effort 0, a jump may add this share of the set's width in a step,
+_JUMP_OF_MOTION = 0.02  # and this share of what a period moves it
 
 
 class StalledError(ArithmeticError):
@@ -116,11 +118,12 @@ class Pace:
         step, effort, drift = float(plan.step), self.effort, plan.deviation
         of_width = 0.02 / 5**effort
         of_motion = (0.1 / 2**effort) ** (self.order + 1) * (1 if self.order > 2 else 2**effort)
-        swept = bool(plan.relaxed) and not plan.pinned and self._is_swept(plan)
+        kinks = [node for node in plan.relaxed if node not in plan.jumps]
+        swept = not plan.pinned and self._is_swept(plan, kinks)
         is_pushed = drift and effort and not plan.pinned
         pushes = signal_sizes(plan.program, _halfway(plan)) if is_pushed else None
         by_faces = plan.steep and effort and not self.may_pin
-        worst, crawls = 0.0, True
+        worst, crawls = self._jump_error(plan) ** self.order, True
         for i, (low, high) in enumerate(plan.true.ranges.derivatives):
             slow, fast = float(low) * step, float(high) * step
             width, motion = float(plan.start[i][1] - plan.start[i][0]), max(-slow, fast)
@@ -147,13 +150,34 @@ class Pace:
             return min(worst, 1.0)
         return math.inf if math.isnan(worst) else worst
 
-    def _is_swept(self, plan: Plan) -> bool:
+    def _jump_error(self, plan: Plan) -> float:
+        """The same for the signals that stand for jumps, whose error is of first order in the step.
+
+        A set that sticks or slides is at the jump in every step, however short. So shorter steps
+        than the pinned ones serve only to close in on a jump that still lies ahead.
+        """
+        if not (plan.deviation and self._is_swept(plan, plan.jumps)):
+            return 0.0
+        period, worst = float(plan.step) * 2**self.level, 0.0
+        for i, (slow, fast) in enumerate(plan.true.ranges.derivatives):
+            width = float(plan.start[i][1] - plan.start[i][0])
+            motion = max(-float(slow), float(fast)) * period
+            allowed = (_JUMP_OF_WIDTH * width + _JUMP_OF_MOTION * motion) / 3**self.effort
+            worst = max(worst, float(plan.deviation.from_kinks[i]) / (allowed + _NEGLIGIBLE))
+        still = self.field.ranges(plan.start, extended=True)
+        values = (self.field.value(node, still) for node in plan.jumps)
+        has_arrived = any(low < high for low, high in values)
+        return min(worst, 1.0 if self.may_pin and has_arrived else 2.0)
+
+    def _is_swept(self, plan: Plan, nodes: list[int]) -> bool:
         """Whether a stand-in owes its error more to the step's length than to the set's width."""
+        if not nodes:
+            return False
         still, moving = self.field.ranges(plan.start, extended=True), plan.true.ranges
         return any(
             ball(*_driver(self.field, moving, node)).rad()
             > 1.5 * ball(*_driver(self.field, still, node)).rad()
-            for node in plan.relaxed
+            for node in nodes
         )
 
 

@@ -43,7 +43,8 @@ class Regrouped:
             if term.op == "div":
                 place.append(self._divide(origin, args[0], args[1]))
             else:
-                place.append(self._add(origin, term._replace(args=args), term.op in field.names))
+                is_variable = term.op in field.names or term.op == "sign"  # even sign(0) varies
+                place.append(self._add(origin, term._replace(args=args), is_variable))
         self.derivatives = [place[index] for index in field.derivatives]
 
     def needed(self) -> list[int]:

@@ -40,6 +40,8 @@ class Plan(NamedTuple):
     """Whether one of those is a steep term, and not a kink."""
     pinned: bool
     """Whether such a term holds a variable in place, so that a shorter step would gain little."""
+    jumps: list[int]
+    """The relaxed nodes that are a `sign`."""
     region: APriori
     """The stand-in's a priori box."""
     tables: list[list[arb]]
@@ -81,7 +83,19 @@ def plan_step(field: Program, scheme: Scheme, start: Bounds, step: arb, may_pin:
     relaxed, steep = smoothed.relaxed, bool(smoothed.steep)
     pinned = may_pin and steep and bool(pinned_axes(true, step))
     return Plan(
-        start, step, true, program, relaxed, steep, pinned, region, tables, bends, truncation, drift
+        start=start,
+        step=step,
+        true=true,
+        program=program,
+        relaxed=relaxed,
+        steep=steep,
+        pinned=pinned,
+        jumps=smoothed.jumps,
+        region=region,
+        tables=tables,
+        bends=bends,
+        truncation=truncation,
+        deviation=drift,
     )
 
 
@@ -91,6 +105,7 @@ def _survey(
     """The field's a priori box, and a stand-in that is valid on it.
 
     A steep term's signal is as wide as the box makes it, so there the faces give a tighter box.
+    So they do at a jump, where a state may stick.
     """
     try:
         wide = a_priori(field, start, step, scheme.overshoot)
@@ -100,7 +115,7 @@ def _survey(
             raise
         return found
     smoothed = smooth(field, wide.ranges)
-    if smoothed.steep:
+    if smoothed.steep or smoothed.jumps:
         with suppress(UndefinedError):
             tight = narrow(field, start, wide, step)
             return tight, smooth(field, tight.ranges, smoothed.steep)

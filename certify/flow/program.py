@@ -2,6 +2,9 @@
 
 Slots number the variables (the states, then the parameters, whose derivative is 0) and then the
 nodes. A disturbance has no slot: it is a constant at its centre, plus a bounded signal.
+
+With `sign`, a point has a set of derivatives: the convex hull of those for each value that the
+signs may take there (Filippov). A range holds each of those, and is convex, so it holds the hull.
 """
 
 from collections.abc import Iterable, Mapping, Sequence
@@ -15,6 +18,7 @@ from certify.flow.functions import DomainError, Function
 from certify.flow.intervals import End, Range, greatest, least, magnitude, product, shorten
 
 _UNKNOWN = (arb.neg_inf(), arb.pos_inf())
+_PLUS, _MINUS = fmpq(1), fmpq(-1)
 
 
 class UndefinedError(ArithmeticError):
@@ -89,9 +93,10 @@ def _nonzero(weights: dict[int, End]) -> tuple[tuple[int, End], ...]:
 
 
 class Node(NamedTuple):
-    """`op` is "call" (of `function`), "mul", "line" (its argument itself), "abs", "min" or "max".
+    """`op` is "call" (of `function`), "mul", "line" (its argument itself), "sign", or a kink.
 
-    The last argument of "abs", "min" and "max" changes sign at the kink: a - b for min(a, b).
+    The kinks are "abs", "min" and "max". Their last argument changes sign at the kink: a - b for
+    min(a, b).
     """
 
     op: str
@@ -116,6 +121,8 @@ class Node(NamedTuple):
             return args[0]
         if self.op == "abs":
             return magnitude(*args[0])
+        if self.op == "sign":  # an argument that only touches 0 allows every value
+            return _PLUS if args[0][0] > 0 else _MINUS, _MINUS if args[0][1] < 0 else _PLUS
         pick = least if self.op == "min" else greatest
         return pick(args[0][0], args[1][0]), pick(args[0][1], args[1][1])
 

@@ -99,7 +99,8 @@ class RungeKutta:
         if not plan.true.holds_stages:  # the box came from the faces, and may be tighter
             tube = intersect(tube, [outward(*side) for side in plan.true.box])
         # Near a pole the faces would only let a lost set creep on, where it needs halving.
-        if plan.steep or (effort >= 2 and (plan.deviation or (lost and not near_edge))):
+        is_loose = plan.deviation or (lost and not near_edge)
+        if plan.steep or plan.jumps or (effort >= 2 and is_loose):
             faces = follow_faces(self.program, start, tube, plan.step)
             end, tube = intersect(end, faces), intersect(tube, join(start, faces))
         tube = hold_at_walls(self.program, start, tube, self.walls)

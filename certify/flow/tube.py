@@ -60,7 +60,8 @@ def hold_at_walls(program: Program, start: Bounds, tube: Bounds, walls: Walls) -
 
     Let x start at or above a wall, with x' >= 0 on the wall's section of the tube. If the field is
     Lipschitz on the tube, the depth v below the wall obeys v' <= L v, so it stays 0 (Gronwall).
-    Where the field is merely continuous, x' > 0 is needed.
+    Otherwise x' > 0 is needed, which then holds near the wall too. That is so even with `sign`,
+    which takes no value near a point that it may not take at the point.
     """
     tube, cut = list(tube), True
     while cut:  # one cut may enable another
@@ -89,7 +90,7 @@ def _repels(program: Program, tube: Bounds, axis: int, level: fmpq, direction: i
         whole = program.ranges(tube)
     except UndefinedError:
         return False
-    return bool(push > 0) or is_lipschitz(program, whole.arguments)
+    return bool(push > 0) or is_lipschitz(program, whole, section)
 
 
 def slices(pieces: Sequence[TubePiece], level: int) -> list[Bounds]:

@@ -27,6 +27,9 @@ class Term(NamedTuple):
     `op` is a function's name, or one of: `const` (exactly `value`), `pi`; `state`, `parameter`,
     `disturbance` (the one numbered `number`); `add`, `sub`, `mul`, `div`, `neg`; `ipow` (to the
     integer power `number`); `pow` (any other power, defined for a positive base).
+
+    A `sign` is any value in [-1, 1] where its argument is 0. Its `number` stands for the parse tree
+    of that argument, since calls with different trees are free to take different values there.
     """
 
     op: str
@@ -123,6 +126,14 @@ def check_bits(bits: int) -> None:
         raise ProblemError(f"the exact constants need over {MAX_ALL_BITS:,} bits in all")
 
 
+class _Value(NamedTuple):
+    """An expression that has been compiled."""
+
+    term: int
+    tree: int
+    """The same number for the same parse tree, once definitions are substituted."""
+
+
 class _Program:
     """Builds terms. A rewrite never drops a term that could be undefined."""
 
@@ -133,10 +144,11 @@ class _Program:
         self.total: list[bool] = []  # whether a term is defined everywhere
         self.rational: list[bool] = []  # whether rational arithmetic alone gave its value
         self.index: dict[Hashable, int] = {}
-        self.known = {"pi": self.add(Term("pi"))}
+        self.trees: dict[Hashable, int] = {}
+        self.known = {"pi": _Value(self.add(Term("pi")), self.tree("pi"))}
         for kind, variables in names.items():
             for number, name in enumerate(variables):
-                self.known[name] = self.add(Term(kind, number=number))
+                self.known[name] = _Value(self.add(Term(kind, number=number)), self.tree(name))
 
     def compile(self, text: str) -> int:
         # An explicit stack, since a chain of definitions may be thousands long.
@@ -149,7 +161,7 @@ class _Program:
                 result = self.run(text)
                 path.pop()
                 if not path:
-                    return result
+                    return result.term
                 self.known[name] = result
             elif need not in self.definitions:
                 raise ProblemError(f"{need!r} is not defined")
@@ -160,14 +172,31 @@ class _Program:
                 text = self.definitions[need]
                 path.append((need, text, iter(parse_expression(text).names)))
 
-    def run(self, text: str) -> int:
-        stack: list[int] = []
+    def run(self, text: str) -> _Value:
+        stack: list[_Value] = []
         for item in parse_expression(text).postfix:
             if isinstance(item, Operation):
-                stack[-item.arity :] = [self.apply(item.name, tuple(stack[-item.arity :]))]
+                stack[-item.arity :] = [self.operate(item.name, stack[-item.arity :])]
+            elif isinstance(item, str):
+                stack.append(self.known[item])
             else:
-                stack.append(self.known[item] if isinstance(item, str) else self.constant(item))
+                stack.append(_Value(self.constant(item), self.tree(item.as_integer_ratio())))
         return stack[0]
+
+    def tree(self, root: Hashable) -> int:
+        return self.trees.setdefault(root, len(self.trees))
+
+    def operate(self, op: str, args: list[_Value]) -> _Value:
+        tree = self.tree((op, *(arg.tree for arg in args)))
+        if op == "sign":
+            return _Value(self.sign(args[0]), tree)
+        return _Value(self.apply(op, tuple(arg.term for arg in args)), tree)
+
+    def sign(self, argument: _Value) -> int:
+        """sign(0) is no constant: it may take another value at each instant."""
+        if value := self.value(argument.term):
+            return self.constant(Fraction(1 if value > 0 else -1), rational=False)
+        return self.add(Term("sign", (argument.term,), argument.tree))
 
     def add(self, term: Term, rational: bool = False) -> int:
         key = term[:3], term.value.as_integer_ratio(), rational  # a Fraction is slow to hash

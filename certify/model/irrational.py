@@ -49,6 +49,8 @@ def _evaluate(term: Term, args: list[arb]) -> arb:
             return -args[0]
         case "abs":
             return abs(args[0])
+        case "sign":
+            return arb("nan")  # a constant has no sign
         case "ipow":
             return args[0] ** term.number
         case "pow":

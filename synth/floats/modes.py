@@ -15,6 +15,7 @@ from certify.model.expression import parse_expression
 from certify.model.field import VectorField, compile_field
 from certify.model.problem import Problem
 from certify.sets.numbers import to_float
+from synth.floats.jumps import RUNS_FOR_A_JUMP, Signs, mean_signs
 from synth.floats.program import Array, Indices, Program
 
 _VARYING = ("state", "parameter", "disturbance")
@@ -35,7 +36,8 @@ class ModeGroup:
     @property
     def operations(self) -> int:
         """Array operations in one period."""
-        return 4 * self.steps * (len(self.field.terms) + 2 * len(self.field.derivatives))
+        runs = 4 + RUNS_FOR_A_JUMP * len(self.program.jumps)
+        return runs * self.steps * (len(self.field.terms) + 2 * len(self.field.derivatives))
 
     def slopes(self, variables: Array, axis: int) -> Array:
         """One state's derivative, as (modes, points). Each column has all the variables."""
@@ -55,11 +57,12 @@ class ModeGroup:
         p, d = p[:, :, None, None], d[:, :, None, None]
 
         # A stage may overshoot the bottom of a tank that the solution itself stays clear of.
-        continued = program.continued()
+        exact, continued = program.with_signs_given(), program.continued().with_signs_given()
+        signs: Signs = []
 
         def slope(at: Array, rates: Program = continued) -> Array:
             slopes = np.empty(shape)
-            for axis, value in enumerate(rates(at, p, d)):
+            for axis, value in enumerate(rates(at, p, d, signs)[: len(slopes)]):
                 slopes[axis] = value
             return slopes
 
@@ -70,7 +73,8 @@ class ModeGroup:
         state = x.transpose(1, 0, 2)[:, :, None]
         for step in range(steps * samples):
             deadline.check()
-            k1 = slope(state, program)
+            signs = mean_signs(continued, state, p, d, h)
+            k1 = slope(state, exact)
             if step == 0:
                 by_instant[0] = state + min(h, EARLY * self.period) * k1
             k2 = slope(state + h / 2 * k1)

@@ -33,6 +33,7 @@ _OPERATIONS: dict[str, Callable[..., Any]] = {
     **{name: getattr(operator, name) for name in ("add", "sub", "mul", "neg", "abs")},
     **{name: getattr(np, name) for name in ("sin", "cos", "tan", "sinh", "cosh", "tanh")},
     **{name: getattr(np, name) for name in ("asin", "acos", "atan", "exp", "log", "sqrt")},
+    "sign": np.sign,
     "div": np.divide,
     "pow": _power,
     "min": np.minimum,
@@ -75,6 +76,8 @@ class Program:
                 self._steps.append((index, _operation(term), term.args[0], second))
             else:
                 self._values[index] = _operation(term)(*(self._values[arg] for arg in term.args))
+        self.jumps = [(index, first) for index, call, first, _ in self._steps if call is np.sign]
+        """Each `sign` that varies, as its term and that of its argument."""
 
     def continued(self) -> "Program":
         """The same, but with a square root of 0 below 0."""
@@ -83,6 +86,17 @@ class Program:
             (index, _continued_root if operation is np.sqrt else operation, first, second)
             for index, operation, first, second in self._steps
         ]
+        return twin
+
+    def with_signs_given(self) -> "Program":
+        """The same, with the value of each of `jumps` as a last kind of variable.
+
+        After the derivatives it gives their arguments.
+        """
+        twin = copy.copy(self)
+        twin._loads = self._loads + [(index, -1, k) for k, (index, _) in enumerate(self.jumps)]
+        twin._steps = [step for step in self._steps if step[1] is not np.sign]
+        twin._outputs = (*self._outputs, *(argument for _, argument in self.jumps))
         return twin
 
     def __call__(self, *variables: Values) -> tuple[Any, ...]:
