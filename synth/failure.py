@@ -31,6 +31,9 @@ _ACCOUNTS = {
     "funnel": "A route leads from its centre, but no whole box was kept on it near {state}.",
     "game": "The game was not won from all of it, on the grids that were played.",
     "paving": "No part of it was won with patterns of length {length} or less.",
+    "unmeasured": "A state is not measured, so a reading bounds no box of states.",
+    "switching": "No pattern was sought that keeps to [switching].",
+    "not plain": "No solver of single tubes takes this objective, or these zones.",
     "no room": "No part of this target is safe and clear of obstacles{sensed}.",
     "unsafe start": "These start states lie outside the safe zone{sensed}.",
     "start on obstacle": "These start states touch an obstacle{sensed}.",
@@ -86,7 +89,7 @@ def _account(problem: Problem, failure: Failure) -> Iterator[str]:
     yield "  " + account.format(
         state=state,
         length=failure.length,
-        sensed=", allowing for the sensor error" if any(problem.reading_error) else "",
+        sensed=", allowing for the sensor error" if any(problem.error_bounds) else "",
     )
     if failure.miss:
         yield f"  Nearest miss: {_describe(problem, failure.miss)}."

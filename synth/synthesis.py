@@ -29,7 +29,7 @@ from synth.parallel.standby import Standby
 from synth.parallel.workers import open_workers
 from synth.planner.cheapest import cheapen
 from synth.planner.diagnosis import diagnose, diagnosis_share
-from synth.planner.maximal import Winning, solve_maximal
+from synth.planner.maximal import WonPart, solve_maximal
 from synth.planner.schedule import Schedule, effort_of_round, in_time
 from synth.solvers.protocol import Failure
 from synth.solvers.session import Session
@@ -146,7 +146,7 @@ def _solve(
         "search": session.search,
         "method": session.shared.method,
     }
-    if isinstance(found, Winning):
+    if isinstance(found, WonPart):
         share, undecided = found.share, found.undecided
         if found.timed_out:
             _notify("the time limit ended the search; a longer one may win more")
@@ -166,7 +166,7 @@ def _solve(
             _notify("the time limit came before the cheapest patterns were chosen")
         else:
             stages = tuple(cheaper)
-    return Certificate(problem, stages, producer), share, undecided
+    return Certificate(problem, stages, producer, found.initial), share, undecided
 
 
 def _notify(notice: str) -> None:

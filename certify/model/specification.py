@@ -1,4 +1,8 @@
-"""An objective, compiled to what a controller must do in terms of its readings."""
+"""An objective, compiled to what a controller must do in terms of its readings.
+
+Only a zone's bounds on the states count here, not those on outputs. A solver that relies on the
+regions must be given a problem that has no outputs.
+"""
 
 import itertools
 from collections.abc import Container, Sequence
@@ -8,7 +12,7 @@ from typing import NamedTuple
 
 from certify.errors import ProblemError
 from certify.model.problem import Objective, Problem
-from certify.sets.boxes import Zone, meets, widen_zone
+from certify.sets.boxes import Zone, everywhere, meets, widen_zone
 from certify.sets.numbers import decimal_grain
 from certify.sets.zones import disjoint, erode, intersect, subtract
 
@@ -36,24 +40,45 @@ class Specification:
     targets: tuple[Target, ...]
     recurrent: bool
     stay: Zone | None = None
-    """From the first arrival in a target on, the state keeps to this zone."""
+    """From some arrival in a target on, the state keeps to this zone."""
 
 
 def specify(problem: Problem) -> Specification:
     """The problem's objective. A target's region is empty if the zone leaves no room."""
-    objective = _objective(problem)
-    labels = (objective.reach,) if objective.reach else dict.fromkeys(objective.visit)
-    targets = tuple(Target(label, sure_readings(problem, problem.zones[label])) for label in labels)
+    objective, zones = _objective(problem), target_zones(problem)
+    stay = state_bounds(problem, problem.zones[objective.stay]) if objective.stay else None
+    targets = tuple(Target(label, sure_readings(problem, zone)) for label, zone in zones.items())
     name = " + ".join(objective.start)[:MAX_NAME]
-    if name in labels:
-        name = unused_name("start", labels)
-    readings = disjoint(widen_zone(start_states(problem), problem.reading_error))
-    return Specification(Target(name, readings), targets, recurrent=not objective.reach)
+    if name in zones:
+        name = unused_name("start", zones)
+    readings = disjoint(widen_zone(start_states(problem), problem.error_bounds))
+    return Specification(Target(name, readings), targets, objective.recurrent, stay)
+
+
+def target_zones(problem: Problem) -> dict[str, Zone]:
+    """The zones to reach or visit. With none, it is the zone to stay in, or else the safe one."""
+    objective = _objective(problem)
+    held = objective.stay or objective.safe
+    if labels := objective.targets or ((held,) if held else ()):
+        return {label: state_bounds(problem, problem.zones[label]) for label in labels}
+    return {unused_name("anywhere", problem.zones): (everywhere(len(problem.states)),)}
+
+
+def state_bounds(problem: Problem, zone: Zone) -> Zone:
+    """The zone without its bounds on outputs, and so a superset of it."""
+    return tuple(box[: len(problem.states)] for box in zone) if problem.outputs else zone
+
+
+def state_obstacles(problem: Problem) -> Zone:
+    """The obstacles' boxes that bound no output."""
+    count, free = len(problem.states), everywhere(len(problem.outputs))
+    return tuple(box[:count] for box in problem.obstacles if box[count:] == free)
 
 
 def start_states(problem: Problem) -> Zone:
     """The start zones, in boxes that do not overlap."""
-    return disjoint([box for label in _objective(problem).start for box in problem.zones[label]])
+    zone = tuple(box for label in _objective(problem).start for box in problem.zones[label])
+    return disjoint(state_bounds(problem, zone))
 
 
 def sure_readings(problem: Problem, zone: Zone, gaps: Sequence[Fraction] = ()) -> Zone:
@@ -62,10 +87,11 @@ def sure_readings(problem: Problem, zone: Zone, gaps: Sequence[Fraction] = ()) -
     The obstacles that meet the zone are cut out with a gap along each axis: by default a hair's.
     """
     if problem.safe_zone:
-        zone = intersect(zone, problem.safe_zone)
-    if met := tuple(box for box in problem.obstacles if any(meets(box, own) for own in zone)):
+        zone = intersect(zone, state_bounds(problem, problem.safe_zone))
+    obstacles = state_obstacles(problem)
+    if met := tuple(box for box in obstacles if any(meets(box, own) for own in zone)):
         zone = subtract(zone, widen_zone(met, gaps or _thin_gaps(problem)))
-    return erode(disjoint(zone), problem.reading_error)
+    return erode(disjoint(zone), problem.error_bounds)
 
 
 def unused_name(name: str, taken: Container[str]) -> str:
@@ -86,4 +112,4 @@ def _thin_gaps(problem: Problem) -> list[Fraction]:
         ends = [end for side in sides for end in side if isinstance(end, Fraction)]
         extent = max(ends, default=0) - min(ends, default=0)
         gaps.append(decimal_grain(_GAP * (extent or 1)))
-    return gaps
+    return gaps[: len(problem.states)]

@@ -33,8 +33,8 @@ def widen(box: Box, by: Sequence[Fraction]) -> Box:
     return tuple((low - r, high + r) for (low, high), r in zip(box, by, strict=True))
 
 
-def widen_zone(zone: Zone, by: Sequence[Fraction]) -> Zone:
-    def move(end: Bound, step: Fraction) -> Bound:
+def widen_zone(zone: Zone, by: Sequence[Bound]) -> Zone:
+    def move(end: Bound, step: Bound) -> Bound:
         return end if isinstance(end, float) else end + step  # inf + step would make step a float
 
     return tuple(

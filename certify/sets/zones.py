@@ -7,6 +7,7 @@ from fractions import Fraction
 from certify.sets.boxes import Box, Zone, ZoneBox, bounded, everywhere, intersection, widen_zone
 from certify.sets.index import BoxIndex, first
 from certify.sets.joining import coalesce
+from certify.sets.numbers import Bound
 
 
 def intersect(one: Iterable[ZoneBox], other: Sequence[ZoneBox]) -> Zone:
@@ -26,7 +27,7 @@ def disjoint(zone: Sequence[ZoneBox]) -> Zone:
     return tuple(gap for place, box in enumerate(zone) for gap in index.gaps(box, first(place)))
 
 
-def erode(zone: Zone, by: Sequence[Fraction]) -> Zone:
+def erode(zone: Zone, by: Sequence[Bound]) -> Zone:
     """Points that stay in `zone` when moved by up to `by` along each axis.
 
     These are all such points, except perhaps for flat parts that need several boxes to hold them.

@@ -8,7 +8,7 @@ from functools import cached_property
 import numpy as np
 
 from certify.model.problem import Problem
-from certify.model.specification import specify, start_states
+from certify.model.specification import start_states, state_bounds, state_obstacles, target_zones
 from certify.sets.boxes import ZoneBox, everywhere
 from certify.sets.numbers import to_float
 from synth import tuning
@@ -34,19 +34,22 @@ class Plant:
         self.disturbances = corners(
             [tuple(problem.disturbances.values())], len(problem.disturbances)
         )
-        self.error = np.array([[to_float(error)] for error in problem.reading_error])
+        self.error = np.array([[to_float(error)] for error in problem.error_bounds])
+        """Of the sensor. It is infinite for a state that is not measured."""
         self.is_affine = all(isinstance(group, AffineGroup) for group in self.groups)
         self.samples = 1
         self.work = 0
         """The arithmetic done so far, in notional microseconds: a clock that is reproducible."""
 
-        labels = [target.name for target in specify(problem).targets]
-        targets = [box for label in labels for box in problem.zones[label]]
+        goals = list(target_zones(problem).values())
+        if problem.objective and problem.objective.stay and problem.objective.visit:
+            goals.append(state_bounds(problem, problem.zones[problem.objective.stay]))
+        targets = [box for zone in goals for box in zone]
         starts = start_states(problem)
-        safe = problem.safe_zone or ()
+        safe, obstacles = state_bounds(problem, problem.safe_zone or ()), state_obstacles(problem)
         zones = [*targets, *starts]
         typical = _typical_states(zones, self.states)
-        known = _widths([problem.zones[label] for label in labels], self.states).min(axis=0)
+        known = _widths(goals, self.states).min(axis=0)
         known = np.minimum(known, _widths([safe], self.states)[0])
         self._choose_steps(typical, known)
         moves = np.abs(self.nominal(typical)[-1] - typical[:, None])
@@ -54,13 +57,14 @@ class Plant:
         """How far one period typically can move each state."""
         self.scale = self._choose_scale(typical, known, _widths([zones], self.states)[0])
         self.samples = self._choose_samples(typical, bool(problem.obstacles))
-        self.free = FreeSpace(problem.safe_zone, problem.obstacles, self.scale)
-        self.angles = self._find_angles(typical, [*targets, *safe, *problem.obstacles])
+        self.free = FreeSpace(safe, obstacles, self.scale)
+        """As far as the bounds on states show; `zones.Space` knows outputs and angles too."""
+        self.angles = self._find_angles(typical, [*targets, *safe, *obstacles])
         """The states that matter only up to whole turns."""
         self.bent = self._find_bent(typical, [self._centres()])
         """The states and parameters along which the flow's slope changes with the state."""
         self._typical = typical
-        self._hulls = _hulls([safe, *(problem.zones[label] for label in labels)], self.states)
+        self._hulls = _hulls([safe, *goals], self.states)
         self._extent = _extent(self._hulls[:, :, 0], corners(zones, self.states), self.scale)
 
     @cached_property

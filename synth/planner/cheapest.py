@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
-from certify.certificate.model import Cell, Stage
+from certify.certificate.model import AnyStage, Cell, Stage
 from synth import tuning
 from synth.patterns.goals import Goal
 from synth.patterns.validated import pattern_cost
@@ -12,11 +12,17 @@ from synth.solvers.session import Session
 from synth.solvers.tasks import Claim
 
 
-def cheapen(session: Session, stages: Sequence[Stage], length: int) -> list[Stage]:
-    """The same stages. A cell may land in any stage that its own stage already leads to."""
+def cheapen(session: Session, stages: Sequence[AnyStage], length: int) -> list[AnyStage]:
+    """The same stages. A cell may land in any stage that its own stage already leads to.
+
+    Cells with parts are kept as they are, since a part's proof leans on the patterns before it.
+    """
+    plain = [Stage(s.name, s.region, _with_tubes(s)) for s in stages]
+    if plain != list(stages):
+        return list(stages)
     regions = {stage.name: stage.region for stage in stages}
-    result = []
-    for stage in stages:
+    result: list[AnyStage] = []
+    for stage in plain:
         if stage.cells:
             session.activity = f"choosing the cheapest patterns for {stage.name}"
             following = {name: regions[name] for cell in stage.cells for name in cell.next}
@@ -25,6 +31,10 @@ def cheapen(session: Session, stages: Sequence[Stage], length: int) -> list[Stag
             stage = replace(stage, cells=tuple(sorted(cells, key=lambda cell: cell.box)))
         result.append(stage)
     return result
+
+
+def _with_tubes(stage: AnyStage) -> tuple[Cell, ...]:
+    return tuple(cell for cell in stage.cells if isinstance(cell, Cell))
 
 
 def _cheapest(session: Session, cells: Sequence[Cell], goal: Goal, length: int) -> list[Cell]:

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from certify.certificate.model import Stage
-from certify.model.specification import Specification, Target, sure_readings
+from certify.model.specification import Specification, Target, sure_readings, target_zones
 from certify.sets.boxes import Box, Zone, covers
 from certify.sets.numbers import decimal_grain
 from certify.sets.zones import all_bounded, subtract
@@ -85,7 +85,7 @@ class _Turn:
         if gap < tuning.LEAST_GAP:
             return target
         gaps = [decimal_grain(gap * float(unit)) for unit in self.session.plant.scale[:, 0]]
-        region = sure_readings(problem, problem.zones[target.name], gaps)
+        region = sure_readings(problem, target_zones(problem)[target.name], gaps)
         return Target(target.name, region or target.region)
 
     def whole_or_anchored_cycle(self, targets: Sequence[Target]) -> list[Stage] | Failure:

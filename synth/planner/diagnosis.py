@@ -8,6 +8,7 @@ from certify.model.problem import Problem, SearchLimits
 from certify.model.specification import specify
 from synth import tuning
 from synth.floats.plant import Plant
+from synth.planner.plain import beyond_plain
 from synth.planner.relaxations import Ladder, ladders
 from synth.solvers.game.solver import lost_key, new_level
 from synth.solvers.protocol import Diagnosis
@@ -19,7 +20,7 @@ if TYPE_CHECKING:
 
 def diagnosis_share(problem: Problem, seconds: float) -> float:
     """How much of a time limit to keep for the diagnosis."""
-    if len(problem.states) > tuning.GAME_STATES:
+    if not _is_playable(problem):
         return 0
     return min(tuning.DIAGNOSIS_TIME, tuning.LONGEST_DIAGNOSIS / seconds)
 
@@ -30,11 +31,15 @@ def diagnose(session: Session, maximal: bool) -> Diagnosis:
     With `maximal`, a game is won if any of the start is. The work and the time limit end it.
     """
     games = _Games(session, maximal)
-    if len(session.problem.states) <= tuning.GAME_STATES:
+    if _is_playable(session.problem):
         session.activity = "looking for what stands in the way"
         with suppress(deadline.OutOfTimeError):
             games.play_all()
     return games.diagnosis()
+
+
+def _is_playable(problem: Problem) -> bool:
+    return len(problem.states) <= tuning.GAME_STATES and not beyond_plain(problem)
 
 
 class _Trial:

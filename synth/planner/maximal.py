@@ -4,10 +4,11 @@ from dataclasses import replace
 from fractions import Fraction
 from typing import NamedTuple
 
-from certify.certificate.model import Stage
+from certify.certificate.model import AnyStage
 from certify.sets.boxes import Box
 from certify.sets.zones import subtract
 from synth import tuning
+from synth.planner.plain import beyond_plain
 from synth.planner.schedule import Schedule, take_turn
 from synth.solvers.game.maximal import MaximalGame
 from synth.solvers.paving import Paving
@@ -16,29 +17,33 @@ from synth.solvers.session import Session
 from synth.solvers.start import StartZone
 
 
-class Winning(NamedTuple):
+class WonPart(NamedTuple):
     """Stages, and the part of the start zone that they win."""
 
-    stages: tuple[Stage, ...]
+    stages: tuple[AnyStage, ...]
     start: tuple[Box, ...]
+    """It may be left empty if the share is 1."""
     share: Fraction
     undecided: float = 0.0
     """The share that is not won, and that floats did not find to be lost either."""
     timed_out: bool = False
+    initial: tuple[str, ...] | None = None
+    """As in `Solution`."""
 
 
-def solve_maximal(session: Session, seconds: float) -> Winning | Failure:
+def solve_maximal(session: Session, seconds: float) -> WonPart | Failure:
     """All of the start if the quick solvers win it; or else the most that a paving or a game wins.
 
     `seconds` is the time limit, which says how large a certificate may be.
     """
-    start, schedule = StartZone(session), Schedule(session, game=False)
+    schedule = Schedule(session, game=False)
     whole = schedule.solve(rounds=1)
     if isinstance(whole, Solution):
-        return Winning(whole.stages, tuple(start.boxes), Fraction(1))
-    if whole.reason == "no room" or whole.timed_out:
+        return WonPart(whole.stages, (), Fraction(1), initial=whole.initial)
+    if whole.reason == "no room" or whole.timed_out or beyond_plain(session.problem):
         return whole
-    results: list[Winning] = []
+    start = StartZone(session)
+    results: list[WonPart] = []
     for method in schedule.maximal_methods():
         if method == "paving":
             results.append(_by_paving(session, start, schedule))
@@ -53,13 +58,13 @@ def solve_maximal(session: Session, seconds: float) -> Winning | Failure:
     return best._replace(timed_out=timed_out)
 
 
-def _is_enough(result: Winning, method: str) -> bool:
+def _is_enough(result: WonPart, method: str) -> bool:
     """Whether the other method would not be worth its time."""
     has_cells = any(stage.cells for stage in result.stages)
     return has_cells and (method == "game" or result.undecided < tuning.LITTLE_UNDECIDED)
 
 
-def _by_paving(session: Session, start: StartZone, schedule: Schedule) -> Winning:
+def _by_paving(session: Session, start: StartZone, schedule: Schedule) -> WonPart:
     """The first paving that wins any."""
     paving = Paving(schedule.quick.small_cycle if session.problem.search.waypoints else None)
     for effort in schedule.paving_efforts():
@@ -70,16 +75,16 @@ def _by_paving(session: Session, start: StartZone, schedule: Schedule) -> Winnin
             break
     share = start.share(won)
     undecided = start.share(start.solid(subtract(start.safe, [*won, *paving.trapped])))
-    return Winning(tuple(paving.stages), won, share, float(undecided), timed_out)
+    return WonPart(tuple(paving.stages), won, share, float(undecided), timed_out)
 
 
-def _by_game(session: Session, start: StartZone, seconds: float) -> Winning:
+def _by_game(session: Session, start: StartZone, seconds: float) -> WonPart:
     game = MaximalGame(session, float(start.share(start.safe)), seconds)
     if (most := game.solve()) is None:
-        return Winning((), (), Fraction(0), timed_out=game.is_cut_short)
+        return WonPart((), (), Fraction(0), timed_out=game.is_cut_short)
     # The grid may leave out slivers of a target to reach, which its final stage has.
     finals = [box for stage in most.stages if not stage.cells for box in stage.region]
     won = start.won([*most.readings, *subtract(finals, most.readings)])
     share = start.share(won)
     undecided = max(0.0, most.winnable - float(share))
-    return Winning(tuple(most.stages), won, share, undecided, game.is_cut_short)
+    return WonPart(tuple(most.stages), won, share, undecided, game.is_cut_short)

@@ -113,7 +113,7 @@ def _sensor_error(problem: Problem, state: str) -> Ladder:
     def reduced(error: Fraction) -> Problem:
         return replace(problem, sensor_error={**problem.sensor_error, state: error})
 
-    if not (error := problem.sensor_error[state]):
+    if not (error := problem.sensor_error[state]) or isinstance(error, float):
         return []
     ladder = [
         Relaxation(

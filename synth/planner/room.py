@@ -1,7 +1,7 @@
 """Whether the zones themselves rule a controller out, whatever the dynamics."""
 
 from certify.model.problem import Problem
-from certify.model.specification import Specification
+from certify.model.specification import Specification, target_zones
 from certify.sets.boxes import meets, widen_zone
 from certify.sets.zones import subtract
 from synth.solvers.protocol import Failure
@@ -11,7 +11,7 @@ def empty_target(problem: Problem, specification: Specification) -> Failure | No
     """A target that no reading proves the state to be in."""
     for name, region in specification.targets:
         if not region:
-            return Failure(problem.zones[name][0], "no room", hopeless=True, source=name)
+            return Failure(target_zones(problem)[name][0], "no room", hopeless=True, source=name)
     return None
 
 

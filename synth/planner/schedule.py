@@ -6,6 +6,7 @@ The search goes in rounds, and in each round every solver that is not hopeless h
 2. briefly, decomposition on validated sets, for what the floats misjudge;
 3. the game, which gets better with time.
 
+All of them need a plain problem, and so take their turns through `PlainTurns`.
 A turn has a cap on its work, which grows from round to round. The clock only ends the search.
 """
 
@@ -15,6 +16,7 @@ from dataclasses import replace
 from functools import partial
 from typing import TypeVar
 
+from certify.certificate.model import AnyCell, CellKind
 from certify.deadline import OutOfTimeError
 from certify.model.problem import SearchLimits
 from certify.model.specification import Specification, start_states
@@ -22,7 +24,7 @@ from certify.sets.zones import all_bounded, subtract
 from synth import tuning
 from synth.planner.composite import Composite, is_doomed_start
 from synth.planner.legs import Legs
-from synth.planner.room import empty_target, unsafe_start
+from synth.planner.plain import PlainTurns
 from synth.solvers.decomposition import Decomposition
 from synth.solvers.effort import Effort
 from synth.solvers.funnel import Funnels
@@ -61,7 +63,9 @@ def in_time(session: Session, action: Callable[[], Result]) -> Result | Failure:
         return replace(session.unfinished, timed_out=True)
 
 
-def take_turn(session: Session, solver: Solver, effort: Effort) -> Solution | Failure:
+def take_turn(
+    session: Session, solver: Solver[CellKind], effort: Effort
+) -> Solution[CellKind] | Failure:
     """The solver's answer for the whole objective, within `effort.work` and the time limit."""
     with session.limited(effort.work):
         return in_time(session, partial(solver.solve, session, session.specification, effort))
@@ -80,49 +84,62 @@ class Schedule:
         """Whether the quick solvers share the work. The paper's searches are never cut short."""
         self.is_small = len(session.problem.states) <= tuning.GAME_STATES
         self.game = Game() if game and self.is_shared else None
-        self.hopeless: list[Solver] = []
+        self.plain = PlainTurns(session)
+        self.hopeless: list[Solver[AnyCell]] = []
+        self.failure: Failure | None = None
+        """The quick solvers' latest."""
 
-    def solve(self, rounds: int = tuning.ROUNDS) -> Solution | Failure:
+    def solve(self, rounds: int = tuning.ROUNDS) -> Solution[AnyCell] | Failure:
         """A solution for the whole start; or the quick solvers' last failure, and the game's."""
         found = self.play_rounds(rounds)
         if isinstance(found, Failure) and self.game and self.game.played.cells:
             return replace(found, played=self.game.played)
         return found
 
-    def play_rounds(self, rounds: int) -> Solution | Failure:
-        problem, specification = self.session.problem, self.session.specification
-        failure = empty_target(problem, specification) or unsafe_start(problem, specification)
-        if failure:
-            return failure
+    def play_rounds(self, rounds: int) -> Solution[AnyCell] | Failure:
         for number in range(rounds):
             for solver, effort in self.turns(number):
-                if solver is self.game and failure and is_doomed_start(specification, failure):
-                    break
-                if solver is self.game and failure and self.is_route_likelier(failure):
-                    effort = replace(effort, work=tuning.SHORT_TURN * _unit(number))
-                found = take_turn(self.session, solver, effort)
+                found = take_turn(self.session, self.as_posed(solver), effort)
                 if isinstance(found, Solution):
                     return found
                 if found.timed_out:
-                    return replace(failure or found, timed_out=True)
-                if solver is self.quick:
-                    failure = found
-                if found.hopeless or (solver is self.quick and self.is_settled(found, number)):
-                    self.hopeless.append(solver)
-            if failure and is_doomed_start(specification, failure):
+                    return replace(self.failure or found, timed_out=True)
+                self.note(solver, found, number)
+            if not any(map(self.is_live, self.main_solvers())):
                 break
-            if not (self.is_live(self.quick) or self.is_live(self.game)):
-                break
-        return failure or self.session.unfinished
+        return self.failure or self.session.unfinished
 
-    def turns(self, number: int) -> Iterator[tuple[Solver, Effort]]:
-        """Those of one round."""
+    def turns(self, number: int) -> Iterator[tuple[Solver[AnyCell], Effort]]:
+        """Those of one round. Each cap is set only once the turns before it are over."""
         effort = effort_of_round(number, self.limits, self.session.search)
-        quick, game = (attempts * _unit(number) for attempts in self.caps())
-        brief = tuning.VALIDATED_WORK * tuning.VALIDATED_GROWTH**number
-        for solver, work in ((self.quick, quick), (self.validated, brief), (self.game, game)):
-            if solver and self.is_live(solver):
-                yield solver, replace(effort, work=work)
+        if self.is_live(self.quick):
+            yield self.quick, replace(effort, work=self.caps()[0] * _unit(number))
+        if self.validated and self.is_live(self.validated):
+            brief = tuning.VALIDATED_WORK * tuning.VALIDATED_GROWTH**number
+            yield self.validated, replace(effort, work=brief)
+        if self.game and self.is_live(self.game):
+            yield self.game, replace(effort, work=self.caps()[1] * _unit(number))
+
+    def main_solvers(self) -> list[Solver[AnyCell] | None]:
+        """The search goes on while one of them has hope."""
+        return [self.quick, self.game]
+
+    def as_posed(self, solver: Solver[AnyCell]) -> Solver[AnyCell]:
+        """The solver, as one of the user's own problem."""
+        plain: list[Solver | None] = [self.quick, self.validated, self.game]
+        return next((self.plain.of(each) for each in plain if each is solver), solver)
+
+    def note(self, solver: Solver[AnyCell], failure: Failure, number: int) -> None:
+        """Keeps what a turn's failure says of the solvers' hopes."""
+        if failure.hopeless:
+            self.hopeless.append(solver)
+        if solver is not self.quick:
+            return
+        self.failure = failure
+        if self.is_settled(failure, number):
+            self.hopeless.append(solver)
+        if self.game and is_doomed_start(self.session.specification, failure):
+            self.hopeless.append(self.game)
 
     def paving_efforts(self) -> list[Effort]:
         """For the turns of `--maximal`. A paving ends by itself, unless a game is waiting."""
@@ -150,16 +167,15 @@ class Schedule:
         """On a turn of the quick solvers and on one of the game, in attempts."""
         if not self.is_shared:
             return math.inf, 0
-        if self.is_small and self.game not in self.hopeless:
-            return tuning.SHORT_TURN, tuning.LONG_TURN
-        return tuning.LONG_TURN, tuning.SHORT_TURN
+        if not self.is_small or self.game in self.hopeless:
+            return tuning.LONG_TURN, tuning.SHORT_TURN
+        # A route that only ran out of work is a better hope than a finer grid that is dear.
+        is_dear = len(self.session.problem.states) == tuning.GAME_STATES
+        if is_dear and self.failure and self.failure.reason == "route work":
+            return tuning.SHORT_TURN, tuning.SHORT_TURN
+        return tuning.SHORT_TURN, tuning.LONG_TURN
 
-    def is_route_likelier(self, failure: Failure) -> bool:
-        """Whether a route that only ran out of work is a better hope than a finer, dear grid."""
-        is_dear = len(self.session.problem.states) >= tuning.GAME_STATES
-        return is_dear and failure.reason == "route work"
-
-    def is_live(self, solver: Solver | None) -> bool:
+    def is_live(self, solver: Solver[AnyCell] | None) -> bool:
         return solver is not None and solver not in self.hopeless
 
     def is_settled(self, failure: Failure, number: int) -> bool:

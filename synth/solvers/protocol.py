@@ -2,9 +2,9 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, NamedTuple, Protocol
+from typing import TYPE_CHECKING, Generic, NamedTuple, Protocol
 
-from certify.certificate.model import Stage
+from certify.certificate.model import CellKind, Stage
 from certify.model.specification import Specification
 from certify.sets.boxes import Box, ZoneBox
 from synth.patterns.finding import NearMiss
@@ -15,13 +15,15 @@ if TYPE_CHECKING:
 
 
 @dataclass(frozen=True)
-class Solution:
-    """Stages whose cells are all proved."""
+class Solution(Generic[CellKind]):
+    """Stages whose cells are all proved. Unless the type says otherwise, each has one tube."""
 
-    stages: tuple[Stage, ...]
+    stages: tuple[Stage[CellKind], ...]
     """Their regions cover the start, unless the solver is one that wins what it can."""
     trapped: Sequence[Box] = ()
     """A part of the start from which floats found no pattern that even stays safe."""
+    initial: tuple[str, ...] | None = None
+    """The stages in which the controller may begin, in order. None stands for all."""
 
 
 class Played(NamedTuple):
@@ -70,10 +72,10 @@ class Failure:
     played: Played | None = None
 
 
-class Solver(Protocol):
+class Solver(Protocol[CellKind]):
     """One is made for each synthesis, so it may remember what earlier turns found."""
 
     def solve(
         self, session: "Session", specification: Specification, effort: Effort
-    ) -> Solution | Failure:
+    ) -> Solution[CellKind] | Failure:
         """Spends about `effort.work`. Only `OutOfTimeError` may end it otherwise."""
