@@ -28,10 +28,10 @@ def deviation(program: Program, ranges: Ranges, tables: list[list[arb]], step: a
     so |e(t)| <= D(t), the integral of exp(J s) C over [0, t]. D grows, and D' = J D + C.
     """
     n = len(program.derivatives)
-    gradients = _gradients(program, ranges, tables)
+    rows = gradients(program, ranges, tables)
     system = arb_mat(n + 1, n + 1)
     growth = arb_mat(n + 1, n + 1)
-    for i, row in enumerate(gradients):
+    for i, row in enumerate(rows):
         for j in range(n):
             growth[i, j] = system[i, j] = row[j].abs_upper()
         system[i, i] = row[i].upper()
@@ -43,23 +43,28 @@ def deviation(program: Program, ranges: Ranges, tables: list[list[arb]], step: a
     return Deviation(
         end,
         [ramp[i, 0].abs_upper() for i in range(n)],
-        [(row[n + 1] * step).abs_upper() for row in gradients],
+        [(row[n + 1] * step).abs_upper() for row in rows],
     )
 
 
 def signal_sizes(program: Program, box: list[Range]) -> list[float]:
     """Roughly the C of `deviation`, over a box within the a priori one."""
     ranges = program.ranges(box)
-    tables = [
+    rows = gradients(program, ranges, slope_tables(program, ranges))
+    return [float((row[-2] + row[-1]).rad()) for row in rows]
+
+
+def slope_tables(program: Program, ranges: Ranges) -> list[list[arb]]:
+    """For each node that is a function, its value and its slope over its argument's range."""
+    return [
         node.function.over(arb(low), arb(high), 2) if node.function else []
         for node, ((low, high), *_) in zip(program.nodes, ranges.arguments, strict=True)
     ]
-    return [float((row[-2] + row[-1]).rad()) for row in _gradients(program, ranges, tables)]
 
 
-def _gradients(program: Program, ranges: Ranges, tables: list[list[arb]]) -> list[list[arb]]:
-    """For each derivative, its gradient over the box, then two balls around 0 that bound the
-    effect of the disturbances and of the stand-ins."""
+def gradients(program: Program, ranges: Ranges, tables: list[list[arb]]) -> list[list[arb]]:
+    """For each derivative of a smooth program, its gradient over the box, then two balls around 0
+    that bound the effect of the disturbances and of the stand-ins."""
     n = len(program.derivatives)
     slots: list[arb_mat] = []
 

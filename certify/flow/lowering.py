@@ -10,7 +10,7 @@ from certify.flow.pivots import Quotient, Regrouped
 from certify.flow.program import Combination, Node, Program, Sharpener, combine
 from certify.flow.ratios import Ratio
 from certify.flow.sigmoids import as_logistic, as_softplus
-from certify.model.field import Term
+from certify.model.field import Term, VectorField
 from certify.model.problem import Problem
 
 _PLUS, _MINUS = fmpq(1), fmpq(-1)
@@ -18,8 +18,18 @@ _PLUS, _MINUS = fmpq(1), fmpq(-1)
 
 def lower_mode(problem: Problem, mode: str) -> Program:
     """Raises `UndefinedError` if a term that reads no variable may be undefined."""
-    field = Regrouped(problem.vector_field(mode))
-    lowering = _Lowering(problem, len(problem.states) + len(problem.parameters))
+    return _lower(
+        problem, problem.vector_field(mode), len(problem.states) + len(problem.parameters)
+    )
+
+
+def lower_output(problem: Problem, field: VectorField) -> Program:
+    """The same for one value of the states, which stands as the first "derivative"."""
+    return _lower(problem, field, len(problem.states))
+
+
+def _lower(problem: Problem, source: VectorField, variables: int) -> Program:
+    field, lowering = Regrouped(source), _Lowering(problem, variables)
     values: dict[int, Combination] = {}
     ratios: dict[int, Sharpener] = {}
     for index in field.needed():
@@ -31,7 +41,7 @@ def lower_mode(problem: Problem, mode: str) -> Program:
         if is_product and (quotient := field.quotient(index)):
             ratios[last] = _ratio(problem, field, values, quotient)
     derivatives = [values[index] for index in field.derivatives]
-    derivatives += [Combination(fmpq(0))] * len(problem.parameters)
+    derivatives += [Combination(fmpq(0))] * (variables - len(derivatives))
     return Program(tuple(lowering.nodes), tuple(derivatives), ratios)
 
 
