@@ -15,12 +15,13 @@ from numpy.typing import ArrayLike
 
 from certify.errors import ProblemError
 from certify.sets.boxes import Interval
-from certify.sets.numbers import Bound, to_float
-from synth.control.controller import Controller, Decision, Point
-from synth.control.doubles import Floats, ceiling, floor
+from certify.sets.numbers import to_float
+from synth.control.controller import Controller, Decision, Point, exact_point
+from synth.control.doubles import Floats
 from synth.control.loop import ROUNDING, Plant, closed_loop
 from synth.control.plant import ModelPlant, state_scales
-from synth.control.signals import Signal, between, within_bounds
+from synth.control.signals import Signal, between, simulated_errors, within_bounds
+from synth.control.starts import in_start_zones, start_boxes
 from synth.control.tubes import first_escape
 
 __all__ = [
@@ -53,10 +54,9 @@ class Scenario:
 
 def starts(controller: Controller) -> st.SearchStrategy[Point]:
     """States of the start zones, often on their faces and corners."""
-    problem = controller.certificate.problem
-    labels = problem.objective.start if problem.objective else ()
-    boxes = [box for label in labels for box in problem.zones[label]]
-    return st.sampled_from(boxes).flatmap(lambda box: st.tuples(*(_inside(*side) for side in box)))
+    boxes = st.sampled_from(start_boxes(controller.certificate))
+    shares = st.tuples(*[_shares()] * len(controller.states))
+    return st.builds(lambda box, where: box.state(where), boxes, shares)
 
 
 def parameters(controller: Controller) -> st.SearchStrategy[dict[str, float]]:
@@ -89,7 +89,7 @@ def scenarios(
     controller: Controller, periods: int, *, within_periods: bool = True
 ) -> st.SearchStrategy[Scenario]:
     """A start, parameters, disturbances and sensor errors, all within the certified bounds."""
-    errors = controller.certificate.problem.reading_error
+    errors = simulated_errors(controller.certificate.problem)
     share = _shares().map(lambda share: 2 * share - 1)
     reading = st.tuples(*(share if error else st.just(0.0) for error in errors))
     return st.builds(
@@ -116,15 +116,20 @@ def assert_within_tubes(
     `simulator` replaces the certificate's model: its state must be in the stored tube at `samples`
     instants of each period, and in the stored `post` after each pattern, to within `tolerance`
     times the state's scale. `step` is a controller under test, freshly reset: given each reading,
-    it must return the certified mode, or None in a final stage.
+    it must return the certified mode, or None in a final stage. With a delay, that is the mode
+    that `Controller.step_ahead` gives. An unmeasured state reads as NaN.
+
+    Where a cell has parts, the state must be in the `from` of one, and keep to the tube and the
+    `post` of each whose `from` holds it.
     """
     __tracebackhide__ = True
     certificate = controller.certificate
     problem = certificate.problem
     if not all(abs(share) <= 1 for shares in scenario.sensor_errors for share in shares):
         raise ProblemError("each of `sensor_errors` must be a share of its bound, from -1 to 1")
+    bounds = simulated_errors(problem)
     errors = (
-        [error * Fraction(share) for error, share in zip(problem.reading_error, row, strict=True)]
+        [error * Fraction(share) for error, share in zip(bounds, row, strict=True)]
         for row in itertools.cycle(scenario.sensor_errors)
     )
     # A failure must be the simulator's, not the scenario's.
@@ -138,26 +143,30 @@ def assert_within_tubes(
     )
 
     def compare(number: int, reading: Point, decision: Decision | None) -> None:
-        wanted, shown = decision.mode if decision else None, [to_float(x) for x in reading]
+        wanted, shown = controller.mode_ahead(decision), [to_float(x) for x in reading]
         if step and (given := step(np.array(shown))) != wanted:
             rule = "a final stage"
             if decision:
                 rule = f"cell {decision.number} of stage {decision.stage.name!r}"
+            due = f" for period {number + controller.delay}" if controller.delay else ""
             raise AssertionError(
                 f"in period {number}, for the reading {shown}, the controller gave {given!r}, "
-                f"but {rule} gives {wanted!r}"
+                f"but {rule} gives {wanted!r}{due}"
             )
 
     slack = tolerance * state_scales(certificate)
     for period in closed_loop(
         controller, plant, scenario.start, scenario.periods, errors, samples, tolerance, compare
     ):
-        if period.decision and (
-            escape := first_escape(
-                period.decision, period.times, period.states, problem.states, slack
-            )
-        ):
+        if period.number == 0 and period.decision and not period.parts:
+            _require_start(controller, scenario)
+        if escape := first_escape(controller, period, slack):
             raise AssertionError(escape)
+
+
+def _require_start(controller: Controller, scenario: Scenario) -> None:
+    if not in_start_zones(controller.certificate, exact_point(scenario.start, controller.states)):
+        raise ProblemError("the start is outside the start zones, and no part of its cell holds it")
 
 
 def _as_plant(simulator: Simulator, scenario: Scenario, period: float) -> Plant:
@@ -188,11 +197,3 @@ def _values(bounds: Mapping[str, Interval]) -> st.SearchStrategy[dict[str, float
         return _shares().map(lambda share: between(side, share))
 
     return st.fixed_dictionaries({name: value(side) for name, side in bounds.items()})
-
-
-def _inside(low: Bound, high: Bound) -> st.SearchStrategy[float | Fraction]:
-    """Doubles of a side, or its exact end if it holds no double."""
-    least, greatest = max(ceiling(low), -sys.float_info.max), min(floor(high), sys.float_info.max)
-    if least > greatest:
-        return st.just(low if isinstance(low, Fraction) else high)
-    return _shares().map(lambda share: between((Fraction(least), Fraction(greatest)), share))

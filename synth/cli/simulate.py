@@ -1,6 +1,7 @@
 """`switchcert simulate`."""
 
 import sys
+import warnings
 from fractions import Fraction
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Literal
@@ -21,9 +22,13 @@ MAX_ROWS = 10_000_000
 def run(
     certificate: CertificatePath,
     start: Annotated[
-        str,
-        typer.Option("--from", metavar="X1,X2,...", help="The start: a value for each state."),
-    ],
+        str | None,
+        typer.Option(
+            "--from",
+            metavar="X1,X2,...",
+            help="The start: a value for each state. By default, the middle of a start zone.",
+        ),
+    ] = None,
     periods: Annotated[
         int, typer.Option("--periods", metavar="N", min=1, help="A final stage ends it sooner.")
     ] = 100,
@@ -55,11 +60,12 @@ def run(
     """Run the controller on the certificate's model, in floating point."""
     from synth.control.controller import OutsideRegionError, exact_point
     from synth.control.integrate import SimulationError
-    from synth.control.simulate import simulate
+    from synth.control.simulate import UncoveredStartWarning, simulate
+    from synth.control.starts import start_boxes
     from synth.control.tables import read_signal, write_run
     from synth.io.files import write_atomically
 
-    point = _point(start)
+    given = None if start is None else _point(start)
     drawn: dict[str, Literal["random", "extreme"]] = {"random": "random", "extreme": "extreme"}
     table = None if disturbances in drawn else Path(disturbances)
     if table and not table.exists():
@@ -77,20 +83,27 @@ def run(
         raise ProblemError(f"a run may have at most {MAX_ROWS:,} rows", key="--periods")
     signal = read_signal(table, problem) if table else drawn[disturbances]
     try:
-        exact_point(point, problem.states)
+        point = exact_point(
+            given or start_boxes(controller.certificate)[0].middle(), problem.states
+        )
     except ProblemError as error:
         raise ProblemError(error.cause, key="--from") from None
-    try:
-        with status_line() as show:
-            show("simulating")
-            result = simulate(
-                controller, point, periods, disturbances=signal, seed=seed, samples=samples
-            )
-    except OutsideRegionError as error:
-        raise ProblemError(str(error)) from None
-    except SimulationError as error:
-        warn(f"error: {error}")
-        raise typer.Exit(1) from None
+    with warnings.catch_warnings(record=True) as notices:
+        warnings.simplefilter("always", UncoveredStartWarning)
+        try:
+            with status_line() as show:
+                show("simulating")
+                result = simulate(
+                    controller, point, periods, disturbances=signal, seed=seed, samples=samples
+                )
+        except OutsideRegionError as error:
+            raise ProblemError(str(error)) from None
+        except SimulationError as error:
+            warn(f"error: {error}")
+            raise typer.Exit(1) from None
+        finally:  # a notice may explain an error
+            for notice in notices:
+                warn(f"warning: {notice.message}")
     rows = write_run(problem, result) if output or not plot else b""  # before any file is written
     if plot:
         from synth.report.canvas import drawing, image_bytes
@@ -126,4 +139,5 @@ def _summary(result: "Run") -> list[str]:
     return [
         f"ran {count:,} period{'s' * (count != 1)}, to t = {result.times[-1]:.6g}{ending}",
         *(f"parameter {name} = {value!r}" for name, value in result.parameters.items()),
+        *(f"{p.name}{' is BROKEN' * p.broken}: {p.detail}" for p in result.promises),
     ]

@@ -53,7 +53,10 @@ def load_verified(path: Path, budget: int, jobs: int | None) -> "tuple[Controlle
     answer = Answer(verdict.verdict, verdict.sha256, verdict.text(), verdict.times)
     del verdict
     gc.collect()
-    return Controller.from_verified(data), answer
+    try:
+        return Controller.from_verified(data), answer
+    except ProblemError as error:
+        raise ProblemError(error.cause, key=error.key, file=str(path)) from None
 
 
 def keep_apart(*paths: Path | None) -> None:

@@ -3,7 +3,7 @@
 import hashlib
 import math
 import os
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Sequence, Sized
 from decimal import Decimal
 from fractions import Fraction
 from numbers import Rational
@@ -13,12 +13,15 @@ from typing import TYPE_CHECKING, NamedTuple, Self, SupportsFloat
 import numpy as np
 
 from certify.certificate.document import read_certificate
-from certify.certificate.model import Cell, Certificate, Stage
+from certify.certificate.model import AnyCell, AnyStage, Certificate
 from certify.errors import ProblemError
 from certify.reader.text import read_bytes
 from certify.sets.boxes import ZoneBox
 from certify.sets.numbers import to_float
+from synth.control.delay import Lookahead
 from synth.control.doubles import box_array
+from synth.control.parts import PartFinder
+from synth.control.ranges import ranges_of
 
 if TYPE_CHECKING:
     from checker import Report
@@ -27,6 +30,14 @@ _MAX_FILE_BYTES = 256 * 2**20
 
 Point = tuple[Fraction | float, ...]
 """A state. Each float stands for its exact value."""
+
+UNMEASURED = Fraction(0)
+"""The reading of every state that is not measured.
+
+Its sensor error is infinite, so any number is a legal reading, and the proof covers this one. To
+skip the axis instead might pair a stage with a cell that no single reading picks, and that has no
+proof.
+"""
 
 
 class OutsideRegionError(ValueError):
@@ -47,14 +58,14 @@ class UnverifiedError(ValueError):
 class Decision(NamedTuple):
     """The rule in force for one period."""
 
-    stage: Stage
+    stage: AnyStage
     number: int
     """The cell's place in the stage."""
     position: int
     """How many periods of the cell's pattern came before this one."""
 
     @property
-    def cell(self) -> Cell:
+    def cell(self) -> AnyCell:
         return self.stage.cells[self.number]
 
     @property
@@ -67,27 +78,35 @@ class Decision(NamedTuple):
 
 
 class Controller:
-    """A verified controller. Get one from `Controller.load`, and call `step` once per period."""
+    """A verified controller. Get one from `Controller.load`, and call `step` once per period.
+
+    If the problem has a delay, apply `first_modes` first, and call `step_ahead` instead.
+    """
 
     def __init__(self, certificate: Certificate, sha256: str) -> None:
         self.certificate, self.sha256 = certificate, sha256
         self.states = certificate.problem.states
+        self.periodic = ranges_of(certificate.problem)
+        self.lookahead = Lookahead(certificate)
+        self.parts = PartFinder(certificate.problem, self.periodic)
+        """For simulations. No decision looks at a part."""
         dimension = len(self.states)
+        self._initial = certificate.initial_stages
         self._stages = {stage.name: stage for stage in certificate.stages}
         self._regions = {s.name: _Boxes(s.region, dimension) for s in certificate.stages}
         self._cells = {
             stage.name: _Boxes([cell.box for cell in stage.cells], dimension)
             for stage in certificate.stages
         }
-        self._stage: Stage | None = None
+        self._stage: AnyStage | None = None
         self._decision: Decision | None = None
 
     @classmethod
     def load(cls, source: str | os.PathLike[str] | bytes, *, budget: int = 1) -> Self:
         """Verify a certificate, given by its path or its bytes. Raises `UnverifiedError`.
 
-        `budget` multiplies the work that the checker may spend on each cell. A certificate of
-        format 2 raises `ProblemError`.
+        `budget` multiplies the work that the checker may spend on each cell. A certificate with
+        frames raises `ProblemError`.
         """
         import checker
 
@@ -112,33 +131,65 @@ class Controller:
         """The index, in that stage, of the cell whose pattern is being applied."""
         return self._decision.number if self._decision else None
 
+    @property
+    def delay(self) -> int:
+        """The periods from a reading to the mode that `step_ahead` gives for it."""
+        return self.lookahead.delay
+
+    @property
+    def first_modes(self) -> tuple[str, ...]:
+        """The modes of the first `delay` periods. Period 0 begins at the first reading."""
+        return self.lookahead.first_modes
+
+    @property
+    def ranges(self) -> dict[str, tuple[float, float]]:
+        """For each periodic state, the least and the greatest double that may be its reading."""
+        return {self.states[each.axis]: each.doubles for each in self.periodic}
+
     def reset(self) -> None:
         """Forget the stage and the pattern: the next step is a first one."""
         self._stage = self._decision = None
 
-    def step(self, state: Iterable[SupportsFloat]) -> str | None:
+    def step(self, state: Iterable[SupportsFloat | None]) -> str | None:
         """The mode to apply for one period, given the reading; None from a final stage on.
 
         The reading decides only where a pattern begins. If no region that may come next holds it,
-        or if at any step it is not finite, the controller resets and raises `OutsideRegionError`.
+        or if at any step it is not finite or a periodic state is outside its range, the controller
+        resets and raises `OutsideRegionError`. The value of an unmeasured state is never looked at.
         """
-        decision = self.decide(state)
-        return decision.mode if decision else None
+        if self.delay:
+            raise ProblemError(
+                f"this controller has a delay of {self.delay}: apply `first_modes` first, and call "
+                f"`step_ahead`, which on the reading of period k gives the mode of period "
+                f"k + {self.delay}"
+            )
+        return self.step_ahead(state)
 
-    def decide(self, state: Iterable[SupportsFloat]) -> Decision | None:
-        """`step`, giving the whole rule."""
-        reading = exact_point(state, self.states)
+    def step_ahead(self, state: Iterable[SupportsFloat | None]) -> str | None:
+        """As `step`, but on the reading of period k it gives the mode of period k + `delay`.
+
+        None says that the run ended at this reading, or at an earlier one. Nothing is claimed of
+        the modes that were already given for later periods.
+        """
+        return self.mode_ahead(self.decide(state))
+
+    def mode_ahead(self, decision: Decision | None) -> str | None:
+        """What `step_ahead` gives in the period of `decision`."""
+        return self.lookahead.pattern(decision.cell)[decision.position] if decision else None
+
+    def decide(self, state: Iterable[SupportsFloat | None]) -> Decision | None:
+        """One step, giving the whole rule of the period that begins at this reading."""
+        reading = self._exact_reading(state)
         if self._stage and not self._stage.cells:
             return None
         last = self._decision
         # No error may leave a pattern half applied: resumed a period late, it is not proved.
         self.reset()
-        if not all(isinstance(x, Fraction) or math.isfinite(x) for x in reading):
-            raise OutsideRegionError(f"the reading {self._show(reading)} is not finite")
+        self._require_legal(reading)
         if last and not last.ends_pattern:
             self._stage, self._decision = last.stage, last._replace(position=last.position + 1)
             return self._decision
-        for name in last.cell.next if last else self._stages:
+        for name in last.cell.next if last else self._initial:
             if self._regions[name].first(reading) is None:
                 continue
             stage, index = self._stages[name], self._cells[name].first(reading)
@@ -152,9 +203,29 @@ class Controller:
             f"the reading {self._show(reading)} is outside every certified region{after}"
         )
 
+    def _exact_reading(self, state: Iterable[SupportsFloat | None]) -> Point:
+        values = list(state)
+        _require_one_each(values, self.states)
+        pairs = zip(values, self.certificate.problem.measured, strict=True)
+        return tuple(_exact(value) if is_measured else UNMEASURED for value, is_measured in pairs)
+
+    def _require_legal(self, reading: Point) -> None:
+        if not all(isinstance(x, Fraction) or math.isfinite(x) for x in reading):
+            raise OutsideRegionError(f"the reading {self._show(reading)} is not finite")
+        # Wrapping here would add a rounding error for which the proof has left no room.
+        for each in self.periodic:
+            if not each.low <= reading[each.axis] <= each.high:
+                name = self.states[each.axis]
+                low, high = self.certificate.problem.periodic[name]
+                raise OutsideRegionError(
+                    f"the reading {self._show(reading)} has {name} outside its range "
+                    f"[{low}, {high}]; wrap it into the range first"
+                )
+
     def _show(self, point: Point) -> str:
-        pairs = zip(self.states, point, strict=True)
-        return f"({', '.join(f'{name} = {to_float(x)!r}' for name, x in pairs)})"
+        values = zip(self.states, point, self.certificate.problem.measured, strict=True)
+        shown = (f"{name} = {to_float(x)!r}" for name, x, is_measured in values if is_measured)
+        return f"({', '.join(shown)})"
 
 
 def read_file(path: Path) -> bytes:
@@ -168,15 +239,21 @@ def read_file(path: Path) -> bytes:
 def exact_point(state: Iterable[SupportsFloat], names: Sequence[str]) -> Point:
     """One value for each name, with no rounding."""
     point = tuple(_exact(value) for value in state)
-    if len(point) != len(names):
-        raise ProblemError(
-            f"expected {len(names)} value{'s' * (len(names) != 1)} ({', '.join(names)}), "
-            f"but got {len(point)}"
-        )
+    _require_one_each(point, names)
     return point
 
 
-def _exact(value: SupportsFloat) -> Fraction | float:
+def _require_one_each(values: Sized, names: Sequence[str]) -> None:
+    if len(values) != len(names):
+        raise ProblemError(
+            f"expected {len(names)} value{'s' * (len(names) != 1)} ({', '.join(names)}), "
+            f"but got {len(values)}"
+        )
+
+
+def _exact(value: SupportsFloat | None) -> Fraction | float:
+    if value is None:  # a missing value is a fault, as NaN is
+        return math.nan
     if isinstance(value, Rational):
         return Fraction(int(value.numerator), int(value.denominator))
     if isinstance(value, Decimal | np.longdouble) and math.isfinite(value):

@@ -6,8 +6,9 @@ from collections.abc import Callable, Sequence
 import numpy as np
 
 from synth.control.doubles import Floats
+from synth.control.filippov import Point, Surfaces
 
-Derivative = Callable[[float, Floats], Sequence[float]]
+Derivative = Callable[[float, Floats], Sequence[float] | Floats]
 
 # The 5(4) pair of Dormand and Prince (1980). The last row holds the weights of order 5.
 _ROWS = [
@@ -46,12 +47,17 @@ class Integrator:
     def advance(self, f: Derivative, x: Floats, start: float, end: float) -> Floats:
         # Time counts from `start`, so that a fast transient late in a run can be resolved.
         span, done = end - start, 0.0
+        smooth_steps = 0
         with np.errstate(all="ignore"):
-            for count in range(_MAX_STEPS):
+            for _ in range(_MAX_STEPS):
                 if done >= span:
                     return x
-                self.stiff |= count > _STIFF_AFTER
+                self.stiff |= smooth_steps > _STIFF_AFTER
+                smooth_steps += 1
                 h = min(self.step, span - done)
+                here = Point(start + done, x)
+                if isinstance(f, Surfaces):
+                    f.begin(here)
                 try:
                     new, error = (self._implicit if self.stiff else _explicit)(
                         f, x, start + done, h
@@ -59,6 +65,11 @@ class Integrator:
                     ratio = float((abs(error) / (self.tolerance + 1e-13 * abs(new))).max())
                 except (ArithmeticError, np.linalg.LinAlgError):
                     new, ratio = x, math.nan
+                if ratio <= 1 and isinstance(f, Surfaces):
+                    share = f.share_allowed(here, Point(start + done + h, new), self.stiff)
+                    if share < 1:
+                        self.step, smooth_steps = share * h, 0
+                        continue
                 if ratio <= 1:
                     grown = h * min(5.0, 0.9 * max(ratio, 1e-10) ** -0.2)
                     last = h == span - done

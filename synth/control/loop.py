@@ -2,8 +2,8 @@
 
 import copy
 import itertools
-import math
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections import deque
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from typing import SupportsFloat
@@ -11,12 +11,15 @@ from typing import SupportsFloat
 import numpy as np
 from numpy.typing import ArrayLike
 
+from certify.certificate.model import Part
 from certify.errors import ProblemError
 from certify.sets.boxes import Box
 from certify.sets.numbers import to_float
 from synth.control.controller import Controller, Decision, Point, exact_point
 from synth.control.doubles import Floats, ceiling, floor
 from synth.control.plant import state_scales
+from synth.control.ranges import Range
+from synth.control.sensor import read
 
 Plant = Callable[[Floats, str, float, float], ArrayLike]
 """From a state, a mode, a start time and an end time, the state at the end time."""
@@ -34,9 +37,14 @@ class Period:
     stage: str
     decision: Decision | None
     """None in a final stage."""
+    mode: str | None
+    """What the plant was given. With a delay, it was chosen that many periods ago."""
+    parts: Mapping[int, Part]
+    """The parts of the cell that held the true state when its pattern began, by their place."""
     times: Floats
     """Equally spaced, both ends included."""
     states: Floats
+    """As the plant gave them: periodic states are not wrapped."""
 
 
 def closed_loop(
@@ -63,8 +71,10 @@ def closed_loop(
     exact = exact_point(start, controller.states)
     state = np.array([to_float(x) for x in exact])
     padded = itertools.chain(errors, itertools.repeat([Fraction(0)] * len(state)))
+    pending = deque(controller.first_modes)
+    parts: Mapping[int, Part] = {}
     for number, error in zip(range(periods), padded, strict=False):
-        reading = tuple(_read(x, e) for x, e in zip(exact, error, strict=True))
+        reading = read(controller, exact, error)
         decision = controller.decide(reading)
         if watch:
             watch(number, reading, decision)
@@ -74,33 +84,36 @@ def closed_loop(
             (number * samples + tick) * period.numerator / (samples * period.denominator)
             for tick in range(samples + 1)
         ]
-        if not decision:
-            yield Period(number, reading, stage, None, np.array(times[:1]), state[None])
+        ahead = controller.mode_ahead(decision)
+        if not decision or ahead is None:
+            yield Period(number, reading, stage, None, None, {}, np.array(times[:1]), state[None])
             return
+        pending.append(ahead)
+        mode = pending.popleft()
+        if decision.position == 0:
+            parts = controller.parts.holding(decision.stage, decision.number, state, slack)
         states = [state]
         for before, after in itertools.pairwise(times):
-            state = np.array(plant(state.copy(), decision.mode, before, after), dtype=float).ravel()
+            state = np.array(plant(state.copy(), mode, before, after), dtype=float).ravel()
             if len(state) != len(reading):
                 raise ProblemError(f"the plant gave {len(state)} states, not {len(reading)}")
             states.append(state)
-        yield Period(number, reading, stage, decision, np.array(times), np.array(states))
+        yield Period(
+            number, reading, stage, decision, mode, parts, np.array(times), np.array(states)
+        )
         exact = tuple(state.tolist())
-        if decision.ends_pattern:
-            exact = _round_into(decision.cell.post, state, slack)
+        if decision.ends_pattern and parts:
+            post = next(iter(parts.values())).post
+            exact = _round_into(post, state, slack, controller.periodic)
 
 
-def _read(x: Fraction | float, error: Fraction) -> Fraction | float:
-    """What a sensor shows: a double if there is one, and never further from x than `error`."""
-    if not error or not math.isfinite(to_float(x)):
-        return x
-    shown = Fraction(x) + error
-    return max(floor(shown), x) if error > 0 else min(ceiling(shown), x)
-
-
-def _round_into(post: Box, state: Floats, slack: Floats) -> Point:
+def _round_into(post: Box, state: Floats, slack: Floats, periodic: Sequence[Range]) -> Point:
     """Undo numerical error: a `post` may touch a region's face, or be flat where no double is."""
-    point: list[Fraction | float] = state.tolist()
-    for axis, (x, (low, high)) in enumerate(zip(state.tolist(), post, strict=True)):
+    values = state.tolist()
+    for each in periodic:
+        values[each.axis] = each.shift_near(values[each.axis], post[each.axis])
+    point: list[Fraction | float] = values.copy()
+    for axis, (x, (low, high)) in enumerate(zip(values, post, strict=True)):
         if to_float(low) - slack[axis] <= x <= to_float(high) + slack[axis]:
             least, greatest = ceiling(low), floor(high)
             point[axis] = min(greatest, max(least, x)) if least <= greatest else low

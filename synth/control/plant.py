@@ -5,16 +5,19 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
-from certify.certificate.model import Certificate
+from certify.certificate.model import Cell, Certificate, PartedCell
 from certify.sets.boxes import Box
 from synth.control.doubles import Floats, box_array
-from synth.control.integrate import Integrator, SimulationError
+from synth.control.filippov import SignedField, Surfaces
+from synth.control.integrate import Derivative, Integrator, SimulationError
 from synth.control.signals import Disturbance, DrawnSignal, Signal, Values, within_bounds
 from synth.floats import compile_field
 
 _STEP_ERROR = 1e-10
-_CELLS_SAMPLED = 64
+_PROOFS_SAMPLED = 64
 _LARGEST = 1e280
+
+_Field = Callable[..., Sequence[float]] | SignedField
 
 
 def state_scales(certificate: Certificate) -> Floats:
@@ -25,12 +28,14 @@ def state_scales(certificate: Certificate) -> Floats:
     if not 1 / _LARGEST < certificate.problem.period < _LARGEST:
         raise SimulationError("the period is beyond the range of floating point")
     cells = [cell for stage in certificate.stages for cell in stage.cells]
+    proofs = [p for cell in cells for p in (cell.parts if isinstance(cell, PartedCell) else [cell])]
     dimension = len(certificate.problem.states)
-    if not cells:
+    if not proofs:
         return np.ones(dimension)
     boxes: list[Box] = []
-    for cell in cells[:: 1 + len(cells) // _CELLS_SAMPLED]:
-        boxes += cell.box, cell.post, cell.tube[len(cell.tube) // 2][0]
+    for proof in proofs[:: 1 + len(proofs) // _PROOFS_SAMPLED]:
+        start = proof.box if isinstance(proof, Cell) else proof.start
+        boxes += start, proof.post, proof.tube[len(proof.tube) // 2][0]
     ends = box_array(boxes, dimension)
     if abs(ends).max() > _LARGEST:
         raise SimulationError("the states are beyond the range of floating point")
@@ -46,25 +51,36 @@ class ModelPlant:
         self.problem, self.disturbance = certificate.problem, disturbance
         self.parameters = within_bounds(parameters, self.problem.parameters, "parameter")
         self.tolerance = _STEP_ERROR * state_scales(certificate)
-        self.modes: dict[str, tuple[Callable[..., Sequence[float]], Integrator]] = {}
+        self.modes: dict[str, tuple[_Field, Integrator]] = {}
         self.held: tuple[float, ...] = ()
         self.held_until = -math.inf
 
     def __call__(self, state: Floats, mode: str, start: float, end: float) -> Floats:
         """The state at time `end`. Calls must go forward in time."""
         if mode not in self.modes:
-            compiled = compile_field(self.problem.vector_field(mode))
-            self.modes[mode] = compiled, Integrator(self.tolerance)
+            self.modes[mode] = self._compile(mode), Integrator(self.tolerance)
         field, integrator = self.modes[mode]
-        p, d = self.parameters, self.disturbance_at
         while start < end:
-            d(start)
+            self.disturbance_at(start)
             if self.held_until <= start:  # any function of time
-                return integrator.advance(lambda t, x: field(x, p, d(t)), state, start, end)
+                f = self._derivative(field, self.disturbance_at, end - start)
+                return integrator.advance(f, state, start, end)
             stop = min(end, self.held_until)  # no step may straddle a switch
-            state = integrator.advance(lambda _, x: field(x, p, self.held), state, start, stop)
-            start = stop
+            f = self._derivative(field, lambda _: self.held, stop - start)
+            state, start = integrator.advance(f, state, start, stop), stop
         return state
+
+    def _compile(self, mode: str) -> _Field:
+        field = self.problem.vector_field(mode)
+        has_sign = any(term.op == "sign" for term in field.terms)
+        return SignedField(field) if has_sign else compile_field(field)
+
+    def _derivative(
+        self, field: _Field, felt: Callable[[float], Sequence[float]], span: float
+    ) -> Derivative:
+        if isinstance(field, SignedField):
+            return Surfaces(field, self.parameters, felt, self.tolerance, span)
+        return lambda time, state: field(state, self.parameters, felt(time))
 
     def disturbance_at(self, time: float) -> tuple[float, ...]:
         if time >= self.held_until:

@@ -107,5 +107,11 @@ def within_bounds(values: Values, bounds: Mapping[str, Interval], kind: str) -> 
 
 def sensor_errors(problem: Problem, chance: Chance) -> Iterable[Sequence[Fraction]]:
     """For each reading, for ever, what the sensor adds to each state."""
+    bounds = simulated_errors(problem)
     while True:
-        yield [e and e * Fraction(2 * chance.share() - 1) for e in problem.reading_error]
+        yield [e and e * Fraction(2 * chance.share() - 1) for e in bounds]
+
+
+def simulated_errors(problem: Problem) -> list[Fraction]:
+    """The sensor error of each state; 0 for one that is not measured, and so has no reading."""
+    return [Fraction(0 if error == math.inf else error) for error in problem.error_bounds]

@@ -1,36 +1,58 @@
 """Comparing a run with the boxes that the certificate stores for it."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 
+from certify.certificate.model import Cell, Part
 from certify.sets.boxes import Box
 from certify.sets.numbers import to_float
-from synth.control.controller import Decision
+from synth.control.controller import Controller
 from synth.control.doubles import Floats
+from synth.control.loop import Period
 
 
-def stored_boxes(decision: Decision, sample: int, samples: int) -> Iterator[tuple[str, Box]]:
+def stored_boxes(
+    part: Part | Cell, position: int, sample: int, samples: int
+) -> Iterator[tuple[str, Box]]:
     """The boxes that must hold the state `sample`/`samples` of the way through a period."""
-    slices = decision.cell.tube[decision.position]
+    slices = part.tube[position]
     # Slices are closed, so an instant between two of them belongs to both.
     index, remainder = divmod(sample * len(slices), samples)
     for place in range(max(0, index - (remainder == 0)), min(index + 1, len(slices))):
-        yield f"tube[{decision.position}][{place}]", slices[place]
-    if sample == samples and decision.ends_pattern:
-        yield "post", decision.cell.post
+        yield f"tube[{position}][{place}]", slices[place]
+    if sample == samples and position + 1 == len(part.tube):
+        yield "post", part.post
 
 
-def first_escape(
-    decision: Decision, times: Floats, states: Floats, names: Sequence[str], slack: Floats
-) -> str | None:
-    """In words, the first sample of a period that is outside its stored box; NaN is outside."""
-    for sample, state in enumerate(states.tolist()):
-        for label, box in stored_boxes(decision, sample, len(states) - 1):
-            for name, x, side, room in zip(names, state, box, slack.tolist(), strict=True):
-                low, high = to_float(side[0]), to_float(side[1])
-                if not low - room <= x <= high + room:
+def first_escape(controller: Controller, period: Period, slack: Floats) -> str | None:
+    """In words, the first sample of a period that is outside a stored box; NaN is outside."""
+    decision = period.decision
+    if not decision:
+        return None
+    rule = f"cell {decision.number} of stage {decision.stage.name!r}"
+    states = period.states.tolist()
+    if not period.parts:
+        values = zip(controller.states, states[0], strict=True)
+        shown = ", ".join(f"{name} = {x:.9g}" for name, x in values)
+        return f"at t = {period.times[0]:.9g}, the state ({shown}) is in no part of {rule}"
+    for sample, state in enumerate(states):
+        for place, part in period.parts.items():
+            for label, box in stored_boxes(part, decision.position, sample, len(states) - 1):
+                if outside := _outside(controller, state, box, slack):
+                    owner = rule if isinstance(decision.cell, Cell) else f"part {place} of {rule}"
                     return (
-                        f"at t = {times[sample]:.9g}, in mode {decision.mode!r}, {name} = {x:.9g} "
-                        f"is outside [{low:.9g}, {high:.9g}], the {label} of cell "
-                        f"{decision.number} of stage {decision.stage.name!r}"
+                        f"at t = {period.times[sample]:.9g}, in mode {period.mode!r}, "
+                        f"{outside}, the {label} of {owner}"
                     )
+    return None
+
+
+def _outside(controller: Controller, state: list[float], box: Box, slack: Floats) -> str | None:
+    """Whole turns do not count, so a simulator may wrap its angles or leave them be."""
+    shifted = state.copy()
+    for each in controller.periodic:
+        shifted[each.axis] = each.shift_near(state[each.axis], box[each.axis])
+    for name, x, side, room in zip(controller.states, shifted, box, slack.tolist(), strict=True):
+        low, high = to_float(side[0]), to_float(side[1])
+        if not low - room <= x <= high + room:
+            return f"{name} = {x:.9g} is outside [{low:.9g}, {high:.9g}]"
     return None

@@ -11,7 +11,7 @@ import numpy as np
 from certify.certificate.model import Certificate
 from certify.sets.boxes import ZoneBox, bounded, widen
 from certify.sets.numbers import to_float
-from synth.control.controller import Controller, Decision
+from synth.control.controller import Controller
 from synth.control.doubles import box_array
 from synth.control.loop import ROUNDING
 from synth.control.plant import ModelPlant, state_scales
@@ -76,7 +76,7 @@ def simulated_margin(certificate: Certificate) -> Margin | None:
             for sample in range(_SAMPLES + 1):
                 if sample:
                     state, ticks = plant(state, mode, ticks * step, (ticks + 1) * step), ticks + 1
-                stored = stored_boxes(Decision(stage, number, position), sample, _SAMPLES)
+                stored = stored_boxes(stage.cells[number], position, sample, _SAMPLES)
                 ends = box_array([box for _, box in stored], len(state))
                 room = np.minimum(state - ends[..., 0], ends[..., 1] - state).min(axis=0)
                 room[room < 1e-2 * ROUNDING * scales] = 0

@@ -8,6 +8,8 @@ from synth.control.controller import Controller
 
 CONFORMANCE = Path(__file__).parents[1] / "conformance"
 FORMAT_2 = sorted(CONFORMANCE.with_name("conformance-2").glob("valid/*.json"))
+FRAMED = [path for path in FORMAT_2 if "frames" in json.loads(path.read_bytes())]
+UNFRAMED = [path for path in FORMAT_2 if path not in FRAMED]
 
 HOSTILE = [
     '</title></svg></style><script>document.title="pwned"</script>',
@@ -25,6 +27,11 @@ HOSTILE = [
 def valid(name):
     """A certificate of the conformance suite, as JSON data."""
     return json.loads((CONFORMANCE / "valid" / f"{name}.json").read_bytes())
+
+
+def valid_2(name):
+    """The same, of format 2."""
+    return json.loads(next(path for path in FORMAT_2 if path.stem == name).read_bytes())
 
 
 def encode(document):
@@ -66,6 +73,8 @@ def rule_table(dimension, stages, modes=("a", "b", "c")):
     def cell(box, pattern, after):
         stored = text([(0, 1)] * dimension)
         rule = {"box": text(box), "pattern": list(pattern), "next": list(after)}
+        if any("inf" in end for side in rule["box"] for end in side):
+            return {**rule, "parts": []}
         return {**rule, "tube": [[stored]] * len(pattern), "post": stored}
 
     document = valid("thermostat")

@@ -50,7 +50,7 @@ def assert_keeps_promise(data, runs=8, periods=60, seed=0):
                 assert goal.reach, f"{where_now}: stopped, though it must go on for ever"
                 assert _inside(step.states, zones[goal.reach], slack).all(), f"{where_now}: missed"
                 break
-            escape = first_escape(step.decision, step.times, step.states, problem.states, slack)
+            escape = first_escape(controller, step, slack)
             assert escape is None, f"{where}: {escape}"
             assert goal.visit or step.number < patience, f"{where_now}: has not arrived"
             for label, seen in visits.items():

@@ -50,6 +50,19 @@ def rule_tables(draw, dimension):
     return rule_table(dimension, stages)
 
 
+def split_on_an_unmeasured_state():
+    """Rules that bound x0, which is not measured. Skipping that axis would give `a` throughout."""
+    below, above, line = ("-inf", -1), (-1, "inf"), ("-inf", "inf")
+    cells = [([below, (0, 2)], "a"), ([above, (0, 1)], "b"), ([above, (1, 2)], "c")]
+    stages = {
+        "never": ([[(5, 6), (0, 2)]], [([line, line], "a", ["never"])]),
+        "run": ([[line, (0, 2)]], [(box, mode, ["never", "run"]) for box, mode in cells]),
+    }
+    document = rule_table(2, stages)
+    document["problem"]["sensor_error"] = {"x0": "inf"}
+    return document
+
+
 def follow_the_rule(document, sequence):
     """For each reading: "fault", ("final", stage), or (stage, cell, mode)."""
 

@@ -10,8 +10,14 @@ from hypothesis import strategies as st
 
 from certify.errors import ProblemError
 from synth.control.controller import Controller, OutsideRegionError, UnverifiedError
-from tests.support.certificates import CONFORMANCE, FORMAT_2, rule_table, trusted, valid
-from tests.support.rules import follow_the_rule, readings, rule_tables, step_through
+from tests.support.certificates import CONFORMANCE, FRAMED, rule_table, trusted, valid, valid_2
+from tests.support.rules import (
+    follow_the_rule,
+    readings,
+    rule_tables,
+    split_on_an_unmeasured_state,
+    step_through,
+)
 
 
 @pytest.mark.parametrize("dimension", [1, 2])
@@ -41,14 +47,54 @@ def test_load_refuses_what_the_checker_refuses(file, code):
     assert caught.value.report.exit_code == code
 
 
-@pytest.mark.parametrize("path", FORMAT_2, ids=lambda path: path.stem)
-def test_no_controller_is_made_of_format_2(path):
-    data = path.read_bytes()
-    for source in (path, data):
-        with pytest.raises(ProblemError, match="format switchcert/2"):
-            Controller.load(source)
-    with pytest.raises(ProblemError, match="format switchcert/2"):
-        Controller.from_verified(data)
+def test_no_controller_is_made_of_frames():
+    with pytest.raises(ProblemError, match="frames can only be checked"):
+        Controller.load(FRAMED[0])
+
+
+def test_a_run_begins_in_an_initial_stage_in_the_order_given():
+    everywhere = [[("-inf", "inf")]]
+    stages = {name: (everywhere, [([(0, 1)], name, [name])]) for name in "abc"}
+    assert trusted(rule_table(1, stages) | {"initial": ["c", "b"]}).step([0.5]) == "c"
+
+
+@pytest.mark.parametrize("ignored", [None, math.nan, math.inf, 7, "not a number"])
+def test_an_unmeasured_state_always_reads_as_zero(ignored):
+    controller = trusted(split_on_an_unmeasured_state())
+    assert [controller.step([ignored, x]) for x in (0.5, 1.5)] == ["b", "c"]
+    with pytest.raises(OutsideRegionError, match=r"\(x1 = nan\) is not finite"):
+        controller.step([ignored, None])
+
+
+def test_a_periodic_reading_must_be_in_its_range_exactly():
+    controller = trusted(valid_2("rotor"))  # its region reaches to 3.15
+    assert controller.ranges == {"a": (-math.pi, math.pi)}
+    for inside in (math.pi, -math.pi, Decimal("3.14159265358979323846")):
+        assert controller.step([inside, 1]) == "m"
+    for outside in (math.nextafter(math.pi, 4), -3.142, Decimal("3.14159265358979323847")):
+        with pytest.raises(OutsideRegionError, match=r"a outside its range \[-pi, pi\]"):
+            controller.step([outside, 1])
+        assert controller.stage is None
+
+
+def test_with_a_delay_modes_are_given_ahead():
+    controller = trusted(valid_2("delay"))
+    assert (controller.delay, controller.first_modes) == (1, ("half",))
+    with pytest.raises(ProblemError, match=r"step_ahead.* k \+ 1"):
+        controller.step([0])
+    # The patterns taken are: half on, on, half off.
+    modes = [controller.step_ahead([x]) for x in (0, 9, 1, 1, 9)]
+    assert modes == ["on", "on", "half", "off", "on"]
+
+
+@pytest.mark.parametrize(("forbid", "after"), [([], "cc"), ([["c", "c"]], "aa")])
+def test_the_modes_given_for_after_a_stop_break_no_rule(forbid, after):
+    stages = {"go": ([[(0, 1)]], [([(0, 1)], "abc", ["end"])]), "end": ([[(1, 2)]], [])}
+    document = rule_table(1, stages)
+    document["problem"]["switching"] = {"delay": "2", "forbid": forbid}
+    controller = trusted(document)
+    assert controller.first_modes == ("a", "b")
+    assert [controller.step_ahead([x]) for x in (0, 0, 0, 2)] == ["c", *after, None]
 
 
 def test_a_reading_is_taken_at_its_exact_value():
