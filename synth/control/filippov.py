@@ -8,13 +8,12 @@ That is a solution in Filippov's sense.
 
 import itertools
 from collections.abc import Callable, Sequence
-from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from certify.model.field import Term, VectorField
+from certify.model.field import VectorField
 from synth.control.doubles import Floats
 from synth.floats.program import Program
 
@@ -34,21 +33,16 @@ class SignedField:
     """A mode's field, with the value of each `sign` left for the caller to choose."""
 
     def __init__(self, field: VectorField) -> None:
-        places = [place for place, term in enumerate(field.terms) if term.op == "sign"]
-        terms = list(field.terms)
-        for number, place in enumerate(places):
-            terms[place] = Term("choice", number=number)
-        arguments = [field.terms[place].args[0] for place in places]
-        opened = replace(field, terms=tuple(terms), derivatives=(*field.derivatives, *arguments))
         with np.errstate(all="ignore"):
-            program = Program(opened, ("state", "parameter", "disturbance", "choice"), {})
-        self.program = program.continued()  # a step looks a little beyond a surface
+            program = Program(field, ("state", "parameter", "disturbance"), {})
+        self.program = program.with_signs_given().continued()  # a step looks beyond a surface
         """It gives the derivatives, and then the argument of each sign."""
+        numbers = {place: number for number, (place, _) in enumerate(program.jumps)}
         uses: list[set[int]] = []
-        for term in terms:
-            own = {term.number} if term.op == "choice" else set()
+        for place, term in enumerate(field.terms):
+            own = {numbers[place]} if place in numbers else set()
             uses.append(own.union(*(uses[arg] for arg in term.args)))
-        self.inner = [uses[argument] for argument in arguments]
+        self.inner = [uses[argument] for _, argument in program.jumps]
         """For each sign, the earlier ones that its argument uses."""
 
 
@@ -127,7 +121,8 @@ class Surfaces:
             rise = self._arguments(Point(point.time, above), self._signs)
             rise = rise - self._arguments(Point(point.time, below), self._signs)
             columns.append(rise / (above - below).sum())
-        return np.nan_to_num(np.array(columns).T, posinf=0, neginf=0)
+        gradients: Floats = np.nan_to_num(np.array(columns).T, posinf=0, neginf=0)
+        return gradients
 
     def _outer(self) -> list[int]:
         """The signs whose arguments use one that slides."""

@@ -3,7 +3,7 @@
 import csv
 import io
 
-from certify.certificate.model import Certificate, Stage
+from certify.certificate.model import AnyStage, Certificate
 from certify.sets.boxes import ZoneBox
 from certify.sets.index import BoxIndex
 from synth.io.bounds import write_bound
@@ -36,6 +36,6 @@ def write_table(certificate: Certificate) -> bytes:
     return text.getvalue().encode("ascii" if text.getvalue().isascii() else "utf-8-sig")
 
 
-def _is_tiled(stage: Stage) -> bool:
+def _is_tiled(stage: AnyStage) -> bool:
     region, cells = BoxIndex(stage.region), BoxIndex([cell.box for cell in stage.cells])
     return all(map(region.covers, cells.boxes)) and all(map(cells.covers, region.boxes))
