@@ -3,7 +3,7 @@
 import functools
 import re
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from fractions import Fraction
 
 from certify.errors import ProblemError
@@ -17,7 +17,8 @@ CALLS = FUNCTIONS | {"sign": 1}
 MAX_NESTING = 200
 
 _NUMBER = re.compile(r"(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][+-]?[0-9]+)?")
-_SYMBOL = re.compile(r"\*\*|[-+*/^(),]")
+_PIECE = re.compile(rf"{_NUMBER.pattern}|\*\*|[<>=!]=")
+_SYMBOLS = frozenset(("**", *"-+*/^(),"))
 _BINARY = {"+": ("add", 1), "-": ("sub", 1), "*": ("mul", 2), "/": ("div", 2)}
 _SIGN = 3  # a sign binds tighter than a product, and looser than a power
 
@@ -30,10 +31,16 @@ class Operation:
     arity: int
 
 
+_PLUS = Operation("plus", 1)
+
+
 @dataclass(frozen=True)
 class Expression:
     postfix: tuple[Fraction | str | Operation, ...]
     """Numbers, names (`pi` among them) and operations."""
+    tree: tuple[str | Operation, ...] = field(compare=False)
+    """The same with each number as it is spelled, and with each leading `plus`. Signs share a
+    value only if the trees of their arguments are equal."""
 
     @property
     def names(self) -> tuple[str, ...]:
@@ -45,14 +52,6 @@ class Expression:
         return Operation("sign", 1) in self.postfix
 
 
-class UnknownFunctionError(ProblemError):
-    """A name is called that is no function. Its argument is the name, for a "did you mean"."""
-
-    def __init__(self, name: str) -> None:
-        super().__init__(f"unknown function {name!r}")
-        self.name = name
-
-
 def is_name(text: str) -> bool:
     return text.isidentifier() and text != "pi" and text not in FUNCTIONS
 
@@ -62,22 +61,26 @@ def parse_expression(text: str) -> Expression:
     return _Parser(text).parse()
 
 
-def _tokens(text: str) -> Iterator[str]:
+def scan(text: str) -> Iterator[str]:
+    """The numbers, names and operators of a text, and each other character alone."""
     position = 0
     while position < len(text):
         end = position + 1
-        if text[position] in " \t\r\n":
-            position = end
-            continue
-        if match := _NUMBER.match(text, position) or _SYMBOL.match(text, position):
+        if match := _PIECE.match(text, position):
             end = match.end()
         elif text[position].isidentifier():
             while end < len(text) and f"_{text[end]}".isidentifier():
                 end += 1
-        else:
-            raise ProblemError(f"unexpected character {text[position]!r} in column {end}")
         yield text[position:end]
         position = end
+
+
+def _tokens(text: str) -> Iterator[str]:
+    for token in scan(text):
+        if token in _SYMBOLS or token.isidentifier() or _NUMBER.match(token):
+            yield token
+        elif token not in " \t\r\n":
+            raise ProblemError(f"unexpected character {token[0]!r}")
 
 
 class _Parser:
@@ -85,19 +88,24 @@ class _Parser:
 
     def __init__(self, text: str) -> None:
         self.ahead = ["", *reversed(list(_tokens(text)))]
-        self.postfix: list[Fraction | str | Operation] = []
+        self.tree: list[str | Operation] = []
 
     def parse(self) -> Expression:
         self.operands(1, 0)
         self.expect("")
-        return Expression(tuple(self.postfix))
+        postfix = (
+            item if isinstance(item, Operation) or item.isidentifier() else parse_number(item)
+            for item in self.tree
+            if item is not _PLUS
+        )
+        return Expression(tuple(postfix), tuple(self.tree))
 
     def operands(self, loosest: int, depth: int) -> None:
         self.operand(depth)
         while self.ahead[-1] in _BINARY and _BINARY[self.ahead[-1]][1] >= loosest:
             name, binding = _BINARY[self.ahead.pop()]
             self.operands(binding + 1, depth)
-            self.postfix.append(Operation(name, 2))
+            self.tree.append(Operation(name, 2))
 
     def operand(self, depth: int) -> None:
         if depth > MAX_NESTING:
@@ -105,8 +113,7 @@ class _Parser:
         token = self.ahead.pop()
         if token in ("+", "-"):
             self.operands(_SIGN, depth + 1)
-            if token == "-":
-                self.postfix.append(Operation("neg", 1))
+            self.tree.append(Operation("neg", 1) if token == "-" else _PLUS)
             return
         if token == "(":
             self.operands(1, depth + 1)
@@ -118,19 +125,19 @@ class _Parser:
                 self.expect(opener, usage)
                 self.operands(1, depth + 1)
             self.expect(")", usage)
-            self.postfix.append(Operation(token, arity))
+            self.tree.append(Operation(token, arity))
         elif token.isidentifier():
             if self.ahead[-1] == "(":
-                raise UnknownFunctionError(token)
-            self.postfix.append(token)
+                raise ProblemError(f"unknown function {token!r}")
+            self.tree.append(token)
         elif _NUMBER.fullmatch(token):
-            self.postfix.append(parse_number(token))
+            self.tree.append(token)
         else:
             raise ProblemError(f"expected a number, a name or '(' but found {_quote(token)}")
         if self.ahead[-1] in ("^", "**"):
             self.ahead.pop()
             self.operands(_SIGN, depth + 1)
-            self.postfix.append(Operation("pow", 2))
+            self.tree.append(Operation("pow", 2))
 
     def expect(self, wanted: str, advice: str = "") -> None:
         token = self.ahead.pop()

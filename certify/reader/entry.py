@@ -11,8 +11,9 @@ from fractions import Fraction
 from typing import TypeAlias
 
 from certify.errors import ProblemError
+from certify.reader.hints import key_hint, name_hint
 from certify.reader.limits import MAX_LABEL_CHARACTERS
-from certify.reader.suggest import did_you_mean, quote
+from certify.reader.suggest import quote
 from certify.sets.numbers import MAX_CHARACTERS
 
 KeyPath: TypeAlias = tuple[str | int, ...]
@@ -87,7 +88,8 @@ class Entry:
                 raise self.error(f"a key must be text, not {type(key).__name__}")
             entry = entries[str(key)] = Entry(value, (*self.path, str(key)))
             if keys is not None and key not in keys:
-                raise entry.error(f"unknown {kind} {quote(key)}{did_you_mean(key, keys)}")
+                hint = key_hint if kind == "key" else name_hint
+                raise entry.error(f"unknown {kind} {quote(key)}{hint(key, keys)}")
         return entries
 
     def fields(self, keys: Collection[str]) -> dict[str, "Entry"]:

@@ -14,6 +14,8 @@ MAX_MODES = 4096
 MAX_ZONE_BOXES = 100_000
 MAX_LABEL_CHARACTERS = 1000
 MAX_EXPRESSION_CHARACTERS = 100_000
+MAX_NESTED_REWRITES = 64
+"""Calls such as `if`, one within another. Each takes several frames of Python's stack."""
 MAX_MODE_CHARACTERS = 200_000
 """Of the constants, definitions and dynamics, with the expressions of any one mode."""
 MAX_EXPANDED_CHARACTERS = 5_000_000

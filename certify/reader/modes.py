@@ -5,12 +5,14 @@ import math
 from collections.abc import Mapping
 
 from certify.model.expression import parse_expression
+from certify.model.field import VectorField
 from certify.model.problem import Problem
 from certify.reader.entry import Entry, EntryError
+from certify.reader.hints import name_hint
 from certify.reader.limits import MAX_MODE_CHARACTERS, MAX_MODES
 from certify.reader.ranges import range_values
-from certify.reader.scope import Scope, cycle_text, depends_on, find_cycle
-from certify.reader.suggest import did_you_mean, quote
+from certify.reader.scope import Scope, cycle_text, depends_on
+from certify.reader.suggest import quote
 from certify.reader.values import Values, undefined_term
 
 
@@ -77,7 +79,7 @@ class Modes:
         """An input's values, each under its part of a mode's label."""
         choices: dict[str, Entry] = {}
         for item in items:
-            part = f"{name}={self.scope.expression(item).replace(' ', '').removeprefix('+')}"
+            part = f"{name}={self.scope.written(item).replace(' ', '').removeprefix('+')}"
             if part in choices:
                 raise item.error(f"the value {quote(part)} is listed twice")
             choices[part] = item
@@ -104,9 +106,9 @@ class Modes:
             if name not in mentioned:
                 raise entry.error(
                     f"{quote(name)} is not a state, and no expression mentions it as an input"
-                    + did_you_mean(name, [*problem.states, *sorted(mentioned & {*self.inputs})])
+                    + name_hint(name, [*problem.states, *sorted(mentioned & {*self.inputs})])
                 )
-        if cycle := find_cycle(problem.definitions):
+        if cycle := self.scope.cycle(problem.definitions):
             raise definitions[cycle[0]].error(cycle_text(cycle))
         used: set[str] = set()
         notices: dict[tuple[str, str], str] = {}
@@ -130,7 +132,7 @@ class Modes:
         inputs = {name: text for name, text in given.items() if name in self.inputs}
         feedback = {name: text for name, text in inputs.items() if parse_expression(text).names}
         named = {**inputs, **problem.definitions}
-        if feedback and (cycle := find_cycle(named)):
+        if feedback and (cycle := self.scope.cycle(named)):
             entry = next(self.entries[label][name] for name in cycle if name in inputs)
             raise entry.error(f"in mode {quote(label)}, {cycle_text(cycle)}")
         derivatives = {**problem.dynamics, **given}
@@ -151,7 +153,7 @@ class Modes:
             read = depends_on([text], named)
             self.scope.charge(named[other] for other in read if other in named)
             for other in sorted(read):
-                if (kind := self.scope.kinds[other]) in ("parameter", "disturbance"):
+                if (kind := self.scope.kinds.get(other)) in ("parameter", "disturbance"):
                     notices.setdefault(
                         (name, other),
                         f"{self.entries[label][name].key}: the input reads the {kind} "
@@ -162,4 +164,16 @@ class Modes:
             field = self.scope.charge_constants(problem.vector_field(label))
         if (term := undefined_term(field)) is not None:
             notices[label, ""] = f"mode {quote(label)} can never be used: {term} is undefined"
+        if _has_sign_of_zero(field):
+            notices.setdefault(
+                ("", "sign"),
+                f"in mode {quote(label)} a 'sign' has the argument 0, or an 'if' compares equal "
+                "constants, so it may take any value between its two, even with <= or >=. For "
+                "one value, compare with a number that the input never has",
+            )
         return used
+
+
+def _has_sign_of_zero(field: VectorField) -> bool:
+    arguments = (field.terms[term.args[0]] for term in field.terms if term.op == "sign")
+    return any(argument.op == "const" and argument.value == 0 for argument in arguments)

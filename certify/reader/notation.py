@@ -13,11 +13,13 @@ _SIGNS = str.maketrans(
     dict.fromkeys(MINUS_SIGNS, "-")
     | dict.fromkeys("×⋅∙∗•", "*")
     | dict.fromkeys("÷∕⁄", "/")
+    | dict.fromkeys("≤⩽≦", "<=")
+    | dict.fromkeys("≥⩾≧", ">=")
     | dict.fromkeys(INVISIBLE, " ")  # never dropped: that could join two numbers into one
 )
 _RAISED = str.maketrans("⁰¹²³⁴⁵⁶⁷⁸⁹⁺⁻", "0123456789+-")
 _POWER = re.compile(r" ?([⁺⁻]?[⁰¹²³⁴⁵⁶⁷⁸⁹]+)(?=( ?(?:\^|\*\*|[⁺⁻⁰¹²³⁴⁵⁶⁷⁸⁹]))?)")
-_WORD = re.compile(r"[^-+*/^(), ]+")
+_WORD = re.compile(r"[^-+*/^(),<>=\[\] ]+")
 _RAISED_POINT = re.compile(r"(?<![\w.^])(?<![eE^][-+])[0-9]++·[0-9]++(?![\w.]| ?(?:[\^⁺⁻]|\*\*))")
 
 

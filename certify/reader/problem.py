@@ -3,6 +3,7 @@
 import math
 import os
 from collections.abc import Container, Mapping
+from itertools import chain
 from pathlib import Path
 
 from certify.errors import ProblemError
@@ -10,13 +11,14 @@ from certify.model.problem import Problem, SearchLimits
 from certify.model.switching import Switching
 from certify.reader.advice import read_cost, read_search
 from certify.reader.entry import Entry, EntryError
+from certify.reader.guards import check_guards
 from certify.reader.limits import MAX_FILE_BYTES, MAX_STATES, MAX_UNCERTAIN
 from certify.reader.modes import Modes
 from certify.reader.objective import read_objective
 from certify.reader.outline import find_line
 from certify.reader.outputs import check_outputs
-from certify.reader.periodic import read_periodic
-from certify.reader.scope import Scope
+from certify.reader.periodic import check_periodic, read_periodic
+from certify.reader.scope import Scope, depends_on
 from certify.reader.switching import read_switching
 from certify.reader.text import decode, encoding_notices, read_bytes
 from certify.reader.toml import parse_toml
@@ -81,20 +83,28 @@ def _build(data: Mapping[str, object], default_name: str, notices: list[str]) ->
         return top[section].table(states, "state") if section in top else {}
 
     periodic = read_periodic(by_state("periodic"), values)
-    written, outputs = read_zones(top["zones"].table() if "zones" in top else {}, states, values)
+    zone_entries = top["zones"].table() if "zones" in top else {}
+    written, outputs = read_zones(zone_entries, states, periodic, values)
     objective = read_objective(top["objective"], written, values) if "objective" in top else None
     zones, objective = round_zones(written, objective, values.notices)
     definitions = {name: scope.expression(entry) for name, entry in named["definitions"].items()}
+    definitions = values.constants | definitions
+    dynamics = {name: scope.expression(entry) for name, entry in by_state("dynamics").items()}
+    by_mode = modes.expressions()
+    texts = [*definitions.values(), *dynamics.values(), *chain(*periodic.values())]
+    texts += {text for given in by_mode.values() for text in given.values()}
+    needed = depends_on(texts, scope.added) if scope.added else ()
+    definitions |= {name: text for name, text in scope.added.items() if name in needed}
     problem = Problem(
         name=top["name"].text() if "name" in top else default_name,
         states=states,
         period=period,
-        definitions=values.constants | definitions,
+        definitions=definitions,
         parameters={name: values.uncertainty(e) for name, e in named["parameters"].items()},
         disturbances={name: values.uncertainty(e) for name, e in named["disturbances"].items()},
         sensor_error=_sensor_errors(by_state("sensor_error"), periodic, values),
-        dynamics={name: scope.expression(e) for name, e in by_state("dynamics").items()},
-        modes=modes.expressions(),
+        dynamics=dynamics,
+        modes=by_mode,
         zones=zones,
         objective=objective,
         search=read_search(top["search"], values) if "search" in top else SearchLimits(),
@@ -109,8 +119,11 @@ def _build(data: Mapping[str, object], default_name: str, notices: list[str]) ->
             else Switching()
         ),
     )
+    values.check_orders()
     notices = [*notices, *values.notices, *modes.check(problem, named["definitions"])]
     check_outputs(problem, outputs, scope)
+    check_periodic(problem, by_state("periodic"), scope)
+    notices += [*check_guards(problem, scope), *_names_also_called(scope)]
     # Not `replace`, which would drop the vector fields that the check has just compiled.
     object.__setattr__(problem, "notices", tuple(notices))
     return problem
@@ -138,5 +151,15 @@ def _sensor_errors(
     return errors
 
 
+def _names_also_called(scope: Scope) -> list[str]:
+    return [
+        f"{name!r} is both a name and a function: {name}(...) is the function, and no product"
+        for name in sorted(scope.called & scope.kinds.keys())
+    ]
+
+
 def _units(section: Entry, scope: Scope) -> dict[str, str]:
+    for name, entry in section.table().items():
+        if name in ("t", "time", "period", "time_unit") and name not in scope.kinds:
+            raise entry.error("the unit of time is 'time_unit', above the first [table]")
     return {name: entry.text() for name, entry in section.table(scope.kinds, "name").items()}

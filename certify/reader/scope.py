@@ -3,26 +3,29 @@
 import re
 from collections.abc import Iterable, Mapping
 
-from certify.model.expression import FUNCTIONS, UnknownFunctionError, is_name, parse_expression
+from certify.errors import ProblemError
+from certify.model.expression import is_name, parse_expression
 from certify.model.field import VectorField, check_bits
 from certify.reader.entry import Entry, EntryError
+from certify.reader.hints import ALGEBRAIC_LOOP, unknown_name
 from certify.reader.limits import MAX_EXPANDED_CHARACTERS, MAX_EXPRESSION_CHARACTERS, MAX_NAMES
 from certify.reader.notation import plain_notation
-from certify.reader.suggest import did_you_mean, quote
-
-_OTHER_SPELLINGS = {"ln": "log", "arcsin": "asin", "arccos": "acos", "arctan": "atan"}
-_ADVICE = {
-    "t": "; there is no built-in time: add a state whose derivative is 1",
-    "e": "; write exp(x) for e^x",
-    "inf": "; only a bound of a zone, or a sensor error, may be infinite",
-    "nan": "; a value must be a number",
-}
+from certify.reader.rewriting import Choice, Order, Rewriting
+from certify.reader.shorthand import Shorthand
+from certify.reader.suggest import quote, with_article
 
 
 class Scope:
     def __init__(self) -> None:
         self.kinds: dict[str, str] = {}
         """What each name is: a state, a constant, an input and so on."""
+        self._formulas = Shorthand(self.kinds)
+        self.added = self._formulas.added
+        """The definitions that rewriting has added. Their names are not among `kinds`."""
+        self.choices: dict[Choice, Entry] = {}
+        self.orders: dict[Order, Entry] = {}
+        self.called: set[str] = set()
+        """Among them is each function that was called and may also be a name."""
         self._work = self._bits = 0
 
     def charge_constants(self, field: VectorField) -> VectorField:
@@ -52,8 +55,8 @@ class Scope:
         if len(self.kinds) > MAX_NAMES:
             raise entry.error(f"a problem may have at most {MAX_NAMES:,} names")
 
-    def expression(self, entry: Entry) -> str:
-        """The entry in the certificate's syntax. Every name in it is declared."""
+    def written(self, entry: Entry) -> str:
+        """The entry in plain notation, with no function rewritten."""
         text = entry.formula()
         if len(text) > MAX_EXPRESSION_CHARACTERS:
             raise entry.error(f"an expression has at most {MAX_EXPRESSION_CHARACTERS:,} characters")
@@ -62,36 +65,49 @@ class Scope:
         if re.fullmatch(r"\s*[-+\u2212]?[0-9.]+,[0-9.,]+\s*", text):
             raise entry.error(f"{quote(text)} has a comma; write a number as in 1234.5")
         with entry.blamed():
-            text = plain_notation(text, self.kinds)
-            try:
-                names = parse_expression(text).names
-            except UnknownFunctionError as error:
-                raise entry.error(self._not_a_function(error.name)) from None
-        for name in names:
+            return plain_notation(text, self.kinds)
+
+    def expression(self, entry: Entry) -> str:
+        """The entry in the certificate's syntax. Every name in it is declared, or `added`."""
+        text = self.written(entry)
+        try:
+            expression = parse_expression(text)
+        except ProblemError:
+            return self._rewritten(text, entry)
+        for name in expression.names:
             if name not in self.kinds:
-                advice = _ADVICE.get(name) or did_you_mean(name, [*self.kinds, "pi"])
-                raise entry.error(f"unknown name {quote(name)}{advice}")
+                raise entry.error(unknown_name(name, self.kinds))
+        if expression.has_sign:
+            self.called.add("sign")
         return text
 
     def constant_expression(self, entry: Entry) -> str:
         text = self.expression(entry)
-        for name in parse_expression(text).names:
+        if self._formulas.is_constant(text):
+            return text
+        for name in sorted(depends_on([text], self.added) - self.added.keys()):
             if self.kinds[name] != "constant":
                 raise entry.error(
                     f"{quote(name)} is {with_article(self.kinds[name])}; only numbers, pi and the "
                     "names in [constants] may be used here"
                 )
-        return text
+        raise entry.error(
+            "a constant cannot use 'sign' or 'if', which have no one value where they switch; "
+            "write its value, or use abs, min or max. A name in [definitions] may use them"
+        )
 
-    def _not_a_function(self, name: str) -> str:
-        if name in self.kinds or name == "pi":
-            return f"{quote(name)} is not a function; write a product with '*'"
-        advice = did_you_mean(_OTHER_SPELLINGS.get(name, name), FUNCTIONS)
-        return f"unknown function {quote(name)}{advice}"
+    def cycle(self, texts: Mapping[str, str]) -> list[str]:
+        """A cycle among named expressions, in the names that the user wrote; or none."""
+        names = [name for name in find_cycle(texts)[:-1] if name not in self.added]
+        return names + names[:1]
 
-
-def with_article(kind: str) -> str:
-    return f"{'an' if kind == 'input' else 'a'} {kind}"
+    def _rewritten(self, text: str, entry: Entry) -> str:
+        with entry.blamed():
+            rewriting = Rewriting(text, self.kinds, self._formulas, self.charge)
+        self.choices |= dict.fromkeys(rewriting.choices, entry)
+        self.orders |= dict.fromkeys(rewriting.orders, entry)
+        self.called |= rewriting.called
+        return rewriting.text
 
 
 def find_cycle(texts: Mapping[str, str]) -> list[str]:
@@ -113,7 +129,7 @@ def find_cycle(texts: Mapping[str, str]) -> list[str]:
 
 def cycle_text(cycle: list[str]) -> str:
     shown = cycle if len(cycle) <= 8 else [*cycle[:6], "...", cycle[-1]]
-    return f"{quote(cycle[0])} depends on itself: {' -> '.join(shown)}"
+    return f"{quote(cycle[0])} depends on itself: {' -> '.join(shown)}. {ALGEBRAIC_LOOP}"
 
 
 def depends_on(texts: list[str], named: Mapping[str, str]) -> set[str]:

@@ -2,15 +2,17 @@
 
 import math
 import re
+from collections import ChainMap
 from collections.abc import Mapping
 from fractions import Fraction
 from typing import NamedTuple
 
 from certify.errors import ProblemError
-from certify.model.field import VectorField, compile_field
+from certify.model.field import Term, VectorField, compile_field
 from certify.reader.entry import Entry
 from certify.reader.notation import plain_notation
-from certify.reader.scope import Scope, cycle_text, depends_on, find_cycle
+from certify.reader.scope import Scope, cycle_text, depends_on
+from certify.reader.suggest import quote
 from certify.sets.boxes import Interval
 from certify.sets.numbers import MAX_CHARACTERS, MAX_EXPONENT, Bound, parse_number, spell
 
@@ -31,23 +33,35 @@ class Values:
     def __init__(self, scope: Scope, constants: Mapping[str, Entry]) -> None:
         self.scope = scope
         self.constants = {name: scope.constant_expression(e) for name, e in constants.items()}
+        self.named = ChainMap(self.constants, scope.added)
+        """The constants, with the definitions that rewriting adds."""
         self.notices: list[str] = []
         self._known: dict[str, Interval] = {}
-        if cycle := find_cycle(self.constants):
+        if cycle := scope.cycle(self.named):
             raise constants[cycle[0]].error(cycle_text(cycle))
+        self.check_orders()  # a table's repeated knot is clearer than its division by zero
         try:
             self._check_defined(list(constants))
         except ProblemError:
             for name, entry in constants.items():  # slower, but it finds the one at fault
-                scope.charge(self.constants[other] for other in depends_on([name], self.constants))
+                scope.charge(self.named[other] for other in depends_on([name], self.named))
                 with entry.blamed():
                     self._check_defined([name])
             raise
 
     def _check_defined(self, names: list[str]) -> None:
-        field = self.scope.charge_constants(compile_field(names, self.constants, {}))
+        field = self.scope.charge_constants(compile_field(names, self.named, {}))
         if (term := undefined_term(field)) is not None:
             raise ProblemError(f"{term} is undefined")
+
+    def check_orders(self) -> None:
+        """Refuse the knots of a table, or the ends of a clip, if they are not in order."""
+        while self.scope.orders:
+            order, entry = self.scope.orders.popitem()
+            with entry.blamed():
+                least, most = self.bounds_on(f"({order.high}) - ({order.low})")
+            if least <= 0 if order.is_strict else most < 0:
+                raise entry.error(f"{quote(order.high)} follows {quote(order.low)}: {order.rule}")
 
     def enclosure(self, entry: Entry) -> Interval:
         """Bounds on a constant, which are equal if it is rational."""
@@ -92,15 +106,14 @@ class Values:
             raise entry.error("this must not be negative")
         return high if high == math.inf else self.magnitude(entry)
 
-    def span(self, entry: Entry) -> Span:
+    def span(self, entry: Entry, if_reversed: str = "write [low, high]") -> Span:
         ends = entry.items()
         if len(ends) != 2:
             raise entry.expected("an interval [low, high]")
         (below, low), (high, above) = self._bound(ends[0]), self._bound(ends[1])
         if below > above:
             raise entry.error(
-                f"the interval is reversed: {spell(below)} is above {spell(above)}; "
-                "write [low, high]"
+                f"the interval is reversed: {spell(below)} is above {spell(above)}; " + if_reversed
             )
         if below == math.inf or above == -math.inf:
             raise entry.error("the interval is empty: it starts at inf or ends at -inf")
@@ -129,9 +142,12 @@ class Values:
         if _PLAIN.fullmatch(text):
             value = parse_number(text)
             return value, value
-        text = self.scope.constant_expression(entry)
-        self.scope.charge(self.constants[name] for name in depends_on([text], self.constants))
-        field = self.scope.charge_constants(compile_field([text], self.constants, {}))
+        return self.bounds_on(self.scope.constant_expression(entry))
+
+    def bounds_on(self, constant: str) -> Interval:
+        """The same as `enclosure`, for an expression that has already been read."""
+        self.scope.charge(self.named[name] for name in depends_on([constant], self.named))
+        field = self.scope.charge_constants(compile_field([constant], self.named, {}))
         result = field.terms[field.derivatives[0]]
         if result.op == "const":
             return result.value, result.value
@@ -147,12 +163,19 @@ def undefined_term(field: VectorField) -> str | None:
         value = known[-1 if term.op == "div" else 0] if known else None
         if value is not None and (
             (term.op in ("div", "ipow") and value == 0)
-            or (term.op in ("log", "pow") and value <= 0)
-            or (term.op == "sqrt" and value < 0)
+            or (term.op == "log" and value <= 0)
+            or (term.op in ("sqrt", "pow") and value < 0)
+            or (term.op == "pow" and value == 0 and not _may_be_positive_constant(field, term))
             or (term.op in ("asin", "acos") and abs(value) > 1)
         ):
             return field.describe(index)
     return None
+
+
+def _may_be_positive_constant(field: VectorField, power: Term) -> bool:
+    """Of the exponent: only then is a power of 0 defined."""
+    exponent = field.terms[power.args[1]]
+    return exponent.value > 0 if exponent.op == "const" else not field.reads[power.args[1]]
 
 
 def writable(value: Fraction) -> Fraction:

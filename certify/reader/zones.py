@@ -7,9 +7,11 @@ from dataclasses import replace
 
 from certify.model.problem import Objective
 from certify.reader.entry import Entry
+from certify.reader.hints import name_hint
 from certify.reader.limits import MAX_OUTPUTS, MAX_ZONE_BOXES
-from certify.reader.scope import Scope, with_article
-from certify.reader.suggest import did_you_mean, quote
+from certify.reader.periodic import Turns, arc
+from certify.reader.scope import Scope
+from certify.reader.suggest import quote, with_article
 from certify.reader.values import Span, Values
 from certify.sets.boxes import Zone
 from certify.sets.numbers import spell
@@ -22,7 +24,7 @@ WrittenZone = list[list[Span]]
 
 
 def read_zones(
-    entries: Mapping[str, Entry], states: Sequence[str], values: Values
+    entries: Mapping[str, Entry], states: Sequence[str], turns: Turns, values: Values
 ) -> tuple[dict[str, WrittenZone], dict[str, Entry]]:
     """The zones, and the outputs: each definition that is bounded, where it first is."""
     boxes: dict[str, list[dict[str, Entry]]] = {}
@@ -42,9 +44,13 @@ def read_zones(
             raise [*outputs.values()][-1].error(
                 f"zones may bound at most {MAX_OUTPUTS} definitions"
             )
+
+    def span(name: str, side: Entry) -> Span:
+        return arc(side, turns[name], values) if name in turns else values.span(side)
+
     axes = [*states, *outputs]
     zones = {
-        label: [[values.span(box[name]) if name in box else _FREE for name in axes] for box in zone]
+        label: [[span(name, box[name]) if name in box else _FREE for name in axes] for box in zone]
         for label, zone in boxes.items()
     }
     return zones, outputs
@@ -91,7 +97,7 @@ def _check_bounded(name: str, side: Entry, scope: Scope) -> None:
             f"{quote(name)} is not a name; to bound an expression, name it in [definitions]"
         )
     known = [other for other, its_kind in scope.kinds.items() if its_kind in _BOUNDED]
-    raise side.error(f"unknown state {quote(name)}{did_you_mean(name, known)}")
+    raise side.error(f"unknown state {quote(name)}{name_hint(name, known)}")
 
 
 def round_zones(

@@ -3,8 +3,11 @@
 import json
 from fractions import Fraction
 
+import pytest
+
 import checker
-from certify.certificate.document import spell_problem
+from certify.certificate.document import needs_format_2, spell_problem
+from certify.errors import ProblemError
 from certify.reader.problem import build_problem
 
 THERMOSTAT = {
@@ -29,9 +32,20 @@ def box(*ends):
     return tuple(zip(exact[::2], exact[1::2], strict=True))
 
 
+def refusal(**changes):
+    with pytest.raises(ProblemError) as caught:
+        thermostat(**changes)
+    return str(caught.value)
+
+
 def is_well_formed(problem):
-    """Whether the checker accepts the problem, in a certificate that proves nothing."""
+    return idle_report(problem).verdict != "MALFORMED"
+
+
+def idle_report(problem):
+    """The checker's report on the problem, in a certificate that proves nothing."""
     stage = {"name": "end", "region": [[["0", "0"]] * len(problem.states)], "cells": []}
-    document = {"format": "switchcert/1", "producer": {}, "stages": [stage]}
+    version = 2 if needs_format_2(problem) else 1
+    document = {"format": f"switchcert/{version}", "producer": {}, "stages": [stage]}
     data = json.dumps(document | {"problem": spell_problem(problem)}).encode()
-    return checker.check(data).verdict != "MALFORMED"
+    return checker.check(data)

@@ -87,7 +87,7 @@ def test_a_decimal_never_passes_through_a_double(load):
         ("[[3, 4], [-1, 1]]", "[[3, 4], [1, -1]]", "zones.B[1]", "reversed"),
         ('["walls"]', '["wall"]', "objective.avoid[0]", "did you mean 'walls'?"),
         ("avoid =", "aviod =", "objective.aviod", "did you mean 'avoid'?"),
-        ("abs(v)", "abz(v)", "definitions.drag", "did you mean 'abs'?"),
+        ("abs(v)", "asb(v)", "definitions.drag", "did you mean 'abs'?"),
         ("force/mass", "force/mas", "dynamics.v", "did you mean 'mass'?"),
         ('"-3*v"', '"-3v"', "modes.damp.u", "write a product with '*'"),
         ("g = 9.81", "g = 9,81", "constants.g", "a point, not a comma"),

@@ -17,15 +17,9 @@ from certify.model.field import MAX_ALL_BITS
 from certify.model.problem import Cost, Objective, SearchLimits
 from certify.reader import limits
 from certify.reader.problem import build_problem, load_problem
-from tests.support.problems import THERMOSTAT, box, is_well_formed, thermostat
+from tests.support.problems import THERMOSTAT, box, is_well_formed, refusal, thermostat
 
 SAMPLES = Path(__file__).parents[2] / "samples" / "v1"
-
-
-def refusal(**changes):
-    with pytest.raises(ProblemError) as caught:
-        thermostat(**changes)
-    return str(caught.value)
 
 
 def test_every_key_of_version_1():
@@ -154,8 +148,7 @@ def test_any_identifier_is_a_name(name):
         ({"dynamics": {"x": "u + d", "xx": "1"}}, "unknown state 'xx'"),
         ({"dynamics": {"x": "u - 2x + d"}}, "an operator is missing before 'x'"),
         ({"dynamics": {"x": "u - x(1 + d)"}}, "write a product"),
-        ({"dynamics": {"x": "u - sine(x)"}}, "unknown function 'sine'; did you mean 'sin'?"),
-        ({"dynamics": {"x": "u - ln(x)"}}, "did you mean 'log'?"),
+        ({"dynamics": {"x": "u - Sin(x)"}}, "unknown function 'Sin'; did you mean 'sin'?"),
         ({"dynamics": {"x": "u - sin(t)"}}, "no built-in time"),
         ({"dynamics": {"x": "u + __import__('os')"}}, "unexpected character"),
         ({"dynamics": {"x": "u + x^abs(20000)"}}, "an exponent is beyond"),
@@ -285,13 +278,16 @@ def test_large_plants_within_the_limits(changes):
 
 
 WORDS = st.sampled_from(["x", "u", "d", "y", "R", "S", "on", "pi", "visit", "reach", "start", ""])
+WORDS |= st.sampled_from(["stay", "within", "every", "min_time", "forbid", "delay", "inf", "to"])
 TOKENS = "x u d y 0 1 2 .5 1e999 99999 pi ( ) , + - * / ^ ** ² · − abs( min( sqrt( log("
+TOKENS += " sign( if( pow( > [ ]"
 TEXTS = st.lists(st.sampled_from(TOKENS.split()), max_size=7).map("".join)
 ATOMS = WORDS | TEXTS | st.integers(-2, 3) | st.floats() | st.booleans() | st.none()
 VALUES = st.recursive(
     ATOMS, lambda v: st.lists(v, max_size=2) | st.dictionaries(WORDS, v, max_size=2), max_leaves=4
 )
 SECTIONS = [*THERMOSTAT, "constants", "definitions", "parameters", "sensor_error", "inputs", "cost"]
+SECTIONS += ["time_unit", "units", "periodic", "switching"]
 
 
 @settings(max_examples=1000)
