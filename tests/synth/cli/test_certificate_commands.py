@@ -18,8 +18,6 @@ COMMANDS = {
 }
 READERS = COMMANDS | {
     "rules": "certify boost cert.json -o out",
-    "problem": "check cert.json --problem boost",
-    "problem as JSON": "check cert.json --problem boost --json",
 }
 
 

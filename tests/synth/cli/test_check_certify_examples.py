@@ -49,6 +49,14 @@ def cli(tmp_path, monkeypatch, capsys):
     return cli
 
 
+def as_toml(value):
+    if not isinstance(value, dict):
+        return json.dumps(value)
+    given = {key: item for key, item in value.items() if item is not None}
+    pairs = [f"{json.dumps(key)} = {as_toml(item)}" for key, item in given.items()]
+    return f"{{ {', '.join(pairs)} }}"
+
+
 def change_plant(old, new):
     Path("plant.toml").write_text(PROBLEM.replace(old, new))
 
@@ -106,6 +114,20 @@ def test_check_against_another_problem_never_says_verified(cli):
     code, out, _ = cli("check", TRUE, "--problem", "plant.toml", "--json")
     answer = json.loads(out)
     assert (code, answer["verdict"], len(answer["differences"])) == (1, "REJECTED", 1)
+
+
+@pytest.mark.parametrize("name", ["rotor", "leaning-box"])
+def test_check_compares_a_certificate_of_format_2_even_with_frames(cli, name):
+    path = CONFORMANCE.with_name("conformance-2") / "valid" / f"{name}.json"
+    stated = json.loads(path.read_text())["problem"]
+    lines = [f"{key} = {as_toml(value)}" for key, value in stated.items()]
+    Path("plant.toml").write_text("\n".join(lines))
+    code, out, _ = cli("check", path, "--problem", "plant.toml")
+    assert (code, out.splitlines()[-1]) == (0, "VERIFIED")
+    Path("plant.toml").write_text("\n".join([*lines, "switching.delay = 1"]))
+    code, out, _ = cli("check", path, "--problem", "plant.toml")
+    assert (code, out.splitlines()[-1]) == (1, "REJECTED")
+    assert "switching.delay: the certificate has none, the problem has 1" in out
 
 
 def test_the_right_problem_does_not_save_a_false_certificate(cli):
