@@ -29,3 +29,5 @@ class Rules:
     stages: tuple[RuleStage, ...]
     notices: tuple[str, ...] = ()
     """What the source left open, and what was taken for it."""
+    initial: tuple[str, ...] | None = None
+    """The stages in which the controller may begin, in order. None stands for all."""
