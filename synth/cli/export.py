@@ -45,12 +45,13 @@ def run(
 
     if name is not None:
         check_prefix(name)
-    controller, _ = load_verified(certificate, budget, jobs)
+    controller, answer = load_verified(certificate, budget, jobs)
     prefix = name or prefix_for(controller.certificate.problem.name)
     if to is Target.C:
         from synth.export.c_code import c_files, stages_without_doubles
 
-        files = {output / file: data for file, data in c_files(controller, prefix).items()}
+        texts = c_files(controller, prefix, answer.times)
+        files = {output / file: data for file, data in texts.items()}
         if narrow := next(stages_without_doubles(controller.certificate), None):
             warn(
                 f"warning: a box of the region of stage {narrow!r} is so thin that it holds no "

@@ -21,8 +21,10 @@ _THICKNESS = 10
 """A state within so many of the integrator's tolerances of a surface is on it."""
 _NUDGE = 1e4
 """The step of a difference quotient, in tolerances: 1e-6 of a state's scale."""
-_TIME_NUDGE = 1e-6
-"""The same in time, as a share of the span being integrated."""
+_TIME_NUDGE = 1e-8
+"""The same in time, as a share of the span. Over so long, a jump to come falsifies the rate."""
+_INSTANT = 1e-9
+"""A step of this share of the span, that hardly moves the state, may cross anything."""
 _CHECKPOINTS = (0.19, 0.41, 0.59, 0.83, 1.0)
 """Where in a step crossings are looked for. Uneven, so that no oscillation hides between them."""
 _SWEEPS = 50
@@ -63,7 +65,7 @@ class Surfaces:
         span: float,
     ) -> None:
         self._field, self._parameters, self._disturbances = field, parameters, disturbances
-        self._tolerance, self._time_nudge = tolerance, _TIME_NUDGE * span
+        self._tolerance, self._span = tolerance, span
         self._signs = np.ones(len(field.inner))
         self._thickness = np.zeros(len(field.inner))
         self._sliding: list[int] = []
@@ -89,8 +91,8 @@ class Surfaces:
         """1 if the step crosses no surface; or else about the share of it before the first."""
         h, chord = end.time - start.time, end.state - start.state
         bends = [h * self(*point) - chord for point in (start, end)]
-        if (abs(chord) + abs(bends[0]) <= self._tolerance).all():
-            return 1.0  # too short to matter: so an argument may jump over its surface
+        if h <= _INSTANT * self._span and (abs(chord) <= self._tolerance).all():
+            return 1.0  # an argument may jump over its surface, as a disturbance does
         fixed = np.ones(len(self._signs), dtype=bool)
         fixed[self._sliding + self._outer()] = False
         before, clear = 0.0, self._signs * self._arguments(start, self._signs)
@@ -104,7 +106,8 @@ class Surfaces:
                 secant = np.where(clear > self._thickness, clear / (clear - now), 0.5)
                 return before + (share - before) * min(0.999, float(secant[crossed].min()))
             before, clear = share, now
-        return 1.0
+        has_left = abs(self._arguments(end, self._signs)) > 2 * self._thickness
+        return 0.5 if has_left[self._sliding].any() else 1.0
 
     def _values(self, point: Point, signs: Floats) -> Floats:
         felt = self._disturbances(point.time)
@@ -144,21 +147,42 @@ class Surfaces:
     def _mixture(self, point: Point) -> tuple[Floats, Floats]:
         """The sliding field, and for each of its surfaces the share of the positive side."""
         corners = np.array([*itertools.product((-1.0, 1.0), repeat=len(self._sliding))])
-        fields, outer = [], self._outer()
-        for corner in corners:
-            signs = self._signs.copy()
-            signs[self._sliding] = corner
-            fields.append(self._values(point, self._settled(point, signs, outer)))
-        slopes = np.array(fields)[:, : len(point.state)]
+        sides = np.tile(self._signs, (len(corners), 1))
+        sides[:, self._sliding] = corners
+        if outer := self._outer():
+            sides = np.array([self._settled(point, signs, outer) for signs in sides])
+        slopes = np.array([self._values(point, signs)[: len(point.state)] for signs in sides])
         rates = slopes @ self._gradients(point).T + self._drift(point)
+        if (indirect := np.ptp(rates, axis=0) == 0)[self._sliding].any():
+            rates += indirect * self._gain_in_rate(point, sides, slopes)
         shares = _balance(corners > 0, rates[:, self._sliding])
         return _weights(corners > 0, shares) @ slopes, shares
 
-    def _drift(self, point: Point) -> Floats:
+    def _gain_in_rate(self, point: Point, sides: Floats, slopes: Floats) -> Floats:
+        """What each argument's rate gains, on each side, in the time it takes to cross its surface.
+
+        Where a sign acts only on its argument's second derivative, the state may swing through the
+        surface ever faster. Balancing the later rates brings it to rest, once a swing is about as
+        small as the surface is thick.
+        """
+        gradients, accelerations = self._gradients(point), []
+        moment = _NUDGE / max((abs(slopes) / self._tolerance).max(), _NUDGE / self._span)
+        for signs, slope in zip(sides, slopes, strict=True):
+            later = Point(point.time, point.state + moment * slope)
+            rates = self._gradients(later) @ self._values(later, signs)[: len(slope)]
+            accelerations.append((rates - gradients @ slope) / moment)
+        spread = np.ptp(accelerations, axis=0)
+        crossing_time = np.where(spread > 0, np.sqrt(2 * self._thickness / spread), 0)
+        gains: Floats = crossing_time * np.array(accelerations)
+        return gains
+
+    def _drift(self, point: Point) -> Floats | float:
         """How fast a disturbance that varies with time moves each argument."""
-        later = Point(point.time + self._time_nudge, point.state)
+        later = Point(point.time + _TIME_NUDGE * self._span, point.state)
+        if self._disturbances(later.time) == self._disturbances(point.time):
+            return 0.0
         change = self._arguments(later, self._signs) - self._arguments(point, self._signs)
-        return change / self._time_nudge
+        return change / (later.time - point.time)
 
 
 def _weights(positive: NDArray[np.bool_], shares: Floats) -> Floats:

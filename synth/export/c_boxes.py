@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from certify.sets.boxes import ZoneBox
+from synth.control.controller import UNMEASURED
 from synth.control.doubles import ceiling, floor
 
 GROUP = 8
@@ -28,9 +29,18 @@ def inner_doubles(box: ZoneBox) -> Sides:
     return tuple((low, high) if low <= high else (1.0, 0.0) for low, high in sides)
 
 
-def search_rows(boxes: Sequence[ZoneBox]) -> list[Row]:
+def measured_sides(box: ZoneBox, measured: Sequence[bool]) -> ZoneBox | None:
+    """The sides that a reading is compared with; None if the others already rule the box out."""
+    sides = list(zip(box, measured, strict=True))
+    if not all(is_measured or low <= UNMEASURED <= high for (low, high), is_measured in sides):
+        return None
+    return tuple(side for side, is_measured in sides if is_measured)
+
+
+def search_rows(boxes: Sequence[ZoneBox], measured: Sequence[bool]) -> list[Row]:
     """The boxes in their own order, so that the first row found is the first box."""
-    return _grouped([Row(inner_doubles(box), 0, index) for index, box in enumerate(boxes)])
+    compared = enumerate(measured_sides(box, measured) for box in boxes)
+    return _grouped([Row(inner_doubles(box), 0, item) for item, box in compared if box is not None])
 
 
 def hexadecimal(value: float) -> str:

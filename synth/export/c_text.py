@@ -16,6 +16,10 @@ _MAX_LITERAL = 500
 
 # Left out: the quotes and the backslash, `?` for trigraphs, and `%` and `$` for other tools.
 _PLAIN = frozenset(string.ascii_letters + string.digits + " !#&()*+,-./:;<=>@[]^_{|}~")
+_UNIT_SIGNS = str.maketrans(
+    {"°": "deg", "µ": "u", "μ": "u", "\u03a9": "ohm", "\u2126": "ohm", "·": "*", "²": "^2", "³": "^3"}
+    | {"%": "percent"}
+)
 
 
 def check_prefix(text: str) -> None:
@@ -53,6 +57,11 @@ def comment(text: str) -> str:
         spelled = "".join(c if c in _PLAIN else f"<U+{ord(c):04X}>" for c in spelled)
     safe = re.sub(r"(?<=\*)(?=/)|(?<=/)(?=[*/])", " ", spelled)
     return safe if len(safe) < _MAX_COMMENT else f"{safe[:_MAX_COMMENT]}..."
+
+
+def unit_comment(unit: str) -> str:
+    """The same for a unit, with its usual signs spelled out: `°C` becomes `degC`."""
+    return comment(unit.translate(_UNIT_SIGNS))
 
 
 def literal(text: str) -> str:

@@ -1,7 +1,7 @@
 """The header of a table: which column holds what."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from typing import NamedTuple
 
 from certify.errors import ProblemError
@@ -33,8 +33,13 @@ def is_pattern_title(title: str) -> bool:
     return _ROLE_OF.get(_words(title)) == "pattern"
 
 
-def read_header(titles: Sequence[str], states: Sequence[str]) -> dict[Column, int]:
-    """The place of each column. Remarks and columns with no title are left out."""
+def read_header(
+    titles: Sequence[str], states: Sequence[str], unmeasured: Collection[str] = ()
+) -> dict[Column, int]:
+    """The place of each column. Remarks and columns with no title are left out.
+
+    A state that is not measured needs no column.
+    """
     places: dict[Column, int] = {}
     for place, title in enumerate(titles):
         column = _column(title, states) if title else Column("remark")
@@ -46,7 +51,7 @@ def read_header(titles: Sequence[str], states: Sequence[str]) -> dict[Column, in
         raise ProblemError("there is no column 'pattern'")
     for state in states:
         given = [role for role in (*_ENDS, "interval") if Column(role, state) in places]
-        if given not in (["min", "max"], ["interval"]):
+        if given not in (["min", "max"], ["interval"]) and (given or state not in unmeasured):
             raise ProblemError(
                 f"the state {quote(state)} needs the columns {state}_min and {state}_max, "
                 f"or else one column {state} of intervals"

@@ -11,10 +11,15 @@ from synth.io.labels import Vocabulary, write_label
 
 REGION, FINAL = "(region)", "(final)"
 """In the column of patterns, these mark a row that is a box of its stage's region."""
+INITIAL = "(initial)"
+"""And this marks the row whose `next` lists the stages in which the controller may begin."""
 
 
 def write_table(certificate: Certificate) -> bytes:
-    """A row to each cell, in order. A region has rows too, unless its cells make it up."""
+    """A row to each cell, in order. A region has rows too, unless its cells make it up.
+
+    Parts are proof, not rules, and are left out.
+    """
     modes = Vocabulary(certificate.problem.modes, "mode")
     stages = Vocabulary((stage.name for stage in certificate.stages), "stage")
     text = io.StringIO()
@@ -26,6 +31,8 @@ def write_table(certificate: Certificate) -> bytes:
         ends = [write_bound(end) for side in box for end in side]
         table.writerow([stage, *ends, pattern, following])
 
+    if certificate.initial:
+        table.writerow(["", *[""] * len(bounds), INITIAL, stages.write(certificate.initial)])
     for stage in certificate.stages:
         label = write_label(stage.name)
         for box in () if _is_tiled(stage) else stage.region:

@@ -18,7 +18,7 @@ from synth.io.sheet import Row, Sheet, read_sheet
 from synth.rules.columns import Column, is_pattern_title, read_header
 from synth.rules.model import Rule, Rules, RuleStage
 from synth.rules.stops import stop_label, stop_stage
-from synth.rules.table import FINAL, REGION
+from synth.rules.table import FINAL, INITIAL, REGION
 
 _NO_HEADER = "there is no header row with a column 'pattern', as in: x_min,x_max,pattern"
 
@@ -35,7 +35,8 @@ class _Entry(NamedTuple):
 
 
 def read_table(text: str, problem: Problem) -> Rules:
-    entries = _Entries(read_sheet(text, is_pattern_title, _NO_HEADER), problem).read()
+    table = _Entries(read_sheet(text, is_pattern_title, _NO_HEADER), problem)
+    entries = table.read()
     if not entries:
         raise ProblemError("the table has no rules below its header")
     by_stage: dict[str, list[_Entry]] = {}
@@ -58,7 +59,10 @@ def read_table(text: str, problem: Problem) -> Rules:
             "where 'next' is not given, the controller is taken to try the stages below its own, "
             "then those from the top"
         )
-    return Rules(tuple(stages), tuple(notices))
+    initial = table.initial(names)
+    if initial:
+        initial = tuple(dict.fromkeys((*first, *initial)))
+    return Rules(tuple(stages), tuple(notices), initial=initial)
 
 
 def _stage(
@@ -117,19 +121,49 @@ class _Entries:
     def __init__(self, sheet: Sheet, problem: Problem) -> None:
         self.sheet, self.states = sheet, problem.states
         self.modes = Vocabulary(problem.modes, "mode")
+        pairs = zip(problem.states, problem.measured, strict=True)
+        self.unmeasured = {state for state, is_measured in pairs if not is_measured}
         with _at(sheet.header.line, None):
-            self.places = read_header(sheet.header.cells, problem.states)
+            self.places = read_header(sheet.header.cells, problem.states, self.unmeasured)
+
+    def initial(self, names: Vocabulary) -> tuple[str, ...] | None:
+        """The stages that the row marked `INITIAL` lists, if there is such a row."""
+        rows = [row for row in self.sheet.rows if self._is_initial(row)]
+        if not rows:
+            return None
+        if len(rows) > 1:
+            raise ProblemError(
+                f"there is a second {INITIAL} row; list all the stages in one", line=rows[1].line
+            )
+        (row,) = rows
+        filled = {column for column in self.places if self._cell(row, column)}
+        if filled != {_PATTERN, _NEXT}:
+            raise ProblemError(
+                f"an {INITIAL} row lists stages under 'next', and has no stage or bounds",
+                line=row.line,
+            )
+        with _at(row.line, _NEXT):
+            return names.read(self._cell(row, _NEXT))
 
     def read(self) -> list[_Entry]:
         for row in self.sheet.rows:
             self._check_spill(row)
-        ends = [[self._ends(row, state) for state in self.states] for row in self.sheet.rows]
+        rows = [row for row in self.sheet.rows if not self._is_initial(row)]
+        ends = [[self._ends(row, state) for state in self.states] for row in rows]
         cells = (end for row in ends for side in row for end in side)
         bounds = BoundReader(cells, self.sheet.delimiter)
         return [
             self._entry(row, self._box(row, sides, bounds))
-            for row, sides in zip(self.sheet.rows, ends, strict=True)
+            for row, sides in zip(rows, ends, strict=True)
         ]
+
+    def _is_initial(self, row: Row) -> bool:
+        cell = self._cell(row, _PATTERN)
+        if cell.lower() != INITIAL:
+            return False
+        # With bounds, it may be the pattern of a mode called `initial`, in brackets.
+        is_mode = cell in self.modes.labels or cell[1:-1] in self.modes.labels
+        return not (is_mode and any(self._cell(row, c) for c in self.places if c.state))
 
     def _cell(self, row: Row, column: Column) -> str:
         place = self.places.get(column, len(row.cells))
@@ -148,6 +182,10 @@ class _Entries:
             )
 
     def _ends(self, row: Row, state: str) -> tuple[str, str]:
+        if state in self.unmeasured and not any(
+            self._cell(row, column) for column in self.places if column.state == state
+        ):
+            return "-inf", "inf"
         if (column := Column("interval", state)) not in self.places:
             return self._cell(row, Column("min", state)), self._cell(row, Column("max", state))
         with _at(row.line, column):

@@ -30,9 +30,11 @@ class Compiled:
             ["cc", *STRICT, optimise, "-shared", "-fPIC", source, "-o", library], check=True
         )
         loaded, prefix = ctypes.CDLL(str(library)), source.name.removesuffix("_controller.c")
+        step = "step_ahead" if controller.delay else "step"
         self.raw_step, self.mode_label, self.stage_label = (
-            getattr(loaded, f"{prefix}_{name}") for name in ("step", "mode_label", "stage_label")
+            getattr(loaded, f"{prefix}_{name}") for name in (step, "mode_label", "stage_label")
         )
+        self.first_mode = getattr(loaded, f"{prefix}_first_mode", None)
         self.mode_label.restype = self.stage_label.restype = ctypes.c_char_p
         self.memory = Memory()
 

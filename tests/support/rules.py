@@ -94,7 +94,7 @@ def step_through(controller, sequence):
     """The same, by the Python controller."""
     for x in sequence:
         try:
-            mode = controller.step(x)
+            mode = controller.step_ahead(x) if controller.delay else controller.step(x)
         except OutsideRegionError:
             yield "fault"
         else:
