@@ -47,7 +47,9 @@ def c_files(
         "problem": problem,
         "period": repr(min(to_float(problem.period), sys.float_info.max)),
         "states": [
-            _State(word, state_note(problem, state), problem.periodic.get(state), is_measured, legal)
+            _State(
+                word, state_note(problem, state), problem.periodic.get(state), is_measured, legal
+            )
             for state, word, is_measured, legal in zip(
                 problem.states, words, problem.measured, _legal_readings(controller), strict=True
             )

@@ -103,7 +103,9 @@ class _Words:
 
     def _box(self, box: ZoneBox) -> str:
         sides = zip((*self.problem.states, *self.problem.outputs), box, strict=True)
-        bounds = [self._bounds(name, *side) for name, side in sides if side != (-math.inf, math.inf)]
+        bounds = [
+            self._bounds(name, *side) for name, side in sides if side != (-math.inf, math.inf)
+        ]
         return " and ".join(bounds) or "every state"
 
     def _bounds(self, name: str, low: Bound, high: Bound) -> str:
@@ -128,7 +130,9 @@ def _runs_for_ever(problem: Problem) -> bool:
     return not problem.objective or problem.objective.recurrent
 
 
-def _labels(labels: Iterable[str], ) -> str:
+def _labels(
+    labels: Iterable[str],
+) -> str:
     return " or ".join(f'"{comment(label)}"' for label in labels)
 
 

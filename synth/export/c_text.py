@@ -17,7 +17,16 @@ _MAX_LITERAL = 500
 # Left out: the quotes and the backslash, `?` for trigraphs, and `%` and `$` for other tools.
 _PLAIN = frozenset(string.ascii_letters + string.digits + " !#&()*+,-./:;<=>@[]^_{|}~")
 _UNIT_SIGNS = str.maketrans(
-    {"°": "deg", "µ": "u", "μ": "u", "\u03a9": "ohm", "\u2126": "ohm", "·": "*", "²": "^2", "³": "^3"}
+    {
+        "°": "deg",
+        "µ": "u",
+        "μ": "u",
+        "\u03a9": "ohm",
+        "\u2126": "ohm",
+        "·": "*",
+        "²": "^2",
+        "³": "^3",
+    }
     | {"%": "percent"}
 )
 

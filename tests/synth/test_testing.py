@@ -10,7 +10,7 @@ from certify.sets.boxes import holds
 from synth import testing
 from synth.testing import Scenario, Signal, assert_within_tubes
 from tests.support.c_controller import Compiled
-from tests.support.certificates import CONFORMANCE, trusted, valid
+from tests.support.certificates import CONFORMANCE, UNFRAMED, trusted, valid, valid_2
 
 THERMOSTAT = trusted(valid("thermostat"))
 CALM = Signal([0], [{"d": 0}])
@@ -34,6 +34,57 @@ def test_every_scenario_is_certified_and_the_model_keeps_to_its_tubes(path, data
     point = [(x, x) for x in scenario.start]
     assert any(holds(box, point) for z in problem.objective.start for box in problem.zones[z])
     assert_within_tubes(controller, scenario, samples=2)
+
+
+@pytest.mark.parametrize("path", UNFRAMED, ids=lambda path: path.stem)
+@settings(max_examples=3)
+@given(data=st.data())
+def test_the_same_in_format_2(path, data):
+    controller, twin = trusted(valid_2(path.stem)), trusted(valid_2(path.stem))
+    scenario = data.draw(testing.scenarios(controller, 14))
+    assert_within_tubes(controller, scenario, samples=1, step=twin.step_ahead)
+
+
+def test_starts_keep_to_a_zone_that_an_output_cuts():
+    document, line = valid_2("unmeasured-state"), ["-inf", "inf"]
+    document["problem"].update(definitions={"r": "(x - 0.47)^2 + (z - 0.6)^2"}, outputs=["r"])
+    document["problem"]["zones"] = {"X0": [[line, line, ["-inf", "1e-6"]]], "S": [[line] * 3]}
+    radii = []
+
+    @settings(max_examples=20)
+    @given(testing.starts(trusted(document)))
+    def draw(start):
+        radii.append(math.dist(start, (0.47, 0.6)))
+
+    draw()
+    assert 0.0009 < max(radii) <= 0.001
+
+
+def test_the_state_must_be_in_a_part_and_keep_to_each_that_holds_it():
+    document, scenario = valid_2("unmeasured-state"), Scenario([0.45, 0.5], 1)
+    parts = document["stages"][0]["cells"][0]["parts"]
+    parts.append({**parts[0], "post": [["0", "0.1"], ["0", "1"]]})
+    with pytest.raises(AssertionError, match="the post of part 1 of cell 0"):
+        assert_within_tubes(trusted(document), scenario)
+    parts[1]["from"] = [["0.46", "0.5"], ["0", "1"]]
+    assert_within_tubes(trusted(document), scenario)
+    del parts[0]
+    with pytest.raises(AssertionError, match="in no part of cell 0"):
+        assert_within_tubes(trusted(document), scenario)
+    with pytest.raises(ProblemError, match="outside the start zones"):
+        assert_within_tubes(trusted(document), Scenario([0.1, 0.5], 1))
+
+
+@pytest.mark.parametrize("turn", [10, math.inf])
+def test_a_simulator_may_wrap_its_angles_or_not(turn):
+    def dial(speed):
+        return lambda state, mode, duration, values: (state + speed * duration) % turn
+
+    controller = trusted(valid_2("dial-with-sensor-error"))
+    scenario = Scenario([2], 25, sensor_errors=[[1], [-1], [-1]])
+    assert_within_tubes(controller, scenario, simulator=dial(1))
+    with pytest.raises(AssertionError, match="is outside"):
+        assert_within_tubes(controller, scenario, simulator=dial(1.1))
 
 
 def test_the_strategies_reach_corners_bounds_and_instants_inside_periods():

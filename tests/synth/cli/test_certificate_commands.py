@@ -8,7 +8,7 @@ from xml.etree import ElementTree
 import pytest
 
 from synth.cli.main import main
-from tests.support.certificates import CONFORMANCE, FORMAT_2, encode, hostile, rooms, valid
+from tests.support.certificates import CONFORMANCE, FRAMED, encode, hostile, rooms, valid, valid_2
 
 COMMANDS = {
     "report": "report cert.json -o out",
@@ -16,9 +16,7 @@ COMMANDS = {
     "c": "export cert.json --to c -o out",
     "csv": "export cert.json --to csv -o out",
 }
-READERS = COMMANDS | {
-    "rules": "certify boost cert.json -o out",
-}
+READERS = COMMANDS | {"rules": "certify boost cert.json -o out"}
 
 
 @pytest.fixture
@@ -37,12 +35,11 @@ def switchcert(tmp_path, monkeypatch, capsys):
 
 
 @pytest.mark.parametrize("command", READERS.values(), ids=READERS)
-@pytest.mark.parametrize("path", FORMAT_2, ids=lambda path: path.stem)
-def test_format_2_is_refused_by_name(command, path, switchcert, tmp_path):
-    shutil.copy(path, "cert.json")
+def test_frames_are_refused_by_name(command, switchcert, tmp_path):
+    shutil.copy(FRAMED[0], "cert.json")
     status, out, err = switchcert(command)
     assert (status, out) == (2, "")
-    assert "error: cert.json: a certificate of format switchcert/2 can only be checked" in err
+    assert "error: cert.json: " in err and "with frames can only be checked" in err
     assert [file.name for file in tmp_path.iterdir()] == ["cert.json"]
 
 
@@ -103,6 +100,21 @@ def test_simulate_takes_a_seed_and_a_file(switchcert, tmp_path):
     assert set(felt("--disturbances extreme")) <= {-0.01, 0.01}
     (tmp_path / "d.csv").write_text("time,d\n0,0.01\n0.05,0\n")
     assert felt("--disturbances d.csv") == [0.01] * 5 + [0] * 16
+
+
+def test_simulate_reports_on_promises_and_warns_of_a_start_without_them(switchcert, tmp_path):
+    (tmp_path / "cert.json").write_bytes(encode(valid_2("unmeasured-state")))
+    status, out, err = switchcert("simulate cert.json --periods 3 -o run.csv")
+    assert (status, err) == (0, "") and "safe: 'S': never left" in out
+    assert (tmp_path / "run.csv").read_text().splitlines()[1].startswith("0.0,0.5,0.5,")
+    status, out, err = switchcert("simulate cert.json --from 5,5 --periods 3 -o run.csv")
+    assert status == 0 and "nothing is guaranteed" in err and "safe is BROKEN" in out
+
+
+def test_the_c_header_has_the_checkers_times(switchcert, tmp_path):
+    (tmp_path / "cert.json").write_bytes(encode(valid_2("stop-ends-a-hold")))
+    assert switchcert("export cert.json --to c")[0] == 0
+    assert 'in "B", within 1.5 units of time' in (tmp_path / "case_controller.h").read_text()
 
 
 def test_export_names_its_files(switchcert, tmp_path):

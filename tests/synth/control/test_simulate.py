@@ -9,8 +9,8 @@ from certify.errors import ProblemError
 from synth.control.controller import OutsideRegionError
 from synth.control.integrate import Integrator, SimulationError
 from synth.control.signals import Signal
-from synth.control.simulate import simulate
-from tests.support.certificates import CONFORMANCE, encode, trusted, valid
+from synth.control.simulate import UncoveredStartWarning, simulate
+from tests.support.certificates import CONFORMANCE, encode, trusted, valid, valid_2
 from tests.support.closed_loop import assert_keeps_promise
 
 
@@ -94,6 +94,47 @@ def test_a_flat_box_that_holds_no_double_is_followed():
 def test_bad_input(options, message):
     with pytest.raises(ProblemError, match=message):
         simulate(trusted(valid("thermostat")), [0.5], 5, **options)
+
+
+def test_a_start_that_has_a_rule_but_no_guarantee_is_warned_of(recwarn):
+    controller = trusted(valid_2("unmeasured-state"))
+    simulate(controller, [0.55, 0.4], 1)
+    assert not recwarn
+    with pytest.warns(UncoveredStartWarning, match="nothing is guaranteed"):
+        run = simulate(controller, [5, 5], 1)
+    assert run.promises == (("safe", True, "'S': outside it at t = 0"),)
+
+
+def test_the_true_angle_counts_whole_turns():
+    run = simulate(trusted(valid_2("dial-with-sensor-error")), [-8.5], 25, disturbances="extreme")
+    assert run.states[:, 0] == pytest.approx(run.times - 8.5)
+
+
+def test_the_plant_gets_the_modes_that_were_chosen_a_delay_ago():
+    document = valid_2("delay")
+    assert simulate(trusted(document), [1], 3).modes == ("half", "off", "on")
+    # No longer true: the reading 1 asks for this mode at once, but `half` is already on its way.
+    document["stages"][0]["cells"][1]["pattern"][0] = "off"
+    assert simulate(trusted(document), [1], 1).modes == ("half",)
+
+
+@pytest.mark.parametrize(
+    ("name", "start", "key", "change", "broken"),
+    [
+        ("stay-on-the-deadline", [Fraction("0.05")], "objective", {"within": "0.3"}, "within"),
+        ("rotor", [0, 1], "objective", {"every": "4"}, "every"),
+        ("rotor", [0, 1], "zones", {"O": [[["-3", "-2"], ["0", "2"]]]}, "avoid"),
+        ("round-obstacle", [-2, 1.2], "objective", {"reach": "O"}, "reach"),
+        ("delay", [1], "switching", {"forbid": [["half", "off"]]}, "forbid"),
+        ("delay", [1], "switching", {"hold": [{"modes": ["half"], "periods": "2"}]}, "hold"),
+    ],
+)
+def test_a_run_tells_which_promise_it_breaks(name, start, key, change, broken):
+    document = valid_2(name)
+    for expected in ([], [broken]):
+        run = simulate(trusted(document), start, 20, samples=2)
+        assert [promise.name for promise in run.promises if promise.broken] == expected
+        document["problem"][key].update(change)
 
 
 def test_a_start_outside_is_an_error():

@@ -11,6 +11,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from certify.errors import ProblemError
+from synth.control.controller import Controller
 from synth.control.doubles import ceiling, floor
 from synth.export import c_text
 from synth.export.c_boxes import hexadecimal
@@ -26,8 +27,15 @@ from tests.support.c_controller import (
     Memory,
     write_c,
 )
-from tests.support.certificates import HOSTILE, rule_table, trusted, valid
-from tests.support.rules import FACES, doubles_around, readings, rule_tables, step_through
+from tests.support.certificates import HOSTILE, rule_table, trusted, valid, valid_2
+from tests.support.rules import (
+    FACES,
+    doubles_around,
+    readings,
+    rule_tables,
+    split_on_an_unmeasured_state,
+    step_through,
+)
 
 
 def assert_agree(compiled, controller, sequence):
@@ -74,6 +82,79 @@ def test_statuses(tmp_path):
     answers = [compiled.step([x]) for x in (math.nan, -math.inf, 5, 0.2, 0.2, 0.2, 0.5, 0.2)]
     faults = [(NOT_FINITE, -1), (NOT_FINITE, -1), (OUTSIDE, -1)]
     assert answers == [*faults, (OK, 0), (OUTSIDE, -1), (OK, 0), (FINISHED, -1), (FINISHED, -1)]
+
+
+def test_an_unmeasured_state_is_never_read(tmp_path):
+    source = write_c(trusted(split_on_an_unmeasured_state()), tmp_path, "p")
+    (tmp_path / "main.c").write_text("""
+        #define _DEFAULT_SOURCE
+        #include <sys/mman.h>
+        #include <unistd.h>
+        #include "p_controller.h"
+        int main(void) {
+            /* reading[0] is the last double of a page that may not be read. */
+            const size_t page = (size_t)sysconf(_SC_PAGESIZE);
+            const int usable = PROT_READ | PROT_WRITE;
+            double *pages = mmap(0, 2 * page, usable, MAP_PRIVATE | MAP_ANON, -1, 0);
+            double *reading = pages + page / sizeof(double) - 1;
+            p_controller controller = {0, 0, 0, 0};
+            p_mode first, second;
+            if (mprotect(pages, page, PROT_NONE)) return 2;
+            reading[1] = 0.5;
+            p_step(&controller, reading, &first);
+            reading[1] = 1.5;
+            p_step(&controller, reading, &second);
+            return first != P_MODE_B || second != P_MODE_C;
+        }""")
+    subprocess.run(["cc", *STRICT, "-O0", "main.c", source, "-o", "main"], cwd=tmp_path, check=True)
+    assert subprocess.run([tmp_path / "main"]).returncode == 0
+
+
+def test_with_nothing_measured_it_begins_in_an_initial_stage(tmp_path):
+    line = [("-inf", "inf")]
+    document = rule_table(1, {name: ([line], [(line, name, ["a"])]) for name in "abc"})
+    document["problem"]["sensor_error"] = {"x0": "inf"}
+    compiled = Compiled(trusted(document | {"initial": ["c", "b"]}), tmp_path)
+    assert [compiled.step([math.nan]) for _ in range(2)] == [(OK, 2), (OK, 0)]
+
+
+def test_a_periodic_reading_must_be_in_its_range(tmp_path):
+    compiled = Compiled(trusted(valid_2("rotor")), tmp_path)
+    beyond = math.nextafter(math.pi, 4)
+    statuses = [compiled.step([a, 1])[0] for a in (math.pi, -math.pi, beyond, -beyond, math.inf)]
+    assert statuses == [OK, OK, OUTSIDE, OUTSIDE, NOT_FINITE]
+    header = (tmp_path / "case_controller.h").read_text()
+    assert f"#define CASE_MAX_READING_A ({math.pi.hex()})" in header
+
+
+def test_with_a_delay_modes_are_given_ahead_and_there_is_no_plain_step(tmp_path):
+    everywhere = [(0, 2)]
+    stages = {
+        "one": ([everywhere], [([(0, 1)], "abc", ["two"]), ([(1, 2)], "ab", ["two"])]),
+        "two": ([everywhere], [(everywhere, "ca", ["end"])]),
+        "end": ([everywhere], []),
+    }
+    document = rule_table(1, stages) | {"initial": ["one"]}
+    document["problem"]["switching"] = {"delay": "2"}
+    compiled = Compiled(trusted(document), tmp_path)
+    assert [compiled.first_mode(period) for period in range(3)] == [0, 1, -1]
+    assert [compiled.step([0.5])[1] for _ in range(6)] == [2, 2, 0, 0, 0, -1]
+    assert_agree(compiled, trusted(document), [[1.5]] * 6)
+    assert "case_step(" not in (tmp_path / "case_controller.h").read_text()
+
+
+def test_the_header_says_what_is_promised_and_the_source_holds_no_parts():
+    document = valid_2("hysteresis-slower-than-its-noise")
+    (state,) = document["problem"]["states"]
+    document["problem"].update(time_unit="s", units={state: "°C"})
+    controller = trusted(document)
+    files = c_files(controller, "p", {"stay": "61/2"})
+    assert b'settles in "band", within 30.5 s, and then never leaves' in files["p_controller.h"]
+    assert re.search(rb"read to within [0-9.]+ degC", files["p_controller.h"])
+    for cell in (cell for stage in document["stages"] for cell in stage["cells"]):
+        cell["parts"] = []
+    bare = Controller(trusted(document).certificate, controller.sha256)
+    assert c_files(bare, "p")["p_controller.c"] == files["p_controller.c"]
 
 
 def test_damaged_memory_and_null_pointers_are_refused(tmp_path):
@@ -146,6 +227,8 @@ def test_hostile_labels_stay_text(name, tmp_path):
     document = rule_table(3, {label: ([cells[0][0]], cells) for label in labels}, labels)
     states = ["θ", "theta", "温度"]
     document["problem"].update(name=name, states=states, dynamics=dict.fromkeys(states, "0"))
+    document["problem"].update(time_unit=name, units=dict(zip(states, HOSTILE[2:], strict=False)))
+    document["problem"]["switching"] = {"hold": [{"modes": labels, "periods": "1"}]}
     compiled = Compiled(trusted(document), tmp_path, "-O0")
     for number, label in enumerate(labels):
         expected = label.encode().split(b"\0")[0]

@@ -3,12 +3,24 @@
 import pytest
 
 from tests.support.c_loop import assert_c_keeps_promises
-from tests.support.certificates import UNFRAMED, encode, valid_2
+from tests.support.certificates import encode, valid_2
 
 
-@pytest.mark.parametrize("path", UNFRAMED, ids=lambda path: path.stem)
-def test_no_run_of_the_c_contradicts_a_valid_certificate(path):
-    assert_c_keeps_promises(path.read_bytes(), runs=4, steps=8)
+@pytest.mark.parametrize(
+    "name",
+    [
+        "delay",
+        "dial-with-sensor-error",
+        "dry-friction",
+        "hold-across-stages",
+        "hysteresis-slower-than-its-noise",
+        "rotor",
+        "round-obstacle",
+        "unmeasured-state",
+    ],
+)
+def test_no_run_of_the_c_contradicts_a_valid_certificate(name):
+    assert_c_keeps_promises(encode(valid_2(name)), runs=4, steps=8)
 
 
 @pytest.mark.parametrize(

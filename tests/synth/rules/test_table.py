@@ -18,6 +18,7 @@ from certify.sets.boxes import covers
 from synth.rules.source import certificate_rules, load_rules
 from synth.rules.table import write_table
 from synth.rules.table_reader import read_table
+from tests.support.certificates import UNFRAMED, trusted, valid_2
 from tests.support.problems import box, thermostat
 
 VALID = sorted((Path(__file__).parents[2] / "conformance" / "valid").glob("*.json"))
@@ -28,7 +29,7 @@ RULES = [(box(-0.4, 0.5), ("on", "on")), (box(0.5, 0.625), ("off",))]
 def assert_round_trip(certificate):
     data, problem = write_table(certificate), certificate.problem
     read, given = read_table(decode(data), problem), certificate_rules(certificate, problem)
-    assert read.notices == ()
+    assert (read.notices, read.initial) == ((), certificate.initial)
     for ours, theirs in zip(read.stages, given.stages, strict=True):
         assert ours.name == theirs.name
         assert [replace(r, place="") for r in ours.rules] == [
@@ -39,7 +40,7 @@ def assert_round_trip(certificate):
     return data
 
 
-@pytest.mark.parametrize("path", VALID, ids=lambda path: path.stem)
+@pytest.mark.parametrize("path", VALID + UNFRAMED, ids=lambda path: path.stem)
 def test_a_certificates_table_reads_back(path):
     assert_round_trip(read_certificate(path.read_bytes()))
 
@@ -56,8 +57,32 @@ def test_the_written_form():
     ]
 
 
+@pytest.mark.parametrize(
+    "typed", ["x_min,x_max,pattern\n0,1,on\n", "x,z,pattern\n0..1,,on\n"], ids=["none", "blank"]
+)
+def test_an_unmeasured_state_needs_no_bounds(typed):
+    problem = trusted(valid_2("unmeasured-state")).certificate.problem
+    assert read_table(typed, problem).stages[0].rules[0].box == (*box(0, 1), *box("-inf", "inf"))
+
+
+@pytest.mark.parametrize(
+    ("rows", "message"),
+    [
+        (",,,(initial),\n", "lists stages under 'next'"),
+        ("a,0,1,(initial),a\n", "has no stage or bounds"),
+        (",,,(initial),b\n", "unknown stage 'b'"),
+        (",,,(initial),a\n,,,(Initial),a\n", "a second"),
+    ],
+)
+def test_a_bad_row_of_initial_stages(rows, message):
+    with pytest.raises(ProblemError, match=message) as caught:
+        read_table(f"stage,x_min,x_max,pattern,next\na,0,1,on,a\n{rows}", thermostat())
+    assert caught.value.line == 2 + rows.count("\n")
+
+
 HOSTILE = ["a", "b", "a b", "a,b", "a*2", "=1+1", "-1", "+x", "@x", "#", '"', '"a"', "(final)", " ",
-           "(region)", "a;=b", "\t=1", "a\r\nb", "\x1b[2J", "\u202e", "1", "1e3", "TRUE", "Mar1",
+           "(region)", "(initial)", "initial",
+           "a;=b", "\t=1", "a\r\nb", "\x1b[2J", "\u202e", "1", "1e3", "TRUE", "Mar1",
            "pattern", "−", "-", "\\", "\0", "\ufeff", "->", "stage", "sep=;", "𝒳"]  # fmt: skip
 LABELS = st.lists(
     st.sampled_from(HOSTILE) | st.text(min_size=1), min_size=1, max_size=4, unique=True
@@ -83,7 +108,8 @@ def test_hostile_labels_read_back_and_stay_text(modes, names, states, data):
         for name in names
     )
     problem = replace(thermostat(), states=tuple(states), modes={mode: {} for mode in modes})
-    text = decode(assert_round_trip(Certificate(problem, stages)))
+    initial = data.draw(st.none() | st.permutations(names).map(tuple))
+    text = decode(assert_round_trip(Certificate(problem, stages, initial=initial)))
     assert ";" not in text
     assert text.replace("\n", "").isprintable()
     for cell in (cell for row in csv.reader(io.StringIO(text)) for cell in row):
