@@ -149,6 +149,14 @@ class _Entries:
         for row in self.sheet.rows:
             self._check_spill(row)
         rows = [row for row in self.sheet.rows if not self._is_initial(row)]
+        for row in rows:
+            is_list = self._cell(row, _NEXT) and not self._has_bounds(row)
+            if is_list and len(self.unmeasured) < len(self.states):
+                raise ProblemError(
+                    f"the row has no bounds; to list the initial stages, its pattern must be "
+                    f"{INITIAL}, not {quote(self._cell(row, _PATTERN))}",
+                    line=row.line,
+                )
         ends = [[self._ends(row, state) for state in self.states] for row in rows]
         cells = (end for row in ends for side in row for end in side)
         bounds = BoundReader(cells, self.sheet.delimiter)
@@ -163,7 +171,10 @@ class _Entries:
             return False
         # With bounds, it may be the pattern of a mode called `initial`, in brackets.
         is_mode = cell in self.modes.labels or cell[1:-1] in self.modes.labels
-        return not (is_mode and any(self._cell(row, c) for c in self.places if c.state))
+        return not (is_mode and self._has_bounds(row))
+
+    def _has_bounds(self, row: Row) -> bool:
+        return any(self._cell(row, column) for column in self.places if column.state)
 
     def _cell(self, row: Row, column: Column) -> str:
         place = self.places.get(column, len(row.cells))

@@ -31,7 +31,8 @@ def assert_c_keeps_promises(data, runs=30, *, times=None, steps=32, tolerance=1e
 
     `times` are the checker's; if they are not given, it is run. `steps` is the number of
     Runge-Kutta steps to a period, which a stiff plant needs more of. `tolerance` is the numerical
-    error allowed at a zone's face, as a share of each quantity's size in the run.
+    error allowed at a zone's face, as a share of each quantity's size in the run. Where the plant
+    has `sign`, a state may err by a step times the jump in its derivative.
 
     Returns the longest times that were seen, in the shape of `times`.
     """

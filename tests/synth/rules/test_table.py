@@ -70,6 +70,7 @@ def test_an_unmeasured_state_needs_no_bounds(typed):
     [
         (",,,(initial),\n", "lists stages under 'next'"),
         ("a,0,1,(initial),a\n", "has no stage or bounds"),
+        (",,,initial,a\n", r"must be \(initial\), not 'initial'"),
         (",,,(initial),b\n", "unknown stage 'b'"),
         (",,,(initial),a\n,,,(Initial),a\n", "a second"),
     ],
