@@ -62,6 +62,10 @@ class Entry:
     def is_list(self) -> bool:
         return isinstance(self.value, list | tuple | range) or getattr(self.value, "ndim", 0) > 0
 
+    @property
+    def is_empty_text(self) -> bool:
+        return isinstance(self.value, str) and not self.value
+
     def error(self, cause: str) -> EntryError:
         return EntryError(cause, self.path)
 

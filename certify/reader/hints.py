@@ -165,11 +165,17 @@ _AT_ANOTHER_TIME = (
         "a derivative has no name: give it under its state's name, and elsewhere write it out",
     ),
 )
+_QUANTITY = re.compile(r"[-+]?[0-9.]++(?:[eE][-+]?[0-9]+)?+ ?([^\W\d]+|°\w?|%)(?:/[^\W\d]+)?")
 _TIMES = ("t", "k", "n", "time")
 
 
 def refuse_foreign_syntax(text: str, names: Collection[str]) -> None:
     """Raise the answer to an operator or a keyword of another language, if the text has one."""
+    if (quantity := _QUANTITY.fullmatch(text)) and quantity[1] not in (*names, "pi"):
+        raise ProblemError(
+            f"{quote(text)} seems to have a unit, and no unit is converted; write a plain number, "
+            "in the units of the equations. sin, cos and tan take radians"
+        )
     if "//" in text:
         raise ProblemError(f"'//' rounds down, and {_FUNCTIONS['floor']}")
     for token in scan(text):

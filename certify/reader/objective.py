@@ -23,6 +23,8 @@ def read_objective(section: Entry, zones: Collection[str], values: Values) -> Ob
     if len(visit) > MAX_VISITS:
         raise given["visit"].error(f"at most {MAX_VISITS:,} zones can be visited")
     _check_combination(section, given, labels)
+    if "visit" in given and not (visit or reach or stay):
+        values.notices.append(f"{given['visit'].key} is empty, so the objective is safety alone")
     if not reach and "start" not in given:
         start = visit or stay or safe
     if not start:
@@ -49,11 +51,10 @@ def _check_combination(
         raise given["reach"].error(
             "give 'stay' or 'reach', not both; 'stay' alone means to come to the zone and stay"
         )
-    # An empty list to visit is more likely a slip than a wish for safety alone.
-    if not has_target and ("visit" in given or not (labels["safe"] or labels["avoid"])):
+    if not (has_target or labels["safe"] or labels["avoid"]):
         raise given.get("visit", section).error(
             "give the zones to 'visit', or one to 'reach' or to 'stay' in; "
-            "for safety alone, give only 'safe' or 'avoid'"
+            "for safety alone, give 'safe' or 'avoid'"
         )
     if "every" in given and not labels["visit"]:
         raise given["every"].error("this bounds the time between visits, so it needs 'visit'")

@@ -162,4 +162,6 @@ def _units(section: Entry, scope: Scope) -> dict[str, str]:
     for name, entry in section.table().items():
         if name in ("t", "time", "period", "time_unit") and name not in scope.kinds:
             raise entry.error("the unit of time is 'time_unit', above the first [table]")
-    return {name: entry.text() for name, entry in section.table(scope.kinds, "name").items()}
+    given = section.table(scope.kinds, "name")
+    # An empty text is how a pure number's unit is written.
+    return {name: entry.text() for name, entry in given.items() if not entry.is_empty_text}

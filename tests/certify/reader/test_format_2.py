@@ -106,10 +106,18 @@ def test_rounding_cuts_no_gap_in_a_whole_circle():
         (CIRCLE | {"zones": ZONES | {"S": [0, "inf"]}}, "zones.S bounds nothing"),
         ({"switching": {"min_time": {"on": 0.1}}}, "every mode lasts a period anyway"),
         ({"modes": {"on": {"u": 1}}, "switching": {"min_time": {"on": 1}}}, "nothing to switch to"),
+        (
+            {"objective": {"visit": [], "start": "R", "safe": "S"}},
+            "so the objective is safety alone",
+        ),
     ],
 )
 def test_what_is_suspect_gets_a_notice(changes, words):
     assert words in thermostat(**changes).notices[0]
+
+
+def test_an_empty_unit_is_none():
+    assert thermostat(units={"x": "", "u": "W"}).units == {"u": "W"}
 
 
 def test_a_positive_power_of_zero_is_defined():
@@ -155,7 +163,9 @@ def bounding(text):
         ({"zones": {"R": {"u": [0, 1]}}}, "'u' is an input; a zone bounds only"),
         ({"zones": {"R": {"2*x": [0, 1]}}}, "name it in [definitions]"),
         ({"objective": {"start": "R"}}, "for safety alone"),
-        ({"objective": {"visit": [], "safe": "S"}}, "give the zones to 'visit'"),
+        ({"objective": {"stay": "R", "within": "5 min"}}, "no unit is converted"),
+        ({"switching": {"min_time": {"on": "1e2ms"}}}, "no unit is converted"),
+        ({"sensor_error": {"x": "2 %"}}, "no unit is converted"),
         ({"objective": {"avoid": "R"}}, "'start' must name"),
         ({"objective": {"reach": "R", "safe": "S"}}, "'start' must name"),
         ({"objective": {"stay": ["R", "S"]}}, "give one zone"),
