@@ -5,8 +5,9 @@ from dataclasses import replace
 from typing import Any
 
 import checker
-from certify.certificate.document import write_certificate
+from certify.certificate.document import format_of, write_certificate
 from certify.certificate.model import Certificate
+from certify.flow.powers import may_raise_zero
 from synth.parallel.standby import Standby
 from synth.parallel.workers import Workers
 
@@ -50,21 +51,32 @@ def verify(
 
     A task that is lost or crashes raises its own error, so that the caller keeps its progress.
     Where the checker needs more than its usual budget, `producer.check_budget` says how much.
+
+    Only format 2 defines a power of 0, and no key shows that a proof needs one. A stored tube has
+    slack, so it may bring a base to 0 where no solution does. There the checker decides.
     """
+    watched = _Watched(workers or Workers())
 
     def count(done: int, total: int) -> None:
         if progress:
             progress(f"checking cell {done} of {total}")
 
-    watched = _Watched(workers or Workers())
-    for budget in BUDGETS:
+    def check(least_format: int, budget: int) -> tuple[bytes, checker.Report]:
         notes = {**certificate.producer, **({"check_budget": budget} if budget > 1 else {})}
-        data = write_certificate(replace(certificate, producer=notes))
+        data = write_certificate(replace(certificate, producer=notes, least_format=least_format))
         early = standby.check(data, budget) if standby else None
         report = early or checker.check(data, budget=budget, executor=watched, progress=count)
         if watched.loss:
             raise watched.loss
+        return data, report
+
+    is_in_doubt = format_of(certificate) == 1 and may_raise_zero(certificate)
+    for budget in BUDGETS:
+        data, report = check(2 if is_in_doubt else certificate.least_format, budget)
         if report.verdict == "VERIFIED":
+            if is_in_doubt:
+                older_data, older_report = check(1, budget)
+                return older_data if older_report.verdict == "VERIFIED" else data
             return data
         # A failure at no cell is a task that failed, which more budget does not mend.
         if any(f.status != "unconfirmed" or f.stage is None for f in report.failures):

@@ -43,6 +43,9 @@ class Function:
     closed_domain: tuple[int, int | None] | None = None
     """The ends of its domain, if it is continuous up to them but has no derivative there."""
 
+    edge_margin = fmpq(1, 64)
+    """An argument that is nearer to such an end than this share of its width is not smooth."""
+
     exponent: Any = None
     """The constant a, if it is x^a."""
 
@@ -121,20 +124,28 @@ def _power(base: End, n: int) -> End:
 
 
 class RealPower(Function):
-    """x^a for a constant a and x > 0."""
+    """x^a for a constant a and x > 0. With `at_zero` and a > 0, it is 0 at x = 0."""
 
-    def __init__(self, exponent: arb) -> None:
+    edge_margin = fmpq(0)  # short of 0 it counts as steep, and its chord is tighter
+
+    def __init__(self, exponent: arb, at_zero: bool = False) -> None:
         self.exponent = exponent
+        self.closed_domain = (0, None) if at_zero and exponent > 0 else None
         self.convexity = (0, 1 if exponent > 1 or exponent < 0 else -1 if 0 < exponent < 1 else 0)
 
     def span(self, distance: float) -> float:
         return _POLE_SPAN * distance
 
     def image(self, low: End, high: End) -> Range:
-        if not low > 0:
+        if low > 0:
+            one, other = arb(low) ** self.exponent, arb(high) ** self.exponent
+            return least(one, other), greatest(one, other)
+        if self.closed_domain is None:
             raise DomainError("may have a base that is not positive")
-        one, other = arb(low) ** self.exponent, arb(high) ** self.exponent
-        return least(one, other), greatest(one, other)
+        if not low >= 0:
+            raise DomainError("may have a negative base")
+        top = arb(high).upper()  # it rises from 0, and Arb's power of a ball that holds 0 is NaN
+        return fmpq(0), fmpq(0) if top.is_zero() else top**self.exponent
 
     def at(self, point: arb, count: int) -> list[arb]:
         terms = [point**self.exponent]

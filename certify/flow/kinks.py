@@ -12,7 +12,6 @@ from certify.flow.program import Combination, Node, Program, Ranges, combine
 from certify.flow.steep import is_settled, is_steep, stand_in
 
 _PIECES = 32
-_EDGE = 64  # an argument this many times nearer to a domain's edge than it is wide is not smooth
 _ONE = fmpq(1)
 
 
@@ -52,7 +51,7 @@ def smooth(program: Program, ranges: Ranges, steep: Collection[int] = ()) -> Sta
             jumps += [index] if line.signals else []
         elif node.function is not None and _nears_edge(node.function, argument):
             line = _secant(node.function, node.args[0], outward(*argument), -1 - index)
-            sharp.append(index)
+            sharp += [index] if line.signals else []
         elif index in steep or is_steep(program, index, ranges):
             line = stand_in(program, index, ranges)
             (mild if index not in steep and is_settled(node, line) else sharp).append(index)
@@ -78,22 +77,24 @@ def flatten(field: Program, smoothed: StandIn, ranges: Ranges) -> Program:
 
 
 def _nears_edge(function: Function, argument: Range) -> bool:
-    """Whether the argument comes close to a point where the slope is infinite."""
+    """Whether the argument comes close to a point where some derivative is infinite."""
     if function.closed_domain is None:
         return False
     (low, high), (floor, ceiling) = argument, function.closed_domain
-    clear = (low - floor) * _EDGE > high - low
-    return not (clear and (ceiling is None or (ceiling - high) * _EDGE > high - low))
+    margin = (high - low) * function.edge_margin
+    return not (low - floor > margin and (ceiling is None or ceiling - high > margin))
 
 
 def is_lipschitz(program: Program, whole: Ranges, section: Ranges) -> bool:
     """Whether each derivative on a box is within L times the distance of one in `section`.
 
     `section` holds the ranges on a section of that box. With the value of each `sign` held, the
-    field is Lipschitz away from the edges of domains. So `section` must allow all those values.
+    field is Lipschitz, except at the edge of the domain of a root or of asin. So `section` must
+    allow all those values.
     """
     for index, (node, args) in enumerate(zip(program.nodes, whole.arguments, strict=True)):
-        if node.function and _nears_edge(node.function, args[0]):
+        function = node.function
+        if function and _nears_edge(function, args[0]) and not (function.exponent or 0) >= 1:
             return False
         if node.op == "sign" and program.value(index, whole) != program.value(index, section):
             return False

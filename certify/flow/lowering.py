@@ -18,17 +18,12 @@ _PLUS, _MINUS = fmpq(1), fmpq(-1)
 
 def lower_mode(problem: Problem, mode: str) -> Program:
     """Raises `UndefinedError` if a term that reads no variable may be undefined."""
-    return _lower(
-        problem, problem.vector_field(mode), len(problem.states) + len(problem.parameters)
-    )
+    return lower_field(problem, problem.vector_field(mode))
 
 
-def lower_output(problem: Problem, field: VectorField) -> Program:
-    """The same for one value of the states, which stands as the first "derivative"."""
-    return _lower(problem, field, len(problem.states))
-
-
-def _lower(problem: Problem, source: VectorField, variables: int) -> Program:
+def lower_field(problem: Problem, source: VectorField) -> Program:
+    """The same for any terms. Each variable that they give no derivative gets 0."""
+    variables = len(source.names["state"]) + len(source.names.get("parameter", ()))
     field, lowering = Regrouped(source), _Lowering(problem, variables)
     values: dict[int, Combination] = {}
     ratios: dict[int, Sharpener] = {}
@@ -115,7 +110,8 @@ class _Lowering:
             case "ipow":
                 return self.call(index, Power(term.number), args[0])
             case "pow" if _is_constant(args[1]):
-                return self.call(index, RealPower(arb(args[1].constant)), args[0])
+                power = RealPower(arb(args[1].constant), at_zero=bool(term.number))
+                return self.call(index, power, args[0])
             case "pow":
                 logarithm = self.call(index, FUNCTIONS["log"], args[0])
                 return self.call(index, FUNCTIONS["exp"], self.multiply(index, args[1], logarithm))

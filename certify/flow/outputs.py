@@ -9,7 +9,7 @@ from flint import ctx
 
 from certify.flow.deviation import gradients, slope_tables
 from certify.flow.intervals import Range, UnboundedError, outward, rational, to_box
-from certify.flow.lowering import lower_output
+from certify.flow.lowering import lower_field
 from certify.flow.program import Program, UndefinedError
 from certify.model.angles import Angle, angles_of
 from certify.model.field import VectorField
@@ -84,7 +84,7 @@ class _Output:
         self._repeated = _repeated_axes(field)
         self._program: Program | None
         try:
-            self._program = lower_output(problem, field)
+            self._program = lower_field(problem, field)
         except UndefinedError:
             self._program = None
 

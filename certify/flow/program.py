@@ -192,7 +192,7 @@ class Program:
     def ranges(self, box: Sequence[Range], extended: bool = False) -> Ranges:
         """Raises `UndefinedError` unless every node is defined on all of `box`.
 
-        With `extended`, sqrt and asin are continued as constants beyond their domains.
+        With `extended`, sqrt, powers and asin are continued as constants beyond their domains.
         """
         slots, arguments = list(box), []
         for index, node in enumerate(self.nodes):

@@ -28,6 +28,9 @@ class Term(NamedTuple):
     `disturbance` (the one numbered `number`); `add`, `sub`, `mul`, `div`, `neg`; `ipow` (to the
     integer power `number`); `pow` (any other power, defined for a positive base).
 
+    The `number` of a `pow` is 1 if its exponent is written as a constant. If that constant is
+    positive, the base may be 0 too.
+
     A `sign` is any value in [-1, 1] where its argument is 0. Its `number` stands for the parse tree
     of that argument, since calls with different trees are free to take different values there.
     """
@@ -132,6 +135,8 @@ class _Value(NamedTuple):
     term: int
     tree: int
     """The same number for the same parse tree, once definitions are substituted."""
+    is_constant: bool
+    """Whether that tree has no variable and no `sign`. So 0*x is not, although its term is."""
 
 
 class _Program:
@@ -145,10 +150,11 @@ class _Program:
         self.rational: list[bool] = []  # whether rational arithmetic alone gave its value
         self.index: dict[Hashable, int] = {}
         self.trees: dict[Hashable, int] = {}
-        self.known = {"pi": _Value(self.add(Term("pi")), self.tree("pi"))}
+        self.known = {"pi": _Value(self.add(Term("pi")), self.tree("pi"), is_constant=True)}
         for kind, variables in names.items():
             for number, name in enumerate(variables):
-                self.known[name] = _Value(self.add(Term(kind, number=number)), self.tree(name))
+                term = self.add(Term(kind, number=number))
+                self.known[name] = _Value(term, self.tree(name), is_constant=False)
 
     def compile(self, text: str) -> int:
         # An explicit stack, since a chain of definitions may be thousands long.
@@ -180,7 +186,8 @@ class _Program:
             elif isinstance(item, str):
                 stack.append(self.known[item])
             else:
-                stack.append(_Value(self.constant(item), self.tree(item.as_integer_ratio())))
+                tree = self.tree(item.as_integer_ratio())
+                stack.append(_Value(self.constant(item), tree, is_constant=True))
         return stack[0]
 
     def tree(self, root: Hashable) -> int:
@@ -189,8 +196,10 @@ class _Program:
     def operate(self, op: str, args: list[_Value]) -> _Value:
         tree = self.tree((op, *(arg.tree for arg in args)))
         if op == "sign":
-            return _Value(self.sign(args[0]), tree)
-        return _Value(self.apply(op, tuple(arg.term for arg in args)), tree)
+            return _Value(self.sign(args[0]), tree, is_constant=False)
+        number = int(op == "pow" and args[1].is_constant)
+        term = self.apply(op, tuple(arg.term for arg in args), number)
+        return _Value(term, tree, all(arg.is_constant for arg in args))
 
     def sign(self, argument: _Value) -> int:
         """sign(0) is no constant: it may take another value at each instant."""
@@ -222,7 +231,7 @@ class _Program:
     def value(self, index: int) -> Fraction | None:
         return self.terms[index].value if self.terms[index].op == "const" else None
 
-    def apply(self, op: str, args: tuple[int, ...]) -> int:
+    def apply(self, op: str, args: tuple[int, ...], number: int) -> int:
         values = [self.value(arg) for arg in args]
         rational = all(self.rational[arg] for arg in args)
         exponent = values[-1]
@@ -243,7 +252,7 @@ class _Program:
             return args[1]
         if op == "mul" and args[0] == args[1]:
             return self.integer_power(args[0], 2)
-        return self.add(Term(op, tuple(sorted(args)) if op == "mul" else args))
+        return self.add(Term(op, tuple(sorted(args)) if op == "mul" else args, number))
 
     def integer_power(self, base: int, exponent: int) -> int:
         value = self.value(base)

@@ -53,6 +53,8 @@ def _evaluate(term: Term, args: list[arb]) -> arb:
             return arb("nan")  # a constant has no sign
         case "ipow":
             return args[0] ** term.number
+        case "pow" if args[0].is_zero() and args[1] > 0:
+            return args[0]
         case "pow":
             return args[0] ** args[1] if args[0] > 0 else arb("nan")
     result: arb = getattr(args[0], term.op)(*args[1:])  # Arb names the functions as we do

@@ -26,6 +26,7 @@ def _integer_power(exponent: int, base: Any) -> Any:
 
 
 def _power(base: Any, exponent: Any) -> Any:
+    """NaN for a negative base, whatever the exponent. A positive power of 0 is exp(-inf) = 0."""
     return np.exp(exponent * np.log(base))
 
 
@@ -44,6 +45,16 @@ _EXPONENTIALS = ("exp", "sinh", "cosh", "pow")
 
 def _continued_root(x: Any) -> Any:
     return np.sqrt(np.maximum(x, 0.0))
+
+
+def _continued_power(base: Any, exponent: Any) -> Any:
+    return _power(np.where(exponent > 0, np.maximum(base, 0.0), base), exponent)
+
+
+_CONTINUED: dict[Callable[..., Any], Callable[..., Any]] = {
+    np.sqrt: _continued_root,
+    _power: _continued_power,
+}
 
 
 def _operation(term: Term) -> Callable[..., Any]:
@@ -80,10 +91,10 @@ class Program:
         """Each `sign` that varies, as its term and that of its argument."""
 
     def continued(self) -> "Program":
-        """The same, but with a square root of 0 below 0."""
+        """The same, but a square root or a positive power is 0 below 0."""
         twin = copy.copy(self)
         twin._steps = [
-            (index, _continued_root if operation is np.sqrt else operation, first, second)
+            (index, _CONTINUED.get(operation, operation), first, second)
             for index, operation, first, second in self._steps
         ]
         return twin
