@@ -59,7 +59,7 @@ def enclose(
     effort = DEFAULT_EFFORT if effort is None else effort
     if not isinstance(effort, int) or not 0 <= effort <= MAX_EFFORT:
         raise ProblemError(f"must be a whole number from 0 to {MAX_EFFORT}", key="effort")
-    integrator = Integrator(problem, method)
+    integrator = Integrator(problem, method, for_proof=False)
     variables = integrator.variables(_box(problem, box))
     try:
         bundle = _follow(integrator, variables, modes, effort, thrifty)

@@ -37,12 +37,23 @@ class StoppedError(NoEnclosureError):
 
 
 class Integrator:
-    """Each result depends on the arguments alone, never on what was computed before."""
+    """Each result depends on the arguments alone, never on what was computed before.
 
-    def __init__(self, problem: Problem, method: str = DEFAULT_METHOD, precision: int = 64) -> None:
+    With `for_proof`, bounds at a `sign` are no tighter than the checker can confirm.
+    """
+
+    def __init__(
+        self,
+        problem: Problem,
+        method: str = DEFAULT_METHOD,
+        precision: int = 64,
+        *,
+        for_proof: bool = True,
+    ) -> None:
         if method not in METHODS:
             raise ProblemError(f"unknown method {method!r}; the methods are {', '.join(METHODS)}")
         self.problem, self.method, self.precision = problem, method, precision
+        self._for_proof = for_proof
         self._steppers: dict[str, Linear | RungeKutta] = {}
         # A tube that touches a face of the safe zone needs that face as its exact bound.
         safe = problem.safe_zone or ()
@@ -78,7 +89,8 @@ class Integrator:
             except (UndefinedError, UnboundedError) as error:
                 cause = error
         time = (state.periods + Fraction(share)) * self.problem.period
-        place = f"past t = {float(min(time, Fraction(_LARGEST))):.6g}, in mode {mode!r}"
+        unit = f" {self.problem.time_unit}" if self.problem.time_unit else ""
+        place = f"past t = {float(min(time, Fraction(_LARGEST))):.6g}{unit}, in mode {mode!r}"
         message = f"no enclosure {place}: {self._explain(mode, state.bounds, cause)}"
         raise StoppedError(message, state.periods + share, steps)
 
@@ -107,7 +119,7 @@ class Integrator:
         if mode not in self._steppers:
             program, period = lower_mode(self.problem, mode), rational(self.problem.period)
             self._steppers[mode] = (
-                RungeKutta(program, period, METHODS[self.method], self._walls)
+                RungeKutta(program, period, METHODS[self.method], self._walls, self._for_proof)
                 if program.nodes
                 else Linear(program, period, self._walls)
             )

@@ -52,6 +52,10 @@ class Pace:
         return self.position == 1 << self.level
 
     @property
+    def is_last(self) -> bool:
+        return self.position + 1 == 1 << self.level
+
+    @property
     def may_pin(self) -> bool:
         """Whether steps are so short that stiffness should not shorten them further."""
         return self.level >= self.pinned_level

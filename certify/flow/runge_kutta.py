@@ -18,6 +18,7 @@ from certify.flow.intervals import (
     lower,
     outward,
     upper,
+    widen,
 )
 from certify.flow.pacing import Pace
 from certify.flow.picard import StepTooLongError
@@ -32,12 +33,15 @@ from certify.flow.tube import Chord, TubePiece, Walls, between, hold_at_walls
 from certify.flow.zonotope import Zonotope, exact_rows
 
 _STEEP_WORK = 2  # what a try at a steep term adds to the work, in plain steps
+_JUMP_SLACK = fmpq(1, 8)  # of what the signals add in a period; the checker needs about 1/25
 
 
 class RungeKutta:
-    def __init__(self, program: Program, period: fmpq, method: Tableau, walls: Walls) -> None:
+    def __init__(
+        self, program: Program, period: fmpq, method: Tableau, walls: Walls, for_proof: bool
+    ) -> None:
         self.program, self.period, self.walls = program, period, walls
-        self.scheme = Scheme(method)
+        self.scheme, self.for_proof = Scheme(method), for_proof
 
     def advance(self, state: FlowState, effort: int, least_level: int) -> FlowState:
         """Raises `StalledError`. The steps are exact fractions of the period, and sum to it."""
@@ -53,7 +57,7 @@ class RungeKutta:
                 plan = plan_step(self.program, self.scheme, box, step, pace.may_pin)
                 if not pace.accepts(plan):
                     continue
-                results, end, tube = self._step(plan, current, effort, pace.near_edge > 0)
+                results, end, tube = self._step(plan, current, effort, pace)
             except (StepTooLongError, UndefinedError, UnboundedError) as failure:
                 pace.fail(failure)
             else:
@@ -67,7 +71,7 @@ class RungeKutta:
         return FlowState(state.states, current, box, periods, (*pieces,), pace.level, work)
 
     def _step(
-        self, plan: Plan, current: Zonotope, effort: int, near_edge: bool
+        self, plan: Plan, current: Zonotope, effort: int, pace: Pace
     ) -> tuple[list[arb_mat], Bounds, Bounds]:
         """The forms after the step, their bounds, and the step's tube.
 
@@ -75,7 +79,7 @@ class RungeKutta:
         """
         start, results = plan.start, self._run_scheme(plan, current)
         products, column = current.products, whole_range(current.matrix.ncols())
-        end, tube, lost = list(start), list(start), False
+        end, by_forms, tube, lost = list(start), list(start), list(start), False
         for i, form in enumerate(results):
             if not self.program.moving[i]:
                 continue
@@ -93,16 +97,23 @@ class RungeKutta:
                 low if slow >= 0 else max(floor, min(low, down)),
                 high if fast <= 0 else min(ceiling, max(high, up)),
             )
-            end[i] = max(lower(reach), down), min(upper(reach), up)
+            by_forms[i] = lower(reach), upper(reach)
+            end[i] = max(by_forms[i][0], down), min(by_forms[i][1], up)
             # The remainder rivals the derivative's whole range: no line fits, as on a steep tanh.
             lost = lost or 4 * form[0, 0].rad() > plan.step * (fast - slow) > 0
         if not plan.true.holds_stages:  # the box came from the faces, and may be tighter
             tube = intersect(tube, [outward(*side) for side in plan.true.box])
         # Near a pole the faces would only let a lost set creep on, where it needs halving.
-        is_loose = plan.deviation or (lost and not near_edge)
+        is_loose = plan.deviation or (lost and not pace.near_edge)
         if plan.steep or plan.jumps or (effort >= 2 and is_loose):
             faces = follow_faces(self.program, start, tube, plan.step)
             end, tube = intersect(end, faces), intersect(tube, join(start, faces))
+        if plan.jumps and plan.deviation and self.for_proof:
+            # The faces hold a state that sticks to a point. The checker's error there is of first
+            # order in its step, so a bound without slack would cost it more than its budget.
+            slack = [upper(ramp) * _JUMP_SLACK * 2**pace.level for ramp in plan.deviation.ramp]
+            tube = widen(tube, slack)
+            end = intersect(widen(end, slack), by_forms) if pace.is_last else end
         tube = hold_at_walls(self.program, start, tube, self.walls)
         return results, intersect(end, tube), tube
 

@@ -4,12 +4,12 @@ import operator
 from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import NamedTuple
 
 from certify.errors import ProblemError
 from certify.model.expression import Operation, parse_expression
-from certify.sets.numbers import spell
+from certify.sets.numbers import parse_number, spell
 
 MAX_TERMS = 100_000
 MAX_CONSTANT_BITS = 40_000
@@ -19,6 +19,7 @@ MAX_POWER = 10_000
 _PARTIAL = frozenset({"div", "pow", "tan", "asin", "acos", "log", "sqrt"})
 _INFIX = {"add": " + ", "sub": " - ", "mul": "*", "div": "/", "pow": "^"}
 _ARITHMETIC = {"add": operator.add, "sub": operator.sub, "mul": operator.mul}
+_number = lru_cache(maxsize=4096)(parse_number)  # each mode compiles the same numbers again
 
 
 class Term(NamedTuple):
@@ -180,14 +181,14 @@ class _Program:
 
     def run(self, text: str) -> _Value:
         stack: list[_Value] = []
-        for item in parse_expression(text).postfix:
+        for item in parse_expression(text).tree:
             if isinstance(item, Operation):
                 stack[-item.arity :] = [self.operate(item.name, stack[-item.arity :])]
-            elif isinstance(item, str):
+            elif item.isidentifier():
                 stack.append(self.known[item])
             else:
-                tree = self.tree(item.as_integer_ratio())
-                stack.append(_Value(self.constant(item), tree, is_constant=True))
+                term = self.constant(_number(item))
+                stack.append(_Value(term, self.tree(item), is_constant=True))
         return stack[0]
 
     def tree(self, root: Hashable) -> int:
@@ -195,6 +196,8 @@ class _Program:
 
     def operate(self, op: str, args: list[_Value]) -> _Value:
         tree = self.tree((op, *(arg.tree for arg in args)))
+        if op == "plus":
+            return args[0]._replace(tree=tree)
         if op == "sign":
             return _Value(self.sign(args[0]), tree, is_constant=False)
         number = int(op == "pow" and args[1].is_constant)

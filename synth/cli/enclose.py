@@ -98,14 +98,21 @@ def _describe(problem: "Problem", pattern: list[str], result: "Enclosure") -> "I
     from certify.sets.boxes import hull
     from certify.sets.numbers import spell
 
+    def interval(low: str, high: str, unit: str | None) -> str:
+        return f"[{low}, {high}] {unit}" if unit else f"[{low}, {high}]"
+
     def sides(box: "Box") -> str:
         pairs = zip(problem.states, _spell(box), strict=True)
-        return ", ".join(f"{state} in [{low}, {high}]" for state, (low, high) in pairs)
+        return ", ".join(
+            f"{state} in {interval(*side, problem.units.get(state))}" for state, side in pairs
+        )
 
     group = -(-len(pattern) // _MOST_ROWS)  # periods to a row
     for first in range(0, len(pattern), group):
         last = min(first + group, len(pattern))
-        times = f"[{spell(first * problem.period)}, {spell(last * problem.period)}]"
+        times = interval(
+            spell(first * problem.period), spell(last * problem.period), problem.time_unit
+        )
         during = hull(piece for period in result.tube[first:last] for piece in period)
         yield f"t in {times}, {' '.join(dict.fromkeys(pattern[first:last]))}: {sides(during)}"
     yield f"Tube: {sides(hull(piece for period in result.tube for piece in period))}"
