@@ -8,7 +8,8 @@ from certify.reader.entry import Entry
 from certify.reader.rewriting import Choice
 from certify.reader.scope import Scope
 
-_RULE = "both branches of an 'if' must be defined everywhere, so it cannot guard"
+_MOST_RISKS = 16
+"""Only so many of a branch's roots are looked at, the last ones, so that the work is linear."""
 _ADVICE = {
     "sqrt": "sqrt(max(a, 0))",
     "pow": "max(a, 0)^b",
@@ -31,17 +32,26 @@ def check_guards(problem: Problem, scope: Scope) -> list[str]:
 
 def _notices(field: VectorField, choices: Mapping[Choice, Entry]) -> list[str]:
     risks = _risks(field)
-    notices = {}
+    suspects = {}
     for number, entry in enumerate(choices.values()):
         switch, first, second = field.derivatives[3 * number : 3 * number + 3]
         for place in sorted(risks[first] | risks[second]):
-            op, operand = field.terms[place].op, _operand(field, place)
-            message = f"{_RULE} {field.describe(place)}. Write it as {_ADVICE[op]}"
-            if op != "div" and _vanishes_with(field, operand, switch):
-                raise entry.error(message)
+            operand = _operand(field, place)
+            if field.terms[place].op != "div" and _vanishes_with(field, operand, switch):
+                raise entry.error(_advice(field, place))
             if field.reads[operand] & field.reads[switch]:
-                notices[entry.key] = f"{entry.key}: {message}, unless it is always defined"
-    return list(notices.values())
+                suspects[entry.key] = place
+    return [
+        f"{key}: {_advice(field, place)}, unless it is always defined"
+        for key, place in suspects.items()
+    ]
+
+
+def _advice(field: VectorField, place: int) -> str:
+    return (
+        "both branches of an 'if' must be defined everywhere, so it cannot guard "
+        f"{field.describe(place)}. Write it as {_ADVICE[field.terms[place].op]}"
+    )
 
 
 def _operand(field: VectorField, place: int) -> int:
@@ -65,8 +75,9 @@ def _risks(field: VectorField) -> list[frozenset[int]]:
         )
         operand = _operand(field, place) if term.op in _ADVICE else None
         is_risky = operand is not None and field.reads[operand] and not never_negative[operand]
-        own = frozenset([place] if is_risky else [])
-        risks.append(own.union(*(risks[arg] for arg in term.args)))
+        found = {place} if is_risky else set()
+        found.update(*(risks[arg] for arg in term.args))
+        risks.append(frozenset(sorted(found)[-_MOST_RISKS:]))
     return risks
 
 

@@ -113,6 +113,7 @@ _MORE_ARGUMENTS = {
     "log": "for the logarithm of a to the base b, write log(a)/log(b)",
     "atan": f"if atan2 is meant, {_ANGLE}",
     **{name: f"for more, write {name}(a, {name}(b, c))" for name in ("min", "max", "hypot")},
+    "sign": "for the size of a with the sign of b, write abs(a)*sign(b)",
     "if": "for more cases, write if(a > b, p, if(c > d, q, r))",
     "interp": "a table has one argument, is linear between its points, and flat past its ends",
 }

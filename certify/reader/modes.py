@@ -1,7 +1,6 @@
 """The modes of a problem, from `[modes.*]` or `[inputs]`, and what must hold in each."""
 
 import itertools
-import math
 from collections.abc import Mapping
 
 from certify.model.expression import parse_expression
@@ -57,16 +56,16 @@ class Modes:
         """Make a mode of each combination of the values in `[inputs]`, if there is that table."""
         if (section := self._product) is None:
             return
-        choices = []
+        choices, count = [], 1
         for name, entry in self.inputs.items():
             items = range_values(entry, values) if entry.is_table else entry.items()
-            self.scope.charge(item.formula() for item in items)
             choices.append(self._choices(name, entry, items))
-        if math.prod(map(len, choices)) > MAX_MODES:
-            sizes = " × ".join(str(len(own)) for own in choices[:20])
-            raise section.error(
-                f"the inputs combine into too many modes ({sizes}); the limit is {MAX_MODES:,}"
-            )
+            count *= len(items)
+            if count > MAX_MODES:  # at once, since a short range may have many values
+                sizes = " × ".join(str(len(own)) for own in choices if len(own) > 1)
+                raise section.error(
+                    f"the inputs combine into too many modes ({sizes}); the limit is {MAX_MODES:,}"
+                )
         self.by_value = {name: {} for name in self.inputs}
         for chosen in itertools.product(*(own.items() for own in choices)):
             label = section.checked_label(",".join(part for part, _ in chosen))

@@ -15,6 +15,7 @@ from tests.support.problems import THERMOSTAT, refusal
     [
         ("atan2(x, d)", "2*atan(y/(hypot(x, y) + x))"),
         ("atan(x, d)", "if atan2 is meant"),
+        ("sign(1, x)", "abs(a)*sign(b)"),
         ("log(x, 2)", "log(a)/log(b)"),
         ("min(x, d, 1)", "min(a, min(b, c))"),
         ("floor(x)", "a disturbance d in [-1, 0]"),
