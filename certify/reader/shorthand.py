@@ -89,7 +89,7 @@ class Shorthand:
         )
         segments = list(itertools.pairwise(points))
         sloped = [(start, end) for start, end in segments if start[1] != end[1]]
-        terms = [points[0][1]]
+        terms = [] if _is_zero(points[0][1]) else [points[0][1]]
         for (left, low), (right, high) in sloped or segments[:1]:  # one keeps the argument's domain
             rise, run = _difference(high, low), _difference(right, left)
             covered = _difference(clipped(argument, left, right), left)

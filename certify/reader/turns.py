@@ -18,7 +18,7 @@ from certify.sets.numbers import parse_number
 
 _WAVES = ("sin", "cos", "tan")
 _ARITHMETIC = {"add": operator.add, "sub": operator.sub, "mul": operator.mul}
-_OUTSIDE = "it has the state in another form"
+_OUTSIDE = "the state occurs outside sin, cos and tan, or their argument is not linear in it"
 _SYMBOL_BITS = 64
 """A false identity holds at a point of this size about once in 2^64."""
 _MAX_BITS = 200_000
