@@ -27,7 +27,9 @@ def test_the_problem(tmp_path):
 def test_the_tables():
     zones, objective = {"A": [0.4, 0.45], "B": [0.47, 0.6]}, {"start": "A", "reach": "B"}
     problems = thermostat(), thermostat(zones=zones, objective=objective)
-    for text, problem in zip(blocks("rules.md", "csv"), problems, strict=True):
+    *whole, with_initial = blocks("rules.md", "csv")
+    assert read_table(with_initial, thermostat()).initial == ("resting",)
+    for text, problem in zip(whole, problems, strict=True):
         certificate, notices = recertify(problem, read_table(text, problem))
         assert verify(certificate)
         assert notices == ()
