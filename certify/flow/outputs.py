@@ -1,8 +1,7 @@
 """Bounds on the definitions that zones bound, over a box of states."""
 
 import itertools
-import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from fractions import Fraction
 
 from flint import ctx
@@ -11,14 +10,13 @@ from certify.flow.deviation import gradients, slope_tables
 from certify.flow.intervals import Range, UnboundedError, outward, rational, to_box
 from certify.flow.lowering import lower_field
 from certify.flow.program import Program, UndefinedError
-from certify.model.angles import Angle, angles_of
+from certify.model.angles import angles_of
 from certify.model.field import VectorField
 from certify.model.problem import Problem
 from certify.sets.boxes import Interval, ZoneBox, hull
 from certify.sets.numbers import Bound
 
 _PRECISION = 64
-_MOST_TURNS = 3  # a side that may meet more copies of a periodic state's range takes all of it
 _ANY = (Fraction(0), Fraction(0))  # stands for a side that an output does not read
 
 
@@ -55,25 +53,7 @@ class Outputs:
         angle = self._angles.get(axis)
         if isinstance(low, float) or isinstance(high, float):
             return [angle.outer] if angle else []
-        return list(_wrapped(angle, low, high)) if angle else [(low, high)]
-
-
-def _wrapped(angle: Angle, low: Fraction, high: Fraction) -> Iterator[Interval]:
-    """x less k turns is in the range only if (low - ceiling)/turn <= k <= (high - floor)/turn."""
-    floor, ceiling = angle.outer
-    if angle.turn[0] <= 0:
-        yield angle.outer
-        return
-    first = math.ceil(min((low - ceiling) / turn for turn in angle.turn))
-    last = math.floor(max((high - floor) / turn for turn in angle.turn))
-    if last - first >= _MOST_TURNS:
-        yield angle.outer
-        return
-    for turns in range(first, last + 1):
-        shortest, longest = sorted(turns * turn for turn in angle.turn)
-        bottom, top = max(low - longest, floor), min(high - shortest, ceiling)
-        if bottom <= top:
-            yield bottom, top
+        return angle.wrapped(low, high) if angle else [(low, high)]
 
 
 class _Output:
