@@ -1,9 +1,10 @@
 """What the objective asks of a graph of stages, or of their parts."""
 
 from collections.abc import Sequence
+from fractions import Fraction
 
 from certify.model.problem import Problem
-from certify.sets.boxes import Zone, ZoneBox, widen_zone
+from certify.sets.boxes import Zone, ZoneBox, everywhere, widen_zone
 from certify.sets.index import BoxIndex
 
 
@@ -16,20 +17,32 @@ class Goals:
         objective = problem.objective
         if objective is None:
             raise ValueError("goals need an objective")
-        self.error, self._recurrent = problem.reading_error, objective.recurrent
+        self._problem, self._recurrent = problem, objective.recurrent
         self.zones = {
-            label: BoxIndex(problem.zones[label] if objective.recurrent else ())
+            label: BoxIndex(_plain_boxes(problem, label) if objective.recurrent else ())
             for label in objective.targets
         }
-        starts = tuple(box for label in objective.start for box in problem.zones[label])
-        self.start: Zone = widen_zone(starts, self.error)
-        """All that the controller may read at first."""
+        states = len(problem.states)
+        starts = tuple(box[:states] for label in objective.start for box in problem.zones[label])
+        self.start: Zone = widen_zone(starts, problem.error_bounds)
+        """Holds all that the controller may read at first, but for whole turns."""
+
+    @property
+    def error(self) -> tuple[Fraction, ...]:
+        """The sensor error, for code that needs every state to be measured."""
+        return self._problem.reading_error
 
     def holds(self, goal: str, region: Sequence[ZoneBox]) -> bool:
-        """Whether each reading of `region` proves a visit to the zone."""
-        index = self.zones[goal]
-        return all(index.covers(widen_zone((box,), self.error)[0]) for box in region)
+        """True only if each reading of `region` proves a visit to the zone."""
+        index, error = self.zones[goal], self._problem.error_bounds
+        return all(index.covers(widen_zone((box,), error)[0]) for box in region)
 
     def is_arrival(self, goal: str, region: Sequence[ZoneBox], is_final: bool) -> bool:
         """Whether a stage counts as being in the zone: by its region, or else by stopping."""
         return self.holds(goal, region) if self._recurrent else is_final
+
+
+def _plain_boxes(problem: Problem, label: str) -> Zone:
+    """The boxes of a zone that bound no output, in the states alone."""
+    states, free = len(problem.states), everywhere(len(problem.outputs))
+    return tuple(box[:states] for box in problem.zones[label] if box[states:] == free)

@@ -8,7 +8,7 @@ from functools import cached_property
 from typing import TYPE_CHECKING, Protocol, Self, TypeVar
 
 from certify.certificate.goals import Goals
-from certify.certificate.model import Pattern, Stage
+from certify.certificate.model import AnyStage, Pattern
 from certify.model.problem import Problem
 from certify.sets.boxes import ZoneBox
 
@@ -39,7 +39,7 @@ class StageGraph:
         """From each stage to each that may follow it, the length of the longest pattern."""
 
     @classmethod
-    def of(cls, problem: Problem, stages: Sequence[Stage]) -> Self:
+    def of(cls, problem: Problem, stages: Sequence[AnyStage]) -> Self:
         regions = {stage.name: stage.region for stage in stages}
         return cls(Goals(problem), regions, {stage.name: stage.cells for stage in stages})
 
@@ -68,21 +68,6 @@ class StageGraph:
         """Whether no cycle skips a zone."""
         return not any(on_cycles(self._without(names)) for names in self.within.values())
 
-    def longest_waits(self) -> dict[str, int]:
-        """For each zone, the most periods from any stage until the next arrival there.
-
-        The graph must show the objective.
-        """
-        import networkx as nx
-
-        waits = {}
-        for goal, names in self.within.items():
-            ahead = dict.fromkeys(names, 0)
-            for name in reversed(list(nx.topological_sort(self._without(names)))):
-                ahead[name] = self._wait(name, ahead)
-            waits[goal] = max(self._wait(name, ahead) for name in self.periods)
-        return waits
-
     def chain(self) -> list[str]:
         """The stages that are no arrival, nor on a cycle without one, each after its sources."""
         import networkx as nx
@@ -98,10 +83,6 @@ class StageGraph:
         entered = {after for _, after in self.edges}
         roots = sorted(self.periods, key=lambda name: (name in entered, name not in self.arrived))
         return list(nx.dfs_postorder_nodes(self._graph(roots)))[::-1]
-
-    def _wait(self, name: str, ahead: Mapping[str, int]) -> int:
-        ways = (periods + ahead[after] for after, periods in self.periods[name].items())
-        return max(ways, default=0)
 
     def _without(self, names: Iterable[str]) -> "nx.DiGraph[str]":
         graph = self._graph(self.periods)

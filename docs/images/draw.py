@@ -3,6 +3,8 @@
 from pathlib import Path
 
 import synth
+from synth.guarantee.graph import PartGraph
+from synth.guarantee.tubes import Tubes
 from synth.report.canvas import drawing, image_bytes
 from synth.report.tubes import tubes_figure
 
@@ -13,7 +15,7 @@ def draw(name: str, folder: Path) -> None:
     controller = synth.synthesize(synth.open_problem(name)).controller()
     run = synth.simulate(controller, *RUNS[name], samples=6)
     with drawing():
-        figure = tubes_figure(controller.certificate, [run], views=1)
+        figure = tubes_figure(Tubes(PartGraph(controller.certificate)), [run], views=1)
         figure.set_size_inches(6, 5.6)
         (folder / f"{name}.svg").write_bytes(image_bytes(figure, "svg"))
 

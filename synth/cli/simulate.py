@@ -77,7 +77,7 @@ def run(
         from synth.report.canvas import image_format
 
         image_format(plot)
-    controller, _ = load_verified(certificate, budget, jobs)
+    controller, verdict = load_verified(certificate, budget, jobs)
     problem = controller.certificate.problem
     if periods * samples > MAX_ROWS and problem.objective and problem.objective.recurrent:
         raise ProblemError(f"a run may have at most {MAX_ROWS:,} rows", key="--periods")
@@ -110,7 +110,9 @@ def run(
         from synth.report.runs import run_figure
 
         with drawing():
-            write_atomically(plot, image_bytes(run_figure(problem, result), image_format(plot)))
+            settling = verdict.times.get("stay")
+            figure = run_figure(problem, result, settling and Fraction(settling))
+            write_atomically(plot, image_bytes(figure, image_format(plot)))
     if output:
         write_atomically(output, rows)
     elif not plot:

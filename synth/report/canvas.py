@@ -68,10 +68,17 @@ def label(text: str, limit: int = 24) -> str:
     return shown if len(shown) <= limit else f"{shown[: limit - 1]}…"
 
 
+def with_unit(name: str, unit: str | None, limit: int = 24) -> str:
+    """The label of an axis."""
+    return f"{label(name, limit)} ({label(unit, 12)})" if unit else label(name, limit)
+
+
 def name_stages(axes: Axes, names: Sequence[str]) -> None:
     """Label the places 0, 1, ... across with `names`, or with as many of them as fit."""
     places = sorted({round(k * (len(names) - 1) / 35) for k in range(36)})
-    axes.set_xticks(places, [label(names[place], 18) for place in places], rotation=90, size=7)
+    texts = [label(names[place], 18) for place in places]
+    is_crowded = len(texts) * max(map(len, texts)) > 90  # characters across a figure
+    axes.set_xticks(places, texts, rotation=90 * is_crowded, size=7)
     axes.set_xlim(-0.6 - 0.01 * len(names), 1.01 * len(names) - 0.4)
 
 

@@ -1,27 +1,22 @@
-"""The figure of the cells, coloured by pattern."""
+"""The figure of the rules, coloured by pattern."""
 
 import itertools
 import math
 from collections import defaultdict
 from collections.abc import Sequence
 
-import matplotlib
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.cm import ScalarMappable
-from matplotlib.colors import ListedColormap, Normalize, to_hex
 from matplotlib.figure import Figure
-from matplotlib.patches import Patch
 
-from certify.certificate.model import Cell, Certificate, Pattern, Stage
-from certify.model.problem import Problem
+from certify.certificate.model import AnyCell, AnyStage, Certificate
 from synth.control.doubles import Floats, box_array
-from synth.report.canvas import GREY, INK, LARGE, WIDTH, add_legend, label, name_stages, new_figure
+from synth.report.canvas import INK, LARGE, WIDTH, label, name_stages, new_figure
+from synth.report.colouring import Colouring, add_key
+from synth.report.parts import ROOM_FOR_A_NUMBER, number_rules
 from synth.report.scene import Scene, View, project
 from synth.report.shapes import draw_rectangles
 
-MAX_PATTERNS = 20
-_MAX_LEGEND = 32
 _MAX_BARS = 48
 _MAX_PROJECTED = 2000
 """Of more cells, a projection shows only the few that happen to be drawn last."""
@@ -29,33 +24,6 @@ _SECTIONS = 4
 _MAX_EDGED = 2500
 """The dark edges of more cells would hide their colours."""
 _MAX_PANELS, _MAX_PANELS_AMONG_OBSTACLES = 16, 6
-
-
-class Colouring:
-    """A colour for each pattern or, if there are too many to tell apart, for each first mode."""
-
-    def __init__(self, certificate: Certificate) -> None:
-        patterns = [cell.pattern for stage in certificate.stages for cell in stage.cells]
-        self.by_pattern = len(set(patterns)) <= MAX_PATTERNS
-        first = {pattern[0] for pattern in patterns}
-        keys = dict.fromkeys(
-            patterns if self.by_pattern else [(m,) for m in certificate.problem.modes if m in first]
-        )
-        if len(keys) <= 20:
-            shades = [
-                matplotlib.colormaps["tab20"](i) for i in (*range(1, 20, 2), *range(0, 20, 2))
-            ]
-        else:
-            shades = list(matplotlib.colormaps["turbo"](np.linspace(0.05, 0.95, len(keys))))
-        self.colours = {key: to_hex(shade) for key, shade in zip(keys, shades, strict=False)}
-
-    def __call__(self, pattern: Pattern) -> str:
-        return self.colours[pattern if self.by_pattern else pattern[:1]]
-
-
-def pattern_runs(pattern: Pattern) -> list[tuple[str, int]]:
-    """Each mode of a pattern, with the number of periods for which it is held."""
-    return [(mode, len(list(run))) for mode, run in itertools.groupby(pattern)]
 
 
 def cells_figure(certificate: Certificate, colouring: Colouring) -> tuple[Figure, str]:
@@ -68,17 +36,17 @@ def cells_figure(certificate: Certificate, colouring: Colouring) -> tuple[Figure
     panels_allowed = _MAX_PANELS_AMONG_OBSTACLES if problem.obstacles else _MAX_PANELS
     if scene.dimension != 2 and len(cells) <= _MAX_BARS and scene.dimension <= 12:
         figure = _bars(scene, stages, colouring)
-        reading = "Each row is a cell, and each bar its range in one state."
+        reading = "Each row is a rule, and each bar its range in one state."
     elif scene.dimension == 1:
         figure = _strips(scene, stages, colouring)
         reading = "Each column is a stage."
     elif scene.dimension == 2 and len(stages) <= panels_allowed:
         figure = _per_stage(scene, stages, colouring)
-        reading = "Each panel is a stage, with its cells' numbers."
+        reading = "Each panel is a stage, with its rules' numbers."
     elif scene.dimension > 2 and len(cells) > _MAX_PROJECTED:
         figure = _sections(Scene(problem, boxes, with_starts=False), cells, boxes, colouring)
         reading = (
-            "Each panel is a section: the cells of all stages that hold the values in its title. "
+            "Each panel is a section: the rules of all stages that hold the values in its title. "
             "A hatched obstacle depends on those states."
         )
     else:
@@ -87,36 +55,21 @@ def cells_figure(certificate: Certificate, colouring: Colouring) -> tuple[Figure
         for axes, view in zip(panels, views, strict=True):
             scene.frame(axes, view)
             _draw_cells(axes, scene, view, cells, colouring, alpha=0.75)
-        reading = "All stages are drawn together, so some cells hide others."
-    entries = [(Patch(fc=c, ec=GREY, lw=0.4), _text(key)) for key, c in colouring.colours.items()]
-    # Otherwise the rule table is the better key.
-    if len(entries) <= _MAX_LEGEND and all(len(text) <= 80 for _, text in entries):
-        add_legend(figure, entries)
-    elif not colouring.by_pattern:
-        _colour_bar(figure, problem, colouring)
+        reading = "All stages are drawn together, so some rules hide others."
+    add_key(figure, problem, colouring)
     return figure, reading
 
 
-def _colour_bar(figure: Figure, problem: Problem, colouring: Colouring) -> None:
-    """By each mode's number in the table of modes. One that begins no pattern is white."""
-    colours = [colouring.colours.get((mode,), "#ffffff") for mode in problem.modes]
-    scale = ScalarMappable(Normalize(-0.5, len(colours) - 0.5), ListedColormap(colours))
-    figure.colorbar(scale, ax=figure.axes, location="bottom", aspect=50, label="mode no.")
-
-
-def _text(pattern: Pattern) -> str:
-    words = (
-        mode if count == 1 else f"{mode}×{count}" if mode.isalnum() else f"({mode})×{count}"
-        for mode, count in pattern_runs(pattern)
-    )
-    return label(" → ".join(words), 90)
-
-
 def _draw_cells(
-    axes: Axes, scene: Scene, view: View, cells: Sequence[Cell], colouring: Colouring, alpha: float
+    axes: Axes,
+    scene: Scene,
+    view: View,
+    cells: Sequence[AnyCell],
+    colouring: Colouring,
+    alpha: float,
 ) -> None:
     """Where there are few, the first cell is drawn last: it is the one that the rule picks."""
-    groups: dict[tuple[int, str], list[Cell]] = defaultdict(list)
+    groups: dict[tuple[int, str], list[AnyCell]] = defaultdict(list)
     for number, cell in enumerate(reversed(cells)):
         groups[number * (len(cells) <= 300), colouring(cell.pattern)].append(cell)
     for (_, colour), group in groups.items():
@@ -129,7 +82,9 @@ def _draw_cells(
         draw_rectangles(axes, project(boxes, view), fc=colour, alpha=alpha, **edge)
 
 
-def _sections(scene: Scene, cells: Sequence[Cell], boxes: Floats, colouring: Colouring) -> Figure:
+def _sections(
+    scene: Scene, cells: Sequence[AnyCell], boxes: Floats, colouring: Colouring
+) -> Figure:
     """Through the middles of cells that are spread over the hidden states, so none is empty."""
     view = scene.views()[0]
     hidden = [axis for axis in range(scene.dimension) if axis not in view]
@@ -151,7 +106,7 @@ def _sections(scene: Scene, cells: Sequence[Cell], boxes: Floats, colouring: Col
     return figure
 
 
-def _per_stage(scene: Scene, stages: Sequence[Stage], colouring: Colouring) -> Figure:
+def _per_stage(scene: Scene, stages: Sequence[AnyStage], colouring: Colouring) -> Figure:
     columns = math.ceil(math.sqrt(len(stages)))
     rows = math.ceil(len(stages) / columns)
     figure = new_figure(rows * min(4.0, 0.85 * WIDTH / columns))
@@ -160,33 +115,23 @@ def _per_stage(scene: Scene, stages: Sequence[Stage], colouring: Colouring) -> F
         boxes = box_array([cell.box for cell in stage.cells], 2)
         limits = [scene.close_up(boxes, axis, 0.03) for axis in (0, 1)]
         boxes, spans = boxes.clip(-LARGE, LARGE), np.ptp(limits, axis=1)
-        names = [label(state) for state in scene.problem.states]
-        axes.set(xlim=limits[0], ylim=limits[1], xlabel=names[0], ylabel=names[1])
+        axes.set(xlim=limits[0], ylim=limits[1], xlabel=scene.name(0), ylabel=scene.name(1))
         _draw_cells(axes, scene, (0, 1), stage.cells, colouring, alpha=1)
-        for number, box in enumerate(boxes[:300]):
-            centre = box.mean(axis=1)
-            hidden = (
-                ((boxes[:number, :, 0] < centre) & (centre < boxes[:number, :, 1])).all(1).any()
-            )
-            if not hidden and (np.ptp(box, axis=1) > 0.028 * columns * spans).all():
-                x, y = centre
-                axes.text(
-                    x, y, str(number), clip_on=True, ha="center", va="center_baseline", fontsize=7.5
-                )
+        number_rules(axes, boxes[:300], ROOM_FOR_A_NUMBER * columns * spans)
     return figure
 
 
-def _bars(scene: Scene, stages: Sequence[Stage], colouring: Colouring) -> Figure:
+def _bars(scene: Scene, stages: Sequence[AnyStage], colouring: Colouring) -> Figure:
     rows = [(stage, number) for stage in stages for number in range(len(stage.cells))]
     boxes = box_array([stage.cells[number].box for stage, number in rows], scene.dimension)
     figure = new_figure(0.8 + 0.17 * max(3, len(rows)))
     panels = figure.subplots(1, scene.dimension, sharey=True, squeeze=False)[0]
-    names = [f"{label(stage.name, 14)}, cell {number}" for stage, number in rows]
+    names = [f"{label(stage.name, 14)}, rule {number}" for stage, number in rows]
     panels[0].set_yticks(range(len(rows)), names, fontsize=7.5)
     panels[0].set_ylim(len(rows) - 0.4, -0.6)
     for axis, axes in enumerate(panels):
         left, right = scene.close_up(boxes, axis, 0.1)
-        axes.set(xlim=(left, right), title=label(scene.problem.states[axis], 60 // len(panels)))
+        axes.set(xlim=(left, right), title=scene.name(axis, 60 // len(panels)))
         axes.tick_params(left=False)
         axes.spines["left"].set_visible(False)
         if scene.dimension > 2:
@@ -201,7 +146,7 @@ def _bars(scene: Scene, stages: Sequence[Stage], colouring: Colouring) -> Figure
     return figure
 
 
-def _strips(scene: Scene, stages: Sequence[Stage], colouring: Colouring) -> Figure:
+def _strips(scene: Scene, stages: Sequence[AnyStage], colouring: Colouring) -> Figure:
     figure = new_figure(3.4)
     axes = figure.add_subplot()
     name_stages(axes, [stage.name for stage in stages])

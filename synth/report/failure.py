@@ -50,16 +50,15 @@ def draw_failure(
 def failure_figure(
     problem: Problem, controlled: Sequence[ZoneBox], uncontrolled: Sequence[ZoneBox]
 ) -> Figure:
-    won, lost = (box_array(boxes, len(problem.states)) for boxes in (controlled, uncontrolled))
+    states = len(problem.states)
+    won, lost = (box_array([b[:states] for b in own], states) for own in (controlled, uncontrolled))
     scene = Scene(problem, np.concatenate([won, lost]))
+    won, lost = scene.wrapped(won), scene.wrapped(lost)
     views = scene.views()
     figure, panels = scene.panels(views)
     figure.suptitle(f"{label(problem.name, 40)}: no controller found")
     good: Style = {"fc": "#cfe0f3", "ec": BLUE, "lw": 0.4}
     bad: Style = {"fc": "#f3b4b4", "ec": RED, "lw": 0.9, "hatch": "xxxx", "zorder": 6}
-    kinds = (won, good, "controlled"), (lost, bad, "not controlled")
-    entries = scene.legend()
-    entries += [(Patch(**style), text) for boxes, style, text in kinds if len(boxes)]
     limits = np.array(scene.limits)
     seen, spans, ringed = np.clip(lost, limits[:, :1], limits[:, 1:]), np.ptp(limits, axis=1), False
     for axes, view in zip(panels, views, strict=True):
@@ -76,6 +75,9 @@ def failure_figure(
         ringed |= bool(len(apart))
         if len(shown) == 1:
             axes.set_xticks([])
+    kinds = (won, good, "controlled"), (lost, bad, "not controlled")
+    entries = scene.legend()
+    entries += [(Patch(**style), text) for boxes, style, text in kinds if len(boxes)]
     if ringed:
         entries.append((Line2D([], [], **{**_RING, "ms": 9}), "small, not controlled"))
     add_legend(figure, entries)

@@ -45,8 +45,10 @@ def graph_figure(certificate: Certificate, graph: StageGraph) -> tuple[Figure, s
     order, arrived = graph.reading_order(), graph.arrived
     rank = {name: number for number, name in enumerate(order)}
     is_chain = all(rank[target] == rank[source] + 1 for source, target in graph.edges)
-    entries: list[tuple[Artist, str]] = [(Patch(**_ARRIVED), "within a zone of the objective")]
-    if len(arrived) < len(order):
+    entries: list[tuple[Artist, str]] = []
+    if arrived:
+        entries.append((Patch(**_ARRIVED), "within a zone of the objective"))
+    if 0 < len(arrived) < len(order):
         entries.append((Patch(**_WAYPOINT), "on the way"))
     if len(order) <= (_MAX_CHAINED if is_chain else _MAX_RINGED):
         figure, axes, places = (_winding_line if is_chain else _ring)(len(order))
@@ -59,9 +61,9 @@ def graph_figure(certificate: Certificate, graph: StageGraph) -> tuple[Figure, s
     else:
         figure = new_figure(5.6)
         add_legend(figure, _matrix(figure.add_subplot(), graph, order))
-        return figure, "A mark says that a cell of its row's stage may lead to its column's."
+        return figure, "A mark says that a rule of its row's stage may lead to its column's."
     add_legend(figure, entries)
-    return figure, "Each stage is joined to those that its cells may lead to."
+    return figure, "Each stage is joined to those that its rules may lead to."
 
 
 def _ring(count: int) -> tuple[Figure, Axes, list[Spot]]:
@@ -91,7 +93,7 @@ def _boxes_and_arrows(
     frames = {}
     for name, (x, y) in spots.items():
         frame = {"boxstyle": "round,pad=0.45", **(_ARRIVED if name in arrived else _WAYPOINT)}
-        size = f"{cells[name]:,} cell{'s' * (cells[name] > 1)}" if cells[name] else "final"
+        size = f"{cells[name]:,} rule{'s' * (cells[name] > 1)}" if cells[name] else "final"
         text = f"{label(name, 13)}\n{size}"
         frames[name] = axes.text(x, y, text, ha="center", va="center", size=7.5, bbox=frame)
     arrow: Style = {"arrowstyle": "-|>", "mutation_scale": 9, "color": INK, "lw": 0.8}

@@ -1,27 +1,36 @@
 """The report: one self-contained HTML page about a verified certificate."""
 
+import math
 import shlex
-from decimal import ROUND_DOWN, ROUND_UP, Context, Decimal
+from collections.abc import Mapping, Sequence
 from fractions import Fraction
-from typing import Protocol
+from typing import Any, NamedTuple, Protocol
 
 import jinja2
 from markupsafe import Markup
 
+from certify.certificate.document import format_of
 from certify.certificate.graph import StageGraph
+from certify.certificate.model import Certificate, PartedCell
+from certify.errors import ProblemError
 from certify.sets.boxes import hull
-from certify.sets.numbers import spell
 from synth.control.controller import Controller
 from synth.control.integrate import SimulationError
+from synth.control.simulate import Run
+from synth.guarantee.consequences import consequences
+from synth.guarantee.tubes import Tubes
 from synth.io.terminal import plain
-from synth.report import canvas
-from synth.report.cells import Colouring, cells_figure, pattern_runs
+from synth.report import canvas, spelling
+from synth.report.cells import cells_figure
+from synth.report.colouring import Colouring, pattern_runs
 from synth.report.graph import graph_figure
-from synth.report.margins import exact_margins
+from synth.report.parts import parts_figure
 from synth.report.runs import MAX_STATES, runs_figure
 from synth.report.scene import MAX_VIEWS
 from synth.report.summary import pattern_uses, summarise
-from synth.report.trials import sample_runs, simulated_margin
+from synth.report.tables import margin_rows, mode_rows, range_table, tested_axes
+from synth.report.times import Times
+from synth.report.trials import sample_runs
 from synth.report.tubes import tubes_figure
 from synth.version import VERSION
 
@@ -42,60 +51,86 @@ class Verdict(Protocol):
     def verdict(self) -> str: ...
     @property
     def sha256(self) -> str | None: ...
+    @property
+    def times(self) -> Mapping[str, Any]: ...
     def text(self) -> str: ...
+
+
+class Picture(NamedTuple):
+    svg: Markup
+    reading: str
+    """A sentence on how to read it, if its form depends on the certificate."""
 
 
 def write_report(controller: Controller, verdict: Verdict, check_arguments: list[str]) -> bytes:
     """`verdict` is the checker's answer, and `check_arguments` would get it again."""
-    certificate = controller.certificate
-    graph = StageGraph.of(certificate.problem, certificate.stages)
-    waits, colouring = graph.longest_waits(), Colouring(certificate)
-    margins = exact_margins(certificate)
+    certificate, times = controller.certificate, Times.read(verdict.times)
+    problem, rules = certificate.problem, certificate.rule_count
+    proved = consequences(certificate, times.stay)
+    graph, colouring = StageGraph.of(problem, certificate.stages), Colouring(certificate)
     try:
-        runs = sample_runs(controller, max(waits.values()))
-        margins["enclosure"], no_runs = simulated_margin(certificate), ""
-    except SimulationError as error:  # the proof stands, even where doubles cannot follow it
-        runs, margins["enclosure"], no_runs = [], None, str(error)
-    cells = sum(len(stage.cells) for stage in certificate.stages)
-    with canvas.drawing():
-        figures = {"tubes": tubes_figure(certificate, runs[:1])}
-        figures["stages"], stages_reading = graph_figure(certificate, graph)
-        cells_reading = ""
-        if cells:
-            figures["cells"], cells_reading = cells_figure(certificate, colouring)
-        if runs:
-            figures["runs"] = runs_figure(certificate.problem, runs)
-        # An XML writer made these, so a user's text in them is already escaped.
-        pictures = {
-            name: Markup(canvas.inline_svg(figure, name, f"Figure of the {name}"))
-            for name, figure in figures.items()
-        }
+        runs, no_runs = sample_runs(controller, times), ""
+    except (SimulationError, ProblemError) as error:  # the proof stands where doubles fail
+        runs, no_runs = [], str(error)
     page = _templates().get_template("report.html.jinja")
     return page.render(
         verdict=verdict,
         command=shlex.join(["switchcert", "check", *check_arguments]),
         version=VERSION,
-        problem=certificate.problem,
-        goal=certificate.problem.objective,
-        set_by_modes={key for values in certificate.problem.modes.values() for key in values},
+        certificate=certificate,
+        format=format_of(certificate),
+        has_parts=_has_parts(certificate),
+        problem=problem,
+        goal=problem.objective,
+        set_by_modes={key for values in problem.modes.values() for key in values},
         stages=certificate.stages,
-        cells=cells,
-        waits=waits,
-        margins=margins,
-        runs=runs,
+        rules=rules,
+        times=times,
+        proved=proved,
+        ranges=range_table(proved),
+        margins=margin_rows(proved),
+        mode_rows=mode_rows(proved),
+        tested=tested_axes(certificate),
         no_runs=no_runs,
-        pictures=pictures,
-        cells_reading=cells_reading,
-        stages_reading=stages_reading,
+        pictures=_pictures(proved.tubes, graph, colouring, runs, times.stay),
         colouring=colouring,
         states_drawn=min(MAX_STATES, 2 * MAX_VIEWS),
-        max_rules=MAX_RULES if cells <= MAX_RULES else min(MAX_RULES, SAMPLE_RULES),
+        max_rules=MAX_RULES if rules <= MAX_RULES else min(MAX_RULES, SAMPLE_RULES),
         stage_summaries=[
-            summarise(s, graph) for s in certificate.stages[:MAX_STAGES] if cells > MAX_RULES
+            summarise(s, graph) for s in certificate.stages[:MAX_STAGES] if rules > MAX_RULES
         ],
         pattern_uses=pattern_uses(certificate),
         max_zone_boxes=MAX_ZONE_BOXES,
     ).encode()
+
+
+def _has_parts(certificate: Certificate) -> bool:
+    return any(isinstance(cell, PartedCell) for stage in certificate.stages for cell in stage.cells)
+
+
+def _pictures(
+    tubes: Tubes,
+    graph: StageGraph,
+    colouring: Colouring,
+    runs: Sequence[Run],
+    settling_time: Fraction | None,
+) -> dict[str, Picture]:
+    certificate = tubes.graph.certificate
+    with canvas.drawing():
+        figures = {"tubes": (tubes_figure(tubes, runs[:1]), "")}
+        if _has_parts(certificate):
+            figures["rules"] = parts_figure(tubes.graph, colouring)
+        elif certificate.rule_count:
+            figures["rules"] = cells_figure(certificate, colouring)
+        if len(certificate.stages) > 1:
+            figures["stages"] = graph_figure(certificate, graph)
+        if runs:
+            figures["runs"] = runs_figure(certificate.problem, runs, settling_time), ""
+        # An XML writer made these, so a user's text in them is already escaped.
+        return {
+            name: Picture(Markup(canvas.inline_svg(figure, name, f"Figure of the {name}")), reading)
+            for name, (figure, reading) in figures.items()
+        }
 
 
 def _templates() -> jinja2.Environment:
@@ -107,22 +142,13 @@ def _templates() -> jinja2.Environment:
         trim_blocks=True,
         lstrip_blocks=True,
     )
+    templates.globals["inf"] = math.inf
     templates.filters.update(
-        exact=_exact, rounded=_rounded, pattern_runs=pattern_runs, hull=hull, count=_count
+        exact=spelling.exact,
+        at_most=spelling.at_most,
+        at_least=spelling.at_least,
+        count=spelling.count,
+        pattern_runs=pattern_runs,
+        hull=hull,
     )
     return templates
-
-
-def _exact(value: Fraction | float) -> str:
-    return spell(value).replace("inf", "∞").replace("-", "−")
-
-
-def _rounded(value: Fraction, up: bool = False) -> str:
-    """Three significant digits, rounded so that a stated bound stays true."""
-    digits = Context(prec=3, rounding=ROUND_UP if up else ROUND_DOWN)
-    short = digits.divide(Decimal(value.numerator), Decimal(value.denominator)).normalize(digits)
-    return f"{short:f}" if -5 <= short.adjusted() < 6 else f"{short:e}"
-
-
-def _count(number: int, noun: str, plural: str = "") -> str:
-    return f"{number:,} {noun if number == 1 else plural or noun + 's'}"

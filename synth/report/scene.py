@@ -2,59 +2,83 @@
 
 import math
 from collections.abc import Sequence
-from typing import Any, NamedTuple
 
 import numpy as np
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
-from matplotlib.colors import to_rgba
 from matplotlib.figure import Figure
 from matplotlib.patches import Patch
+from numpy.typing import NDArray
 
 from certify.model.problem import Problem
-from synth.control.doubles import Floats, box_array
-from synth.report.canvas import GREEN, INK, LARGE, RED, WIDTH, Style, label, new_figure
+from synth.control.doubles import Floats
+from synth.floats.zones import Space
+from synth.report.canvas import INK, LARGE, WIDTH, Style, new_figure, with_unit
+from synth.report.curves import Curves
+from synth.report.roles import Role, roles_of
 from synth.report.shapes import draw_rectangles, draw_union
+from synth.report.turns import mark_quarter_turns, shifted_into
 
 MAX_VIEWS = 6
-_TARGET_COLOURS = (GREEN, "#8e44ad", "#00838f", "#a0522d")
+_HATCHED: Style = {"fc": "none", "ec": INK, "lw": 0.5, "hatch": "////"}
+_SPECK = 0.015
+"""A start zone that is smaller than this share of the view gets a mark."""
 
 View = tuple[int | None, int]
-"""The states across and up. With None across, that axis is the caller's: time, or nothing."""
-
-
-class Role(NamedTuple):
-    """A zone, as the objective uses it."""
-
-    text: str
-    boxes: Floats
-    style: Style
-    kind: str
+"""The columns across and up. With None across, that axis is the caller's: time, or nothing."""
 
 
 class Scene:
-    """Limits that show all of `content`, and the zones' faces that are not too far from it."""
+    """Limits that show all of `content`, and the zones' faces that are not too far from it.
+
+    The *columns* are the states, and then the outputs if `content` has sides for those too.
+    """
 
     def __init__(self, problem: Problem, content: Floats, with_starts: bool = True) -> None:
         self.problem, self.dimension = problem, len(problem.states)
-        self.roles = [role for role in _roles(problem) if with_starts or role.kind != "start"]
-        self.limits = [self._limits(axis, content) for axis in range(self.dimension)]
+        self.space = Space(problem)
+        self._curves = Curves(problem, self.space)
+        roles = roles_of(problem, self.space.ranges)
+        self.roles = [role for role in roles if with_starts or role.kind != "start"]
+        self._drawn: set[str] = set()
+        content, columns = self.wrapped(content), range(content.shape[1])
+        self._extents = [role.boxes for role in self.roles]
+        self.limits = [self._limits(column, content) for column in columns]
+        if problem.outputs:  # only now is there a scale at which to look for their shapes
+            self._extents = [np.array([*map(self._extent, role.boxes)]) for role in self.roles]
+            self.limits = [self._limits(column, content) for column in columns]
 
-    def _limits(self, axis: int, content: Floats) -> tuple[float, float]:
-        def ends(*kinds: str) -> Floats:
-            sides = [role.boxes[:, axis].ravel() for role in self.roles if role.kind in kinds]
-            return np.concatenate([[], *sides])
+    def wrapped(self, boxes: Floats) -> Floats:
+        """Boxes of states, as they are drawn."""
+        return shifted_into(self.space.ranges, boxes)
 
-        core = np.concatenate([content[:, axis].ravel(), ends("start", "target")])
+    def name(self, column: int, limit: int = 24) -> str:
+        """With its unit."""
+        name = (self.problem.states + self.problem.outputs)[column]
+        return with_unit(name, self.problem.units.get(name), limit)
+
+    def _extent(self, box: Floats) -> Floats:
+        around = np.array(self.limits[: self.dimension])
+        return self._curves.extent(box, around) if self._curves.reads(box) else box
+
+    def _ends(self, column: int, *kinds: str) -> Floats:
+        chosen = zip(self.roles, self._extents, strict=True)
+        return np.concatenate([[], *(b[:, column].ravel() for r, b in chosen if r.kind in kinds)])
+
+    def _limits(self, column: int, content: Floats) -> tuple[float, float]:
+        start, end = self.space.ranges.get(column, (-np.inf, np.inf))
+        # Content that spans a turn fills the range. A zone that does so says nothing of the angle.
+        own = content[:, column].ravel().clip(start, end)
+        core = np.concatenate([own, self._ends(column, "start", "target")])
         core = core[abs(core) < LARGE]
         low, high = (core.min(), core.max()) if len(core) else (0.0, 0.0)
         span = high - low if high - low > 1e-12 * abs(low) + 1 / LARGE else _room(low)
-        faces = ends("safe", "avoid")
+        faces = self._ends(column, "safe", "avoid")
         shown = np.append(
             faces[(low - 2 * span <= faces) & (faces <= high + 2 * span)], [low, high]
         )
         pad = 0.04 * max(span, np.ptp(shown))
-        return float(shown.min() - pad), float(shown.max() + pad)
+        return float(max(start, shown.min() - pad)), float(min(end, shown.max() + pad))
 
     def close_up(self, boxes: Floats, axis: int, pad: float) -> tuple[float, float]:
         """Limits around `boxes` alone, where doubles can tell their ends apart."""
@@ -62,7 +86,8 @@ class Scene:
         span = (
             high - low if high - low > 1e-12 * abs(low) + 1 / LARGE else np.ptp(self.limits[axis])
         )
-        return float(low - pad * span), float(high + pad * span)
+        start, end = self.space.ranges.get(axis, (-np.inf, np.inf))
+        return float(max(start, low - pad * span)), float(min(end, high + pad * span))
 
     def views(self) -> list[View]:
         """Pairs that show each state once, those that the obstacles and targets bound first."""
@@ -73,8 +98,14 @@ class Scene:
         return [(min(pair), max(pair)) for pair in pairs[:MAX_VIEWS]]
 
     def _dullness(self, axis: int) -> list[bool]:
+        def bounds(role: Role) -> bool:
+            is_read = self.problem.outputs and any(
+                axis in self._curves.reads(b) for b in role.boxes
+            )
+            return bool(is_read or np.isfinite(role.boxes[:, axis]).any())
+
         return [
-            not any(np.isfinite(r.boxes[:, axis]).any() for r in self.roles if r.kind == kind)
+            not any(bounds(role) for role in self.roles if role.kind == kind)
             for kind in ("avoid", "target", "safe")
         ]
 
@@ -93,26 +124,69 @@ class Scene:
         slots = [grid[0, :]] * lead + [grid[lead * columns + i] for i in range(len(views) - lead)]
         return figure, [figure.add_subplot(slot) for slot in slots]
 
+    def set_axes(self, axes: Axes, view: View) -> None:
+        """Set the limits and labels of a view."""
+        across, up = view
+        axes.set(ylim=self.limits[up], ylabel=self.name(up))
+        if across is not None:
+            axes.set(xlim=self.limits[across], xlabel=self.name(across))
+        for column, axis in zip(view, (axes.xaxis, axes.yaxis), strict=True):
+            if column is not None and column in self.space.ranges:
+                start, end = self.space.ranges[column]
+                mark_quarter_turns(axis, end - start, self.limits[column])
+
     def frame(self, axes: Axes, view: View) -> None:
         """Set the limits and labels of a view, and draw the zones in it."""
-        across, up = view
-        axes.set(ylim=self.limits[up], ylabel=label(self.problem.states[up]))
-        if across is not None:
-            axes.set(xlim=self.limits[across], xlabel=label(self.problem.states[across]))
-        hidden = [axis for axis in range(self.dimension) if axis not in view]
+        self.set_axes(axes, view)
         for role in self.roles:
-            shapes = project(role.boxes, view)
+            before = len(axes.patches)
+            is_curved = np.array([self._is_curved(box, view) for box in role.boxes])
             if role.kind == "avoid":
-                # Only an obstacle that is there whatever the hidden states are is drawn solid.
-                solid = np.isinf(role.boxes[:, hidden]).all(axis=(1, 2))
-                hatched = ~solid & ~np.any(np.all(np.isinf(shapes), axis=2), axis=1)
-                draw_rectangles(axes, shapes[hatched], fc="none", ec=INK, lw=0.5, hatch="////")
-                draw_rectangles(axes, shapes[solid], **role.style)
-            elif np.isfinite(shapes).any():
+                self._draw_obstacles(axes, view, role, is_curved)
+            elif is_curved.any():  # all together, so that only their union has an edge
+                self._curves.draw(axes, role.boxes, view, np.array(self.limits), **role.style)
+            elif np.isfinite(shapes := project(role.boxes, view)).any():
                 draw_union(axes, shapes, **role.style)
+                if role.kind == "start":
+                    _mark_specks(axes, shapes)
+            if len(axes.patches) > before:
+                self._drawn.add(role.text)
+
+    def _is_curved(self, box: Floats, view: View) -> bool:
+        """Whether its outputs shape it in the view. Against time, they may read no other state."""
+        if not self.problem.outputs:
+            return False
+        reads = self._curves.reads(box)
+        return reads == {view[1]} if view[0] is None else bool(reads & set(view))
+
+    def _draw_obstacles(
+        self, axes: Axes, view: View, role: Role, is_curved: NDArray[np.bool_]
+    ) -> None:
+        """Only an obstacle that is there whatever the hidden states are is drawn solid."""
+        hidden = [column for column in range(role.boxes.shape[1]) if column not in view]
+        boxes = role.boxes[~is_curved]
+        shapes, solid = project(boxes, view), np.isinf(boxes[:, hidden]).all(axis=(1, 2))
+        hatched = ~solid & ~np.any(np.all(np.isinf(shapes), axis=2), axis=1)
+        draw_rectangles(axes, shapes[hatched], **_HATCHED)
+        draw_rectangles(axes, shapes[solid], **role.style)
+        for box in role.boxes[is_curved]:
+            bounded = np.flatnonzero(np.isfinite(box[: self.dimension]).any(axis=1))
+            is_solid = self._curves.reads(box).union(bounded) <= set(view)
+            if is_solid or view[0] is not None:
+                style = role.style if is_solid else _HATCHED
+                self._curves.draw(axes, box[None], view, np.array(self.limits), **style)
 
     def legend(self) -> list[tuple[Artist, str]]:
-        return [(Patch(**role.style), role.text) for role in self.roles]
+        """Of the zones that have been drawn."""
+        return [(Patch(**r.style), r.text) for r in self.roles if r.text in self._drawn]
+
+
+def _mark_specks(axes: Axes, rectangles: Floats) -> None:
+    spans = np.ptp([axes.get_xlim(), axes.get_ylim()], axis=1)
+    with np.errstate(invalid="ignore", over="ignore"):
+        specks = rectangles[(np.ptp(rectangles, axis=2) < _SPECK * spans).all(axis=1)]
+    if len(specks) == len(rectangles):  # or else they are the crumbs of a larger zone
+        axes.plot(*specks.mean(axis=2).T, "s", ms=7, mfc="none", mec=INK, mew=0.9, zorder=6)
 
 
 def _room(value: float) -> float:
@@ -125,35 +199,3 @@ def project(boxes: Floats, view: View) -> Floats:
     across, up = view
     wide = np.tile([-np.inf, np.inf], (len(boxes), 1)) if across is None else boxes[:, across]
     return np.stack([wide, boxes[:, up]], axis=1)
-
-
-def _roles(problem: Problem) -> list[Role]:
-    goal, roles = problem.objective, []
-    if goal is None:
-        return []
-
-    def add(kind: str, text: str, labels: Sequence[str], **style: Any) -> None:
-        boxes = box_array(
-            [box for name in labels for box in problem.zones[name]], len(problem.states)
-        )
-        if len(boxes):
-            roles.append(Role(f"{text} {label(', '.join(labels), 20)}", boxes, style, kind))
-
-    targets = list(goal.targets)
-    starts = [name for name in goal.start if name not in targets]
-    add("start", "start:", starts, fc="none", ec=INK, lw=1.1, ls=":", zorder=4)
-    groups = [[name] for name in targets] if len(targets) <= len(_TARGET_COLOURS) else [targets]
-    for group, colour in zip(groups, _TARGET_COLOURS, strict=False):
-        add("target", f"{goal.verb}:", group, fc=to_rgba(colour, 0.1), ec=colour, lw=1.3, zorder=3)
-    add(
-        "safe",
-        "safe:",
-        [goal.safe] if goal.safe else [],
-        fc="none",
-        ec=RED,
-        lw=1,
-        ls="--",
-        zorder=3,
-    )
-    add("avoid", "avoid:", goal.avoid, fc="#3d4552", ec="#3d4552", lw=0.4, zorder=3)
-    return roles

@@ -4,7 +4,7 @@ from collections import Counter
 from typing import NamedTuple
 
 from certify.certificate.graph import StageGraph
-from certify.certificate.model import Certificate, Pattern, Stage
+from certify.certificate.model import AnyStage, Certificate, Pattern
 from certify.sets.boxes import ZoneBox, hull
 
 
@@ -21,7 +21,7 @@ class StageSummary(NamedTuple):
     """The stages that may come next."""
 
 
-def summarise(stage: Stage, graph: StageGraph) -> StageSummary:
+def summarise(stage: AnyStage, graph: StageGraph) -> StageSummary:
     patterns = {cell.pattern for cell in stage.cells}
     longest = max(map(len, patterns), default=0)
     following = [name for name in graph.periods if name in graph.periods[stage.name]]

@@ -1,17 +1,20 @@
-"""The figure of the stored tubes among the zones and obstacles."""
+"""The figure of the tubes that runs can take, among the zones and obstacles."""
 
 from collections.abc import Mapping, Sequence
 
 import numpy as np
+from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
-from certify.certificate.model import Cell, Certificate
+from certify.certificate.model import Part
 from certify.sets.numbers import to_float
 from synth.control.doubles import Floats, box_array
 from synth.control.simulate import Run
+from synth.guarantee.boxes import Flags
+from synth.guarantee.tubes import Tubes
 from synth.report.canvas import (
     BLUE,
     LARGE,
@@ -21,107 +24,120 @@ from synth.report.canvas import (
     label,
     name_stages,
     new_figure,
+    with_unit,
 )
 from synth.report.runs import draw_path
 from synth.report.scene import Scene, project
 from synth.report.shapes import draw_rectangles, draw_union
 
 _TINTS = (("#9fc1e780", "#7aa5d6"), ("#f5d57a80", "#d9b44a"), ("#f2b3c880", "#dd8fab"))
+_FILLS: list[Style] = [{"fc": face, "ec": edge, "lw": 0.4} for face, edge in _TINTS]
+_LONG_RUN: Style = {"fc": "#4f86c6a0", "ec": BLUE, "lw": 0.4}
 _POST: Style = {"fc": "none", "ec": BLUE, "lw": 0.7, "zorder": 2}
 _MAX_OUTLINED = 400
 _MAX_POSTS = 100
 
+Layer = tuple[str, Flags, Style]
+"""What some of the tubes are called, which boxes they have, and how they look."""
 
-def tubes_figure(certificate: Certificate, runs: Sequence[Run], views: int | None = None) -> Figure:
+
+def tubes_figure(tubes: Tubes, runs: Sequence[Run], views: int | None = None) -> Figure:
     """With one state, tubes run along time. With more, they are projected on pairs of states."""
-    problem = certificate.problem
-    cells = [cell for stage in certificate.stages for cell in stage.cells]
-    tubes = _tubes(cells, len(problem.states))
-    scene = Scene(problem, tubes)
-    groups = active = {stage.name: stage.cells for stage in certificate.stages if stage.cells}
-    if not 1 < len(groups) <= len(_TINTS):
-        groups = {"": tuple(cells)}
-    fills: list[Style] = [{"fc": face, "ec": edge, "lw": 0.4} for face, edge in _TINTS]
-    titles = [f"tubes of stage {label(name, 14)}" if name else "tubes" for name in groups]
-    entries = scene.legend()
-    entries += [(Patch(**fill), title) for fill, title in zip(fills, titles, strict=False)]
-    ended = cells if len(cells) <= _MAX_POSTS else []
-    if scene.dimension == 1 and len(active) > len(_TINTS):
-        figure = new_figure(3.4)
-        _by_stage(figure.add_subplot(), scene, active, fills[0])
-        ended = []
+    scene = Scene(tubes.graph.problem, tubes.boxes.rounded)
+    stages: dict[str, list[Part]] = {}
+    for node in tubes.graph.nodes:
+        if node.part:
+            stages.setdefault(node.stage.name, []).append(node.part)
+    parts = [part for own in stages.values() for part in own]
+    ended = parts if len(parts) <= _MAX_POSTS else []
+    layers = _layers(tubes, list(stages))
+    marks: list[tuple[Artist, str]] = []
+    if scene.dimension == 1 and (len(stages) > len(_TINTS) or not ended):
+        figure, ended = new_figure(3.4), []
+        _by_stage(figure.add_subplot(), scene, tubes, layers)
     elif scene.dimension == 1:
-        figure = new_figure(2.8)
-        row = figure.subplots(1, len(groups), sharey=True, squeeze=False)[0]
-        for axes, group, fill in zip(row, groups.values(), fills, strict=False):
-            _along_time(axes, scene, group, fill, with_posts=bool(ended))
-            axes.label_outer()
+        figure, layers = new_figure(2.8), _stage_layers(tubes, list(stages))
+        _side_by_side(figure, scene, stages)
     else:
         shown = scene.views()[:views]
-        parts = (
-            [tubes] if len(groups) == 1 else [_tubes(g, scene.dimension) for g in groups.values()]
-        )
         figure, panels = scene.panels(shown)
+        posts = scene.wrapped(box_array([part.post for part in ended], scene.dimension))
         for axes, view in zip(panels, shown, strict=True):
             scene.frame(axes, view)
-            for boxes, fill in reversed([*zip(parts, fills, strict=False)]):
-                _draw(axes, project(boxes, view), fill)
-            draw_rectangles(
-                axes, project(box_array([c.post for c in ended], scene.dimension), view), **_POST
-            )
+            for _, chosen, fill in reversed(layers):
+                _draw(axes, project(tubes.boxes.rounded[chosen], view), fill)
+            draw_rectangles(axes, project(posts, view), **_POST)
             for run in runs:
-                draw_path(axes, view, run, RUN_COLOURS[0])
+                draw_path(axes, scene, view, run, RUN_COLOURS[0])
         if runs:
-            entries.append((Line2D([], [], color=RUN_COLOURS[0], lw=1), "a simulated run"))
+            marks.append((Line2D([], [], color=RUN_COLOURS[0], lw=1), "a simulated run"))
     if ended:
-        entries.append((Patch(**_POST), "ends of patterns"))
-    add_legend(figure, entries)
+        marks.append((Patch(**_POST), "ends of patterns"))
+    fills = [(Patch(**fill), title) for title, _, fill in layers]
+    add_legend(figure, [*scene.legend(), *fills, *marks])
     return figure
+
+
+def _layers(tubes: Tubes, stages: Sequence[str]) -> list[Layer]:
+    """The uppermost first. They tell the long run from the way there, or else a few stages."""
+    lasting = tubes.in_the_long_run()
+    if lasting.any() and not lasting.all():
+        return [("tubes in the long run", lasting, _LONG_RUN), ("on the way", ~lasting, _FILLS[0])]
+    return _stage_layers(tubes, stages)
+
+
+def _stage_layers(tubes: Tubes, stages: Sequence[str]) -> list[Layer]:
+    if not 1 < len(stages) <= len(_FILLS):
+        return [("tubes", np.ones(len(tubes.nodes), bool), _FILLS[0])]
+    nodes = tubes.graph.nodes
+    return [
+        (
+            f"tubes of stage {label(name, 14)}",
+            np.array([node.stage.name == name for node in nodes])[tubes.nodes],
+            fill,
+        )
+        for name, fill in zip(stages, _FILLS, strict=False)
+    ]
 
 
 def _draw(axes: Axes, rectangles: Floats, style: Style) -> None:
     (draw_rectangles if len(rectangles) <= _MAX_OUTLINED else draw_union)(axes, rectangles, **style)
 
 
-def _tubes(cells: Sequence[Cell], dimension: int) -> Floats:
-    return box_array([box for cell in cells for slices in cell.tube for box in slices], dimension)
-
-
-def _by_stage(axes: Axes, scene: Scene, stages: Mapping[str, Sequence[Cell]], fill: Style) -> None:
-    """One state and many stages: a column for each stage holds all its tubes."""
-    name_stages(axes, list(stages))
+def _by_stage(axes: Axes, scene: Scene, tubes: Tubes, layers: Sequence[Layer]) -> None:
+    """One state, and many stages or parts: a column for each stage holds all its tubes."""
+    column: dict[str, int] = {}
+    places = [column.setdefault(node.stage.name, len(column)) for node in tubes.graph.nodes]
+    name_stages(axes, list(column) or [""])
+    axes.set_xlabel("stage")
     scene.frame(axes, (None, 0))
-    columns = [
-        [(place - 0.4, place + 0.4), side]
-        for place, cells in enumerate(stages.values())
-        for (side,) in _tubes(cells, 1).tolist()
-    ]
-    draw_union(axes, np.array(columns), **fill)
+    across = np.array(places)[tubes.nodes, None, None] + np.array([-0.4, 0.4])
+    rectangles = np.concatenate([across, tubes.boxes.rounded], axis=1)
+    for _, chosen, fill in reversed(layers):
+        draw_union(axes, rectangles[chosen], **fill)
 
 
-def _along_time(
-    axes: Axes, scene: Scene, cells: Sequence[Cell], fill: Style, with_posts: bool
-) -> None:
+def _side_by_side(figure: Figure, scene: Scene, stages: Mapping[str, Sequence[Part]]) -> None:
+    """One state, and few stages: a panel for each has its tubes along the time in a pattern."""
+    row = figure.subplots(1, len(stages), sharey=True, squeeze=False)[0]
+    for axes, parts, fill in zip(row, stages.values(), _FILLS, strict=False):
+        _along_time(axes, scene, parts, fill)
+        axes.label_outer()
+
+
+def _along_time(axes: Axes, scene: Scene, parts: Sequence[Part], fill: Style) -> None:
     period = min(LARGE, max(1 / LARGE, to_float(scene.problem.period)))
-    spans = [
-        (place + index / len(slices), place + (index + 1) / len(slices))
-        for cell in cells
-        for place, slices in enumerate(cell.tube)
-        for index in range(len(slices))
+    slices = [
+        (box[0], (place + index / len(boxes), place + (index + 1) / len(boxes)))
+        for part in parts
+        for place, boxes in enumerate(part.tube)
+        for index, box in enumerate(boxes)
     ]
-    longest = max((len(cell.pattern) for cell in cells), default=1)
-    axes.set(xlim=(0, 1.03 * longest * period), xlabel="time in the pattern")
+    posts = [(part.post[0], (len(part.tube), len(part.tube))) for part in parts]
+    longest = max(len(part.tube) for part in parts)
+    name = with_unit("time in the pattern", scene.problem.time_unit)
+    axes.set(xlim=(0, 1.03 * longest * period), xlabel=name)
     scene.frame(axes, (None, 0))
-
-    def draw(times: Sequence[tuple[float, float]], boxes: Floats, style: Style) -> None:
-        across = period * np.array(times).reshape(-1, 1, 2)
-        _draw(axes, np.concatenate([across, boxes], axis=1), style)
-
-    draw(spans, _tubes(cells, 1), fill)
-    if with_posts:
-        ends = [(len(cell.pattern), len(cell.pattern)) for cell in cells]
-        draw(
-            ends,
-            box_array([cell.post for cell in cells], 1),
-            {**_POST, "lw": 2, "joinstyle": "round"},
-        )
+    for boxes, style in ((slices, fill), (posts, {**_POST, "lw": 2})):
+        rectangles = scene.wrapped(box_array(boxes, 2)) * [[1], [period]]
+        _draw(axes, rectangles[:, ::-1], style)

@@ -4,7 +4,7 @@ import sys
 import pytest
 
 from certify.certificate.graph import StageGraph
-from tests.support.certificates import rule_table, trusted, valid
+from tests.support.certificates import rule_table, trusted
 
 INSIDE, OUTSIDE = [(0, 1)], [(50, 60)]
 
@@ -52,17 +52,17 @@ def test_orders_follow_the_edges():
     assert graph.reading_order() == ["A", "d", "b", "c"]
 
 
-def test_the_longest_wait_takes_the_longest_way():
-    assert graph_of(valid("two-zones-and-a-waypoint")).longest_waits() == {"A": 6, "B": 6}
-    box = [(0, 1)]
-    stages = {
-        "a": ([box], [(box, "aa", ["end"]), (box, "a", ["b", "end"])]),
-        "b": ([box], [(box, "aaa", ["end"]), (box, "a", ["end"])]),
-        "end": ([box], []),
-    }
-    document = rule_table(1, stages)
-    document["problem"]["objective"].update(visit=[], reach="R")
-    assert graph_of(document).longest_waits() == {"R": 4}
+def test_a_region_proves_no_visit_by_an_unmeasured_state_or_an_output():
+    document = rule_table(2, {"s": ([INSIDE * 2], [(INSIDE * 2, "a", ["s"])])})
+    problem, free = document["problem"], ["-inf", "inf"]
+    problem.update(definitions={"sum": "x0 + x1"}, outputs=["sum"], sensor_error={"x1": "inf"})
+
+    def arrived(*sides):
+        problem["zones"] = {label: [[["0", "1"], *sides]] for label in "RS"}
+        return graph_of(document).arrived
+
+    assert arrived(free, free) == {"s"}
+    assert arrived(["-9", "9"], free) == arrived(free, ["-9", "9"]) == set()
 
 
 def test_importing_it_does_not_load_networkx():

@@ -6,12 +6,12 @@ from xml.etree import ElementTree
 import pytest
 
 import checker
+from synth.cli.verified import Answer
 from synth.io.terminal import plain
 from synth.report import page
 from tests.support.browser import chromium, evaluate
-from tests.support.certificates import encode, hostile, rooms, rule_table, trusted, valid
+from tests.support.certificates import encode, hostile, rooms, rule_table, trusted, valid, valid_2
 
-CLAIMS = ["start", "cover", "enclosure", "post", "safe", "avoid", "objective"]
 PROBE = """{
   title: document.title,
   text: document.body.innerText,
@@ -65,16 +65,71 @@ def test_it_holds_what_a_reviewer_needs_and_is_reproducible():
         "VERIFIED",
         hashlib.sha256(encode(document)).hexdigest(),
         "switchcert check 'my plant.json'",
-        "From every state in X0, under this controller, whatever the sensor errors",
-        "reaches G within 1 period (a time of 0.5)",
+        "From every state in X0 (0.1 ≤ x ≤ 0.3),",
+        "Time to reachat most 0.5 (1 period) until the state is in G (0.3 ≤ x ≤ 0.7)",
         "no safe zone and no obstacle",
-        "u - x ±0.01",
-        "0.0368 in x stage go, cell 0",
+        "x is read to within ±0.01",
         "Final stage end.",
     ):
         assert expected in text
-    assert re.findall(r'id="claim-(\w+)"', markup) == CLAIMS
+    assert re.findall(r'id="claim-(\w+)"', markup) == [
+        "start",
+        "cover",
+        "enclosure",
+        "post",
+        "objective",
+    ]
     assert markup == report(document)
+
+
+def with_units(name):
+    document = valid_2(name)
+    document["problem"].update(time_unit="s", units={"x": "°C"})
+    return document
+
+
+@pytest.mark.parametrize(
+    ("name", "expected"),
+    [
+        (
+            "hysteresis-slower-than-its-noise",
+            [
+                "4 rules in 2 stages",
+                "272 parts",
+                "Settling timeat most 76 s (76 periods)",
+                "stays in band (2.5 ≤ x ≤ 5.5 °C)",
+                "First visitat most 165 s",
+                "Between visitsat most 95 s",
+                "At all timesOnce settledIn the long run",
+                "at least 11 s (11 periods)",
+                "at most 0.091 per s",
+                "proved settling time",
+                "time (s)",
+                "x (°C)",
+            ],
+        ),
+        ("unmeasured-state", ["z is not measured", "Rulex (°C)PatternParts", "0x ≤ 0.5"]),
+        ("delay", ["delay of 1 period (0.5 s)"]),
+        (
+            "round-obstacle",
+            ["never touches O (0 ≤ g ≤ 0.9)", "g = x^2 + y^2", "g [0.9, 5.98]"],
+        ),
+    ],
+)
+@pytest.mark.filterwarnings("error")
+def test_format_2_is_told_in_units(name, expected):
+    text = text_of(report(with_units(name)))
+    assert [words for words in expected if words not in text] == []
+
+
+def test_a_union_reads_or_and_only_a_positive_margin_is_shown():
+    document = valid("thermostat")
+    zones = document["problem"]["zones"]
+    zones.update(S=[[["0.384147", "0.5"]], [["0.5", "inf"]]], hot=[[["0.7", "1"]]])
+    document["problem"]["objective"]["avoid"] = ["hot"]
+    text = text_of(report(document))
+    assert "never leaves S (0.384147 ≤ x ≤ 0.5; or x ≥ 0.5)" in text
+    assert re.findall(r"The margin .*? in x", text) == ["The margin from hot is 0.084147 in x"]
 
 
 @pytest.mark.parametrize(
@@ -83,7 +138,7 @@ def test_it_holds_what_a_reviewer_needs_and_is_reproducible():
 @pytest.mark.filterwarnings("error")
 def test_flat_stiff_and_unbounded_certificates_are_drawn(name):
     pictures = re.findall(r"<svg.*?</svg>", report(valid(name)), re.DOTALL)
-    assert len(pictures) == 4
+    assert len(pictures) >= 3
     assert all(ElementTree.fromstring(picture).find(".//path") is not None for picture in pictures)
 
 
@@ -91,7 +146,7 @@ def test_flat_stiff_and_unbounded_certificates_are_drawn(name):
 def test_a_certificate_with_only_a_final_stage():
     document = valid("fast-decay")
     del document["stages"][0]
-    assert "0 cells in 1 stage" in text_of(report(document))
+    assert "0 rules in 1 stage" in text_of(report(document))
 
 
 def test_a_plant_that_doubles_cannot_follow_still_gets_its_report():
@@ -123,7 +178,7 @@ def test_a_long_rule_table_says_that_it_is_cut(monkeypatch):
     monkeypatch.setattr(page, "MAX_RULES", 1)
     markup = report(valid("thermostat"))
     assert markup.count('class="swatch"') == 1
-    assert "Only the first 1 cell" in text_of(markup)
+    assert "Only the first 1 rule" in text_of(markup)
 
 
 @pytest.mark.parametrize(
@@ -141,7 +196,7 @@ def test_in_a_browser(document, tmp_path):
     assert all(plain(label) in seen["text"] for label in (*problem["modes"], *problem["zones"]))
     assert not re.search("[\x00\x1b\r\u202e]", path.read_bytes().decode())
     assert (seen["foreign"], seen["loaded"], seen["overflow"]) == (0, 0, 0)
-    assert len(seen["figures"]) == 4 and min(seen["figures"]) > 100
+    assert len(seen["figures"]) == 3 + (len(document["stages"]) > 1) and min(seen["figures"]) > 100
     assert len(set(seen["ids"])) == len(seen["ids"])
     assert {link.removeprefix("#") for link in seen["links"]} <= set(seen["ids"])
 
@@ -174,12 +229,12 @@ def test_a_large_certificate_is_summarised(dimension):
     for cell in (cell for stage in document["stages"] for cell in stage["cells"]):
         cell.update(tube=[[cell["box"]]] * 2, post=cell["box"])
     document["stages"][0]["region"] = boxes
-    verdict = checker.Report("VERIFIED", "0" * 64, ())
+    verdict = Answer("VERIFIED", "0" * 64, "", {"reach": "0.2"})
     markup = page.write_report(trusted(document), verdict, []).decode()
     text = text_of(markup)
     assert markup.count('class="swatch"') == page.SAMPLE_RULES
     for expected in (
-        "2,189 cells in 200 stages",
+        "2,189 rules in 200 stages",
         "only the hull of the 2,200 boxes of R",
         "s199[199, 200][0, 11]",
         "m1×2 55",

@@ -1,0 +1,53 @@
+"""Numbers as the page prints them. A bound is only ever rounded to the side that keeps it true."""
+
+from decimal import ROUND_CEILING, ROUND_FLOOR, Context, Decimal
+from fractions import Fraction
+
+from certify.sets.numbers import Bound, decimal_grain, round_down, round_up, spell
+
+_EXACT_DIGITS, _ROUNDED_DIGITS = 6, 3
+"""A bound that needs more than the first is rounded to the second."""
+_STEPS_IN_A_RANGE = 500
+"""Rounding moves each end of a range by less than its width over this."""
+
+
+def exact(value: Bound) -> str:
+    return spell(value).replace("inf", "∞").replace("-", "−")
+
+
+def at_most(value: Fraction) -> str:
+    return _short(value, ROUND_CEILING)
+
+
+def at_least(value: Fraction) -> str:
+    return _short(value, ROUND_FLOOR)
+
+
+def outward(side: tuple[Bound, Bound]) -> tuple[Bound, Bound]:
+    """An interval with short decimal ends that holds `side`."""
+    low, high = side
+    if isinstance(low, Fraction) and isinstance(high, Fraction) and low < high:
+        grain = decimal_grain((high - low) / _STEPS_IN_A_RANGE)
+        return round_down(low, grain), round_up(high, grain)
+    return (
+        low if isinstance(low, float) else Fraction(_rounded(low, ROUND_FLOOR)),
+        high if isinstance(high, float) else Fraction(_rounded(high, ROUND_CEILING)),
+    )
+
+
+def count(number: int, noun: str, plural: str = "") -> str:
+    return f"{number:,} {noun if number == 1 else plural or noun + 's'}"
+
+
+def _short(value: Fraction, rounding: str) -> str:
+    short = _rounded(value, rounding)
+    return (f"{short:f}" if -7 <= short.adjusted() < 9 else f"{short:e}").replace("-", "−")
+
+
+def _rounded(value: Fraction, rounding: str) -> Decimal:
+    def to(digits: int) -> Decimal:
+        context = Context(prec=digits, rounding=rounding)
+        return context.divide(value.numerator, value.denominator).normalize(context)
+
+    short = to(_EXACT_DIGITS)
+    return short if Fraction(short) == value else to(_ROUNDED_DIGITS)
