@@ -116,7 +116,7 @@ class _Face:
     def _fall(self, face: fmpq, speed: arb, step: arb) -> fmpq:
         """Throughout the step, where y' >= `speed` while y <= `face`, and `speed` is negative.
 
-        y stays above the line face + speed t. Nor can it pass a level on which y' > 0.
+        y stays above the line face + speed t. Nor can it pass a level that `_repels`.
         """
         line = lower(speed * step + face)
         near, far = arb(face).lower(), arb(line)
@@ -131,8 +131,15 @@ class _Face:
         return min(max(line, lower(far)), face)
 
     def _repels(self, level: arb) -> bool:
+        """Whether y' > 0 on the level, and so near it, or else y' >= 0 everywhere below it.
+
+        The second is worth a test only with a jump, which can stop a face dead, as a diode does.
+        """
         try:
-            return bool(self._slowest((level, level) if self.sign > 0 else (-level, -level)) > ZERO)
+            speed = self._slowest((level, level) if self.sign > 0 else (-level, -level))
+            if speed.is_zero() and any(node.op == "sign" for node in self.program.nodes):
+                return bool(self._slowest_below(level) >= ZERO)
+            return bool(speed > ZERO)
         except UndefinedError:
             return False
 

@@ -38,7 +38,10 @@ def smooth(program: Program, ranges: Ranges, steep: Collection[int] = ()) -> Sta
     signals. `a_priori` and `deviation` bound those by intervals, so they hold the combination too.
     """
     n, nodes = len(program.derivatives), list(program.nodes)
-    read = {slot for f in program.derivatives for slot, _ in f.terms}
+    derivatives = (
+        program.branches.decided(ranges.slots) if program.branches else program.derivatives
+    )
+    read = {slot for f in derivatives for slot, _ in f.terms}
     mild: list[int] = []
     sharp: list[int] = []
     jumps: list[int] = []
@@ -62,7 +65,7 @@ def smooth(program: Program, ranges: Ranges, steep: Collection[int] = ()) -> Sta
             nodes[index] = Node("line", (line,), node.term)
         read.update(slot for arg in nodes[index].args for slot, _ in arg.terms)
     changed = any(new is not old for new, old in zip(nodes, program.nodes, strict=True))
-    smoothed = Program(tuple(nodes), program.derivatives) if changed else program
+    smoothed = Program(tuple(nodes), derivatives) if changed else program
     return StandIn(smoothed, mild + sharp + jumps, sharp, jumps)
 
 
@@ -73,7 +76,7 @@ def flatten(field: Program, smoothed: StandIn, ranges: Ranges) -> Program:
         nodes[index] = nodes[index]._replace(
             args=(signal(-1 - index, *field.value(index, ranges)),)
         )
-    return Program(tuple(nodes), field.derivatives)
+    return Program(tuple(nodes), smoothed.program.derivatives)
 
 
 def _nears_edge(function: Function, argument: Range) -> bool:

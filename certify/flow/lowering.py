@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 from flint import arb, fmpq
 
+from certify.flow.branches import Branches
 from certify.flow.functions import FUNCTIONS, SATURATION, Function, Power, RealPower
 from certify.flow.intervals import End, ball, outward, rational
 from certify.flow.pivots import Quotient, Regrouped
@@ -37,7 +38,10 @@ def lower_field(problem: Problem, source: VectorField) -> Program:
             ratios[last] = _ratio(problem, field, values, quotient)
     derivatives = [values[index] for index in field.derivatives]
     derivatives += [Combination(fmpq(0))] * (variables - len(derivatives))
-    return Program(tuple(lowering.nodes), tuple(derivatives), ratios)
+    branches = Branches(lowering.nodes, derivatives)
+    return Program(
+        tuple(lowering.nodes), tuple(derivatives), ratios, branches if branches.has_gates else None
+    )
 
 
 def _ratio(

@@ -105,8 +105,8 @@ def _moves(ranges: Ranges, step: arb, overshoot: arb) -> list[tuple[arb, arb]]:
         if not overshoot.is_zero():
             extra = overshoot * (high - low)
             low, high = low - extra, high + extra
-        down = ZERO if low >= ZERO else step * low.lower()
-        moves.append((down, ZERO if high <= ZERO else step * high.upper()))
+        down = ZERO if low >= ZERO else step * arb(low).lower()
+        moves.append((down, ZERO if high <= ZERO else step * arb(high).upper()))
     return moves
 
 

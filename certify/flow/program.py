@@ -156,6 +156,13 @@ class Sharpener(Protocol):
     def sharpen(self, plain: Range, slots: Sequence[Range], extended: bool) -> Range: ...
 
 
+class Chooser(Protocol):
+    """Knows which branch of each choice a derivative takes. See `branches.py`."""
+
+    def range(self, axis: int, slots: Sequence[Range]) -> Range: ...
+    def decided(self, slots: Sequence[Range]) -> tuple[Combination, ...]: ...
+
+
 @dataclass(frozen=True)
 class Program:
     nodes: tuple[Node, ...]
@@ -163,6 +170,8 @@ class Program:
     """One for each variable."""
     ratios: Mapping[int, Sharpener] = field(default_factory=dict)
     """By the number of the node. They hold for these very nodes, and not for stand-ins."""
+    branches: Chooser | None = None
+    """It too holds for these very nodes."""
 
     @cached_property
     def moving(self) -> tuple[bool, ...]:
@@ -187,7 +196,8 @@ class Program:
     def in_balls(self) -> "Program":
         """The same program with its fractions as balls, which is faster but never exact."""
         nodes = (n._replace(args=tuple(arg.in_balls() for arg in n.args)) for n in self.nodes)
-        return Program(tuple(nodes), tuple(f.in_balls() for f in self.derivatives), self.ratios)
+        derivatives = tuple(f.in_balls() for f in self.derivatives)
+        return Program(tuple(nodes), derivatives, self.ratios, self.branches)
 
     def ranges(self, box: Sequence[Range], extended: bool = False) -> Ranges:
         """Raises `UndefinedError` unless every node is defined on all of `box`.
@@ -198,7 +208,7 @@ class Program:
         for index, node in enumerate(self.nodes):
             arguments.append([arg.range(slots) for arg in node.args])
             slots.append(self._image(index, arguments[-1], slots, extended))
-        return Ranges(arguments, [f.range(slots) for f in self.derivatives], slots)
+        return Ranges(arguments, [self._rate(axis, slots) for axis in range(self.variables)], slots)
 
     def rate(self, axis: int, box: Sequence[Range], extended: bool = False) -> Range:
         """The range of one derivative, as in `ranges`. The nodes that it needs must be defined."""
@@ -209,6 +219,11 @@ class Program:
                 slots.append(self._image(index, arguments, slots, extended))
             else:
                 slots.append(_UNKNOWN)
+        return self._rate(axis, slots)
+
+    def _rate(self, axis: int, slots: Sequence[Range]) -> Range:
+        if self.branches:
+            return self.branches.range(axis, slots)
         return self.derivatives[axis].range(slots)
 
     def _image(self, index: int, args: list[Range], slots: list[Range], extended: bool) -> Range:
