@@ -122,9 +122,9 @@ class Pace:
         step, effort, drift = float(plan.step), self.effort, plan.deviation
         of_width = 0.02 / 5**effort
         of_motion = (0.1 / 2**effort) ** (self.order + 1) * (1 if self.order > 2 else 2**effort)
-        kinks = [node for node in plan.relaxed if node not in plan.jumps]
-        swept = not plan.pinned and self._is_swept(plan, kinks)
-        is_pushed = drift and effort and not plan.pinned
+        is_free = not (plan.pinned or plan.jumps)  # else no step is short enough for these two
+        swept = is_free and self._is_swept(plan, plan.relaxed)
+        is_pushed = drift and effort and is_free
         pushes = signal_sizes(plan.program, _halfway(plan)) if is_pushed else None
         by_faces = plan.steep and effort and not self.may_pin
         worst, crawls = self._jump_error(plan) ** self.order, True

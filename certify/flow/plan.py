@@ -58,6 +58,8 @@ def plan_step(field: Program, scheme: Scheme, start: Bounds, step: arb, may_pin:
     """
     true, smoothed = _survey(field, scheme, start, step, may_pin)
     program, region = smoothed.program, true
+    if smoothed.jumps and smoothed.steep:  # a set that sticks shrinks, and a root's chord steepens
+        program = flatten(field, smoothed, true.ranges)
     if smoothed.relaxed or not true.holds_stages:
         try:
             region = a_priori(program, start, step, scheme.overshoot)
