@@ -4,9 +4,11 @@ import itertools
 from collections.abc import Iterator, Sequence
 
 from certify.model.problem import Problem
+from certify.model.specification import objective_of
 from certify.sets.boxes import Box, ZoneBox, show
+from certify.sets.numbers import spell
 from synth.patterns.finding import NearMiss
-from synth.solvers.protocol import Diagnosis, Failure, Played
+from synth.solvers.protocol import Diagnosis, Failure, Played, Times
 
 _RUNS_SHOWN = 12
 _NO_SPLIT = ", so splitting will not help."
@@ -33,7 +35,13 @@ _ACCOUNTS = {
     "paving": "No part of it was won with patterns of length {length} or less.",
     "unmeasured": "A state is not measured, so a reading bounds no box of states.",
     "switching": "No pattern was sought that keeps to [switching].",
-    "not plain": "No solver of single tubes takes this objective, or these zones.",
+    "every": "No pattern was sought that is as short as `every`.",
+    "cannot stay": "The float search found no way to keep the single state {state} within the "
+    "zone to stay in{sensed}.",
+    "thin zone": "No box of states was found in this zone that is safe and clear of "
+    "obstacles{sensed}.",
+    "start at an edge": "Boxes around these start states were not shown to be safe and clear of "
+    "obstacles{sensed}.",
     "no room": "No part of this target is safe and clear of obstacles{sensed}.",
     "unsafe start": "These start states lie outside the safe zone{sensed}.",
     "start on obstacle": "These start states touch an obstacle{sensed}.",
@@ -62,7 +70,9 @@ def explain(
     lines = [f"{problem.name}: controller not found.", *_account(problem, failure)]
     if failure.plain and failure.reason != "time":
         lines += ["Without waypoints:", *_account(problem, failure.plain)]
-    if failure.played:
+    if failure.best:
+        lines.append(_time_account(problem, failure.best))
+    if failure.played and not (failure.best and failure.played.share == 1):
         lines.append(_game_account(failure.played))
     if failure.timed_out:
         lines.append(f"The search ended at its time limit of {seconds:g} s.")
@@ -80,6 +90,13 @@ def explain(
 
 def _account(problem: Problem, failure: Failure) -> Iterator[str]:
     """Where it failed, and what stopped it."""
+    if failure.reason == "slow":
+        return
+    if failure.reason == "drift" and failure.axis is not None:
+        state = problem.states[failure.axis]
+        yield f"  Every mode moves {state} the same way, wherever the state may remain."
+        yield "  So each run leaves all bounded boxes, and a proof for all time cannot follow it."
+        return
     source = f" of {failure.source}" if failure.source else ""
     leg = f", on the way to {failure.target}" if failure.target else ""
     yield f"  Not controlled: the box {show(failure.box, problem.states)}{source}{leg}."
@@ -117,12 +134,20 @@ def _describe(problem: Problem, miss: NearMiss) -> str:
     verb = {
         "target": "misses the target",
         "safe": "leaves the safe zone",
+        "stay": "leaves the zone to stay in",
         "obstacle": "enters an obstacle",
     }[miss.cause]
     excess = f"{verb} by {miss.amount:.3g} in {problem.states[miss.axis]}"
     if miss.in_proof:
         return f"{pattern} works in floats, but the enclosure width is too great: it {excess}"
     return f"{pattern} {excess}"
+
+
+def _time_account(problem: Problem, best: Times) -> str:
+    goal = objective_of(problem)
+    pairs = zip(best._fields, best, (goal.within, goal.every), strict=True)
+    proved = [f"`{key} = {spell(time)}`" for key, time, asked in pairs if asked is not None]
+    return f"Only slower controllers were found. The best of them proves {' and '.join(proved)}."
 
 
 def _game_account(played: Played) -> str:
@@ -165,7 +190,21 @@ def _advice(problem: Problem, failure: Failure, maximal: bool) -> Iterator[str]:
         yield "try a method of higher order with --method"
     if miss and miss.cause == "enclosure":
         yield "keep the zones in the dynamics' domain; `switchcert enclose` names the term"
+    if failure.reason == "drift" and failure.axis is not None:
+        yield from _drift_advice(problem.states[failure.axis])
+    if failure.reason == "every":
+        yield "make `every` at least as long as the period, and as each `min_time`"
+    if failure.reason == "thin zone":
+        yield "widen this zone"
     if failure.reason == "no room":
         yield "widen this target"
-    if failure.reason in ("unsafe start", "start on obstacle") and not maximal:
+    if failure.reason in ("unsafe start", "start on obstacle", "start at an edge") and not maximal:
         yield "leave these states out of the start zone, or let --maximal do so"
+
+
+def _drift_advice(state: str) -> Iterator[str]:
+    yield (
+        f"if the dynamics repeat in {state}, as in an angle or a time of day, give the range of "
+        f'one turn under [periodic], as in `{state} = ["-pi", "pi"]` or `{state} = [0, 24]`'
+    )
+    yield f"if nothing depends on {state}, leave it out; `within` and `every` bound times"

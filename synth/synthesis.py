@@ -161,7 +161,8 @@ def _solve(
     if problem.cost:
         length = effort_of_round(0, problem.search, session.search).length
         with deadline.unreserved():
-            cheaper = in_time(session, partial(cheapen, session, stages, length))
+            as_found = Certificate(problem, stages, initial=found.initial)
+            cheaper = in_time(session, partial(cheapen, session, as_found, length))
         if isinstance(cheaper, Failure):
             _notify("the time limit came before the cheapest patterns were chosen")
         else:

@@ -41,6 +41,10 @@ class Objective:
         return self.visit if self.reach is None else (self.reach,)
 
     @property
+    def is_timed(self) -> bool:
+        return self.within is not None or self.every is not None
+
+    @property
     def verb(self) -> str:
         """The key under which a file lists the targets."""
         return "visit" if self.recurrent else "reach"

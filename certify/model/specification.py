@@ -1,17 +1,19 @@
 """An objective, compiled to what a controller must do in terms of its readings.
 
-Only a zone's bounds on the states count here, not those on outputs. A solver that relies on the
-regions must be given a problem that has no outputs.
+Only a zone's bounds on the states count here, not those on outputs; and the safe zone and the
+obstacles count as they are written, not by whole turns. A solver that relies on the regions must
+be given a problem that has no outputs, and in which those two are unrolled.
 """
 
 import itertools
 from collections.abc import Container, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fractions import Fraction
 from typing import NamedTuple
 
 from certify.errors import ProblemError
 from certify.model.problem import Objective, Problem
+from certify.model.wrapping import Wrapping
 from certify.sets.boxes import Zone, everywhere, meets, widen_zone
 from certify.sets.numbers import decimal_grain
 from certify.sets.zones import disjoint, erode, intersect, subtract
@@ -41,23 +43,47 @@ class Specification:
     recurrent: bool
     stay: Zone | None = None
     """From some arrival in a target on, the state keeps to this zone."""
+    within: int | None = None
+    every: int | None = None
+    """The objective's times, in whole periods."""
+
+    @property
+    def is_timed(self) -> bool:
+        return self.within is not None or self.every is not None
 
 
 def specify(problem: Problem) -> Specification:
     """The problem's objective. A target's region is empty if the zone leaves no room."""
-    objective, zones = _objective(problem), target_zones(problem)
-    stay = state_bounds(problem, problem.zones[objective.stay]) if objective.stay else None
+    objective, zones = objective_of(problem), target_zones(problem)
+    stay, wrapping = _stay_zone(problem), Wrapping(problem)
+    if stay and objective.visit:
+        zones = {label: intersect(wrapping.unrolled(zone), stay) for label, zone in zones.items()}
     targets = tuple(Target(label, sure_readings(problem, zone)) for label, zone in zones.items())
     name = " + ".join(objective.start)[:MAX_NAME]
     if name in zones:
         name = unused_name("start", zones)
-    readings = disjoint(widen_zone(start_states(problem), problem.error_bounds))
-    return Specification(Target(name, readings), targets, objective.recurrent, stay)
+    readings = disjoint(wrapping.wrapped(widen_zone(start_states(problem), problem.error_bounds)))
+    within, every = (
+        None if time is None else time // problem.period
+        for time in (objective.within, objective.every)
+    )
+    return Specification(Target(name, readings), targets, objective.recurrent, stay, within, every)
+
+
+def settled(problem: Problem) -> Problem:
+    """What is left of the problem once the state has settled: only the zone to stay in is safe."""
+    if (stay := _stay_zone(problem)) is None:
+        return problem
+    label = unused_name("settled", problem.zones)
+    safe = intersect(stay, problem.safe_zone) if problem.safe_zone else stay
+    visit = tuple(target_zones(problem))
+    objective = replace(objective_of(problem), visit=visit, safe=label, stay=None)
+    return replace(problem, zones={**problem.zones, label: safe}, objective=objective)
 
 
 def target_zones(problem: Problem) -> dict[str, Zone]:
     """The zones to reach or visit. With none, it is the zone to stay in, or else the safe one."""
-    objective = _objective(problem)
+    objective = objective_of(problem)
     held = objective.stay or objective.safe
     if labels := objective.targets or ((held,) if held else ()):
         return {label: state_bounds(problem, problem.zones[label]) for label in labels}
@@ -77,7 +103,7 @@ def state_obstacles(problem: Problem) -> Zone:
 
 def start_states(problem: Problem) -> Zone:
     """The start zones, in boxes that do not overlap."""
-    zone = tuple(box for label in _objective(problem).start for box in problem.zones[label])
+    zone = tuple(box for label in objective_of(problem).start for box in problem.zones[label])
     return disjoint(state_bounds(problem, zone))
 
 
@@ -86,12 +112,14 @@ def sure_readings(problem: Problem, zone: Zone, gaps: Sequence[Fraction] = ()) -
 
     The obstacles that meet the zone are cut out with a gap along each axis: by default a hair's.
     """
+    wrapping = Wrapping(problem)
+    zone = wrapping.unrolled(zone)
     if problem.safe_zone:
         zone = intersect(zone, state_bounds(problem, problem.safe_zone))
     obstacles = state_obstacles(problem)
     if met := tuple(box for box in obstacles if any(meets(box, own) for own in zone)):
         zone = subtract(zone, widen_zone(met, gaps or _thin_gaps(problem)))
-    return erode(disjoint(zone), problem.error_bounds)
+    return wrapping.cut(erode(disjoint(zone), problem.error_bounds))
 
 
 def unused_name(name: str, taken: Container[str]) -> str:
@@ -100,10 +128,16 @@ def unused_name(name: str, taken: Container[str]) -> str:
     return next(each for each in primed if each not in taken)
 
 
-def _objective(problem: Problem) -> Objective:
+def objective_of(problem: Problem) -> Objective:
     if problem.objective is None:
         raise ProblemError("synthesis needs an [objective] table", key="objective")
     return problem.objective
+
+
+def _stay_zone(problem: Problem) -> Zone | None:
+    if label := objective_of(problem).stay:
+        return Wrapping(problem).unrolled(state_bounds(problem, problem.zones[label]))
+    return None
 
 
 def _thin_gaps(problem: Problem) -> list[Fraction]:

@@ -6,7 +6,7 @@
 import math
 from collections.abc import Iterable, Iterator, Sequence
 from fractions import Fraction
-from typing import TypeAlias, TypeVar
+from typing import TypeAlias, TypeVar, cast
 
 from certify.sets.numbers import Bound
 
@@ -68,6 +68,11 @@ def meets(one: ZoneBox, other: ZoneBox) -> bool:
         if not (a <= d and c <= b):
             return False
     return True
+
+
+def with_side(box: AnyBox, axis: int, side: tuple[Bound, Bound]) -> AnyBox:
+    """A box that must be bounded takes only a side that is."""
+    return cast(AnyBox, (*box[:axis], side, *box[axis + 1 :]))
 
 
 def halves(box: Box, axis: int) -> tuple[Box, Box]:

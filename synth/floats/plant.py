@@ -52,8 +52,11 @@ class Plant:
         known = _widths(goals, self.states).min(axis=0)
         known = np.minimum(known, _widths([safe], self.states)[0])
         self._choose_steps(typical, known)
-        moves = np.abs(self.nominal(typical)[-1] - typical[:, None])
-        self.motion = _quantile(moves.max(axis=1), 0.5)[:, None]
+        moves = self.nominal(typical)[-1] - typical[:, None]
+        is_one_way = (moves > 0).all(axis=(1, 2)) | (moves < 0).all(axis=(1, 2))
+        self.one_way: list[int] = np.flatnonzero(is_one_way).tolist()
+        """The states that look as if every mode moved them the same way."""
+        self.motion = _quantile(np.abs(moves).max(axis=1), 0.5)[:, None]
         """How far one period typically can move each state."""
         self.scale = self._choose_scale(typical, known, _widths([zones], self.states)[0])
         self.samples = self._choose_samples(typical, bool(problem.obstacles))

@@ -28,7 +28,7 @@ class NearMiss(NamedTuple):
     """What stopped the pattern that came nearest, and by how much along which axis."""
 
     cause: str
-    """`safe`, `obstacle`, `target`, or `enclosure` where the flow could not be followed."""
+    """`safe`, `stay`, `obstacle`, `target`, or `enclosure` where the flow was lost."""
     amount: float = 0.0
     axis: int | None = None
     pattern: Modes = ()

@@ -35,7 +35,26 @@ def find_orbit(session: Session, start: Box, zones: Sequence[Zone], effort: Effo
     if len(zones) == 1:
         laps = min(tuning.LAPS * 2**effort.round, tuning.MAX_LAPS)
     goals = tuple(Goal((("", zone),)) for zone in zones)
-    return find_route(session, RouteQuery(centre(start), goals * laps, effort))
+    circles = session.wrapping.circles
+    ranges = tuple((c.axis, float(c.angle.low[0]), float(c.angle.high[0])) for c in circles)
+    return find_route(session, RouteQuery(centre(start), goals * laps, effort, ranges=ranges))
+
+
+@np.errstate(all="ignore")
+def state_to_settle_from(session: Session, start: Box, zone: Zone, effort: Effort) -> Box:
+    """A single state in the zone: in turn its middle, and one to which the start is led."""
+    orbit = find_orbit(session, start, [zone], effort) if effort.round % 2 else Route([])
+    if orbit.path:
+        point = np.array(orbit.path[orbit.arrivals[len(orbit.arrivals) // 2]])
+    else:
+        low, high = corners(zone, len(start))
+        middle = (low.min(axis=1) + high.max(axis=1)) / 2
+        point = np.where(np.isfinite(middle), middle, centre(start))
+        scale = session.plant.scale
+        area, scaled = session.plant.area(zone), point[:, None] / scale
+        if area.margin(scaled, scaled)[0] <= 0:
+            point = (area.middle() * scale)[:, 0]
+    return tuple((Fraction(x), Fraction(x)) for x in point.tolist())
 
 
 def anchor_regions(orbit: Route, zones: Sequence[Zone], plant: Plant) -> Iterator[tuple[Box, ...]]:

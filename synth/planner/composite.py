@@ -10,9 +10,10 @@ from certify.sets.boxes import Box, Zone, covers
 from certify.sets.numbers import decimal_grain
 from certify.sets.zones import all_bounded, subtract
 from synth import tuning
-from synth.planner.anchors import anchor_regions, find_orbit, looks_holdable
+from synth.planner.anchors import anchor_regions, find_orbit, looks_holdable, state_to_settle_from
 from synth.planner.legs import Legs
 from synth.solvers.effort import Effort
+from synth.solvers.folding import folded
 from synth.solvers.leg import start_boxes
 from synth.solvers.protocol import Failure, Solution
 from synth.solvers.session import Session
@@ -23,7 +24,8 @@ class Composite:
 
     def __init__(self, legs: Legs) -> None:
         self.legs = legs
-        self._cycle: list[Stage] | None = None
+        self._cycles: dict[int, list[Stage]] = {}
+        """By the haste with which each was found."""
 
     def solve(
         self, session: Session, specification: Specification, effort: Effort
@@ -31,18 +33,21 @@ class Composite:
         turn = _Turn(session, specification, self.legs, effort)
         if not specification.recurrent:
             return turn.enter([Stage(*target) for target in specification.targets])
-        if self._cycle is None:
-            cycle = turn.any_cycle()
+        if effort.haste not in self._cycles:
+            cycle = turn.settled_cycle() if specification.stay else turn.any_cycle()
             if isinstance(cycle, Failure):
                 return cycle
-            self._cycle = cycle
-        return turn.enter(self._cycle)
+            self._cycles[effort.haste] = cycle
+        return turn.enter(self._cycles[effort.haste])
 
     def small_cycle(
         self, session: Session, specification: Specification, effort: Effort
     ) -> Solution | Failure:
         """A cycle through anchors that some box of the start leads toward, with no entry."""
         turn = _Turn(session, specification, self.legs, effort)
+        if specification.stay:
+            cycle = turn.settled_cycle()
+            return cycle if isinstance(cycle, Failure) else Solution(tuple(cycle))
         for box in start_boxes(session, specification.start.region):
             cycle = turn.anchored_cycle(box, specification.targets)
             if not isinstance(cycle, Failure):
@@ -58,6 +63,18 @@ def is_doomed_start(specification: Specification, failure: Failure) -> bool:
     return covers(specification.start.region, failure.state)
 
 
+def _unsettled(failure: Failure) -> Failure:
+    """What a failure shows, if only the zone to stay in was safe."""
+    miss = failure.miss
+    return replace(
+        failure,
+        reason="cannot stay" if failure.reason in ("doomed", "orbit") else failure.reason,
+        miss=miss._replace(cause="stay") if miss and miss.cause == "safe" else miss,
+        plain=failure.plain and _unsettled(failure.plain),
+        hopeless=False,
+    )
+
+
 class _Turn:
     """One turn of a `Composite`. A cycle is its targets' stages, followed by the waypoints."""
 
@@ -66,6 +83,30 @@ class _Turn:
     ) -> None:
         self.session, self.specification, self.legs = session, specification, legs
         self.effort = replace(effort, work=effort.attempt)
+
+    def settled_cycle(self) -> list[Stage] | Failure:
+        """One that keeps to the zone to stay in. The start need not, so it is never to blame."""
+        session, (name, readings) = self.session, self.specification.start
+        start, zone = start_boxes(session, readings)[0], self.specification.targets[0].region
+        seed = Target(name, (state_to_settle_from(session, start, zone, self.effort),))
+        # Once it has settled, `within` bounds only the first visits.
+        within = self.specification.within if len(self.specification.targets) > 1 else None
+        with session.settling():
+            specification = replace(session.specification, start=seed, within=within)
+            cycle = _Turn(session, specification, self.legs, self.effort).any_cycle()
+        if isinstance(cycle, Failure):
+            return _unsettled(cycle)
+        return cycle
+
+    def hurried(self, effort: Effort, is_entry: bool) -> Effort:
+        """With haste, no pattern is longer than its leg's share of the times."""
+        specification, legs = self.specification, len(self.specification.targets)
+        shares = [effort.length]
+        if specification.every is not None:
+            shares.append(specification.every // (1 if is_entry else legs))
+        if specification.within is not None and (is_entry or legs > 1):
+            shares.append(specification.within // legs)
+        return replace(effort, length=max(1, min(shares))) if effort.haste else effort
 
     def any_cycle(self) -> list[Stage] | Failure:
         """Through whole zones if the start needs them, or they look easy; else through parts."""
@@ -141,6 +182,7 @@ class _Turn:
     ) -> list[Stage] | Failure:
         """A stage for each region, which leads to the next one's."""
         stages, between = list[Stage](), list[Stage]()
+        effort = self.hurried(effort, is_entry=False)
         for source, following in zip(regions, (*regions[1:], regions[0]), strict=True):
             leg = self.legs.solve(self.session, source, [following], effort, waypoints)
             if isinstance(leg, Failure):
@@ -156,14 +198,16 @@ class _Turn:
         targets = [Target(stage.name, stage.region) for stage in stages[:count]]
         rest = subtract(readings, [box for target in targets for box in target.region])
         if not rest:
-            return Solution(tuple(stages))
+            return Solution(folded(self.session.problem, stages))
         # A frame of thin boxes is more work than the box that it surrounds.
         if recurrent and len(rest) > len(readings) + 1:
             rest = readings
-        entry = self.legs.solve(self.session, Target(name, rest), targets, self.effort)
+        effort = self.hurried(self.effort, is_entry=True)
+        entry = self.legs.solve(self.session, Target(name, rest), targets, effort)
         if isinstance(entry, Failure):
             return entry
-        return Solution((*stages, *entry) if recurrent else (*entry, *stages))
+        ordered = (*stages, *entry) if recurrent else (*entry, *stages)
+        return Solution(folded(self.session.problem, ordered))
 
     def is_in_start(self, zone: Zone) -> bool:
         return all(covers(self.specification.start.region, box) for box in zone)

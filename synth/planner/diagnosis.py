@@ -8,7 +8,8 @@ from certify.model.problem import Problem, SearchLimits
 from certify.model.specification import specify
 from synth import tuning
 from synth.floats.plant import Plant
-from synth.planner.plain import beyond_plain
+from synth.planner.drift import endless_drift
+from synth.planner.plain.reduction import Reductions, beyond_plain
 from synth.planner.relaxations import Ladder, ladders
 from synth.solvers.game.solver import lost_key, new_level
 from synth.solvers.protocol import Diagnosis
@@ -34,7 +35,8 @@ def diagnose(session: Session, maximal: bool) -> Diagnosis:
     if _is_playable(session.problem):
         session.activity = "looking for what stands in the way"
         with suppress(deadline.OutOfTimeError):
-            games.play_all()
+            if not endless_drift(session):
+                games.play_all()
     return games.diagnosis()
 
 
@@ -109,11 +111,14 @@ class _Games:
 
     def _play(self, problem: Problem, number: int) -> "Level | None":
         self.session.report()
+        if beyond_plain(problem) or (reduction := Reductions(problem).at(number + 1)).thin_zone:
+            return None
+        problem = reduction.problem
         specification = specify(problem)
         if not all(target.region for target in specification.targets):
             return None
         plant = Plant(problem)
-        level = new_level(problem, plant, specification, number)
+        level = new_level(problem, plant, specification, number, specification.is_timed)
         self.work += plant.work + tuning.DIAGNOSIS_GAME_WORK
         return level
 

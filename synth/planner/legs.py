@@ -12,11 +12,11 @@ from synth.solvers.session import Session
 
 
 class Legs:
-    """A leg that is solved is kept for later turns."""
+    """A leg that is solved is kept for later turns, until a solution proves too slow."""
 
     def __init__(self, direct: Solver, by_waypoints: Solver | None = None) -> None:
         self.direct, self.by_waypoints = direct, by_waypoints
-        self._solved: dict[Specification, Solution] = {}
+        self._solved: dict[tuple[Specification, int], Solution] = {}
 
     def solve(
         self,
@@ -27,21 +27,23 @@ class Legs:
         waypoints: bool = True,
     ) -> list[Stage] | Failure:
         """The source's stage, and then the waypoints. Each solver gets `effort.work`."""
-        choice = Goal(tuple(following))
-        target = Target(", ".join(each.name for each in following), choice.zone)
+        choice = Goal(tuple((name, session.wrapping.unrolled(own)) for name, own in following))
+        regions = tuple(box for each in following for box in each.region)
+        target = Target(", ".join(each.name for each in following), regions)
         leg = Specification(source, (target,), recurrent=False)
-        if leg not in self._solved:
+        key = leg, effort.haste
+        if key not in self._solved:
             found = self._try_solvers(session, leg, effort, waypoints)
             if isinstance(found, Failure):
                 return found
-            self._solved[leg] = found
+            self._solved[key] = found
 
         def landed(cell: Cell) -> Cell:
             if cell.next != (target.name,):
                 return cell
             return replace(cell, next=choice.landing(session.problem, cell.post))
 
-        stages = self._solved[leg].stages[:-1]
+        stages = self._solved[key].stages[:-1]
         return [replace(stage, cells=tuple(map(landed, stage.cells))) for stage in stages]
 
     def _try_solvers(

@@ -37,18 +37,16 @@ Ladder = list[Relaxation]
 
 
 def ladders(problem: Problem) -> list[Ladder]:
-    """The limits on the search first, then the uncertainties, the period and the zones."""
+    """The search's limits first, then the uncertainties, the period, the zones and the times."""
     objective = problem.objective
     if objective is None:
         return []
     found = [
         *_limits(problem),
         *_uncertainties(problem),
-        [
-            Relaxation(f"with a period of {_short(period)}", replace(problem, period=period))
-            for period in (problem.period * share for share in _PERIODS)
-        ],
+        [_sampled_faster(problem, share) for share in _PERIODS],
         *_zones(problem, objective),
+        *_times(problem, objective),
     ]
     return [ladder for ladder in found if ladder]
 
@@ -68,6 +66,31 @@ def _limits(problem: Problem) -> Iterator[Ladder]:
         yield [
             Relaxation(f"without {' and '.join(names)}", replace(problem, search=SearchLimits()))
         ]
+
+
+def _sampled_faster(problem: Problem, share: Fraction) -> Relaxation:
+    """Each mode is held for as long as before."""
+    holds = tuple(h._replace(periods=math.ceil(h.periods / share)) for h in problem.switching.holds)
+    period, switching = problem.period * share, replace(problem.switching, holds=holds)
+    text = f"with a period of {_short(period)}"
+    return Relaxation(text, replace(problem, period=period, switching=switching))
+
+
+def _times(problem: Problem, objective: Objective) -> Iterator[Ladder]:
+    for key in ("within", "every"):
+        if (time := getattr(objective, key)) is not None:
+            later = {f"with `{key} = {_short(time * by)}`": time * by for by in _FACTORS if time}
+            yield [
+                Relaxation(text, replace(problem, objective=_with_time(objective, key, eased)))
+                for text, eased in (*later.items(), (f"without `{key}`", None))
+            ]
+    if problem.switching.holds:
+        switching = replace(problem.switching, holds=())
+        yield [Relaxation("without `min_time`", replace(problem, switching=switching))]
+
+
+def _with_time(objective: Objective, key: str, time: Fraction | None) -> Objective:
+    return replace(objective, within=time) if key == "within" else replace(objective, every=time)
 
 
 def _uncertainties(problem: Problem) -> Iterator[Ladder]:
@@ -154,6 +177,8 @@ def _zones(problem: Problem, objective: Objective) -> Iterator[Ladder]:
     for name in dict.fromkeys(objective.visit):
         visit = tuple(label if each == name else each for each in objective.visit)
         yield widenings("target", name, replace(objective, visit=visit))
+    if objective.stay:
+        yield widenings("zone to stay in", objective.stay, replace(objective, stay=label))
     if objective.safe:
         yield widenings("safe zone", objective.safe, replace(objective, safe=label))
     for name in dict.fromkeys(objective.avoid):
@@ -167,6 +192,7 @@ def _zones(problem: Problem, objective: Objective) -> Iterator[Ladder]:
                 ),
             )
             for share, words in _SHARES.items()
+            if _scaled_zone(problem.zones[name], share) != problem.zones[name]
         ]
         removed = replace(problem, objective=replace(objective, avoid=others))
         yield [*smaller, Relaxation(f"without the obstacle {name}", removed)]

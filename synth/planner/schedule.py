@@ -19,12 +19,14 @@ from typing import TypeVar
 from certify.certificate.model import AnyCell, CellKind
 from certify.deadline import OutOfTimeError
 from certify.model.problem import SearchLimits
-from certify.model.specification import Specification, start_states
+from certify.model.specification import Specification, objective_of, start_states, target_zones
 from certify.sets.zones import all_bounded, subtract
 from synth import tuning
+from synth.planner.bounded_start import require_bounded_start
 from synth.planner.composite import Composite, is_doomed_start
+from synth.planner.drift import endless_drift
 from synth.planner.legs import Legs
-from synth.planner.plain import PlainTurns
+from synth.planner.plain.turns import PlainTurns, Posed
 from synth.solvers.decomposition import Decomposition
 from synth.solvers.effort import Effort
 from synth.solvers.funnel import Funnels
@@ -84,7 +86,7 @@ class Schedule:
         """Whether the quick solvers share the work. The paper's searches are never cut short."""
         self.is_small = len(session.problem.states) <= tuning.GAME_STATES
         self.game = Game() if game and self.is_shared else None
-        self.plain = PlainTurns(session)
+        self.plain = PlainTurns()
         self.hopeless: list[Solver[AnyCell]] = []
         self.failure: Failure | None = None
         """The quick solvers' latest."""
@@ -92,11 +94,14 @@ class Schedule:
     def solve(self, rounds: int = tuning.ROUNDS) -> Solution[AnyCell] | Failure:
         """A solution for the whole start; or the quick solvers' last failure, and the game's."""
         found = self.play_rounds(rounds)
-        if isinstance(found, Failure) and self.game and self.game.played.cells:
-            return replace(found, played=self.game.played)
-        return found
+        if isinstance(found, Solution):
+            return found
+        played = self.game.played if self.game and self.game.played.cells else None
+        return replace(found, played=played, best=self.plain.best)
 
     def play_rounds(self, rounds: int) -> Solution[AnyCell] | Failure:
+        if failure := in_time(self.session, self.obstruction):
+            return failure
         for number in range(rounds):
             for solver, effort in self.turns(number):
                 found = take_turn(self.session, self.as_posed(solver), effort)
@@ -108,6 +113,11 @@ class Schedule:
             if not any(map(self.is_live, self.main_solvers())):
                 break
         return self.failure or self.session.unfinished
+
+    def obstruction(self) -> Failure | None:
+        """What stands in the way of every solver. It may also be bad input, which is raised."""
+        require_bounded_start(self.session)
+        return endless_drift(self.session)
 
     def turns(self, number: int) -> Iterator[tuple[Solver[AnyCell], Effort]]:
         """Those of one round. Each cap is set only once the turns before it are over."""
@@ -127,7 +137,7 @@ class Schedule:
     def as_posed(self, solver: Solver[AnyCell]) -> Solver[AnyCell]:
         """The solver, as one of the user's own problem."""
         plain: list[Solver | None] = [self.quick, self.validated, self.game]
-        return next((self.plain.of(each) for each in plain if each is solver), solver)
+        return next((Posed(self.plain, each) for each in plain if each and each is solver), solver)
 
     def note(self, solver: Solver[AnyCell], failure: Failure, number: int) -> None:
         """Keeps what a turn's failure says of the solvers' hopes."""
@@ -158,9 +168,10 @@ class Schedule:
             return ("paving",)
         problem = self.session.problem
         # In states, not readings: a sensor error widens the start and narrows the targets.
-        visited = problem.objective.visit if problem.objective else ()
-        held = [box for label in visited for box in problem.zones[label]]
-        is_invariance = not subtract(start_states(problem), held)
+        held = [box for zone in target_zones(problem).values() for box in zone]
+        goal = objective_of(problem)
+        is_held = goal.recurrent and not goal.is_timed
+        is_invariance = is_held and not subtract(start_states(problem), held)
         return ("game", "paving") if self.is_small and not is_invariance else ("paving", "game")
 
     def caps(self) -> tuple[float, float]:
@@ -204,7 +215,8 @@ class ValidatedRounds:
         is_fixed = limits.max_length is not None and limits.max_depth is not None
         while True:
             own = effort_of_round(self.round, limits, "pruned")
-            found = self.composite.solve(session, specification, replace(own, attempt=effort.work))
+            own = replace(own, attempt=effort.work, haste=effort.haste)
+            found = self.composite.solve(session, specification, own)
             if isinstance(found, Solution) or not session.work_left:
                 return found
             self.round += 1

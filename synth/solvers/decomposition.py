@@ -36,7 +36,8 @@ class Decomposition:
         cells = Bisection(session, goal, effort).cover(boxes)
         is_too_short = isinstance(cells, Failure) and cells.reason == "state"
         # Where K is free, longer patterns are simpler than waypoints.
-        if is_too_short and not session.problem.search.max_length and not session.is_past():
+        is_free = not (session.problem.search.max_length or effort.haste)
+        if is_too_short and is_free and not session.is_past():
             work = tuning.LONGER_WORK * effort.work
             longer = replace(effort, length=2 * effort.length, work=work)
             cells = Bisection(session, goal, longer).cover(boxes)

@@ -21,3 +21,5 @@ class Effort:
     """What a solver that is made of others gives to one of them, for one leg."""
     search: str = "guided"
     """The search for a box's pattern into a goal."""
+    haste: int = 0
+    """How many of this solver's solutions were too slow. After the first, time comes first."""

@@ -17,8 +17,8 @@ from synth.solvers.session import Session
 
 
 def goal_of(session: Session, targets: Iterable[Target | Stage]) -> Goal:
-    """To land in any of them, with a margin that suits their size."""
-    stages = tuple((each.name, each.region) for each in targets)
+    """To land in any of them, whole turns allowed, with a margin that suits their size."""
+    stages = tuple((each.name, session.wrapping.unrolled(each.region)) for each in targets)
     inradius = session.plant.area(Goal(stages).zone).inradius
     return Goal(stages, max(tuning.LEAST_AMPLE_MARGIN, tuning.AMPLE_SHARE * inradius))
 

@@ -5,8 +5,10 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING, Generic, NamedTuple, Protocol
 
 from certify.certificate.model import CellKind, Stage
+from certify.model.problem import Objective
 from certify.model.specification import Specification
 from certify.sets.boxes import Box, ZoneBox
+from certify.sets.numbers import Bound
 from synth.patterns.finding import NearMiss
 from synth.solvers.effort import Effort
 
@@ -33,6 +35,18 @@ class Played(NamedTuple):
     """Of the finest grid that was played to its end."""
     share: float
     """The most that a level won of the start, in floats. It is 1 only for all of it."""
+
+
+class Times(NamedTuple):
+    """What a controller proves for `within` and for `every`; 0 where the objective has none."""
+
+    within: Bound
+    every: Bound
+
+    def excess(self, objective: Objective) -> Bound:
+        """By how much they are too long, in all."""
+        pairs = zip(self, (objective.within, objective.every), strict=True)
+        return sum(max(0, time - most) for time, most in pairs if most is not None)
 
 
 class Diagnosis(NamedTuple):
@@ -70,6 +84,10 @@ class Failure:
     plain: "Failure | None" = None
     """How the plain decomposition had failed, before waypoints were tried."""
     played: Played | None = None
+    best: Times | None = None
+    """Of the quickest controller, if there were some but all were too slow."""
+    axis: int | None = None
+    """The state that is to blame, if one is."""
 
 
 class Solver(Protocol[CellKind]):

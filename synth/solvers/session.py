@@ -6,13 +6,15 @@ import math
 import time
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager
 from dataclasses import replace
-from functools import cached_property, partial
+from functools import partial
 
 from certify import deadline
 from certify.certificate.model import Cell
-from certify.model.specification import Target, specify, unused_name
+from certify.model.problem import Problem
+from certify.model.specification import Specification, Target, settled, specify, unused_name
+from certify.model.wrapping import Wrapping
 from certify.sets.boxes import Box, holds
 from synth import tuning
 from synth.floats.plant import Plant
@@ -40,9 +42,10 @@ class Session:
         journal: Journal | None = None,
         status: Callable[[str], None] = lambda _: None,
     ) -> None:
-        self.shared, self.problem, self.search = shared, shared.problem, search
+        self.shared, self.search = shared, search
+        """`shared` has the problem in hand: the user's own, except within `posing`."""
         self.workers, self.journal = workers or Workers(), journal or Journal(None, "")
-        self.specification = specify(self.problem)
+        self._posed, self._label = {id(shared.problem): (shared, "")}, ""
         self.activity = ""
         self.work = 0
         start = self.specification.start
@@ -52,7 +55,19 @@ class Session:
         self._status, self._proved, self._modes = status, 0, tuple(self.problem.modes)
         self._source, self._work_limit, self._waypoints = start, math.inf, itertools.count(1)
 
-    @cached_property
+    @property
+    def problem(self) -> Problem:
+        return self.shared.problem
+
+    @property
+    def specification(self) -> Specification:
+        return self.shared.derived(specify)
+
+    @property
+    def wrapping(self) -> Wrapping:
+        return self.shared.derived(Wrapping)
+
+    @property
     def plant(self) -> Plant:
         """Made on first use, since that takes time too."""
         return self.shared.derived(Plant)
@@ -75,6 +90,23 @@ class Session:
             yield
         finally:
             self._work_limit = outer
+
+    @contextmanager
+    def posing(self, problem: Problem) -> Iterator[None]:
+        """For a while, all is about another problem with the same states and modes."""
+        if id(problem) not in self._posed:
+            label = hashlib.sha256(ascii(problem).encode()).hexdigest()
+            self._posed[id(problem)] = SharedProblem(problem, self.shared.method), label
+        outer = self.shared, self._label
+        self.shared, self._label = self._posed[id(problem)]
+        try:
+            yield
+        finally:
+            self.shared, self._label = outer
+
+    def settling(self) -> AbstractContextManager[None]:
+        """For a while, nothing outside the zone to stay in is safe, if there is one."""
+        return self.posing(self.shared.derived(settled))
 
     def report(self) -> None:
         """Show `activity` on the status line now."""
@@ -137,7 +169,8 @@ class Session:
     def run(self, task: Task[Request, Answer], requests: Sequence[Request]) -> list[Answer]:
         """The answers, from the journal or the workers. Either way their work is counted."""
         name = task.run.__name__
-        keys = [hashlib.sha256(f"{name}{each}".encode()).hexdigest()[:32] for each in requests]
+        texts = (f"{self._label}{name}{each}" for each in requests)
+        keys = [hashlib.sha256(text.encode()).hexdigest()[:32] for text in texts]
         known = [self.journal.get(key) for key in keys]
         fresh = [each for each, entry in zip(requests, known, strict=True) if entry is None]
         began = time.monotonic()

@@ -6,9 +6,9 @@ from functools import cached_property
 
 from certify.certificate.model import Stage
 from certify.model.specification import start_states, sure_readings
-from certify.sets.boxes import Box, Zone, ZoneBox, everywhere
+from certify.sets.boxes import Box, Zone, ZoneBox, everywhere, widen_zone, with_side
 from certify.sets.joining import coalesce
-from certify.sets.zones import disjoint, erode, intersect, volume
+from certify.sets.zones import disjoint, erode, intersect, subtract, volume
 from synth.solvers.leg import start_boxes
 from synth.solvers.session import Session
 
@@ -35,8 +35,22 @@ class StartZone:
     def won(self, regions: Sequence[ZoneBox]) -> tuple[Box, ...]:
         """The start states whose every reading lies in some region."""
         near = intersect(regions, self.session.specification.start.region)
+        if self.session.wrapping:
+            near = self._across_seams(near)
         inside = intersect(self.boxes, erode(near, self.session.problem.reading_error))
         return coalesce(self.solid(disjoint(self.solid(inside))))
+
+    def _across_seams(self, readings: Zone) -> Zone:
+        """Unrolled; but less a strip wherever they have only one side of a seam."""
+        wrapping, gaps = self.session.wrapping, list[ZoneBox]()
+        for circle in wrapping.circles:
+            (whole,) = wrapping.cut([everywhere(wrapping.states)])
+            seam = [
+                with_side(whole, circle.axis, end) for end in (circle.angle.low, circle.angle.high)
+            ]
+            width = [circle.seam * (axis == circle.axis) for axis in range(len(whole))]
+            gaps += widen_zone(subtract(seam, readings), width)
+        return subtract(wrapping.unrolled(readings), wrapping.unrolled(gaps, outward=True))
 
     def solid(self, zone: Zone) -> list[Box]:
         """The boxes of a bounded zone, but for those that are flat where the start is not."""

@@ -40,6 +40,25 @@ VALIDATED_LENGTH_STEP = 2
 """The paper's searches cost modes^K, so for them K starts here and grows by as much."""
 VALIDATED_FIRST_DEPTH = 3
 
+# Zones over outputs, as boxes: `planner/plain/boxing.py`
+
+WALL_BITS, TARGET_BITS, START_BITS = (4, 5, 6, 6), (2, 4, 5, 6), (0, 2, 4, 6)
+"""In each round, a disc is 2^bits slabs. Those of a target or a start each need cells or a funnel
+of their own, so there are few at first. Those of the safe zone or an obstacle only slow tests."""
+FINEST_BOXING = len(WALL_BITS) - 1
+MOST_SLAB_BITS = 10
+"""For an output that reads many states."""
+LAST_AXIS_BITS = 3
+"""A slab's ends are placed 2^3 times as finely as the slabs are."""
+SLAB_GRAIN = 1e-5
+"""Of a zone's width: by at most this an edge moves, to be a short decimal. It is below any cell."""
+FAR_STATE = 10**12
+"""So far a zone with no bounds on its states is searched for."""
+SHAVINGS, SHAVING_BITS = 60, 4
+"""At most so often are 2^4 slices of each axis tested, to close in on a zone."""
+WORLD_REACH = 2
+"""A half-plane is followed for so many times the zones' extent beyond them."""
+
 # Work: what each operation is charged
 
 FLOW_CALL_WORK = 150
@@ -196,6 +215,8 @@ LAPS, MAX_LAPS, CYCLE_LAPS = 48, 384, 4
 
 # Routes: `solvers/funnel/route.py`
 
+HASTY_ROUTE_STYLES = ((0.0, 1.0), (0.0, 4.0), (0.1, 4.0), (0.0, 24.0))
+"""As `ROUTE_STYLES`, once a controller has been too slow."""
 ROUTE_STYLES = ((0.0, 24.0), (0.25, 12.0), (0.0, 4.0), (0.45, 12.0))
 """The routes to try: the authority that each leaves for feedback, and its caution.
 

@@ -38,6 +38,8 @@ MOST_ASPECT = 200
 """Between the slowest axis and the fastest. A state that never moves must not take all cells."""
 TARGET_CELLS = (12, 9, 3.6, 3)
 """At least so many lie across a target at the first level, for 1, 2, 3 and more states."""
+SOLID_TARGET = 0.5
+"""A target that fills this share of its hull, as a disc does, is sized by that hull."""
 GRADING = 1.0
 """A target's width away from it, cells are wider by this share."""
 WALL_GAP = 0.05
@@ -88,6 +90,13 @@ ROUNDING_ALLOWANCE = 1e-5
 """Of a block's image: models have single precision, and proofs place a cell to a millionth."""
 IMAGE_SLACK = 0.04
 """Of an image's radius: the room that the checker has at the least."""
+
+# Time
+
+LEAST_TICKS = 64
+"""A deadline is at least so many ticks, unless it is fewer periods. Each is a pass and a stage."""
+MUCH_QUICKER = 0.9
+"""A controller that is too slow is proved only if it takes this share of the last one's time."""
 
 # The controller
 

@@ -17,7 +17,7 @@ class NaiveGame:
         self.blocks = arena.axes["block_stride"] @ blocks
         self.origins = np.take_along_axis(arena.block_centres, blocks, axis=1).T
         self.error = arena.axes["error"]
-        self.moves = [self._move(track, instant) for track, instant, _ in arena.actions.tolist()]
+        self.moves = [self._move(track, instant) for track, instant, *_ in arena.actions.tolist()]
         """For each action: the cells that may take it, and a matrix of their successors."""
 
     def pre(self, cells):
@@ -35,6 +35,20 @@ class NaiveGame:
         while (new := within & np.isinf(steps) & self.pre(np.isfinite(steps))).any():
             steps[new] = steps[np.isfinite(steps)].max() + 1
         return steps
+
+    def periods(self, target, within):
+        """The least number of periods to the target, or infinity."""
+        periods = np.where(target, 0, np.inf)
+        while True:
+            ways = [
+                np.where(may & within, length + np.where(posts, periods, 0).max(axis=1), np.inf)
+                for (may, posts), length in zip(
+                    self.moves, self.arena.actions["periods"], strict=True
+                )
+            ]
+            if np.array_equal(least := np.min([periods, *ways], axis=0), periods):
+                return periods
+            periods = least
 
     def reach(self, target, within):
         return np.isfinite(self.steps(target, within))

@@ -26,6 +26,17 @@ def thermostat(**changes):
     return build_problem(THERMOSTAT | changes)
 
 
+def dial(**changes):
+    """An angle in degrees that turns either way. `G` and `B` are written a turn off the range."""
+    zones = {"A": [[10, 35]], "G": [[-80, -50]], "B": [[460, 480]], "Z": [[345, 375]]}
+    return build_problem(
+        {"states": ["a"], "period": 0.5, "periodic": {"a": [0, 360]}, "dynamics": {"a": "u"}}
+        | {"inputs": {"u": [-20, 0, 20]}, "zones": zones | {"all": [[0, 360]]}}
+        | {"objective": {"start": "A", "reach": "G", "avoid": "B"}}
+        | changes
+    )
+
+
 def box(*ends):
     """From the low and the high end of each side in turn."""
     exact = [float(end) if "inf" in str(end) else Fraction(str(end)) for end in ends]

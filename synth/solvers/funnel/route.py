@@ -36,6 +36,8 @@ class RouteQuery(NamedTuple):
     """The share of the modes' authority to leave for feedback."""
     caution: float = tuning.ORBIT_CAUTION
     """The periods of detour that are worth one period right beside an obstacle."""
+    ranges: tuple[tuple[int, float, float], ...] = ()
+    """The periodic states to wrap, each with its range. No funnel can follow such a path."""
 
 
 class Route(NamedTuple):
@@ -135,9 +137,9 @@ class _Search:
         flow = flow.reshape(*flow.shape[:2], -1)
         plant.work += tuning.LAYER_WORK + flow.shape[2] // tuning.ROUTE_STATES_PER_WORK
         parent = np.tile(np.arange(size), plant.modes)
-        leg = layer.leg[parent]
-        key = self.keys(flow[-1], leg)
-        margin = self.measure(flow[-1] / plant.scale, leg, distances=False)[0]
+        leg, ends = layer.leg[parent], self.wrapped(flow[-1])
+        key = self.keys(ends, leg)
+        margin = self.measure(ends / plant.scale, leg, distances=False)[0]
         # A slow state may take some periods to leave its cell.
         linger = (key == layer.key[parent]) * (layer.linger[parent] + 1)
         lingers = (linger > 0) & (linger <= tuning.MAX_LINGER)
@@ -155,7 +157,7 @@ class _Search:
         crowding = (1 - room / tuning.WANTED_CLEARANCE).clip(0, 1)
         cost = layer.cost[parent] + 1 + self.query.caution * crowding**2
         children = _Nodes(
-            flow[-1][:, new], cost, parent + first, leg[new], key[new], (linger * lingers)[new]
+            ends[:, new], cost, parent + first, leg[new], key[new], (linger * lingers)[new]
         )
         safe, margin = room >= self.floor, margin[new]
         arrived = children.take(inside := np.flatnonzero((room >= -TOUCH) & (margin > 0)))
@@ -166,6 +168,12 @@ class _Search:
             linger=arrived.linger * 0,
         )
         return children.take(np.flatnonzero(safe)), arrived
+
+    def wrapped(self, states: Array) -> Array:
+        for axis, low, high in self.query.ranges:
+            states = states.copy()
+            states[axis] = low + (states[axis] - low) % (high - low)
+        return states
 
     def measure(self, scaled: Array, legs: Indices, distances: bool = True) -> tuple[Array, Array]:
         """Each state's depth in its leg's goal, as a share of the greatest, and its distance."""

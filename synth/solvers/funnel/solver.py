@@ -57,7 +57,7 @@ def carry(
     """
     session.focus(box, effort.length)
     failure = None
-    for reserve, caution in tuning.ROUTE_STYLES:
+    for reserve, caution in tuning.HASTY_ROUTE_STYLES if effort.haste else tuning.ROUTE_STYLES:
         route = find_route(session, RouteQuery(centre(box), (goal,), effort, reserve, caution))
         if not route.path:
             if failure:

@@ -7,6 +7,7 @@ import numpy as np
 
 from certify.certificate.model import Cell
 from certify.model.problem import Problem
+from certify.model.wrapping import Wrapping
 from certify.sets.boxes import Box, covers, hull, meets, widen
 from synth import tuning
 from synth.floats.program import Array
@@ -48,7 +49,10 @@ def steer(
 
 def region_of(problem: Problem, cells: Sequence[Cell], scale: Array) -> list[Box]:
     """A few boxes that hold every reading after the cells' patterns."""
-    pending, region = [[widen(cell.post, problem.reading_error) for cell in cells]], []
+    room = list(problem.reading_error)
+    for circle in Wrapping(problem).circles:  # for the rounding when the stages are folded
+        room[circle.axis] += circle.hair
+    pending, region = [[widen(cell.post, room) for cell in cells]], []
     while pending:
         posts = pending.pop()
         whole = hull(posts)

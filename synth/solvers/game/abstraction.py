@@ -35,17 +35,27 @@ _ROUNDING = 1e-12
 
 class Abstraction:
     def __init__(
-        self, problem: Problem, plant: Plant, specification: Specification, grid: Grid, level: int
+        self,
+        problem: Problem,
+        plant: Plant,
+        specification: Specification,
+        grid: Grid,
+        level: int,
+        is_timed: bool = False,
     ) -> None:
+        """With `is_timed`, ranks count time rather than moves."""
         self.grid, self.plant = grid, plant
         unsafe = _holes(problem.safe_zone, plant.states) + problem.obstacles
         self.free = ~grid.overlapping(widen_zone(unsafe, problem.reading_error))
         """The cells that may be safe."""
         self.targets = [self.free & grid.within(each.region) for each in specification.targets]
         self.start = grid.overlapping(specification.start.region)
+        self.tick = _tick(specification) if is_timed else None
+        """The periods for which a rank stands, if it counts time."""
 
         sample = sample_cells(grid, np.logical_or.reduce(self.targets))
         longest = min(problem.search.max_length or tuning.LONGEST_ACTION, tuning.LONGEST_ACTION)
+        longest = min(longest, specification.every or longest)
         tracks = choose_tracks(plant, grid, sample, tracks_at(level), longest)
         stencil = Stencil(plant)
         bits, self.tracks = choose_blocks(stencil, grid, tracks, sample, flows_at(level))
@@ -54,7 +64,7 @@ class Abstraction:
             edges=_padded(grid.floats),
             bins=_bins(grid),
             block_centres=_padded(list(map(_block_centres, grid.floats, bits.tolist()))),
-            actions=_actions(plant, self.tracks),
+            actions=_actions(plant, self.tracks, self.tick),
             models=_models(problem, stencil, grid, self.tracks, bits),
             barriers=_barriers(plant, self.tracks),
             forbidden=self._forbidden(problem.safe_zone, problem.obstacles),
@@ -96,7 +106,7 @@ class Abstraction:
 
         Where that has happened often, the models must be wrong, and all actions are barred.
         """
-        track, instant, _ = self.arena.actions[action].tolist()
+        track, instant, *_ = self.arena.actions[action].tolist()
         strikes = self._strikes[slices(span)]
         strikes += strikes < tuning.STRIKES_OF_A_CELL
         for arena in (self.arena, self.settled):
@@ -113,6 +123,12 @@ class Abstraction:
         holes = corners(_holes(safe, states), states) - outward
         boxes = np.concatenate([holes, corners(obstacles, states) + outward], axis=-1)
         return np.ascontiguousarray(boxes.transpose(2, 0, 1))
+
+
+def _tick(specification: Specification) -> int:
+    """A power of two, so that the longer actions last whole ticks."""
+    shortest = min(time for time in (specification.within, specification.every) if time is not None)
+    return 1 << max(0, (shortest // tuning.LEAST_TICKS).bit_length() - 1)
 
 
 def _variant(arena: Arena, **changes: Any) -> Arena:
@@ -137,6 +153,8 @@ def _axes(grid: Grid, plant: Plant, block_bits: Indices) -> NDArray[np.void]:
     axes["tile_stride"] = _strides(axes["tiles"].tolist())
     axes["error"] = plant.error[:, 0]
     axes["bins_per_unit"] = [_count_bins(grid) / (edges[-1] - edges[0]) for edges in grid.floats]
+    for axis, circle in grid.circles.items():
+        axes[axis]["turn"], axes[axis]["seam"] = float(circle.turn), 2 * float(circle.seam)
     return axes
 
 
@@ -161,12 +179,17 @@ def _block_centres(edges: Array, bits: int) -> Array:
     return centres
 
 
-def _actions(plant: Plant, tracks: Tracks) -> NDArray[np.void]:
+def _actions(plant: Plant, tracks: Tracks, tick: int | None) -> NDArray[np.void]:
     """The longest first, since they win most cells."""
     instants = instants_of(plant, tracks.periods)
     lengths = [tracks.periods >> halvings for halvings in range(tracks.periods.bit_length())]
     actions = [
-        (track, instants.index(periods * plant.samples), periods)
+        (
+            track,
+            instants.index(periods * plant.samples),
+            periods,
+            max(1, periods // tick) if tick else 1,
+        )
         for periods in lengths
         for track, (one, other) in enumerate(tracks.modes)
         if periods > 1 or one == other

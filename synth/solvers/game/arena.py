@@ -4,6 +4,8 @@ A *cell* is a box of readings in the grid. A *span* is a box of whole cells: an 
 are its first and its last cell along each axis. Neighbouring cells form a *block*, and share its
 affine models of the flow. A *tile* is a small part of a block, whose cells are skipped together
 while nothing changes where they lead.
+
+Where the grid wraps, a post's last cell may be numbered past the end: the count goes on at cell 0.
 """
 
 from typing import Any, NamedTuple
@@ -18,7 +20,7 @@ Ranks = NDArray[np.int32]
 Span = Indices
 
 NEVER = 2**30
-"""The rank of a cell that is lost. A cell that is won has a number of moves as its rank."""
+"""The rank of a cell that is lost. A cell that is won has a number of ticks as its rank."""
 UNDECIDED = NEVER - 1
 ANY_RANK = NEVER - 2
 """Above the rank of every cell that is won."""
@@ -35,9 +37,18 @@ AXIS = np.dtype(
         ("tile_stride", np.intp),
         ("error", np.float64),  # of the sensor
         ("bins_per_unit", np.float64),  # of `Arena.bins`
+        ("turn", np.float64),  # 0 unless the grid wraps along this axis
+        ("seam", np.float64),  # a reading so near the seam counts on both its sides
     ]
 )
-ACTION = np.dtype([("track", np.intp), ("instant", np.intp), ("periods", np.intp)])
+ACTION = np.dtype(
+    [
+        ("track", np.intp),
+        ("instant", np.intp),
+        ("periods", np.intp),
+        ("ticks", np.intp),  # what it adds to a rank: a power of two, and 1 unless time counts
+    ]
+)
 
 # The columns of a model's row. For a start x in the block, whose centre is m, the state is within
 # REMAINDER of m + SHIFT + GAIN (x - m). Since the instant before, it has left its chord by at most
@@ -86,6 +97,8 @@ class Scratch(NamedTuple):
     layer: Span
     cursor: Indices
     tile_cursor: Indices
+    turns: Indices
+    """By how many turns the post's first cell was moved, to be on the grid."""
     actions: Indices
     merits: Array
 
@@ -93,7 +106,7 @@ class Scratch(NamedTuple):
     def of_size(cls, states: int, actions: int) -> "Scratch":
         start, image, before, sweep = np.zeros((4, 2, states))
         tile, cell, post, box, layer = np.zeros((5, 2, states), np.intp)
-        cursor, tile_cursor = np.zeros((2, states), np.intp)
+        cursor, tile_cursor, turns = np.zeros((3, states), np.intp)
         floats = np.zeros(states), start, image, before, sweep
-        spans = tile, cell, post, box, layer, cursor, tile_cursor
+        spans = tile, cell, post, box, layer, cursor, tile_cursor, turns
         return cls(*floats, *spans, np.zeros(actions, np.intp), np.zeros(actions))

@@ -18,7 +18,6 @@ def prove_controller(session: Session, level: Level, whole: bool) -> list[Stage]
     A move whose proof fails is struck out, and the game is played again without it.
     """
     proofs: dict[Move, Proof | None] = {}
-    stay = level.specification.stay
     kept: set[Move] = set()  # the moves whose proofs are for the zone to stay in
     for _ in range(tuning.STRIKE_ROUNDS):
         if not (level.wins_start if whole else level.share):
@@ -27,9 +26,10 @@ def prove_controller(session: Session, level: Level, whole: bool) -> list[Stage]
             return None
         moves = [move for own in level.extraction.moves.values() for move in own]
         session.activity = f"proving {len(moves):,} moves of the game"
-        if stay:
+        if level.specification.stay:
             settled = [move for move in _settled_moves(level.extraction) if move not in kept]
-            proofs |= prove_moves(session, level.abstraction, settled, stay)
+            with session.settling():
+                proofs |= prove_moves(session, level.abstraction, settled)
             kept.update(settled)
         proofs |= prove_moves(session, level.abstraction, (m for m in moves if m not in proofs))
         proved = {move: proof for move in moves if (proof := proofs[move])}
@@ -56,7 +56,7 @@ def _stages(session: Session, level: Level, proofs: Mapping[Move, Proof]) -> lis
     modes, tracks = tuple(session.problem.modes), level.abstraction.tracks
     patterns = [
         tuple(modes[mode] for mode in tracks.pattern(track, periods))
-        for track, _, periods in level.abstraction.arena.actions.tolist()
+        for track, _, periods, _ in level.abstraction.arena.actions.tolist()
     ]
     stages = [] if level.specification.recurrent else [Stage(*targets[0])]
     for place in places:

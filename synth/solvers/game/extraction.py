@@ -9,16 +9,14 @@ from synth.floats.program import Indices
 from synth.solvers.game.abstraction import Abstraction
 from synth.solvers.game.arena import ANY_RANK, NEVER, Mask, Ranks
 from synth.solvers.game.fixed_points import won_cells
-from synth.solvers.game.grid import slices
+from synth.solvers.game.grid import Ends
 from synth.solvers.game.kernels.covering import Demand, Layer, Prices, cover
 from synth.solvers.game.play import Winning
 from synth.tuning import game as tuning
 
-Ends = tuple[tuple[int, ...], tuple[int, ...]]
-
 
 class Place(NamedTuple):
-    """A stage: so many moves from a target, at most."""
+    """A stage: so many ticks from a target, at most."""
 
     target: int
     rank: int
@@ -28,6 +26,7 @@ class Move(NamedTuple):
     box: Ends
     action: int
     post: Ends
+    """Where the grid wraps, its cells are numbered on through the turns."""
 
 
 class Size(NamedTuple):
@@ -56,6 +55,7 @@ class Extraction:
 
     def __init__(self, abstraction: Abstraction, winning: Winning, recurrent: bool) -> None:
         self.abstraction, self.entry, ranks = abstraction, winning.entry, winning.ranks
+        self.limits = winning.limits or [ANY_RANK] * len(ranks)
         self.demands = [Demand(r, np.full_like(r, NEVER), np.full_like(r, NEVER)) for r in ranks]
         if not recurrent:
             self.demands[0].served[ranks[0] == 0] = 0
@@ -90,9 +90,8 @@ class Extraction:
         """The stages that hold the move's post, the lowest first."""
         target = self._heading(place)
         served = self.demands[target].served.reshape(self.abstraction.grid.shape)
-        return [
-            Place(target, rank) for rank in sorted(set(served[slices(move.post)].ravel().tolist()))
-        ]
+        ranks = served[self.abstraction.grid.post_cells(move.post)]
+        return [Place(target, rank) for rank in sorted(set(ranks.ravel().tolist()))]
 
     def is_settled(self, place: Place) -> bool:
         """Whether the stage's moves must keep to the zone to stay in, if there is one."""
@@ -105,21 +104,27 @@ class Extraction:
         abstraction = self.abstraction
         allowed = abstraction.free if place.rank else abstraction.targets[place.target]
         heading = self._heading(place)
-        limit = place.rank or (ANY_RANK if heading else self.entry)
-        layer = Layer(place.rank, self.demands[place.target], allowed, self.demands[heading], limit)
+        limit = place.rank or self.limits[place.target]
+        ceiling = ANY_RANK if place.rank or heading else self.entry
+        source, destination = self.demands[place.target], self.demands[heading]
+        layer = Layer(place.rank, source, allowed, destination, limit, ceiling)
         arena = abstraction.settled if self.is_settled(place) else abstraction.arena
         moves = self.moves.setdefault(place, [])
         size = tuning.SEEDS_IN_A_CALL
         boxes, posts = np.empty((2, size, 2, abstraction.plant.states), np.intp)
-        actions = np.empty(size, np.intp)
+        turns, actions = (
+            np.empty((size, abstraction.plant.states), np.intp),
+            np.empty(size, np.intp),
+        )
         for first in range(0, len(seeds), size):
             deadline.check()
             batch = seeds[first : first + size]
             count = cover(
-                arena, abstraction.scratch, layer, self.prices, batch, boxes, posts, actions
+                arena, abstraction.scratch, layer, self.prices, batch, boxes, posts, turns, actions
             )
             if count < 0:
                 raise RuntimeError("a cell that the game has won has no move")
+            posts[:count] += turns[:count, None] * abstraction.grid.shape
             found = (each[:count].tolist() for each in (boxes, actions, posts))
             moves += [Move(_ends(b), a, _ends(p)) for b, a, p in zip(*found, strict=True)]
 

@@ -4,7 +4,8 @@ Safety is a greatest fixed point, and reachability a least one. Recurrence nests
 Tabuada, Verification and Control of Hybrid Systems (2009), chapter 6.
 """
 
-from collections.abc import Callable, Iterator
+from collections import deque
+from collections.abc import Callable, Iterator, Sequence
 
 import numpy as np
 
@@ -14,9 +15,11 @@ from synth.solvers.game.arena import ANY_RANK, NEVER, UNDECIDED, Arena, Mask, Ra
 from synth.solvers.game.kernels import sweeps
 from synth.tuning import game as tuning
 
+_ALL_TICKS = 255
+
 
 class FixedPoints:
-    """Each answer gives a cell's rank: in how many moves it is sure to be in the target."""
+    """Each answer gives a cell's rank: in how many ticks it is sure to be in the target."""
 
     def __init__(self, abstraction: Abstraction, arena: Arena) -> None:
         self.abstraction, self.arena = abstraction, arena
@@ -35,9 +38,11 @@ class FixedPoints:
         def sweep(tiles: Indices, watch: sweeps.Watch) -> int:
             return sweeps.grow(self.arena, self.abstraction.scratch, tiles, watch, ranks, rank)
 
-        for _ in self._passes(
-            sweep, self._tiles_with(ranks == UNDECIDED), self._tiles_with(target)
-        ):
+        unfinished, longest = (
+            self._tiles_with(ranks == UNDECIDED),
+            self.arena.actions["ticks"].max(),
+        )
+        for _ in self._passes(sweep, unfinished, self._tiles_with(target), int(longest)):
             rank += 1
             if waiting is not None:
                 waiting = waiting[ranks[waiting] > ANY_RANK]
@@ -48,51 +53,65 @@ class FixedPoints:
     def invariant(self, cells: Mask) -> Mask:
         """The largest part of the cells in which the controller can keep the readings."""
         ranks = _rank_0(cells)
-        self._shrink(ranks, ranks)
+        self._shrink(ranks, ranks, ANY_RANK)
         return won_cells(ranks)
 
-    def recur(self, targets: list[Mask], within: Mask) -> list[Ranks]:
-        """The ranks toward the part of each target from which all can be visited for ever."""
+    def recur(self, targets: list[Mask], within: Mask, limits: Sequence[int] = ()) -> list[Ranks]:
+        """The ranks toward the part of each target from which all can be visited for ever.
+
+        `limits` are the most ticks from each target to the next.
+        """
+        limits = limits or [ANY_RANK] * len(targets)
         while True:
             within = self.invariant(within)
             ranks = []
             for target in targets:
                 ranks.append(self.reach(target & within, within))
                 within = within & won_cells(ranks[-1])
-            pairs = zip(ranks, ranks[1:] + ranks[:1], strict=True)
-            if all(self._all_lead(own == 0, following) for own, following in pairs):
+            legs = zip(ranks, ranks[1:] + ranks[:1], limits, strict=True)
+            targets = [self._leading(own == 0, following, limit) for own, following, limit in legs]
+            if all(
+                np.array_equal(kept, own == 0) for kept, own in zip(targets, ranks, strict=True)
+            ):
                 return ranks
 
-    def _all_lead(self, cells: Mask, ranks: Ranks) -> bool:
-        """Whether each of the cells has a move to cells that are won."""
+    def _leading(self, cells: Mask, ranks: Ranks, limit: int) -> Mask:
+        """Those of the cells that have a move to cells that are won, within the limit."""
         sources = _rank_0(cells)
-        self._shrink(sources, ranks)
-        return bool(np.array_equal(sources == 0, cells))
+        self._shrink(sources, ranks, limit)
+        return won_cells(sources)
 
-    def _shrink(self, sources: Ranks, ranks: Ranks) -> None:
+    def _shrink(self, sources: Ranks, ranks: Ranks, limit: int) -> None:
         choices = np.zeros(len(sources), np.int16)
         scratch = self.abstraction.scratch
 
         def sweep(tiles: Indices, watch: sweeps.Watch) -> int:
-            return sweeps.shrink(self.arena, scratch, tiles, watch, sources, ranks, choices)
+            return sweeps.shrink(self.arena, scratch, tiles, watch, sources, ranks, limit, choices)
 
-        for _ in self._passes(sweep, self._tiles_with(sources == 0), None):
+        for _ in self._passes(sweep, self._tiles_with(sources == 0), None, 1):
             if sources is not ranks:  # then no loss leads to another
                 break
 
     def _passes(
-        self, sweep: Callable[[Indices, sweeps.Watch], int], unfinished: Mask, changed: Mask | None
+        self,
+        sweep: Callable[[Indices, sweeps.Watch], int],
+        unfinished: Mask,
+        changed: Mask | None,
+        memory: int,
     ) -> Iterator[None]:
-        """Sweeps until nothing changes, and yields after each pass that changed something.
+        """Sweeps until nothing changes, and yields whenever a tick is over.
 
-        A pass looks only at moves that end near the last changes. A wide post may end further off
-        too, so the last pass looks at all moves.
+        A pass looks only at moves that end near the changes of as many passes ago as they have
+        ticks, up to `memory`. A wide post may end further off too, so the last looks at all moves.
         """
         abstraction = self.abstraction
+        recent = deque([None if changed is None else self._around(changed)], memory)
         while unfinished.any():
-            is_thorough = changed is None
-            stirred = np.ones_like(unfinished) if changed is None else self._around(changed)
-            stirred = np.append(stirred, is_thorough)
+            is_thorough = all(each is None for each in recent)
+            stirred = np.full(len(unfinished) + 1, _ALL_TICKS * is_thorough, np.uint8)
+            for ticks in (1 << bit for bit in range(len(recent).bit_length())):
+                if (near := recent[ticks - 1]) is not None:
+                    stirred[:-1] |= near * np.uint8(ticks if memory > 1 else _ALL_TICKS)
             watch = sweeps.Watch(
                 abstraction.arrivals, stirred, np.zeros_like(unfinished), unfinished
             )
@@ -101,13 +120,12 @@ class FixedPoints:
             looks = len(tiles) * len(self.arena.actions)
             work = tries * abstraction.try_work + looks * tuning.LOOK_WORK + tuning.PASS_WORK
             abstraction.plant.work += int(work)
-            if watch.changed.any():
-                changed = watch.changed
-                yield
-            elif is_thorough:
+            has_changed = watch.changed.any()
+            if is_thorough and not has_changed:
                 return
-            else:
-                changed = None
+            recent.appendleft(self._around(watch.changed) if has_changed else None)
+            if has_changed or memory > 1:
+                yield
 
     def _tiles_with(self, cells: Mask) -> Mask:
         tiles = cells.reshape(self.abstraction.grid.shape)
@@ -120,6 +138,9 @@ class FixedPoints:
         near = tiles.reshape(self.abstraction.tile_shape).copy()
         for axis in range(near.ndim):
             rows = np.moveaxis(near, axis, 0)
+            if axis in self.abstraction.grid.circles:
+                rows |= np.roll(rows, 1, axis=0) | np.roll(rows, -1, axis=0)
+                continue
             rows[1:] |= rows[:-1]
             rows[:-1] |= rows[1:]
         return near.ravel()

@@ -2,16 +2,17 @@
 
 import math
 from bisect import bisect_left, bisect_right
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from fractions import Fraction
 from functools import reduce
 
 import numpy as np
 
 from certify import deadline
-from certify.sets.boxes import Box, ZoneBox
+from certify.model.wrapping import Circle
+from certify.sets.boxes import Box, Interval, ZoneBox
 from certify.sets.zones import subtract
-from synth.floats.program import Array
+from synth.floats.program import Array, Indices
 from synth.solvers.game.arena import Mask
 
 Ends = Sequence[Sequence[int]]
@@ -21,8 +22,11 @@ Ends = Sequence[Sequence[int]]
 class Grid:
     """Cells are numbered as numpy lays an array of `shape` out. Masks are flat."""
 
-    def __init__(self, edges: Sequence[Sequence[Fraction]]) -> None:
-        self.edges = edges
+    def __init__(
+        self, edges: Sequence[Sequence[Fraction]], circles: Mapping[int, Circle] | None = None
+    ) -> None:
+        """`circles` are the axes along which it wraps. There it spans all the readings."""
+        self.edges, self.circles = edges, circles or {}
         self.floats = [np.array([float(edge) for edge in axis]) for axis in edges]
         self.shape = tuple(len(axis) - 1 for axis in edges)
         self.size = math.prod(self.shape)
@@ -31,6 +35,25 @@ class Grid:
     def box(self, span: Ends) -> Box:
         ends = zip(self.edges, *span, strict=True)
         return tuple([(edges[first], edges[last + 1]) for edges, first, last in ends])
+
+    def post_box(self, span: Ends) -> Box:
+        """A box of which every point, wrapped, is in the span. That may be whole turns away."""
+        sides = []
+        for axis, (edges, first, last) in enumerate(zip(self.edges, *span, strict=True)):
+            if circle := self.circles.get(axis):
+                sides.append(
+                    (_unrolled(circle, edges, first)[0], _unrolled(circle, edges, last)[1])
+                )
+            else:
+                sides.append((edges[first], edges[last + 1]))
+        return tuple(sides)
+
+    def post_cells(self, span: Ends) -> tuple[slice, ...] | tuple[Indices, ...]:
+        """An index into an array of `shape`, for a span that may be whole turns away."""
+        if not self.circles:
+            return slices(span)
+        sides = zip(self.shape, *span, strict=True)
+        return np.ix_(*(np.arange(first, last + 1) % cells for cells, first, last in sides))
 
     def overlapping(self, boxes: Iterable[ZoneBox]) -> Mask:
         """The fewest cells that hold all that the domain has of the boxes."""
@@ -60,6 +83,14 @@ class Grid:
 
 def slices(span: Ends) -> tuple[slice, ...]:
     return tuple([slice(first, last + 1) for first, last in zip(*span, strict=True)])
+
+
+def _unrolled(circle: Circle, edges: Sequence[Fraction], number: int) -> Interval:
+    """Within the cell of this number, short of the seam: a state there may read as either end."""
+    turns, cell = divmod(number, len(edges) - 1)
+    floor, ceiling = circle.readings
+    side = max(edges[cell], floor + circle.seam), min(edges[cell + 1], ceiling - circle.seam)
+    return circle.moved(side, turns, -circle.hair)
 
 
 def _runs(mask: Mask) -> list[tuple[tuple[int, int], ...]]:

@@ -129,7 +129,9 @@ class MaximalGame:
         if number not in self._kept:
             self._kept = {key: kept for key, kept in self._kept.items() if key == number - 1}
             with counted(self.session):
-                level = play_level(self.session, self.specification, number)
+                level = play_level(
+                    self.session, self.specification, number, self.specification.is_timed
+                )
             if level:
                 self._kept[number] = level
         return self._kept.get(number)

@@ -1,17 +1,12 @@
 """Proving the chosen moves. Those of one block and one track share a flow."""
 
 from collections.abc import Iterable, Sequence
-from dataclasses import replace
 from fractions import Fraction
 from typing import Any, NamedTuple
 
-from certify.flow.integrator import Integrator
-from certify.model.problem import Problem
-from certify.model.specification import unused_name
 from certify.proof.result import Proof
 from certify.proof.shared import Claim, prove_together
-from certify.sets.boxes import Box, Zone
-from certify.sets.zones import intersect
+from certify.sets.boxes import Box
 from synth.solvers.game.abstraction import Abstraction
 from synth.solvers.game.extraction import Move
 from synth.solvers.session import Session
@@ -22,13 +17,12 @@ from synth.tuning import game as tuning
 class _Request(NamedTuple):
     modes: Sequence[int]
     claims: Sequence[Claim]
-    stay: Zone | None
 
 
 def prove_moves(
-    session: Session, abstraction: Abstraction, moves: Iterable[Move], stay: Zone | None = None
+    session: Session, abstraction: Abstraction, moves: Iterable[Move]
 ) -> dict[Move, Proof | None]:
-    """None for a move whose proof fails. With `stay`, the tubes keep to that zone too."""
+    """None for a move whose proof fails."""
     grid, actions = abstraction.grid, abstraction.arena.actions.tolist()
     bits = abstraction.arena.axes["block_bits"].tolist()
     groups: dict[tuple[int, ...], list[Move]] = {}
@@ -43,10 +37,12 @@ def prove_moves(
     ]
     requests = []
     for batch in batches:
-        claims = [Claim(grid.box(m.box), actions[m.action][2], grid.box(m.post)) for m in batch]
+        claims = [
+            Claim(grid.box(m.box), actions[m.action][2], grid.post_box(m.post)) for m in batch
+        ]
         periods = max(claim.periods for claim in claims)
         modes = abstraction.tracks.pattern(actions[batch[0].action][0], periods)
-        requests.append(_Request(modes, claims, stay))
+        requests.append(_Request(modes, claims))
     answers = session.run(_PROVE_TOGETHER, requests)
     return {
         move: proof
@@ -60,19 +56,8 @@ def _prove_together(context: Context, request: _Request) -> list[Proof | None]:
     pattern = tuple(names[mode] for mode in request.modes)
     level = (plant.samples - 1).bit_length()
     plant.work += len(pattern) * tuning.SHARED_FLOW_WORK + len(request.claims) * tuning.CELL_WORK
-    integrator = context.shared.integrator
-    if request.stay:
-        integrator = Integrator(_confined(integrator.problem, request.stay), integrator.method)
-    results = prove_together(integrator, pattern, request.claims, level)
+    results = prove_together(context.shared.integrator, pattern, request.claims, level)
     return [result if isinstance(result, Proof) else None for result in results]
-
-
-def _confined(problem: Problem, zone: Zone) -> Problem:
-    """The problem in which nothing outside the zone is safe."""
-    label = unused_name("stay", problem.zones)
-    safe = intersect(zone, problem.safe_zone) if problem.safe_zone else zone
-    objective = problem.objective and replace(problem.objective, safe=label)
-    return replace(problem, zones={**problem.zones, label: safe}, objective=objective)
 
 
 def _encode(proofs: list[Proof | None]) -> Any:

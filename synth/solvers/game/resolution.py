@@ -2,7 +2,7 @@
 
 import itertools
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from fractions import Fraction
 from typing import NamedTuple
@@ -11,8 +11,10 @@ import numpy as np
 
 from certify.model.problem import Problem
 from certify.model.specification import Specification
-from certify.sets.boxes import Box, Zone, ZoneBox
+from certify.model.wrapping import Circle, Wrapping
+from certify.sets.boxes import Box, Interval, Zone, ZoneBox, bounded, hull, with_side
 from certify.sets.numbers import Bound, decimal_grain, round_down, round_up
+from certify.sets.zones import disjoint, intersect
 from synth.floats.area import corners
 from synth.floats.plant import Plant
 from synth.floats.program import Array
@@ -40,17 +42,22 @@ def choose_grid(
     problem: Problem, plant: Plant, specification: Specification, level: int
 ) -> Grid | None:
     """None if the readings have no volume, or the grid would be too large or too fine."""
-    domain = _choose_domain(problem, plant, specification, level)
+    wrapping = Wrapping(problem)
+    safe = wrapping.cut(problem.safe_zone or ())
+    circles = {c.axis: c for c in wrapping.circles if _reaches_seam(safe, c)}
+    domain = _choose_domain(problem, plant, specification, safe, level)
+    for axis, circle in circles.items():
+        domain = with_side(domain, axis, circle.readings)
     if any(low >= high for low, high in domain):
         return None
     cells = cells_at(level, plant.states)
     if bytes_at(level, plant.states, cells, len(specification.targets)) > spare_memory():
         return None
-    targets = [_largest(target.region, domain) for target in specification.targets]
+    targets = [_bulk(target.region, domain, wrapping) for target in specification.targets]
     bounds = corners([domain], plant.states)[:, :, 0]
     coarse = _coarse_widths(plant, bounds, cells, level)
     densities = [
-        _density(bounds[:, axis], coarse[axis], [box[axis] for box in targets], plant.states, cells)
+        _density(bounds[:, axis], coarse[axis], _sides(targets, axis, circles), plant.states, cells)
         for axis in range(plant.states)
     ]
     counts = np.array([density.counts()[-1] for density in densities])
@@ -66,14 +73,23 @@ def choose_grid(
             return None
         faces = _faces(problem, specification, targets, axis, density)
         edges.append(_edges(domain[axis], faces, density))
-    grid = Grid(edges)
+    grid = Grid(edges, circles)
     # Once D limits the cells, further levels would only play the same game again.
     return (
         None if depth is not None and grid.size * tuning.LEVEL_GROWTH**2 < cells and level else grid
     )
 
 
-def _choose_domain(problem: Problem, plant: Plant, specification: Specification, level: int) -> Box:
+def _reaches_seam(safe: Zone, circle: Circle) -> bool:
+    """Whether a reading of a safe state may come near an end of its range."""
+    floor, ceiling = circle.readings
+    sides = [box[circle.axis] for box in safe] or [circle.readings]
+    return any(low <= floor + circle.seam or ceiling - circle.seam <= high for low, high in sides)
+
+
+def _choose_domain(
+    problem: Problem, plant: Plant, specification: Specification, safe: Zone, level: int
+) -> Box:
     """The safe zone's hull; but where that is vast, only some way beyond the other zones."""
     zones = [specification.start.region, *(target.region for target in specification.targets)]
     ends = corners([box for zone in (*zones, problem.obstacles) for box in zone], plant.states)
@@ -85,9 +101,9 @@ def _choose_domain(problem: Problem, plant: Plant, specification: Specification,
         extent = max(extent, min(plant.scale[axis, 0], tuning.MOST_SCALE * extent or math.inf))
         low: Bound = -math.inf
         high: Bound = math.inf
-        if problem.safe_zone:
-            low = min(box[axis][0] for box in problem.safe_zone) + error
-            high = max(box[axis][1] for box in problem.safe_zone) - error
+        if safe:
+            low = min(box[axis][0] for box in safe) + error
+            high = max(box[axis][1] for box in safe) - error
         reach = extent * tuning.REACH * tuning.REACH_GROWTH**level
         grain = decimal_grain(float(reach) / 10)
         if low < first - tuning.VAST * reach:
@@ -120,14 +136,36 @@ def _shortened(low: Fraction, high: Fraction, needed: list[Bound]) -> tuple[Frac
     )
 
 
-def _largest(zone: Zone, domain: Box) -> Box:
-    """The zone's box with most volume in the domain, cut to the domain."""
+def _bulk(zone: Zone, domain: Box, wrapping: Wrapping) -> Box:
+    """The box by which a target's cells are sized: its hull if it fills that, or its largest box.
+
+    It is cut to the domain, but may cross a seam.
+    """
+
+    def volume(box: ZoneBox) -> float:
+        return math.prod(max(float(high - low), 0) for low, high in box)
 
     def cut(box: ZoneBox) -> Box:
         pairs = zip(box, domain, strict=True)
         return tuple((Fraction(max(a, c)), Fraction(min(b, d))) for (a, b), (c, d) in pairs)
 
-    return max(map(cut, zone), key=lambda box: math.prod(max(float(b - a), 0) for a, b in box))
+    largest = max(map(cut, zone), key=volume)
+    window = domain
+    for circle in wrapping.circles:
+        middle = sum(largest[circle.axis]) / 2
+        window = with_side(
+            window, circle.axis, (middle - circle.turn / 2, middle + circle.turn / 2)
+        )
+    boxes = disjoint(intersect(wrapping.unrolled(zone), [window]))
+    whole = bounded(hull(boxes)) if boxes else None
+    is_solid = whole and sum(map(volume, boxes)) > tuning.SOLID_TARGET * volume(whole)
+    return whole if whole and is_solid else largest
+
+
+def _sides(targets: Sequence[Box], axis: int, circles: Mapping[int, Circle]) -> list[Interval]:
+    """Of the targets along an axis; where it wraps, also a turn to each side."""
+    shifts = (-circles[axis].turn, 0, circles[axis].turn) if axis in circles else (0,)
+    return [(box[axis][0] + shift, box[axis][1] + shift) for box in targets for shift in shifts]
 
 
 @np.errstate(all="ignore")
@@ -178,7 +216,7 @@ def _faces(
             if isinstance(end, Fraction):
                 width = np.interp(float(end), *density)
                 faces.append(end + outward * (error + decimal_grain(tuning.WALL_GAP * width)))
-    for box in problem.safe_zone or ():
+    for box in (*(problem.safe_zone or ()), *(specification.stay or ())):
         faces += [box[axis][0] + error, box[axis][1] - error]
     regions = [specification.start.region, *(target.region for target in specification.targets)]
     return faces + [end for region in regions for box in region for end in box[axis]]

@@ -62,15 +62,20 @@ class Paving:
             return False
         if session.problem.search.max_length is None:
             effort = replace(effort, length=2 * effort.length)
+        if specification.every is not None:
+            share = max(1, specification.every // len(targets))
+            effort = replace(effort, length=min(effort.length, share))
         zones = [all_bounded(target.region) or [] for target in targets]
         if all(zones):
-            goals = _next_goals(targets)
-            pavings = [Subpaving(session, *pair, effort) for pair in zip(zones, goals, strict=True)]
-            trapped = [box for paving in pavings for box in paving.drop_trapped()]
-            self.trapped = list(coalesce(start.solid(intersect(trapped, start.boxes))))
-            self.stages = _fixed_point(session, [target.name for target in targets], pavings)
+            with session.settling():
+                pairs = zip(zones, _next_goals(session, targets), strict=True)
+                pavings = [Subpaving(session, *pair, effort) for pair in pairs]
+                trapped = [box for paving in pavings for box in paving.drop_trapped()]
+                if not specification.stay:  # or else they may leave the zone, and come back
+                    self.trapped = list(coalesce(start.solid(intersect(trapped, start.boxes))))
+                self.stages = _fixed_point(session, [target.name for target in targets], pavings)
         if self.stages:
-            return True
+            return not specification.stay
         if self.small_core:
             cycle = self.small_core(session, specification, effort)
             self.stages = list(cycle.stages) if isinstance(cycle, Solution) else []
@@ -86,7 +91,7 @@ def _fixed_point(
         regions = list(map(Target, names, (paving.region for paving in pavings)))
         if not all(each.region for each in regions):
             break
-        for paving, goal in zip(pavings, _next_goals(regions), strict=True):
+        for paving, goal in zip(pavings, _next_goals(session, regions), strict=True):
             paving.retarget(goal)
         # Proofs wait until the guesses have settled.
         if any(paving.pending for paving in pavings):
@@ -101,9 +106,10 @@ def _fixed_point(
     return []
 
 
-def _next_goals(cycle: Sequence[Target]) -> list[Goal]:
+def _next_goals(session: Session, cycle: Sequence[Target]) -> list[Goal]:
     """For each region of a cycle, to land deep in the one after it."""
-    return [Goal((each,), tuning.DEEP_MARGIN, deep=True) for each in (*cycle[1:], cycle[0])]
+    unrolled = [Target(name, session.wrapping.unrolled(region)) for name, region in cycle]
+    return [Goal((each,), tuning.DEEP_MARGIN, deep=True) for each in (*unrolled[1:], unrolled[0])]
 
 
 class _Growth:
@@ -118,7 +124,9 @@ class _Growth:
         effort: Effort,
     ) -> None:
         self.session, self.targets, self.start = session, specification.targets, start
-        self.stages, self.effort = stages, effort
+        times = (specification.within, specification.every)
+        length = min([effort.length, *(max(1, time) for time in times if time is not None)])
+        self.stages, self.effort = stages, replace(effort, length=length)
         free = sure_readings(session.problem, (everywhere(len(session.problem.states)),))
         self.wanted = start.solid(intersect(specification.start.region, free))
         self.sources = deque(map(Tile.whole, self.wanted))

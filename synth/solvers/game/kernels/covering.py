@@ -41,7 +41,9 @@ class Layer(NamedTuple):
     """The cells that its spans may hold."""
     destination: Demand
     limit: int
-    """Its moves lead to ranks below this."""
+    """The most that a move's ticks and the rank to which it leads may add up to."""
+    ceiling: int
+    """Its moves lead to ranks below this, too."""
 
 
 class Prices(NamedTuple):
@@ -67,9 +69,10 @@ def cover(
     seeds: Indices,
     boxes: Indices,
     posts: Indices,
+    turns: Indices,
     actions: Indices,
 ) -> int:
-    """Fills in a span, its post and its action for each seed that is needed. Returns how many.
+    """Fills in a span, its post, turns and action for each needed seed. Returns how many.
 
     It returns -1 if a seed has no move, which the fixed point rules out.
     """
@@ -89,9 +92,11 @@ def cover(
                 best, actions[count] = merit, action
                 copy_span(scratch.box, boxes[count])
                 copy_span(scratch.post, posts[count])
+                for axis in range(len(arena.axes)):
+                    turns[count, axis] = scratch.turns[axis]
         if best < 0:
             return -1
-        _record(arena, scratch, layer, boxes[count], posts[count])
+        _record(arena, scratch, layer, boxes[count], posts[count], actions[count])
         chosen = arena.actions[actions[count]]
         followed = prices.followed[block, chosen.track]
         prices.followed[block, chosen.track] = max(followed, chosen.periods)
@@ -107,10 +112,18 @@ def _is_needed(layer: Layer, cell: int) -> bool:
 
 
 @subroutine
+def _below(arena: Arena, layer: Layer, action: int) -> int:
+    """A move with this action must lead to ranks below this."""
+    below: int = layer.limit + 1 - arena.actions[action].ticks
+    return min(below, layer.ceiling)
+
+
+@subroutine
 def _box_wins(arena: Arena, scratch: Scratch, layer: Layer, action: int) -> bool:
     block = block_of(arena, scratch.box)
     load(arena, scratch, scratch.box, 1.0)
-    if not lands(arena, scratch, block, action, layer.destination.ranks, layer.limit):
+    below = _below(arena, layer, action)
+    if not lands(arena, scratch, block, action, layer.destination.ranks, below):
         return False
     return first_blocked(arena, scratch, block, action) < 0
 
@@ -186,18 +199,20 @@ def _cost(arena: Arena, scratch: Scratch, layer: Layer, prices: Prices, action: 
     cost: float = 1 + prices.period * own.periods + prices.flow * further
     load(arena, scratch, scratch.box, 1.0)
     find_post(arena, scratch, block, action)
-    ahead = layer.destination
+    ahead, below = layer.destination, _below(arena, layer, action)
     cell = first_cell(arena, scratch.post, scratch.cursor)
     while cell >= 0:
         is_waiting = ahead.due[cell] <= ahead.served[cell] and ahead.due[cell] < NEVER
-        if ahead.served[cell] >= layer.limit and not is_waiting:
+        if ahead.served[cell] >= below and not is_waiting:
             cost += prices.demand * (1 + ahead.ranks[cell]) ** 0.5
         cell = next_cell(arena, scratch.post, scratch.cursor, cell)
     return cost
 
 
 @subroutine
-def _record(arena: Arena, scratch: Scratch, layer: Layer, box: Span, post: Span) -> None:
+def _record(
+    arena: Arena, scratch: Scratch, layer: Layer, box: Span, post: Span, action: int
+) -> None:
     served, due = layer.source.served, layer.destination.due
     cell = first_cell(arena, box, scratch.cursor)
     while cell >= 0:
@@ -205,5 +220,5 @@ def _record(arena: Arena, scratch: Scratch, layer: Layer, box: Span, post: Span)
         cell = next_cell(arena, box, scratch.cursor, cell)
     cell = first_cell(arena, post, scratch.cursor)
     while cell >= 0:
-        due[cell] = min(due[cell], layer.limit)
+        due[cell] = min(due[cell], _below(arena, layer, action))
         cell = next_cell(arena, post, scratch.cursor, cell)

@@ -16,11 +16,13 @@ from synth.solvers.game.arena import (
     Span,
 )
 from synth.solvers.game.kernels.compiling import subroutine
-from synth.solvers.game.kernels.spans import first_cell, locate, next_cell
+from synth.solvers.game.kernels.spans import first_cell, locate, next_cell, turns_to
 
 OFFSET, RADIUS = 0, 1
 _JUST_INSIDE = 1 - 1e-6
 """A state that does not move keeps its cells, whatever the rounding of floats."""
+_MOST_TURNS = 1e6
+"""A flow that goes further in one move has blown up."""
 
 
 @subroutine
@@ -72,10 +74,21 @@ def find_post(arena: Arena, scratch: Scratch, block: int, action: int) -> bool:
     for axis in range(len(arena.axes)):
         low = scratch.image[LOW, axis] - arena.axes[axis].error
         high = scratch.image[HIGH, axis] + arena.axes[axis].error
-        scratch.post[LOW, axis] = locate(arena, axis, low)
-        scratch.post[HIGH, axis] = locate(arena, axis, high)
-        if not (arena.edges[axis, 0] <= low <= high <= arena.edges[axis, arena.axes[axis].cells]):
+        own, seams = arena.axes[axis], 0
+        if own.turn:
+            below, above = (
+                turns_to(arena, axis, low - own.seam),
+                turns_to(arena, axis, high + own.seam),
+            )
+            low, high = low - below * own.turn, high - above * own.turn
+            if above - below <= 1 and abs(below) < _MOST_TURNS:
+                scratch.turns[axis], seams = int(below), int(above - below)
+            else:
+                is_inside = False
+        elif not (arena.edges[axis, 0] <= low <= high <= arena.edges[axis, own.cells]):
             is_inside = False
+        scratch.post[LOW, axis] = locate(arena, axis, low)
+        scratch.post[HIGH, axis] = locate(arena, axis, high) + seams * own.cells
     return is_inside
 
 
@@ -89,6 +102,7 @@ def lands(
     middle = 0
     for axis in range(len(arena.axes)):
         centre = centre_at(arena, scratch, block, track, instant, axis)
+        centre -= turns_to(arena, axis, centre) * arena.axes[axis].turn
         middle += locate(arena, axis, centre) * arena.axes[axis].stride
     if ranks[middle] >= limit or not find_post(arena, scratch, block, action):
         return False
@@ -135,8 +149,9 @@ def is_blocked(arena: Arena, cell: int, action: int) -> bool:
 def is_winning(
     arena: Arena, scratch: Scratch, cell: int, block: int, action: int, ranks: Ranks, limit: int
 ) -> bool:
-    """Whether the action takes a single cell, which is loaded, safely to ranks below the limit."""
-    if is_blocked(arena, cell, action) or not lands(arena, scratch, block, action, ranks, limit):
+    """Whether the action gives a single cell, which is loaded, a rank of at most `limit`."""
+    below = limit + 1 - arena.actions[action].ticks
+    if is_blocked(arena, cell, action) or not lands(arena, scratch, block, action, ranks, below):
         return False
     instant = first_blocked(arena, scratch, block, action)
     if instant >= 0:

@@ -1,5 +1,7 @@
 """Walking through the cells of a span, in any number of dimensions."""
 
+import numpy as np
+
 from synth.floats.program import Indices
 from synth.solvers.game.arena import HIGH, LOW, Arena, Span
 from synth.solvers.game.kernels.compiling import subroutine
@@ -20,10 +22,12 @@ def next_cell(arena: Arena, span: Span, cursor: Indices, number: int) -> int:
     """Moves the cursor on from the cell `number`. Returns the new number, or -1 after the last."""
     for axis in range(len(cursor) - 1, -1, -1):
         stride: int = arena.axes[axis].stride
+        cells: int = arena.axes[axis].cells
         if cursor[axis] < span[HIGH, axis]:
             cursor[axis] += 1
-            return number + stride
-        number -= (cursor[axis] - span[LOW, axis]) * stride
+            return number + (1 - cells if cursor[axis] == cells else 1) * stride
+        place = cursor[axis] - cells if cursor[axis] >= cells else cursor[axis]
+        number -= (place - span[LOW, axis]) * stride
         cursor[axis] = span[LOW, axis]
     return -1
 
@@ -57,6 +61,13 @@ def copy_span(source: Span, copy: Span) -> None:
     for axis in range(source.shape[1]):
         copy[LOW, axis] = source[LOW, axis]
         copy[HIGH, axis] = source[HIGH, axis]
+
+
+@subroutine
+def turns_to(arena: Arena, axis: int, value: float) -> float:
+    """The whole turns from the grid to a value; 0 along an axis that does not wrap."""
+    turn = arena.axes[axis].turn
+    return np.floor((value - arena.edges[axis, 0]) / turn) if turn else 0.0
 
 
 @subroutine

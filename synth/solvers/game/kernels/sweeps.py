@@ -7,7 +7,6 @@ from numpy.typing import NDArray
 
 from synth.floats.program import Indices
 from synth.solvers.game.arena import (
-    ANY_RANK,
     HIGH,
     LOW,
     NEVER,
@@ -27,9 +26,10 @@ class Watch(NamedTuple):
 
     arrivals: NDArray[np.int32]
     """For each tile and action, the tile in the middle of its post; -1 if all of that is lost."""
-    stirred: Mask
-    """The tiles in or beside which a cell changed in the pass before. One more entry, the last,
-    stands for what is off the grid, and is set in a pass that looks at all moves."""
+    stirred: NDArray[np.uint8]
+    """For each tile, the bit of an action's ticks is set if a cell in or beside it changed so many
+    passes ago. One more entry, the last, stands for what is off the grid, and is set in a pass
+    that looks at all moves."""
     changed: Mask
     """The tiles in which a cell changes in this pass."""
     unfinished: Mask
@@ -50,10 +50,11 @@ def find_arrivals(
             arrival = 0
             for axis in range(len(arena.axes)):
                 own = arena.axes[axis]
-                middle = (scratch.post[LOW, axis] + scratch.post[HIGH, axis]) // 2
+                middle = (scratch.post[LOW, axis] + scratch.post[HIGH, axis]) // 2 % own.cells
                 arrival += (middle >> own.tile_bits) * own.tile_stride
                 begins_in_time = scratch.image[LOW, axis] <= arena.edges[axis, own.cells]
-                if not (begins_in_time and scratch.image[HIGH, axis] >= arena.edges[axis, 0]):
+                is_met = begins_in_time and scratch.image[HIGH, axis] >= arena.edges[axis, 0]
+                if not (is_met or own.turn):
                     arrival = -1
                     break
             arrivals[tile, action] = arrival
@@ -63,7 +64,7 @@ def find_arrivals(
 def grow(
     arena: Arena, scratch: Scratch, tiles: Indices, watch: Watch, ranks: Ranks, rank: int
 ) -> int:
-    """Gives `rank` to each undecided cell that has a move to lower ranks. Returns the tries."""
+    """Gives `rank` to each undecided cell that has a move within it. Returns the tries."""
     tries = 0
     for tile in tiles:
         count = _list_stirred(arena, scratch, watch, tile)
@@ -96,9 +97,10 @@ def shrink(
     watch: Watch,
     sources: Ranks,
     ranks: Ranks,
+    limit: int,
     choices: NDArray[np.int16],
 ) -> int:
-    """Drops each cell of rank 0 in `sources` that has no move to won cells. Returns the tries.
+    """Drops each cell of rank 0 in `sources` that has no move within `limit`. Returns the tries.
 
     `choices` holds each cell's move. The actions before it have failed, and cannot succeed once
     fewer cells are won.
@@ -118,7 +120,7 @@ def shrink(
                     _load_current_cell(arena, scratch)
                     for action in range(choices[cell], len(arena.actions)):
                         tries += 1
-                        if is_winning(arena, scratch, cell, block, action, ranks, ANY_RANK):
+                        if is_winning(arena, scratch, cell, block, action, ranks, limit):
                             choices[cell] = action
                             break
                     else:
@@ -134,7 +136,7 @@ def _list_stirred(arena: Arena, scratch: Scratch, watch: Watch, tile: int) -> in
     count = 0
     for action in range(len(arena.actions)):
         arrival = watch.arrivals[tile, action]
-        if arrival >= 0 and watch.stirred[arrival]:
+        if arrival >= 0 and watch.stirred[arrival] & arena.actions[action].ticks:
             scratch.actions[count] = action
             count += 1
     return count

@@ -57,11 +57,11 @@ PLANTS = {
 }
 
 
-def abstraction_of(name, **changes):
+def abstraction_of(name, is_timed=False, **changes):
     problem, shape = PLANTS[name]
     specification = replace(specify(problem), **changes)
     grid = even_grid(problem.zones["S"][0], shape)
-    return Abstraction(problem, Plant(problem), specification, grid, 0), specification
+    return Abstraction(problem, Plant(problem), specification, grid, 0, is_timed), specification
 
 
 @functools.cache
@@ -94,6 +94,14 @@ def test_reach(name):
     assert np.array_equal(ranks == 0, target)
     for rank in set(ranks[won_cells(ranks) & ~target].tolist()):
         assert naive.pre(ranks < rank)[ranks == rank].all()
+
+
+def test_where_time_counts_a_rank_is_the_least_number_of_periods():
+    abstraction, specification = abstraction_of("line", is_timed=True, recurrent=False, within=9)
+    winning, naive = play(abstraction, specification), naive_game("line")
+    expected = naive.periods(abstraction.targets[0], abstraction.free)
+    assert np.array_equal(np.where(won_cells(winning.ranks[0]), winning.ranks[0], np.inf), expected)
+    assert_same(winning.cells, expected <= 9, np.isfinite(expected))
 
 
 def test_reach_stops_once_the_wanted_cells_are_won(name):

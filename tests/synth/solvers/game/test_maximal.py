@@ -60,7 +60,7 @@ def test_a_time_out_in_the_only_proof_wins_nothing(monkeypatch):
 
 def test_a_time_out_while_refining_keeps_the_levels_before(monkeypatch):
     (smallest, _), honest = solved(1), maximal.play_level
-    monkeypatch.setattr(maximal, "play_level", lambda *a: time_out() if a[-1] else honest(*a))
+    monkeypatch.setattr(maximal, "play_level", lambda *a: time_out() if a[2] else honest(*a))
     share, game = solved()
     assert share == smallest and game.is_cut_short
 

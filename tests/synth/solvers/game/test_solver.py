@@ -3,7 +3,6 @@
 import math
 import subprocess
 import sys
-from dataclasses import replace
 
 import networkx as nx
 import pytest
@@ -73,11 +72,10 @@ PROBLEMS = {
 }
 
 
-def played(session, game=None, levels=4, **changes):
-    specification = replace(session.specification, **changes)
+def played(session, game=None, levels=4):
     effort = first_effort(session.problem, work=math.inf)
     with few_levels(levels):
-        return (game or Game()).solve(session, specification, effort)
+        return (game or Game()).solve(session, session.specification, effort)
 
 
 def cells_in(solution):
@@ -105,13 +103,13 @@ def test_once_it_has_arrived_the_controller_keeps_to_the_zone_to_stay_in():
         assert tubes
         return all(covers(stay, each) for tube in tubes for period in tube for each in period)
 
-    zones = {"A": [[0.1, 0.15]], "L": [[0.38, 0.46]], "H": [[0.54, 0.62]]}
-    problem = thermostat(period=0.05, zones=zones, objective={"start": "A", "visit": ["L", "H"]})
-    stay = (box(0.42, 0.58),)
-    solution = played(session_for(problem), stay=stay)
+    zones = {"A": [[0.1, 0.15]], "L": [[0.38, 0.46]], "H": [[0.54, 0.62]], "K": [[0.42, 0.58]]}
+    tour, stay = {"start": "A", "visit": ["L", "H"]}, (box(0.42, 0.58),)
+    problem = thermostat(period=0.05, zones=zones, objective=tour | {"stay": "K"})
+    solution = played(session_for(problem))
     certified(problem, solution)
     assert is_kept(solution)
-    assert not is_kept(played(session_for(problem)))
+    assert not is_kept(played(session_for(thermostat(period=0.05, zones=zones, objective=tour))))
 
 
 def test_a_lost_game_ends_with_its_levels_and_tells_what_it_won():
@@ -164,9 +162,9 @@ def test_a_resumed_game_skips_its_lost_levels_and_its_proofs(monkeypatch, tmp_pa
             return played(session), session.work
 
     def new_level(*arguments):
-        levels.append(arguments[-1])
+        levels.append(arguments[3])
         level = honest(*arguments)
-        if arguments[-1] == 0:
+        if arguments[3] == 0:
             level.abstraction.free[:] = level.abstraction.targets[0][:] = False
             level.play_again()
         return level
