@@ -27,6 +27,8 @@ from synth.report.shapes import draw_rectangles
 
 _SMALL = 0.03
 """A box narrower than this share of the view gets a ring."""
+_SPANS = 20
+"""A failure is often one small box, and the limit that it cannot keep may be far from it."""
 _RING: Style = {
     "ls": "",
     "marker": "o",
@@ -52,7 +54,7 @@ def failure_figure(
 ) -> Figure:
     states = len(problem.states)
     won, lost = (box_array([b[:states] for b in own], states) for own in (controlled, uncontrolled))
-    scene = Scene(problem, np.concatenate([won, lost]))
+    scene = Scene(problem, np.concatenate([won, lost]), spans=_SPANS)
     won, lost = scene.wrapped(won), scene.wrapped(lost)
     views = scene.views()
     figure, panels = scene.panels(views)
@@ -61,12 +63,14 @@ def failure_figure(
     bad: Style = {"fc": "#f3b4b4", "ec": RED, "lw": 0.9, "hatch": "xxxx", "zorder": 6}
     limits = np.array(scene.limits)
     seen, spans, ringed = np.clip(lost, limits[:, :1], limits[:, 1:]), np.ptp(limits, axis=1), False
+    with np.errstate(all="ignore"):
+        is_narrow = np.ptp(lost, axis=2) < _SMALL * spans
     for axes, view in zip(panels, views, strict=True):
         scene.frame(axes, view)
         draw_rectangles(axes, project(won, view), **good)
         draw_rectangles(axes, project(lost, view), **bad)
         shown = [axis for axis in view if axis is not None]
-        small = seen[(np.ptp(seen, axis=2) < _SMALL * spans)[:, shown].any(axis=1)]
+        small = seen[is_narrow[:, shown].any(axis=1)]
         centres = small.mean(axis=2)[:, shown]
         # One ring serves the boxes that are too close to tell apart.
         _, apart = np.unique(centres // (2 * _SMALL * spans[shown]), axis=0, return_index=True)

@@ -2,6 +2,7 @@
 
 import math
 import shlex
+import warnings
 from collections.abc import Mapping, Sequence
 from fractions import Fraction
 from typing import Any, NamedTuple, Protocol
@@ -14,9 +15,9 @@ from certify.certificate.graph import StageGraph
 from certify.certificate.model import Certificate, PartedCell
 from certify.errors import ProblemError
 from certify.sets.boxes import hull
-from synth.control.controller import Controller
+from synth.control.controller import Controller, OutsideRegionError
 from synth.control.integrate import SimulationError
-from synth.control.simulate import Run
+from synth.control.simulate import Run, UncoveredStartWarning
 from synth.guarantee.consequences import consequences
 from synth.guarantee.tubes import Tubes
 from synth.io.terminal import plain
@@ -42,6 +43,8 @@ MAX_STAGES = 1_000
 """The most rows in the summary of stages."""
 MAX_ZONE_BOXES = 100
 """A zone of more boxes, as a won part of the start often is, is given by their hull."""
+_CAUTION = "  WARNING"
+"""The checker so begins a line that must not be left to an appendix."""
 
 
 class Verdict(Protocol):
@@ -68,13 +71,11 @@ def write_report(controller: Controller, verdict: Verdict, check_arguments: list
     problem, rules = certificate.problem, certificate.rule_count
     proved = consequences(certificate, times.stay)
     graph, colouring = StageGraph.of(problem, certificate.stages), Colouring(certificate)
-    try:
-        runs, no_runs = sample_runs(controller, times), ""
-    except (SimulationError, ProblemError) as error:  # the proof stands where doubles fail
-        runs, no_runs = [], str(error)
+    runs, no_runs = _runs(controller, times)
     page = _templates().get_template("report.html.jinja")
     return page.render(
         verdict=verdict,
+        cautions=[line for line in verdict.text().splitlines() if line.startswith(_CAUTION)],
         command=shlex.join(["switchcert", "check", *check_arguments]),
         version=VERSION,
         certificate=certificate,
@@ -102,6 +103,18 @@ def write_report(controller: Controller, verdict: Verdict, check_arguments: list
         pattern_uses=pattern_uses(certificate),
         max_zone_boxes=MAX_ZONE_BOXES,
     ).encode()
+
+
+def _runs(controller: Controller, times: Times) -> tuple[list[Run], str]:
+    """The runs, or else why there are none. The proof stands where doubles cannot follow it."""
+    with warnings.catch_warnings():
+        warnings.simplefilter("error", UncoveredStartWarning)
+        try:
+            return sample_runs(controller, times), ""
+        except SimulationError as error:
+            return [], str(error)
+        except (ProblemError, OutsideRegionError, UncoveredStartWarning):
+            return [], "floating point found no run that the guarantee covers"
 
 
 def _has_parts(certificate: Certificate) -> bool:

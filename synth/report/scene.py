@@ -20,7 +20,7 @@ from synth.report.shapes import draw_rectangles, draw_union
 from synth.report.turns import mark_quarter_turns, shifted_into
 
 MAX_VIEWS = 6
-_HATCHED: Style = {"fc": "none", "ec": INK, "lw": 0.5, "hatch": "////"}
+_HATCHED: Style = {"fc": "none", "ec": INK, "lw": 0.5, "hatch": "////", "zorder": 3}
 _SPECK = 0.015
 """A start zone that is smaller than this share of the view gets a mark."""
 
@@ -34,13 +34,18 @@ class Scene:
     The *columns* are the states, and then the outputs if `content` has sides for those too.
     """
 
-    def __init__(self, problem: Problem, content: Floats, with_starts: bool = True) -> None:
+    def __init__(
+        self, problem: Problem, content: Floats, with_starts: bool = True, spans: float = 2
+    ) -> None:
+        """A face is too far if it is over so many `spans` of the content away from it."""
+        self._spans = spans
         self.problem, self.dimension = problem, len(problem.states)
         self.space = Space(problem)
         self._curves = Curves(problem, self.space)
         roles = roles_of(problem, self.space.ranges)
         self.roles = [role for role in roles if with_starts or role.kind != "start"]
-        self._drawn: set[str] = set()
+        self._drawn: dict[str, Style] = {}
+        """How each role that has been drawn looks, by its text."""
         content, columns = self.wrapped(content), range(content.shape[1])
         self._extents = [role.boxes for role in self.roles]
         self.limits = [self._limits(column, content) for column in columns]
@@ -72,20 +77,17 @@ class Scene:
         core = np.concatenate([own, self._ends(column, "start", "target")])
         core = core[abs(core) < LARGE]
         low, high = (core.min(), core.max()) if len(core) else (0.0, 0.0)
-        span = high - low if high - low > 1e-12 * abs(low) + 1 / LARGE else _room(low)
         faces = self._ends(column, "safe", "avoid")
-        shown = np.append(
-            faces[(low - 2 * span <= faces) & (faces <= high + 2 * span)], [low, high]
-        )
-        pad = 0.04 * max(span, np.ptp(shown))
+        # A single value has no span to measure by.
+        reach = self._spans * (high - low) if _is_wide(low, high) else LARGE
+        shown = np.append(faces[(low - reach <= faces) & (faces <= high + reach)], [low, high])
+        pad = 0.04 * (np.ptp(shown) if _is_wide(shown.min(), shown.max()) else _room(low))
         return float(max(start, shown.min() - pad)), float(min(end, shown.max() + pad))
 
     def close_up(self, boxes: Floats, axis: int, pad: float) -> tuple[float, float]:
         """Limits around `boxes` alone, where doubles can tell their ends apart."""
         low, high = np.clip([boxes[:, axis].min(), boxes[:, axis].max()], *self.limits[axis])
-        span = (
-            high - low if high - low > 1e-12 * abs(low) + 1 / LARGE else np.ptp(self.limits[axis])
-        )
+        span = high - low if _is_wide(low, high) else np.ptp(self.limits[axis])
         start, end = self.space.ranges.get(axis, (-np.inf, np.inf))
         return float(max(start, low - pad * span)), float(min(end, high + pad * span))
 
@@ -149,8 +151,11 @@ class Scene:
                 draw_union(axes, shapes, **role.style)
                 if role.kind == "start":
                     _mark_specks(axes, shapes)
-            if len(axes.patches) > before:
-                self._drawn.add(role.text)
+            added = axes.patches[before:]
+            if any(not patch.get_hatch() for patch in added):
+                self._drawn[role.text] = role.style
+            elif added:
+                self._drawn.setdefault(role.text, _HATCHED)
 
     def _is_curved(self, box: Floats, view: View) -> bool:
         """Whether its outputs shape it in the view. Against time, they may read no other state."""
@@ -165,7 +170,8 @@ class Scene:
         """Only an obstacle that is there whatever the hidden states are is drawn solid."""
         hidden = [column for column in range(role.boxes.shape[1]) if column not in view]
         boxes = role.boxes[~is_curved]
-        shapes, solid = project(boxes, view), np.isinf(boxes[:, hidden]).all(axis=(1, 2))
+        shapes = project(boxes, view)
+        solid = (boxes[:, hidden] == [-np.inf, np.inf]).all(axis=(1, 2))
         hatched = ~solid & ~np.any(np.all(np.isinf(shapes), axis=2), axis=1)
         draw_rectangles(axes, shapes[hatched], **_HATCHED)
         draw_rectangles(axes, shapes[solid], **role.style)
@@ -178,7 +184,7 @@ class Scene:
 
     def legend(self) -> list[tuple[Artist, str]]:
         """Of the zones that have been drawn."""
-        return [(Patch(**r.style), r.text) for r in self.roles if r.text in self._drawn]
+        return [(Patch(**self._drawn[r.text]), r.text) for r in self.roles if r.text in self._drawn]
 
 
 def _mark_specks(axes: Axes, rectangles: Floats) -> None:
@@ -187,6 +193,11 @@ def _mark_specks(axes: Axes, rectangles: Floats) -> None:
         specks = rectangles[(np.ptp(rectangles, axis=2) < _SPECK * spans).all(axis=1)]
     if len(specks) == len(rectangles):  # or else they are the crumbs of a larger zone
         axes.plot(*specks.mean(axis=2).T, "s", ms=7, mfc="none", mec=INK, mew=0.9, zorder=6)
+
+
+def _is_wide(low: float, high: float) -> bool:
+    """Whether doubles can tell the points between two ends apart."""
+    return high - low > 1e-12 * abs(low) + 1 / LARGE
 
 
 def _room(value: float) -> float:

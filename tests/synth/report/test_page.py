@@ -122,6 +122,14 @@ def test_format_2_is_told_in_units(name, expected):
     assert [words for words in expected if words not in text] == []
 
 
+@pytest.mark.filterwarnings("error")
+def test_an_empty_start_zone_is_warned_of_before_the_guarantee():
+    document = valid_2("round-obstacle")
+    document["problem"]["zones"]["X0"][0][2] = ["-2", "-1"]
+    text = text_of(report(document))
+    assert "Guarantee WARNING: outputs cut 'X0'" in text and "There are none" in text
+
+
 def test_a_union_reads_or_and_only_a_positive_margin_is_shown():
     document = valid("thermostat")
     zones = document["problem"]["zones"]
