@@ -9,6 +9,7 @@ LIBRARY_TESTS := \
 	tests/test_samples.py \
 	tests/checker/test_conformance.py \
 	tests/certify/certificate \
+	tests/synth/guarantee \
 	tests/synth/cli/test_main.py \
 	tests/synth/cli/test_certificate_commands.py \
 	tests/synth/cli/test_check_certify_examples.py \

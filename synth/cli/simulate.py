@@ -61,7 +61,7 @@ def run(
     from synth.control.controller import OutsideRegionError, exact_point
     from synth.control.integrate import SimulationError
     from synth.control.simulate import UncoveredStartWarning, simulate
-    from synth.control.starts import start_boxes
+    from synth.control.starts import in_start_zones, start_boxes
     from synth.control.tables import read_signal, write_run
     from synth.io.files import write_atomically
 
@@ -108,10 +108,12 @@ def run(
     if plot:
         from synth.report.canvas import drawing, image_bytes
         from synth.report.runs import run_figure
+        from synth.report.times import Times
 
         with drawing():
-            settling = verdict.times.get("stay")
-            figure = run_figure(problem, result, settling and Fraction(settling))
+            is_covered = in_start_zones(controller.certificate, point)
+            settling_time = Times.read(verdict.times).stay if is_covered else None
+            figure = run_figure(problem, result, settling_time)
             write_atomically(plot, image_bytes(figure, image_format(plot)))
     if output:
         write_atomically(output, rows)

@@ -72,13 +72,14 @@ class PartGraph:
         """
         count = len(self.nodes)
         firsts = np.searchsorted(self.sources, np.arange(count + 1)).tolist()
-        edges = list(zip(self.targets.tolist(), weights.tolist(), strict=True))
         waiting = np.bincount(self.targets, minlength=count).tolist()
         most = [0] * count
         ready = [node for node in range(count) if not waiting[node]]
         while ready:
             node = ready.pop()
-            for target, weight in edges[firsts[node] : firsts[node + 1]]:
+            own = slice(firsts[node], firsts[node + 1])
+            targets = self.targets[own].tolist()
+            for target, weight in zip(targets, weights[own].tolist(), strict=True):
                 most[target] = max(most[target], most[node] + weight)
                 waiting[target] -= 1
                 if not waiting[target]:

@@ -20,10 +20,16 @@ _MAX_LEGEND = 32
 
 
 class Colouring:
-    """A colour for each pattern or, if there are too many to tell apart, for each first mode."""
+    """A colour for each pattern or, if there are too many to tell apart, for each first mode.
+
+    The modes within a delay are left out where others follow them, since no reading decides them.
+    """
 
     def __init__(self, certificate: Certificate) -> None:
         patterns = [cell.pattern for stage in certificate.stages for cell in stage.cells]
+        delay = certificate.problem.switching.delay
+        self.skipped = delay if all(len(pattern) > delay for pattern in patterns) else 0
+        patterns = [pattern[self.skipped :] for pattern in patterns]
         self.by_pattern = len(set(patterns)) <= MAX_PATTERNS
         first = {pattern[0] for pattern in patterns}
         keys = dict.fromkeys(
@@ -38,7 +44,8 @@ class Colouring:
         self.colours = {key: to_hex(shade) for key, shade in zip(keys, shades, strict=False)}
 
     def __call__(self, pattern: Pattern) -> str:
-        return self.colours[pattern if self.by_pattern else pattern[:1]]
+        decided = pattern[self.skipped :]
+        return self.colours[decided if self.by_pattern else decided[:1]]
 
 
 def pattern_runs(pattern: Pattern) -> list[tuple[str, int]]:

@@ -68,7 +68,7 @@ def graph_figure(certificate: Certificate, graph: StageGraph) -> tuple[Figure, s
 
 def _ring(count: int) -> tuple[Figure, Axes, list[Spot]]:
     figure = new_figure(1.1 if count <= 2 else 3.0)
-    axes = figure.add_subplot(xlim=(-1.35, 1.35), ylim=(-1.35, 1.6))
+    axes = figure.add_subplot(xlim=(-1.35, 1.35), ylim=(-1.6, 1.6))
     radius = {1: 0, 2: 0.5}.get(count, 1)
     turns = [2 * math.pi * number / count for number in range(count)]
     return figure, axes, [(-radius * math.cos(turn), math.sin(turn)) for turn in turns]
@@ -100,8 +100,9 @@ def _boxes_and_arrows(
     for source, target in graph.edges:
         if source == target:
             box, loop = frames[source], {**arrow, "connectionstyle": "arc3,rad=-1.5"}
-            top_left, top_right = (0.15, 1.2), (0.85, 1.2)
-            axes.annotate("", top_right, top_left, xycoords=box, textcoords=box, arrowprops=loop)
+            is_low = spots[source][1] < -0.1  # a loop goes on the outside of the ring
+            start, end = ((0.85, -0.2), (0.15, -0.2)) if is_low else ((0.15, 1.2), (0.85, 1.2))
+            axes.annotate("", end, start, xycoords=box, textcoords=box, arrowprops=loop)
         else:
             bend = f"arc3,rad={-0.12 if source in graph.periods[target] else 0}"
             ends = {

@@ -14,6 +14,8 @@ from certify.certificate.document import format_of
 from certify.certificate.graph import StageGraph
 from certify.certificate.model import Certificate, PartedCell
 from certify.errors import ProblemError
+from certify.model.expression import parse_expression
+from certify.model.problem import Problem
 from certify.sets.boxes import hull
 from synth.control.controller import Controller, OutsideRegionError
 from synth.control.integrate import SimulationError
@@ -82,6 +84,7 @@ def write_report(controller: Controller, verdict: Verdict, check_arguments: list
         format=format_of(certificate),
         has_parts=_has_parts(certificate),
         problem=problem,
+        has_sign=_has_sign(problem),
         goal=problem.objective,
         set_by_modes={key for values in problem.modes.values() for key in values},
         stages=certificate.stages,
@@ -115,6 +118,12 @@ def _runs(controller: Controller, times: Times) -> tuple[list[Run], str]:
             return [], str(error)
         except (ProblemError, OutsideRegionError, UncoveredStartWarning):
             return [], "floating point found no run that the guarantee covers"
+
+
+def _has_sign(problem: Problem) -> bool:
+    tables = problem.definitions, problem.dynamics, *problem.modes.values()
+    texts = {text for table in tables for text in table.values()}
+    return any(parse_expression(text).has_sign for text in texts)
 
 
 def _has_parts(certificate: Certificate) -> bool:

@@ -41,7 +41,9 @@ def count(number: int, noun: str, plural: str = "") -> str:
 
 def _short(value: Fraction, rounding: str) -> str:
     short = _rounded(value, rounding)
-    return (f"{short:f}" if -7 <= short.adjusted() < 9 else f"{short:e}").replace("-", "−")
+    digits = short.adjusted() + 1  # before the point
+    style = "e" if not -6 <= digits <= 9 else ",f" if digits > 4 else "f"
+    return format(short, style).replace("-", "−")
 
 
 def _rounded(value: Fraction, rounding: str) -> Decimal:

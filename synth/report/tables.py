@@ -22,6 +22,8 @@ class RangeRow(NamedTuple):
     """What the safe zone allows, if it is one box and bounds this."""
     margin: Fraction | None
     """How far the printed range at all times keeps from that."""
+    is_tight: bool
+    """Whether that range leaves no margin."""
 
 
 class RangeTable(NamedTuple):
@@ -56,16 +58,18 @@ def range_table(proved: Consequences) -> RangeTable:
     rows = []
     for place, (name, side) in enumerate(shown["overall"].items()):
         limit = safe[0][place] if len(safe) == 1 and safe[0][place] != UNBOUNDED else None
-        margin = None if limit is None or name in problem.periodic else _room(side, limit)
-        rows.append(RangeRow(name, {key: own[name] for key, own in shown.items()}, limit, margin))
+        room = None if limit is None or name in problem.periodic else _room(side, limit)
+        is_tight = room is not None and room <= 0
+        sides = {column: ranges[name] for column, ranges in shown.items()}
+        rows.append(RangeRow(name, sides, limit, None if is_tight else room, is_tight))
     return RangeTable(list(shown), rows)
 
 
 def _room(side: Side, limit: Side) -> Fraction | None:
-    """None unless it is positive. A 0 says only that the proof uses all the room that it has."""
+    """The least distance from an end of `side` out to that of `limit`."""
     pairs = (limit[0], side[0]), (side[1], limit[1])
     gaps = [b - a for a, b in pairs if isinstance(a, Fraction) and isinstance(b, Fraction)]
-    return min(gaps) if gaps and min(gaps) > 0 else None
+    return min(gaps, default=None)
 
 
 def margin_rows(proved: Consequences) -> list[tuple[str, Margin]]:

@@ -32,7 +32,7 @@ from synth.report.shapes import draw_rectangles, draw_union
 
 _TINTS = (("#9fc1e780", "#7aa5d6"), ("#f5d57a80", "#d9b44a"), ("#f2b3c880", "#dd8fab"))
 _FILLS: list[Style] = [{"fc": face, "ec": edge, "lw": 0.4} for face, edge in _TINTS]
-_LONG_RUN: Style = {"fc": "#4f86c6a0", "ec": BLUE, "lw": 0.4}
+_LONG_RUN: Style = {"fc": "#9bbbe2", "ec": BLUE, "lw": 0.4}
 _POST: Style = {"fc": "none", "ec": BLUE, "lw": 0.7, "zorder": 2}
 _MAX_OUTLINED = 400
 _MAX_POSTS = 100
@@ -65,7 +65,7 @@ def tubes_figure(tubes: Tubes, runs: Sequence[Run], views: int | None = None) ->
         for axes, view in zip(panels, shown, strict=True):
             scene.frame(axes, view)
             for _, chosen, fill in reversed(layers):
-                _draw(axes, project(tubes.boxes.rounded[chosen], view), fill)
+                _draw(axes, project(tubes.boxes.rounded[chosen], view), fill, outlined=bool(ended))
             draw_rectangles(axes, project(posts, view), **_POST)
             for run in runs:
                 draw_path(axes, scene, view, run, RUN_COLOURS[0])
@@ -79,9 +79,13 @@ def tubes_figure(tubes: Tubes, runs: Sequence[Run], views: int | None = None) ->
 
 
 def _layers(tubes: Tubes, stages: Sequence[str]) -> list[Layer]:
-    """The uppermost first. They tell the long run from the way there, or else a few stages."""
-    lasting = tubes.in_the_long_run()
-    if lasting.any() and not lasting.all():
+    """The uppermost first. They tell the long run from the way there, or else a few stages.
+
+    Where there are several zones to visit, the stages tell more: each heads for one of them.
+    """
+    lasting, goal = tubes.in_the_long_run(), tubes.graph.problem.objective
+    is_tour = goal and len(goal.visit) > 1 and len(stages) <= len(_FILLS)
+    if lasting.any() and not lasting.all() and not is_tour:
         return [("tubes in the long run", lasting, _LONG_RUN), ("on the way", ~lasting, _FILLS[0])]
     return _stage_layers(tubes, stages)
 
@@ -100,8 +104,10 @@ def _stage_layers(tubes: Tubes, stages: Sequence[str]) -> list[Layer]:
     ]
 
 
-def _draw(axes: Axes, rectangles: Floats, style: Style) -> None:
-    (draw_rectangles if len(rectangles) <= _MAX_OUTLINED else draw_union)(axes, rectangles, **style)
+def _draw(axes: Axes, rectangles: Floats, style: Style, outlined: bool = True) -> None:
+    """The outlines of many boxes would hide their union."""
+    is_few = outlined and len(rectangles) <= _MAX_OUTLINED
+    (draw_rectangles if is_few else draw_union)(axes, rectangles, **style)
 
 
 def _by_stage(axes: Axes, scene: Scene, tubes: Tubes, layers: Sequence[Layer]) -> None:

@@ -82,6 +82,12 @@ def test_it_holds_what_a_reviewer_needs_and_is_reproducible():
     assert markup == report(document)
 
 
+@pytest.fixture
+def unrendered(monkeypatch):
+    """The figures are made but not rendered, which is most of a page's time."""
+    monkeypatch.setattr(page.canvas, "inline_svg", lambda *_: "")
+
+
 def with_units(name):
     document = valid_2(name)
     document["problem"].update(time_unit="s", units={"x": "°C"})
@@ -117,7 +123,9 @@ def with_units(name):
     ],
 )
 @pytest.mark.filterwarnings("error")
-def test_format_2_is_told_in_units(name, expected):
+def test_format_2_is_told_in_units(name, expected, request):
+    if "time (s)" not in expected:
+        request.getfixturevalue("unrendered")
     text = text_of(report(with_units(name)))
     assert [words for words in expected if words not in text] == []
 
@@ -130,7 +138,7 @@ def test_an_empty_start_zone_is_warned_of_before_the_guarantee():
     assert "Guarantee WARNING: outputs cut 'X0'" in text and "There are none" in text
 
 
-def test_a_union_reads_or_and_only_a_positive_margin_is_shown():
+def test_a_union_reads_or_and_only_a_positive_margin_is_shown(unrendered):
     document = valid("thermostat")
     zones = document["problem"]["zones"]
     zones.update(S=[[["0.384147", "0.5"]], [["0.5", "inf"]]], hot=[[["0.7", "1"]]])
