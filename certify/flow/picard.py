@@ -4,10 +4,12 @@ from typing import NamedTuple
 
 from flint import arb, ctx
 
+from certify.flow.functions import RealPower
 from certify.flow.intervals import ZERO, Bounds, Range
 from certify.flow.program import Program, Ranges, UndefinedError
 
 _ROUNDS = 5
+_ROUNDS_FROM_ZERO = 40  # under x^b, a round takes a move's logarithm only 1 - b of the way there
 _LEAP = 4  # a move that grows by this factor has only just begun, and its round is not counted
 _GROWTH = arb(0.25)
 _LEAST_GROWTH = arb(2.0**-400)
@@ -44,8 +46,10 @@ def a_priori(program: Program, start: Bounds, step: arb, overshoot: arb) -> APri
     fast = program.in_balls
     origin = [(arb(low), arb(high)) for low, high in start]
     rounding = arb(2.0 ** (4 - ctx.prec))
-    moves = _moves(fast.ranges(origin, extended=True), step, overshoot)
-    rounds, leaps = _ROUNDS, len(start) + 12
+    at_start = fast.ranges(origin, extended=True)
+    moves = _moves(at_start, step, overshoot)
+    rounds = _ROUNDS_FROM_ZERO if _raises_zero(program, at_start) else _ROUNDS
+    leaps = len(start) + 12
     while True:
         trial = [
             (beyond(low, down, rounding, -1), beyond(high, up, rounding, 1))
@@ -75,6 +79,14 @@ def a_priori(program: Program, start: Bounds, step: arb, overshoot: arb) -> APri
     except UndefinedError:
         inner = [_fence(program, start, box, axis, step) for axis in range(len(box))]
         return APriori(inner, program.ranges(inner), holds_stages=False)
+
+
+def _raises_zero(program: Program, ranges: Ranges) -> bool:
+    """Whether a real power below 1 may have the base 0."""
+    return any(
+        isinstance(node.function, RealPower) and node.function.exponent < 1 and not args[0][0] > 0
+        for node, args in zip(program.nodes, ranges.arguments, strict=True)
+    )
 
 
 def _fence(program: Program, start: Bounds, box: list[Range], axis: int, step: arb) -> Range:

@@ -15,7 +15,7 @@ from certify.model.expression import parse_expression
 from certify.model.field import VectorField, compile_field
 from certify.model.problem import Problem
 from certify.sets.numbers import to_float
-from synth.floats.jumps import RUNS_FOR_A_JUMP, Signs, mean_signs
+from synth.floats.jumps import RUNS_FOR_A_JUMP, Signs, fit_signs
 from synth.floats.program import Array, Indices, Program
 
 _VARYING = ("state", "parameter", "disturbance")
@@ -58,9 +58,8 @@ class ModeGroup:
 
         # A stage may overshoot the bottom of a tank that the solution itself stays clear of.
         exact, continued = program.with_signs_given(), program.continued().with_signs_given()
-        signs: Signs = []
 
-        def slope(at: Array, rates: Program = continued) -> Array:
+        def slope(at: Array, signs: Signs, rates: Program = continued) -> Array:
             slopes = np.empty(shape)
             for axis, value in enumerate(rates(at, p, d, signs)[: len(slopes)]):
                 slopes[axis] = value
@@ -73,13 +72,13 @@ class ModeGroup:
         state = x.transpose(1, 0, 2)[:, :, None]
         for step in range(steps * samples):
             deadline.check()
-            signs = mean_signs(continued, state, p, d, h)
-            k1 = slope(state, exact)
+            early, middle, late = fit_signs(continued, state, p, d, h)
+            k1 = slope(state, early, exact)
             if step == 0:
                 by_instant[0] = state + min(h, EARLY * self.period) * k1
-            k2 = slope(state + h / 2 * k1)
-            k3 = slope(state + h / 2 * k2)
-            k1 += slope(state + h * k3)
+            k2 = slope(state + h / 2 * k1, middle)
+            k3 = slope(state + h / 2 * k2, middle)
+            k1 += slope(state + h * k3, late)
             k2 += k3
             state = state + (h / 6 * k1 + h / 3 * k2)
             if (step + 1) % steps == 0:

@@ -1,3 +1,4 @@
+import json
 from dataclasses import replace
 from pathlib import Path
 
@@ -5,9 +6,11 @@ import pytest
 
 import checker
 from certify.certificate.document import read_certificate
+from certify.certificate.model import Cell, Certificate, Stage
 from synth import gate
 from synth.parallel.chunk import WorkerError
 from synth.parallel.workers import Workers
+from tests.support.plants import box, plant
 
 CONFORMANCE = Path(__file__).parents[1] / "conformance"
 TRUE = read_certificate((CONFORMANCE / "valid" / "thermostat.json").read_bytes())
@@ -80,3 +83,17 @@ def test_a_crash_in_a_task_is_no_verdict():
 
     with pytest.raises(MemoryError):
         gate.verify(TRUE, Crashing())
+
+
+@pytest.mark.parametrize(
+    ("base", "written", "checks"),
+    [("max(x - 1.5, 0)", 2, 2), ("(x - 0.5)", 1, 2), ("(x + 1)", 1, 1)],
+    ids=["a solution brings it to 0", "only the tube does", "nothing does"],
+)
+def test_only_a_power_of_0_brings_in_format_2(checked, base, written, checks):
+    zones = {"A": {"x": [1, 2]}, "B": {"x": [0, 3]}}
+    problem = plant(1, {"x": f"{base}^1.5/99"}, zones=zones, objective={"start": "A", "reach": "B"})
+    start, wide = box((1, 2)), box((0, 3))
+    cell = Cell(start, ("m",), ("B",), ((wide,),), wide)
+    data = gate.verify(Certificate(problem, (Stage("A", (start,), (cell,)), Stage("B", (wide,)))))
+    assert (json.loads(data)["format"], len(checked)) == (f"switchcert/{written}", checks)

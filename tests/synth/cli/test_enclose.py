@@ -1,5 +1,6 @@
 import json
 import math
+import re
 import subprocess
 import sys
 from fractions import Fraction
@@ -81,3 +82,15 @@ def test_bad_input_is_exit_2_with_its_cause(problem, arguments, message):
     assert (result.returncode, result.stdout) == (2, "")
     assert message in result.stderr
     assert "Traceback" not in result.stderr
+
+
+def test_units_are_printed_and_a_periodic_state_is_not_wrapped(tmp_path):
+    path = tmp_path / "wheel.toml"
+    path.write_text(
+        'states = ["a", "w"]\nperiod = 2\ntime_unit = "s"\nunits = { a = "turns" }\n'
+        'periodic = { a = [0, 1] }\nsensor_error = { w = inf }\ndynamics = { a = "w", w = "0" }\n'
+        "[modes.m]\n"
+    )
+    lines = enclose(path, "m", "--box", "[[0, 0], [1, 2]]").stdout.splitlines()
+    assert lines[0].startswith("t in [0, 2] s, m: a in [")
+    assert re.fullmatch(r"Post: a in \[(2|1\.9+\d), 4(\.0+\d)?\] turns, w in \[1, 2\]", lines[-1])

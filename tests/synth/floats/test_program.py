@@ -59,3 +59,11 @@ def test_a_continued_root_is_0_below_0_and_leaves_the_program_as_it_was():
     assert program.continued()([np.array([-1.0, 4.0])], [0.0])[0].tolist() == [0, 2]
     with np.errstate(invalid="ignore"):
         assert np.isnan(program([-1.0], [0.0])[0])
+
+
+def test_a_positive_power_is_0_at_0_and_is_continued_below_it():
+    field = thermostat(dynamics={"x": "x^1.5 + 0*(u + d)"}).vector_field("off")
+    program, x = Program(field, ("state",), {}), np.array([[-1.0, 0.0, 4.0]])
+    with np.errstate(all="ignore"):
+        assert program(x)[0] == pytest.approx([math.nan, 0, 8], nan_ok=True)
+        assert program.continued()(x)[0] == pytest.approx([0, 0, 8])
