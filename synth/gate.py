@@ -7,7 +7,7 @@ from typing import Any
 import checker
 from certify.certificate.document import format_of, write_certificate
 from certify.certificate.model import Certificate
-from certify.flow.powers import may_raise_zero
+from certify.flow.powers import may_raise_zero, starts_at_zero
 from synth.parallel.standby import Standby
 from synth.parallel.workers import Workers
 
@@ -74,7 +74,7 @@ def verify(
     for budget in BUDGETS:
         data, report = check(2 if is_in_doubt else certificate.least_format, budget)
         if report.verdict == "VERIFIED":
-            if is_in_doubt:
+            if is_in_doubt and not starts_at_zero(certificate):
                 older_data, older_report = check(1, budget)
                 return older_data if older_report.verdict == "VERIFIED" else data
             return data

@@ -104,7 +104,8 @@ def _describe(problem: "Problem", pattern: list[str], result: "Enclosure") -> "I
     def sides(box: "Box") -> str:
         pairs = zip(problem.states, _spell(box), strict=True)
         return ", ".join(
-            f"{state} in {interval(*side, problem.units.get(state))}" for state, side in pairs
+            f"{state} in {interval(low, high, problem.units.get(state))}"
+            for state, (low, high) in pairs
         )
 
     group = -(-len(pattern) // _MOST_ROWS)  # periods to a row

@@ -87,8 +87,8 @@ def test_a_crash_in_a_task_is_no_verdict():
 
 @pytest.mark.parametrize(
     ("base", "written", "checks"),
-    [("max(x - 1.5, 0)", 2, 2), ("(x - 0.5)", 1, 2), ("(x + 1)", 1, 1)],
-    ids=["a solution brings it to 0", "only the tube does", "nothing does"],
+    [("max(x - 1.5, 0)", 2, 1), ("abs(x - 1.5)", 2, 2), ("(x - 0.5)", 1, 2), ("(x + 1)", 1, 1)],
+    ids=["a corner brings it to 0", "an inner point does", "only the tube does", "nothing does"],
 )
 def test_only_a_power_of_0_brings_in_format_2(checked, base, written, checks):
     zones = {"A": {"x": [1, 2]}, "B": {"x": [0, 3]}}
