@@ -22,7 +22,8 @@ def assert_keeps_promise(data, runs=8, periods=60, seed=0):
 
     Each run must keep to the stored tubes, stay safe between samples, and make progress. A run
     for `reach` goes on until it arrives. One for `visit` lasts `periods` periods, and the first
-    goes on until it has come back to each zone. Returns the number of periods run.
+    goes on until it has come back to each zone. One for `stay` goes on until long after it must have
+    settled. Returns the number of periods run.
     """
     controller = Controller.from_verified(data)
     problem, stages = controller.certificate.problem, controller.certificate.stages
@@ -52,7 +53,9 @@ def assert_keeps_promise(data, runs=8, periods=60, seed=0):
                 break
             escape = first_escape(controller, step, slack)
             assert escape is None, f"{where}: {escape}"
-            assert goal.visit or step.number < patience, f"{where_now}: has not arrived"
+            assert goal.recurrent or step.number < patience, f"{where_now}: has not arrived"
+            if goal.stay and step.number >= patience:
+                assert _inside(step.states, zones[goal.stay], slack).all(), f"{where_now}: strayed"
             for label, seen in visits.items():
                 if _inside(step.states[:1], zones[label], slack)[0]:
                     seen.append(step.number)
