@@ -86,8 +86,8 @@ class _Turn:
 
     def settled_cycle(self) -> list[Stage] | Failure:
         """One that keeps to the zone to stay in. The start need not, so it is never to blame."""
-        session, (name, readings) = self.session, self.specification.start
-        start, zone = start_boxes(session, readings)[0], self.specification.targets[0].region
+        session, (name, zone) = self.session, self.specification.targets[0]
+        start = start_boxes(session, self.specification.start.region)[0]
         seed = Target(name, (state_to_settle_from(session, start, zone, self.effort),))
         # Once it has settled, `within` bounds only the first visits.
         within = self.specification.within if len(self.specification.targets) > 1 else None

@@ -22,8 +22,8 @@ def assert_keeps_promise(data, runs=8, periods=60, seed=0):
 
     Each run must keep to the stored tubes, stay safe between samples, and make progress. A run
     for `reach` goes on until it arrives. One for `visit` lasts `periods` periods, and the first
-    goes on until it has come back to each zone. One for `stay` goes on until long after it must have
-    settled. Returns the number of periods run.
+    goes on until it has come back to each zone. One for `stay` goes on until long after it must
+    have settled. Returns the number of periods run.
     """
     controller = Controller.from_verified(data)
     problem, stages = controller.certificate.problem, controller.certificate.stages

@@ -7,6 +7,7 @@ from certify.model.specification import Specification, objective_of, start_state
 from synth.planner.plain.reduction import Reduction, Reductions, beyond_plain
 from synth.planner.plain.room import empty_target, unsafe_start
 from synth.solvers.effort import Effort
+from synth.solvers.game import Game
 from synth.solvers.protocol import Failure, Solution, Solver, Times
 from synth.solvers.session import Session
 
@@ -32,7 +33,9 @@ class PlainTurns:
         start = session.specification.start
         if reason := beyond_plain(session.problem):
             return Failure(start.region[0], reason, hopeless=True, source=start.name)
-        reduction = session.shared.derived(Reductions).at(effort.round)
+        # A grid takes a zone of many boxes as easily as one of few.
+        fineness = effort.round + isinstance(solver, Game)
+        reduction = session.shared.derived(Reductions).at(fineness)
         while True:
             found = _solve(session, reduction, solver, replace(effort, haste=self._haste[solver]))
             if isinstance(found, Failure):

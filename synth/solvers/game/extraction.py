@@ -56,6 +56,7 @@ class Extraction:
     def __init__(self, abstraction: Abstraction, winning: Winning, recurrent: bool) -> None:
         self.abstraction, self.entry, ranks = abstraction, winning.entry, winning.ranks
         self.limits = winning.limits or [ANY_RANK] * len(ranks)
+        self.longest_wait = winning.longest_wait
         self.demands = [Demand(r, np.full_like(r, NEVER), np.full_like(r, NEVER)) for r in ranks]
         if not recurrent:
             self.demands[0].served[ranks[0] == 0] = 0
@@ -103,6 +104,9 @@ class Extraction:
     def _cover(self, place: Place, seeds: Indices) -> None:
         abstraction = self.abstraction
         allowed = abstraction.free if place.rank else abstraction.targets[place.target]
+        if self.longest_wait is not None and place.rank > self.longest_wait:
+            # A run that touches the target must be there soon, so this stage keeps away from it.
+            allowed = allowed & (self.demands[place.target].ranks > self.longest_wait)
         heading = self._heading(place)
         limit = place.rank or self.limits[place.target]
         ceiling = ANY_RANK if place.rank or heading else self.entry

@@ -20,6 +20,8 @@ class Winning(NamedTuple):
     """The most ticks from each target to the next, if time counts."""
     latest: int = ANY_RANK - 1
     """The highest rank from which `within` may hold."""
+    longest_wait: int | None = None
+    """The ticks that `every` allows, if time counts."""
 
     @property
     def cells(self) -> Mask:
@@ -29,6 +31,8 @@ class Winning(NamedTuple):
 def play(abstraction: Abstraction, specification: Specification) -> Winning:
     """It may stop short, once all that is safe of the start is won."""
     winning = _play(abstraction, specification)
+    if abstraction.tick and specification.every is not None:
+        winning = winning._replace(longest_wait=specification.every // abstraction.tick)
     if abstraction.tick is None or specification.within is None:
         return winning
     # The way in has ranks above the others. The other targets take at least their shortest legs.
