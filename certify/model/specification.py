@@ -81,6 +81,23 @@ def settled(problem: Problem) -> Problem:
     return replace(problem, zones={**problem.zones, label: safe}, objective=objective)
 
 
+def approaching(problem: Problem) -> Problem:
+    """The problem while a visit is further off than `every`: a touch would count as one."""
+    objective, label = objective_of(problem), unused_name("untouched", problem.zones)
+    boxes = [
+        b for own in objective.visit for b in problem.zones.get(outer(own), problem.zones[own])
+    ]
+    zones = {**problem.zones, label: Wrapping(problem).unrolled(boxes, outward=True)}
+    return replace(
+        problem, zones=zones, objective=replace(objective, avoid=(*objective.avoid, label))
+    )
+
+
+def outer(label: str) -> str:
+    """The label of a zone's twin, if it has one: the same set, but approximated from outside."""
+    return f"{label} (outer)"
+
+
 def target_zones(problem: Problem) -> dict[str, Zone]:
     """The zones to reach or visit. With none, it is the zone to stay in, or else the safe one."""
     objective = objective_of(problem)

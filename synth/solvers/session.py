@@ -13,7 +13,14 @@ from functools import partial
 from certify import deadline
 from certify.certificate.model import Cell
 from certify.model.problem import Problem
-from certify.model.specification import Specification, Target, settled, specify, unused_name
+from certify.model.specification import (
+    Specification,
+    Target,
+    approaching,
+    settled,
+    specify,
+    unused_name,
+)
 from certify.model.wrapping import Wrapping
 from certify.sets.boxes import Box, holds
 from synth import tuning
@@ -107,6 +114,10 @@ class Session:
     def settling(self) -> AbstractContextManager[None]:
         """For a while, nothing outside the zone to stay in is safe, if there is one."""
         return self.posing(self.shared.derived(settled))
+
+    def approaching(self) -> AbstractContextManager[None]:
+        """For a while, the zones to visit are obstacles."""
+        return self.posing(self.shared.derived(approaching))
 
     def report(self) -> None:
         """Show `activity` on the status line now."""

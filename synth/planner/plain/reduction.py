@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 from certify.certificate.model import Stage
 from certify.errors import ProblemError
 from certify.model.problem import Objective, Problem
-from certify.model.specification import objective_of, state_bounds, unused_name
+from certify.model.specification import objective_of, outer, state_bounds, unused_name
 from certify.model.wrapping import Wrapping
 from certify.sets.boxes import Zone, everywhere
 from certify.sets.zones import intersect
@@ -98,7 +98,8 @@ class Reduction:
 
     def _with_plain_zones(self) -> Problem:
         goal, wrapping = objective_of(self.original), self.wrapping
-        zones = {label: self.inner(label) for label in _kept_to(goal)}
+        zones = {outer(label): self.outer(label) for label in goal.visit}
+        zones |= {label: self.inner(label) for label in _kept_to(goal)}
 
         def added(name: str, zone: Zone) -> str:
             """Under a label of its own, since a zone may have several roles."""
@@ -106,8 +107,8 @@ class Reduction:
             zones[label] = zone
             return label
 
-        outer = [self.outer(label, tuning.START_BITS) for label in goal.start]
-        start = wrapping.wrapped([box for zone in outer for box in zone])
+        around = [self.outer(label, tuning.START_BITS) for label in goal.start]
+        start = wrapping.wrapped([box for zone in around for box in zone])
         if not start:
             raise ProblemError("no state is in the start zone", key="objective.start")
         name = " + ".join(goal.start)

@@ -5,7 +5,7 @@ the moves that the controller ends up using are proved.
 
     resolution   a grid for each level           actions        which patterns are moves
     blocks       which cells share a model       linearisation  those models
-    abstraction  all that, as arrays             fixed_points   who wins, and in how many moves
+    abstraction  all that, as arrays             fixed_points   who wins, and in how many ticks
     play         the fixed points of each goal   extraction     few boxes for what the start needs
     proving      their proofs                    controller     stages, and play again if one fails
 

@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 
 from certify import deadline
 from certify.model.problem import Problem
-from certify.model.specification import Specification
+from certify.model.specification import Specification, approaching
 from certify.sets.boxes import Zone, everywhere, uncovered, widen_zone
 from synth.floats.area import corners
 from synth.floats.plant import Plant
@@ -77,6 +77,11 @@ class Abstraction:
         if specification.stay:
             forbidden = [self.arena.forbidden, self._forbidden(specification.stay, ())]
             self.settled = _variant(self.arena, forbidden=np.concatenate(forbidden))
+        self.approach = self.arena
+        """The arena of the moves that are too far from a visit to touch a zone to visit."""
+        if is_timed and specification.every is not None:
+            walls = self._forbidden(problem.safe_zone, approaching(problem).obstacles)
+            self.approach = _variant(self.arena, forbidden=walls)
         self.try_work = tuning.TRY_WORK * max(4, plant.states**2)
         self._strikes = np.zeros(grid.shape, np.uint8)
         self.scratch = Scratch.of_size(plant.states, len(self.arena.actions))
@@ -86,11 +91,16 @@ class Abstraction:
             find_arrivals(self.arena, self.scratch, tiles, self.arrivals)
         plant.work += int(self.arrivals.size * self.try_work)
 
+    @property
+    def _arenas(self) -> tuple[Arena, ...]:
+        return self.arena, self.settled, self.approach
+
     def of_centres(self) -> "Abstraction":
         """The easier game in which each cell is only its centre, which shows what may be won."""
         easier = copy.copy(self)
-        easier.arena = _variant(self.arena, spread=0.0, slack=0.0)
-        easier.settled = _variant(self.settled, spread=0.0, slack=0.0)
+        easier.arena, easier.settled, easier.approach = (
+            _variant(arena, spread=0.0, slack=0.0) for arena in self._arenas
+        )
         return easier
 
     def batches(self, tiles: Indices) -> Iterator[Indices]:
@@ -109,7 +119,7 @@ class Abstraction:
         track, instant, *_ = self.arena.actions[action].tolist()
         strikes = self._strikes[slices(span)]
         strikes += strikes < tuning.STRIKES_OF_A_CELL
-        for arena in (self.arena, self.settled):
+        for arena in self._arenas:
             tracks = arena.blocked_at.reshape(*self.grid.shape, -1)[slices(span)]
             tracks[strikes == tuning.STRIKES_OF_A_CELL] = 1
             known = tracks[..., track]

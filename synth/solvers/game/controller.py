@@ -1,15 +1,20 @@
 """From a game that is won to stages whose cells are proved."""
 
-from collections.abc import Mapping
+from collections import defaultdict
+from collections.abc import Callable, Mapping
+from contextlib import AbstractContextManager, nullcontext
 
 from certify.certificate.model import Cell, Stage
 from certify.proof.result import Proof
-from synth.solvers.game.extraction import Extraction, Move, Place
+from synth.solvers.game.extraction import Move, Place
 from synth.solvers.game.level import Level
 from synth.solvers.game.proving import prove_moves
 from synth.solvers.game.sizes import spare_memory
 from synth.solvers.session import Session
 from synth.tuning import game as tuning
+
+_Rules = Callable[[Session], AbstractContextManager[None]]
+"""Poses the problem whose zones a stage's moves must keep to."""
 
 
 def prove_controller(session: Session, level: Level, whole: bool) -> list[Stage] | None:
@@ -17,37 +22,48 @@ def prove_controller(session: Session, level: Level, whole: bool) -> list[Stage]
 
     A move whose proof fails is struck out, and the game is played again without it.
     """
-    proofs: dict[Move, Proof | None] = {}
-    kept: set[Move] = set()  # the moves whose proofs are for the zone to stay in
+    proofs: defaultdict[_Rules, dict[Move, Proof | None]] = defaultdict(dict)
     for _ in range(tuning.STRIKE_ROUNDS):
         if not (level.wins_start if whole else level.share):
             return None
         if level.extraction.size.bytes > spare_memory():
             return None
-        moves = [move for own in level.extraction.moves.values() for move in own]
-        session.activity = f"proving {len(moves):,} moves of the game"
-        if level.specification.stay:
-            settled = [move for move in _settled_moves(level.extraction) if move not in kept]
-            with session.settling():
-                proofs |= prove_moves(session, level.abstraction, settled)
-            kept.update(settled)
-        proofs |= prove_moves(session, level.abstraction, (m for m in moves if m not in proofs))
-        proved = {move: proof for move in moves if (proof := proofs[move])}
-        if len(proved) == len(set(moves)):
+        places = level.extraction.moves
+        session.activity = f"proving {sum(map(len, places.values())):,} moves of the game"
+        wanted = defaultdict[_Rules, list[Move]](list)
+        for place, moves in places.items():
+            wanted[_rules(level, place)] += moves
+        for rules, moves in wanted.items():
+            fresh = [move for move in moves if move not in proofs[rules]]
+            with rules(session):
+                proofs[rules] |= prove_moves(session, level.abstraction, fresh)
+        proved = {
+            place: {move: proof for move in moves if (proof := proofs[_rules(level, place)][move])}
+            for place, moves in places.items()
+        }
+        failed = [move for place in places for move in places[place] if move not in proved[place]]
+        if not failed:
             return _stages(session, level, proved)
-        for move in moves:
-            if move not in proved:
-                level.abstraction.strike(move.box, move.action)
+        for move in failed:
+            level.abstraction.strike(move.box, move.action)
         level.play_again()
     return None
 
 
-def _settled_moves(extraction: Extraction) -> list[Move]:
-    places = filter(extraction.is_settled, extraction.moves)
-    return [move for place in places for move in extraction.moves[place]]
+def _rules(level: Level, place: Place) -> _Rules:
+    if level.extraction.is_far(place):
+        return Session.approaching
+    is_settled = level.specification.stay and level.extraction.is_settled(place)
+    return Session.settling if is_settled else _as_posed
 
 
-def _stages(session: Session, level: Level, proofs: Mapping[Move, Proof]) -> list[Stage]:
+def _as_posed(session: Session) -> AbstractContextManager[None]:
+    return nullcontext()
+
+
+def _stages(
+    session: Session, level: Level, proofs: Mapping[Place, Mapping[Move, Proof]]
+) -> list[Stage]:
     """The nearest to a target first, since the controller begins in the first that it is in."""
     extraction, targets = level.extraction, level.specification.targets
     places = sorted(extraction.moves, key=lambda place: (place.rank, place.target))
@@ -63,7 +79,7 @@ def _stages(session: Session, level: Level, proofs: Mapping[Move, Proof]) -> lis
         cells = []
         for move in sorted(extraction.moves[place]):
             following = tuple(names[each] for each in extraction.successors(place, move))
-            box, proof = level.grid.box(move.box), proofs[move]
+            box, proof = level.grid.box(move.box), proofs[place][move]
             cells.append(Cell(box, patterns[move.action], following, proof.tube, proof.post))
         region = tuple(cell.box for cell in cells)
         stages.append(Stage(names[place], region, tuple(cells)))

@@ -56,7 +56,7 @@ class Extraction:
     def __init__(self, abstraction: Abstraction, winning: Winning, recurrent: bool) -> None:
         self.abstraction, self.entry, ranks = abstraction, winning.entry, winning.ranks
         self.limits = winning.limits or [ANY_RANK] * len(ranks)
-        self.longest_wait = winning.longest_wait
+        self.far = winning.far
         self.demands = [Demand(r, np.full_like(r, NEVER), np.full_like(r, NEVER)) for r in ranks]
         if not recurrent:
             self.demands[0].served[ranks[0] == 0] = 0
@@ -98,21 +98,23 @@ class Extraction:
         """Whether the stage's moves must keep to the zone to stay in, if there is one."""
         return bool(place.target) or place.rank < self.entry
 
+    def is_far(self, place: Place) -> bool:
+        """Whether the stage's moves must keep off the zones to visit."""
+        return not place.target and place.rank >= self.far
+
     def _heading(self, place: Place) -> int:
         return place.target if place.rank else (place.target + 1) % len(self.demands)
 
     def _cover(self, place: Place, seeds: Indices) -> None:
         abstraction = self.abstraction
         allowed = abstraction.free if place.rank else abstraction.targets[place.target]
-        if self.longest_wait is not None and place.rank > self.longest_wait:
-            # A run that touches the target must be there soon, so this stage keeps away from it.
-            allowed = allowed & (self.demands[place.target].ranks > self.longest_wait)
         heading = self._heading(place)
         limit = place.rank or self.limits[place.target]
         ceiling = ANY_RANK if place.rank or heading else self.entry
         source, destination = self.demands[place.target], self.demands[heading]
         layer = Layer(place.rank, source, allowed, destination, limit, ceiling)
         arena = abstraction.settled if self.is_settled(place) else abstraction.arena
+        arena = abstraction.approach if self.is_far(place) else arena
         moves = self.moves.setdefault(place, [])
         size = tuning.SEEDS_IN_A_CALL
         boxes, posts = np.empty((2, size, 2, abstraction.plant.states), np.intp)

@@ -105,7 +105,7 @@ class FixedPoints:
         ticks, up to `memory`. A wide post may end further off too, so the last looks at all moves.
         """
         abstraction = self.abstraction
-        recent = deque([None if changed is None else self._around(changed)], memory)
+        recent = deque([None if changed is None else self._around(changed)] * memory, memory)
         while unfinished.any():
             is_thorough = all(each is None for each in recent)
             stirred = np.full(len(unfinished) + 1, _ALL_TICKS * is_thorough, np.uint8)

@@ -7,7 +7,7 @@ import numpy as np
 
 from certify.model.specification import Specification
 from synth.solvers.game.abstraction import Abstraction
-from synth.solvers.game.arena import ANY_RANK, Mask, Ranks
+from synth.solvers.game.arena import ANY_RANK, NEVER, Mask, Ranks
 from synth.solvers.game.fixed_points import FixedPoints, rank_above, won_cells
 
 
@@ -20,8 +20,8 @@ class Winning(NamedTuple):
     """The most ticks from each target to the next, if time counts."""
     latest: int = ANY_RANK - 1
     """The highest rank from which `within` may hold."""
-    longest_wait: int | None = None
-    """The ticks that `every` allows, if time counts."""
+    far: int = ANY_RANK
+    """The first target's ranks from this one up are too far from a visit to touch a zone."""
 
     @property
     def cells(self) -> Mask:
@@ -32,7 +32,7 @@ def play(abstraction: Abstraction, specification: Specification) -> Winning:
     """It may stop short, once all that is safe of the start is won."""
     winning = _play(abstraction, specification)
     if abstraction.tick and specification.every is not None:
-        winning = winning._replace(longest_wait=specification.every // abstraction.tick)
+        winning = _with_approach(abstraction, winning)
     if abstraction.tick is None or specification.within is None:
         return winning
     # The way in has ranks above the others. The other targets take at least their shortest legs.
@@ -51,6 +51,8 @@ def _play(abstraction: Abstraction, specification: Specification) -> Winning:
         inside = free & abstraction.grid.overlapping(specification.stay)
         core = _recur(FixedPoints(abstraction, abstraction.settled), specification, inside)
         first, *others = core.ranks
+        if core.limits and specification.every is not None:  # the rest is part of the way in
+            first = np.where(first <= core.limits[-1], first, np.int32(NEVER))
         return Winning([game.extend(first, free, wanted), *others], rank_above(first), core.limits)
     # A part of a single target that can be held is quick to find, and is all that most plants need.
     if len(targets) == 1 and not abstraction.tick and (kept := game.invariant(targets[0])).any():
@@ -61,6 +63,18 @@ def _play(abstraction: Abstraction, specification: Specification) -> Winning:
         if not (targets[0] & free & ~held.cells).any():
             return held
     return _recur(game, specification, free)
+
+
+def _with_approach(abstraction: Abstraction, winning: Winning) -> Winning:
+    """`every` also counts from a touch of a zone. So the way in keeps off them, but for its end."""
+    if not winning.limits:
+        return winning
+    first, *others = winning.ranks
+    near = np.where(first <= winning.limits[-1], first, np.int32(NEVER))
+    game, free = FixedPoints(abstraction, abstraction.approach), abstraction.free
+    ranks, far = game.extend(near, free, abstraction.start & free), rank_above(near)
+    entry = ANY_RANK if winning.entry == ANY_RANK else min(winning.entry, far)
+    return winning._replace(ranks=[ranks, *others], entry=entry, far=far)
 
 
 def _recur(game: FixedPoints, specification: Specification, within: Mask) -> Winning:

@@ -97,6 +97,16 @@ def test_the_game_keeps_to_the_parts_of_the_zones_that_are_near_enough():
     verify(Certificate(problem, found.stages, initial=found.initial))
 
 
+def test_a_long_way_in_does_not_touch_a_zone_that_must_be_visited_often():
+    problem = thermostat(
+        dynamics={"x": "2*u - 1 + d"},
+        zones={"A": [[-3, 0]], "G": [[0.2, 0.8]]},
+        objective={"start": "A", "visit": "G", "every": 0.4},
+    )
+    found = turn(problem, "game")
+    verify(Certificate(problem, found.stages, initial=found.initial))
+
+
 def test_boxes_keep_to_the_range_of_the_readings():
     stages = turn(PROBLEMS["turning for ever"]).stages
     sides = [box[0] for s in stages for box in (*s.region, *(cell.box for cell in s.cells))]
