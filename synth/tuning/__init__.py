@@ -46,8 +46,11 @@ WALL_BITS, TARGET_BITS, START_BITS = (4, 5, 6, 6), (2, 4, 5, 6), (0, 2, 4, 6)
 """In each round, a disc is 2^bits slabs. Those of a target or a start each need cells or a funnel
 of their own, so there are few at first. Those of the safe zone or an obstacle only slow tests."""
 FINEST_BOXING = len(WALL_BITS) - 1
-MOST_SLAB_BITS = 10
-"""For an output that reads many states."""
+SLAB_STATES, MOST_SLAB_BITS = 4, 8
+"""Slabs are for outputs that read at most so many states. Exact operations on unions of boxes
+grow steeply with the boxes and the states."""
+DIAGONAL_BITS = 8
+"""With more states, one box is sought whose corners are among 2^8 places."""
 LAST_AXIS_BITS = 3
 """A slab's ends are placed 2^3 times as finely as the slabs are."""
 SLAB_GRAIN = 1e-5

@@ -1,7 +1,8 @@
 """Zones that bound outputs, as unions of boxes of states: from inside, and from outside.
 
 A grid is laid over each box of a zone. A cell counts as inside, or as outside, only if a rigorous
-range of the outputs shows it. Each finer grid has all the edges of the coarser ones.
+range of the outputs shows it. Each finer grid has all the edges of the coarser ones. A grid in
+many states would be too large, so there one box is sought that is inside, and one that is outside.
 """
 
 import math
@@ -17,6 +18,7 @@ from certify.model.problem import Problem
 from certify.model.wrapping import Wrapping
 from certify.sets.boxes import Zone, ZoneBox, everywhere, hull, intersection, meets, with_side
 from certify.sets.numbers import Bound, decimal_grain
+from certify.sets.zones import subtract
 from synth import tuning
 from synth.solvers.game.arena import Mask
 from synth.solvers.game.grid import Ends, Grid, slices
@@ -128,16 +130,36 @@ class _Patch:
             return Bracket((self.window,), (self.window,))
         if not meets(self.window, world):
             return Bracket((), ())
-        across = max(0, len(self.axes) - 1)
-        total = min(slab_bits * (across + 1) // 2, tuning.MOST_SLAB_BITS)
-        bits = [(total + place) // across for place in range(across)]
-        bits.append(max(bits, default=tuning.MOST_SLAB_BITS) + tuning.LAST_AXIS_BITS)
         window = self.window
         for axis in self.axes:
             window = with_side(window, axis, intersection(window, world)[axis])
+        if len(self.axes) > tuning.SLAB_STATES:
+            inner, outside = (self._largest_box(window, verdict) for verdict in (True, False))
+            return Bracket(inner, subtract([window], outside))
+        across = len(self.axes) - 1
+        total = min(slab_bits * (across + 1) // 2, tuning.MOST_SLAB_BITS)
+        bits = [(total + place) // across for place in range(across)]
+        bits.append(max(bits, default=tuning.MOST_SLAB_BITS) + tuning.LAST_AXIS_BITS)
         grid, inside, possible = self._classify(window, bits)
-        inner, outer = ([self._lifted(b) for b in grid.boxes(m)] for m in (inside, possible))
-        return Bracket(tuple(inner), tuple(outer))
+        return Bracket(*(tuple(map(self._lifted, grid.boxes(m))) for m in (inside, possible)))
+
+    def _largest_box(self, window: ZoneBox, verdict: bool) -> Zone:
+        """Of those with this verdict whose corners are on the window's diagonal, if any."""
+        edges = [_edges(window[axis], tuning.DIAGONAL_BITS) for axis in self.axes]
+
+        def box(first: int, last: int) -> ZoneBox:
+            ends = ((min(first, len(own) - 1), min(last, len(own) - 1)) for own in edges)
+            return self._lifted(
+                tuple((own[a], own[b]) for own, (a, b) in zip(edges, ends, strict=True))
+            )
+
+        first, best = 0, (0, 0)
+        for last in range(1, 2**tuning.DIAGONAL_BITS + 1):
+            deadline.check()
+            while first < last and self._judge(box(first, last)) is not verdict:
+                first += 1
+            best = max(best, (first, last), key=lambda span: span[1] - span[0])
+        return (box(*best),) if best[0] < best[1] else ()
 
     def _shave(self, axis: int) -> bool:
         """Drops the slices at both ends of an axis that are outside. False if all are."""

@@ -53,5 +53,17 @@ def test_where_an_output_is_undefined_a_state_is_neither_inside_nor_outside():
     assert min(box[0][0] for box in outer) == -1
 
 
+def test_a_zone_in_many_states_gets_one_box_inside_and_one_outside():
+    states = [f"x{number}" for number in range(10)]
+    zone = {state: [0, 8] for state in states} | {"sum": [40, 70]}
+    problem = build_problem(
+        {"states": states, "period": 1, "dynamics": dict.fromkeys(states, "0")}
+        | {"modes": {"rest": {}}, "definitions": {"sum": " + ".join(states)}, "zones": {"Z": zone}}
+    )
+    inner, outer = Boxing(problem, ["Z"], [1] * 10).bracket("Z", 6)
+    assert inner == (((4, 7),) * 10,)
+    assert not subtract(inner, outer) and subtract([((0, 3),) * 10], outer)
+
+
 def test_an_empty_zone_has_no_boxes():
     assert bracket("none", 2) == ((), ())
