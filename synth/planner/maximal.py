@@ -63,8 +63,6 @@ def solve_maximal(session: Session, seconds: float) -> WonPart | Failure:
     timed_out = any(result.timed_out for result in results)
     best = max(results, key=lambda result: result.share, default=None)
     if best is None or not best.start:
-        if results and whole.reason == "thin zone":  # finer boxes have been found in it since
-            whole = replace(whole, reason="game")
         return replace(whole, timed_out=timed_out)
     return best._replace(timed_out=timed_out)
 

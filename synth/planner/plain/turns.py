@@ -4,6 +4,7 @@ from collections import Counter
 from dataclasses import replace
 
 from certify.model.specification import Specification, objective_of, start_states, state_bounds
+from synth import tuning
 from synth.planner.plain.reduction import Reduction, Reductions, beyond_plain
 from synth.planner.plain.room import empty_target, unsafe_start
 from synth.solvers.effort import Effort
@@ -34,8 +35,10 @@ class PlainTurns:
         if reason := beyond_plain(session.problem):
             return Failure(start.region[0], reason, hopeless=True, source=start.name)
         # A grid takes a zone of many boxes as easily as one of few.
-        fineness = effort.round + isinstance(solver, Game)
-        reduction = session.shared.derived(Reductions).at(fineness)
+        first = tuning.FINEST_BOXING if isinstance(solver, Game) else effort.round
+        reduction, failure = _with_room(session, first)
+        if failure:
+            return _as_known(reduction, failure)
         while True:
             found = _solve(session, reduction, solver, replace(effort, haste=self._haste[solver]))
             if isinstance(found, Failure):
@@ -76,26 +79,30 @@ class Posed:
         return self.turns.take(session, self.solver, effort)
 
 
-def thin_zone(reduction: Reduction) -> Failure | None:
-    """A zone to be in, in which no box was found."""
+def _with_room(session: Session, fineness: int) -> tuple[Reduction, Failure | None]:
+    """The first reduction from this one on whose zones leave room; or the last, and why not."""
+    while True:
+        reduction = session.shared.derived(Reductions).at(fineness)
+        failure = _lack_of_room(session, reduction)
+        if failure is None or reduction.is_final:
+            return reduction, failure
+        fineness += 1
+
+
+def _lack_of_room(session: Session, reduction: Reduction) -> Failure | None:
     if label := reduction.thin_zone:
         box = state_bounds(reduction.original, reduction.original.zones[label])[0]
         return Failure(box, "thin zone", hopeless=True, source=label)
-    return None
+    with session.posing(reduction.problem):
+        problem, specification = session.problem, session.specification
+        return empty_target(problem, specification) or unsafe_start(problem, specification)
 
 
 def _solve(
     session: Session, reduction: Reduction, solver: Solver, effort: Effort
 ) -> Solution | Failure:
-    if failure := thin_zone(reduction):
-        return failure
     with session.posing(reduction.problem):
-        problem, specification = session.problem, session.specification
-        found = (
-            empty_target(problem, specification)
-            or unsafe_start(problem, specification)
-            or solver.solve(session, specification, effort)
-        )
+        found = solver.solve(session, session.specification, effort)
     if isinstance(found, Failure):
         return found
     return replace(found, stages=reduction.restored(found.stages))
