@@ -3,9 +3,10 @@
 import pytest
 
 import certify
-from benchmarks import cores, growth, speed, steep, variety
+from benchmarks import cores, growth, published, speed, steep, variety
 
-PROBLEMS = sorted([*variety.PROBLEMS.glob("*.toml"), *steep.PROBLEMS.glob("*.toml")])
+FOLDERS = (variety.PROBLEMS, steep.PROBLEMS, published.PROBLEMS)
+PROBLEMS = sorted(path for folder in FOLDERS for path in folder.glob("*.toml"))
 
 
 def test_a_run_is_split_into_four_shares():

@@ -22,7 +22,7 @@ def assert_keeps_promise(data, runs=8, periods=60, seed=0):
 
     Each run must keep to the stored tubes, stay safe between samples, and make progress. A run
     for `reach` goes on until it arrives. One for `visit` lasts `periods` periods, and the first
-    goes on until it has come back to each zone. One for `stay` goes on until long after it must
+    goes on until it has come back to each zone. One for `stay` lasts that long after it must
     have settled. Returns the number of periods run.
     """
     controller = Controller.from_verified(data)
@@ -33,7 +33,7 @@ def assert_keeps_promise(data, runs=8, periods=60, seed=0):
     obstacles = box_array(problem.obstacles, n)
     # No stage can come twice before each zone is visited, or before the target is reached.
     patience = sum(max((len(cell.pattern) for cell in s.cells), default=0) for s in stages) + 1
-    total = 0
+    least, total = periods + (patience if goal.stay else 0), 0
     for run, start in enumerate(itertools.islice(_starts(problem, random.Random(seed)), runs)):
         chance = Chance(f"{seed} {run}", extreme=run % 4 != 3)
         signal = DrawnSignal(problem, chance)
@@ -62,7 +62,7 @@ def assert_keeps_promise(data, runs=8, periods=60, seed=0):
                 since = step.number - (seen[-1] if seen else 0)
                 assert since <= patience, f"{where_now}: has not returned to {label}"
             returned = run > 0 or all(len(seen) >= 2 for seen in visits.values())
-            if goal.visit and step.number + 1 >= periods and returned:
+            if goal.recurrent and step.number + 1 >= least and returned:
                 break
     return total
 
