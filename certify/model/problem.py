@@ -137,6 +137,14 @@ class Problem:
             raise ValueError("a state is not measured, so a reading bounds no box of states")
         return tuple(Fraction(error) for error in self.error_bounds)
 
+    @property
+    def goes_beyond_format_1(self) -> bool:
+        """In what it asks or what the controller knows; not only in its expressions or units."""
+        goal = self.objective
+        is_new_goal = goal is not None and (goal.stay or goal.is_timed or not goal.targets)
+        has_new_sets = self.periodic or self.outputs
+        return bool(is_new_goal or has_new_sets or self.switching or not all(self.measured))
+
     @cached_property
     def safe_zone(self) -> Zone | None:
         """None where everywhere is safe."""

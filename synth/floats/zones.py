@@ -32,8 +32,12 @@ class Space:
     def values(self, points: Array) -> Array:
         """A row for each state and then for each output, which is NaN where it is undefined."""
         wrapped = self.wrap(points)
-        outputs = [np.broadcast_to(each(wrapped)[0], wrapped.shape[1:]) for each in self._outputs]
+        outputs = [self.output(number, wrapped) for number in range(len(self._outputs))]
         return np.array([*wrapped, *outputs])
+
+    def output(self, number: int, points: Array) -> Array:
+        """At points as they are, not wrapped."""
+        return np.broadcast_to(self._outputs[number](points)[0], points.shape[1:])
 
     @np.errstate(all="ignore")
     def depth(self, zone: Zone, points: Array, units: Array | None = None) -> Array:

@@ -11,6 +11,7 @@ import numpy as np
 
 from synth.floats.plant import Plant
 from synth.floats.program import Array, Indices
+from synth.floats.variety import most_different
 from synth.solvers.game.arena import Mask
 from synth.solvers.game.grid import Grid
 from synth.tuning import game as tuning
@@ -75,16 +76,5 @@ def _choose(moves: Array, count: int, kept: int) -> list[int]:
     """
     spreads = np.ptp(moves, axis=1, keepdims=True)
     linear = moves / np.maximum(spreads, tuning.SAME_MOVES)
-    strong = _most_different(linear, list(range(kept)), round(tuning.STRONG_SHARE * count))
-    return _most_different(np.arcsinh(moves / tuning.GENTLE_MOVE), strong, count)
-
-
-def _most_different(moves: Array, given: list[int], count: int) -> list[int]:
-    """Farthest-point sampling (Gonzalez, 1985), from the given candidates on."""
-    marks = moves.transpose(1, 0, 2).reshape(moves.shape[1], -1)
-    chosen = list(given) or [int(np.linalg.norm(marks - marks.mean(axis=0), axis=1).argmax())]
-    distances = np.min([np.linalg.norm(marks - marks[each], axis=1) for each in chosen], axis=0)
-    while len(chosen) < count and distances.max() > tuning.SAME_MOVES:
-        chosen.append(int(distances.round(9).argmax()))
-        distances = np.minimum(distances, np.linalg.norm(marks - marks[chosen[-1]], axis=1))
-    return chosen
+    strong = most_different(linear, list(range(kept)), round(tuning.STRONG_SHARE * count))
+    return most_different(np.arcsinh(moves / tuning.GENTLE_MOVE), strong, count)

@@ -1,0 +1,49 @@
+"""Which parts are likely to be so wide that they let a path go where no run does."""
+
+import numpy as np
+
+from certify.proof.parts.lattice import OUTWARD
+from certify.proof.parts.roots import Kind
+from synth.closure.faults import Fault
+from synth.closure.partition import Partition
+from synth.closure.trials import Trial
+from synth.floats.program import Array
+from synth.tuning import closure as tuning
+
+
+def blame(partition: Partition, faults: list[Fault]) -> Array:
+    """For each node, from 1 at a fault down to 0.
+
+    A false path leaves the nodes that simulated runs were seen in. So blame is passed back from a
+    fault along the edges, and fades only slowly until it comes to such nodes.
+    """
+    graph, is_seen = partition.graph, partition.is_seen
+    tolls = np.where(is_seen, tuning.SEEN_TOLL, tuning.UNSEEN_TOLL)[graph.sources]
+    distances = np.full(graph.size, np.inf)
+    for fault in faults:
+        own, origins = tolls, fault.nodes
+        if fault.cause in ("cycle", "leak"):  # to break a cycle is easier than to avoid it
+            is_off = graph.component[graph.sources] != graph.component[graph.targets]
+            own = tolls + tuning.OFF_CYCLE_TOLL * is_off
+        if fault.cause == "cycle":
+            origins = fault.nodes & ~is_seen
+        if origins.any():
+            distances = np.minimum(distances, graph.reversed().distances(origins, own))
+        distances[fault.nodes] = 0
+    return np.where(partition.kind == Kind.RULE, np.exp(-distances), 0)
+
+
+def outliers(partition: Partition, trial: Trial) -> list[Fault]:
+    """The parts that take a state's range far beyond the runs': overall, or in the long run."""
+    setting, graph = partition.setting, partition.graph
+    is_part = partition.reached & (partition.kind == Kind.RULE)
+    is_lasting = is_part & graph.reached_from(graph.on_cycle)
+    is_far = np.zeros_like(is_part)
+    for nodes, states in ((is_part, trial.states), (is_lasting, trial.states[:, trial.is_late])):
+        if nodes.any() and states.size:
+            points = setting.in_lattice(states)
+            seen = np.array([points.min(axis=0), points.max(axis=0)])
+            beyond = (partition.forest.boxes[nodes] - seen) * OUTWARD * ~setting.lattice.is_periodic
+            limit = np.maximum(tuning.CLOSE_ENOUGH * np.ptp(seen, axis=0), beyond.max(axis=0) / 2)
+            is_far[nodes] |= (beyond > limit).any(axis=(1, 2))
+    return [Fault("wide", is_far)] if is_far.any() else []

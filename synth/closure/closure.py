@@ -1,0 +1,113 @@
+"""The loop: close the graph, find its faults, and cut the parts that are to blame."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from certify import deadline
+from certify.certificate.law import Law
+from certify.certificate.model import PartedCell, Stage
+from certify.proof.parts.lattice import Mask
+from certify.proof.shared.integers import Integers
+from synth.closure.blame import blame, outliers
+from synth.closure.cuts import choose_cuts
+from synth.closure.faults import Fault, find_faults
+from synth.closure.partition import Partition
+from synth.closure.setting import Setting
+from synth.closure.storing import Store
+from synth.closure.trials import Trial
+from synth.closure.yardsticks import find_yardsticks
+from synth.parallel.plant import SharedProblem
+from synth.parallel.workers import Workers
+from synth.tuning import closure as tuning
+
+
+class Closure:
+    def __init__(self, setting: Setting, law: Law, trial: Trial, start: Integers | None = None):
+        """The trial shows where the runs go. The boxes `start` are by default the start zones'."""
+        self.setting, self.law, self.trial = setting, law, trial
+        self.partition = Partition(setting, law, setting.start if start is None else start)
+        self.faults: list[Fault] = []
+        """Those of the latest graph."""
+        self.tolerated: set[str] = set()
+        """The causes of those that do not count."""
+        self._yardsticks = find_yardsticks(setting, law, trial)
+        chosen = np.random.default_rng(0).permutation(len(trial.lists))[: tuning.SAMPLES]
+        self.partition.add_samples(setting.in_lattice(trial.states[:, chosen]), trial.lists[chosen])
+
+    @property
+    def size(self) -> float:
+        """What the parts take to prove and to check, counted in plain parts of one period."""
+        periods = self.partition.periods[self.partition.parts]
+        tubes = len(periods) + tuning.PERIOD_SIZE * float((periods - 1).sum())
+        return tubes + tuning.EDGE_SIZE * len(self.partition.graph.sources)
+
+    def look(self) -> list[Fault]:
+        """Brings the graph up to date, and finds its faults."""
+        deadline.check()
+        self.partition.close()
+        self.faults = [f for f in find_faults(self.partition) if f.cause not in self.tolerated]
+        edges = len(self.partition.graph.sources)
+        self.setting.plant.work += int(tuning.LOOK_WORK + tuning.EDGE_WORK * edges)
+        return self.faults
+
+    def refine(self, most: float) -> bool:
+        """Cuts parts until the graph has no fault; or, in vain, until its `size` passes `most`."""
+        for _ in range(tuning.MOST_ROUNDS):
+            if not self.look():
+                return True
+            if self.size > most or not self._cut(self.faults):
+                return False
+        return not self.look()
+
+    def tighten(self, most: float) -> None:
+        """Of a graph with no fault, cuts the parts that lie far beyond where the runs go.
+
+        The ranges that a certificate proves are those of its parts, which at first only just fit.
+        """
+        for _ in range(tuning.TIGHTENING_ROUNDS):
+            if self.size > most or not self._cut(outliers(self.partition, self.trial)):
+                return
+            self.look()
+
+    def give_up_starts(self) -> bool:
+        """Leaves out each box of the start that leads to a fault. Returns whether any is left."""
+        partition = self.partition
+        while faults := self.look():
+            is_doomed = np.zeros_like(partition.reached)
+            for fault in faults:
+                is_doomed |= fault.nodes if fault.cause == "within" else self._leading_to(fault)
+            partition.drop_starts(is_doomed)
+        return bool(partition.entries.any())
+
+    def prove(
+        self,
+        shared: SharedProblem,
+        workers: Workers,
+        mend: Callable[[], bool],
+        tell: Callable[[str], None],
+    ) -> tuple[Stage[PartedCell], ...] | None:
+        """The law's stages, once the graph of validated tubes and posts has no fault.
+
+        Where those are wider than their guesses, `mend` must clear the faults, as `refine` does.
+        """
+        partition, store = self.partition, Store(self.partition, shared, workers)
+        for _ in range(tuning.PROOF_ROUNDS):
+            if not mend():
+                return None
+            parts = partition.parts
+            if not (unproved := parts[~partition.is_proved[parts]]).size:
+                return None if self.look() else self.law.with_parts(store.parts())
+            for done in store.prove(unproved):
+                tell(f"proving part {done:,} of {len(unproved):,}")
+        return None
+
+    def _cut(self, faults: list[Fault]) -> bool:
+        leaves, axes, cuts = choose_cuts(
+            self.partition, blame(self.partition, faults), self._yardsticks
+        )
+        self.partition.split(leaves, axes, cuts)
+        return bool(leaves.size)
+
+    def _leading_to(self, fault: Fault) -> Mask:
+        return self.partition.graph.reversed().reached_from(fault.nodes)

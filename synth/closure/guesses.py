@@ -1,0 +1,97 @@
+"""Estimates, in floats, of what a validated flow will make of many boxes.
+
+Boxes are arrays of the shape (low and high, states, boxes).
+"""
+
+import itertools
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from synth.floats.modes import EARLY
+from synth.floats.plant import Plant
+from synth.floats.program import Array
+from synth.tuning import closure as tuning
+
+
+class Guess(NamedTuple):
+    tubes: Array
+    """A box for each sample of each period, along a new first axis."""
+    posts: Array
+    spreads: Array
+    """How much each side of a box widens each side of its post, as (sides, states, boxes)."""
+
+
+class Stencil:
+    """The points that are followed for each box: its centre, its faces, and some of its edges."""
+
+    def __init__(self, variables: int, curved: Sequence[int]) -> None:
+        self.variables = variables
+        self.pairs = np.array(list(itertools.combinations(curved, 2)), np.intp).reshape(-1, 2)
+        unit = np.eye(variables)
+        edges = unit[self.pairs[:, 0]] + unit[self.pairs[:, 1]]
+        self.offsets = np.concatenate([0 * unit[:1], unit, -unit, edges])
+        """As (points, variables), in units of each variable's radius."""
+
+    def bounds(self, values: Array, states: int) -> tuple[Array, Array]:
+        """From the values at the points: their range, and what each state adds to its width.
+
+        A parameter's or disturbance's own curvature does not count, as a proof takes its range.
+        """
+        up, down, edges = np.split(values[1:] - values[0], [self.variables, 2 * self.variables])
+        bends = np.abs(up + down) / 2
+        bends[states:] = 0
+        twists = np.abs(edges - up[self.pairs[:, 0]] - up[self.pairs[:, 1]])
+        for twist, pair in zip(twists, self.pairs, strict=True):
+            bends[pair] += twist / 2
+        extra = tuning.CURVATURE_ALLOWANCE * bends.sum(axis=0)
+        low = values[0] + np.minimum(up, down).clip(max=0).sum(axis=0) - extra
+        high = values[0] + np.maximum(up, down).clip(min=0).sum(axis=0) + extra
+        spreads = np.abs(up - down) + 2 * tuning.BEND_BLAME * bends
+        return np.array([low, high]), spreads[:states]
+
+
+class Guesser:
+    def __init__(self, plant: Plant) -> None:
+        self.plant = plant
+        ranges = np.concatenate([plant.parameters, plant.disturbances], axis=1)
+        self.stencil = Stencil(plant.states + ranges.shape[1], plant.curved)
+        shares = self.stencil.offsets[:, plant.states :].T
+        values = ranges.mean(axis=0) + shares * np.ptp(ranges, axis=0) / 2
+        self._parameters, self._disturbances = np.split(values, [plant.parameters.shape[1]])
+
+    def guess(self, boxes: Array, modes: Sequence[int]) -> Guess:
+        """For boxes that all follow one pattern. NaN stands for a flow that is lost."""
+        size = max(1, tuning.POINTS_IN_A_CALL // len(self.stencil.offsets))
+        batches = [boxes[..., first : first + size] for first in range(0, boxes.shape[-1], size)]
+        guesses = [self._guess(batch, modes) for batch in batches]
+        return Guess(*(np.concatenate(each, axis=-1) for each in zip(*guesses, strict=True)))
+
+    @np.errstate(all="ignore")
+    def _guess(self, boxes: Array, modes: Sequence[int]) -> Guess:
+        plant, radii = self.plant, (boxes[1] - boxes[0]) / 2
+        points = boxes.mean(axis=0) + self.stencil.offsets[:, : plant.states, None] * radii
+        tubes, before = [], boxes
+        for mode in modes:
+            own = np.full(boxes.shape[-1], mode)
+            flow = plant.flow(points, self._parameters, self._disturbances, own)[:, :, :, 0]
+            # A path's bend is how far its first slope misses the end of the first sample.
+            slope = (flow[:, 0] - points) / (EARLY * plant.samples)
+            bend = np.abs(flow[:, 1] - points - slope).max(axis=0) * tuning.BEND_ALLOWANCE
+            barriers = plant.floors[:, [mode]], plant.ceilings[:, [mode]]
+            for sample in range(1, plant.samples + 1):
+                after, spreads = self.stencil.bounds(flow[:, sample], plant.states)
+                after = after.clip(*barriers)
+                tubes.append(_between(before, after, bend).clip(*barriers))
+                before = after
+            points = flow[:, -1]
+        return Guess(np.array(tubes), before, spreads)
+
+
+def _between(before: Array, after: Array, bend: Array) -> Array:
+    """A face that moves further than it bends is furthest out at one of its two ends."""
+    dips = (bend - np.abs(after - before)).clip(min=0) / 4
+    return np.array(
+        [np.minimum(before[0], after[0]) - dips[0], np.maximum(before[1], after[1]) + dips[1]]
+    )
