@@ -60,9 +60,9 @@ def run(
     write_atomically(output, data)
     _list(f"notice: {notice}" for notice in (*result.notices, *budget_notices(data)))
     count = sum(len(stage.rules) for stage in table.stages)
-    cells = sum(len(stage.cells) for stage in result.certificate.stages)
+    parts, noun = result.certificate.part_count, "part" if result.certificate.initial else "cell"
     summary = (
-        f"VERIFIED: {count} rule{'s' * (count != 1)}, proved in {cells} cell{'s' * (cells != 1)}"
+        f"VERIFIED: {count} rule{'s' * (count != 1)}, proved in {parts} {noun}{'s' * (parts != 1)}"
     )
     (say if output.is_file() else warn)(f"{summary}; wrote {output}")  # keep a pipe clean
 

@@ -8,6 +8,7 @@ from certify.model.problem import Problem
 from certify.reader.suggest import quote
 from certify.sets.boxes import ZoneBox, show
 from certify.sets.numbers import to_float
+from synth.rules.model import Rule
 from synth.rules.pieces import Piece
 
 _CAUSES = {
@@ -57,12 +58,15 @@ def rule_findings(
 
 
 def name_rule(problem: Problem, piece: Piece) -> str:
-    stage = f"stage {quote(piece.stage)}"
     if piece.rule is None:
-        return f"{stage} ({show(piece.box, problem.states)})"
-    pattern = piece.rule.pattern
+        return f"stage {quote(piece.stage)} ({show(piece.box, problem.states)})"
+    return rule_text(problem, piece.stage, piece.rule)
+
+
+def rule_text(problem: Problem, stage: str, rule: Rule) -> str:
+    pattern = rule.pattern
     modes = " ".join(pattern[:12]) + (f" ... {len(pattern)} in all" if len(pattern) > 12 else "")
-    return f"{stage}, {piece.rule.place} ({show(piece.rule.box, problem.states)}; pattern {modes})"
+    return f"stage {quote(stage)}, {rule.place} ({show(rule.box, problem.states)}; pattern {modes})"
 
 
 def _failure(problem: Problem, piece: Piece) -> str:

@@ -57,10 +57,19 @@ def recertify(
     """Raises NotProvedError, which names the rules that fail."""
     if problem.objective is None:
         raise ProblemError("there is nothing to prove without this table", key="objective")
-    prover = _Prover(SharedProblem(problem, method), rules, workers, progress)
-    stages, notices = prover.run()
+    shared = SharedProblem(problem, method)
     producer = {"name": "switchcert", "version": VERSION, "command": "certify", "method": method}
+    if rules.initial or problem.goes_beyond_format_1:
+        from synth.rules.by_parts import prove_by_parts
+
+        parted, initial = prove_by_parts(shared, rules, workers or Workers(), progress or _ignore)
+        return Recertified(Certificate(problem, parted, producer, initial), ())
+    stages, notices = _Prover(shared, rules, workers, progress).run()
     return Recertified(Certificate(problem, stages, producer), tuple(notices))
+
+
+def _ignore(_: str) -> None:
+    pass
 
 
 class _Prover:

@@ -69,7 +69,9 @@ def certificate_rules(certificate: Certificate, problem: Problem) -> Rules:
             raise ProblemError("the region is empty", key=where)
         region = tuple(reordered(box, where) for box in stage.region)
         stages.append(RuleStage(stage.name, region, tuple(rules)))
-    return Rules(tuple(stages))
+    if certificate.initial:
+        _check_labels(certificate.initial, names, "stage", "initial")
+    return Rules(tuple(stages), initial=certificate.initial and (*first, *certificate.initial))
 
 
 def _check_labels(labels: Sequence[str], known: Collection[str], kind: str, place: str) -> None:

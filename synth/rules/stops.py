@@ -4,8 +4,9 @@ from collections.abc import Container
 from fractions import Fraction
 
 from certify.model.problem import Problem
+from certify.model.specification import state_bounds
 from certify.reader.suggest import quote
-from certify.sets.boxes import Zone, widen_zone
+from certify.sets.boxes import Zone, everywhere, widen_zone
 from certify.sets.index import BoxIndex
 from certify.sets.zones import erode, subtract
 from synth.rules.model import RuleStage
@@ -22,7 +23,8 @@ def why_not_stop(problem: Problem) -> str:
     """For a stop outside `allowed_stops`."""
     label = stop_label(problem)
     if label is None:
-        return "it must visit zones for ever"
+        has_visits = problem.objective and problem.objective.visit
+        return "it must visit zones for ever" if has_visits else "it must go on for ever"
     return f"the state may be outside {quote(label)}, unsafe, or on an obstacle"
 
 
@@ -31,13 +33,21 @@ def allowed_stops(problem: Problem) -> Zone:
     label = stop_label(problem)
     if label is None:
         return ()
-    error = problem.reading_error
-    boxes = list(erode(problem.zones[label], error))
+    error = problem.error_bounds
+    boxes = list(erode(_plain_boxes(problem, problem.zones[label]), error))
     if problem.safe_zone:
-        safe = BoxIndex(erode(problem.safe_zone, error))
+        safe = BoxIndex(erode(_plain_boxes(problem, problem.safe_zone), error))
         boxes = [part for box in boxes for part in safe.inside(box)]
-    obstacles = widen_zone(problem.obstacles, [e + _CLEARANCE for e in error])
+    obstacles = widen_zone(
+        state_bounds(problem, problem.obstacles), [e + _CLEARANCE for e in error]
+    )
     return subtract(boxes, obstacles)
+
+
+def _plain_boxes(problem: Problem, zone: Zone) -> Zone:
+    """Those that bound no output. For any other, the rules must say where they stop."""
+    count, free = len(problem.states), everywhere(len(problem.outputs))
+    return tuple(box[:count] for box in zone if box[count:] == free)
 
 
 def stop_stage(problem: Problem, taken: Container[str]) -> RuleStage | None:
