@@ -7,6 +7,7 @@ from certify.model.problem import Problem
 from certify.model.specification import objective_of
 from certify.sets.boxes import Box, ZoneBox, show
 from certify.sets.numbers import spell
+from synth.law_failure import law_account, law_advice
 from synth.patterns.finding import NearMiss
 from synth.solvers.protocol import Diagnosis, Failure, Played, Times
 
@@ -35,6 +36,8 @@ _ACCOUNTS = {
     "paving": "No part of it was won with patterns of length {length} or less.",
     "unmeasured": "A state is not measured, so a reading bounds no box of states.",
     "switching": "No pattern was sought that keeps to [switching].",
+    "law": "No law was proved for all of it.",
+    "start beyond": "These start states are not all safe, or they have no bound.",
     "every": "No pattern was sought that is as short as `every`.",
     "cannot stay": "The float search found no way to keep the single state {state} within the "
     "zone to stay in{sensed}.",
@@ -74,6 +77,8 @@ def explain(
         lines.append(_time_account(problem, failure.best))
     if failure.played and not (failure.best and failure.played.share == 1):
         lines.append(_game_account(failure.played))
+    if failure.sought:
+        lines.append(law_account(problem, failure.sought))
     if failure.timed_out:
         lines.append(f"The search ended at its time limit of {seconds:g} s.")
     for title, items in (
@@ -194,11 +199,16 @@ def _advice(problem: Problem, failure: Failure, maximal: bool) -> Iterator[str]:
         yield from _drift_advice(problem.states[failure.axis])
     if failure.reason == "every":
         yield "make `every` at least as long as the period, and as each `min_time`"
+    if failure.sought:
+        yield from law_advice(problem, failure.sought)
     if failure.reason == "thin zone":
         yield "widen this zone"
     if failure.reason == "no room":
         yield "widen this target"
-    if failure.reason in ("unsafe start", "start on obstacle", "start at an edge") and not maximal:
+    if (
+        failure.reason in ("unsafe start", "start on obstacle", "start at an edge", "start beyond")
+        and not maximal
+    ):
         yield "leave these states out of the start zone, or let --maximal do so"
 
 

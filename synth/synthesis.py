@@ -55,6 +55,8 @@ class Synthesis:
     """The share of the start zone that it covers: 1, except with `maximal`."""
     undecided: float = 0.0
     """With `maximal`, an estimate of the share that is not won, but not found to be lost either."""
+    parts: int = 0
+    """The boxes of states that the proof follows. A cell with a tube of its own is one."""
     _seconds: Mapping[str, float] = field(default_factory=dict, repr=False, compare=False)
 
     def save(self, path: str | os.PathLike[str]) -> None:
@@ -127,8 +129,8 @@ def synthesize(
             raise NotFoundError(lines) from None
     proof = session.seconds["_prove"] + session.seconds["_prove_together"]
     seconds = {"search": solved - began - proof, "proof": proof, "check": time.monotonic() - solved}
-    cells = sum(len(stage.cells) for stage in certificate.stages)
-    return Synthesis(data, len(certificate.stages), cells, share, undecided, seconds)
+    stages, cells, parts = len(certificate.stages), certificate.rule_count, certificate.part_count
+    return Synthesis(data, stages, cells, share, undecided, parts, seconds)
 
 
 def _solve(

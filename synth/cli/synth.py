@@ -112,6 +112,9 @@ def run(
     warn(*(f"notice: {notice}" for notice in budget_notices(result.data)))
     tell = say if is_file else warn  # the certificate may be going down the same pipe
     size = f"{_count(result.cells, 'cell')} in {_count(result.stages, 'stage')}"
+    if loaded.goes_beyond_format_1 or result.parts != result.cells:
+        rules = f"{_count(result.cells, 'rule')} in {_count(result.stages, 'stage')}"
+        size = f"{rules}, proved in {_count(result.parts, 'part')}"
     wrote = f"Wrote {output}, SHA-256 {hashlib.sha256(result.data).hexdigest()}"
     tell(f"VERIFIED: {loaded.name}, {size}", *(_shares(result) if maximal else ()), wrote)
 

@@ -6,11 +6,13 @@ from fractions import Fraction
 from functools import partial
 from typing import NamedTuple
 
+from certify import deadline
 from certify.certificate.model import AnyStage, Stage
 from certify.model.specification import objective_of
 from certify.sets.boxes import Box, Zone, ZoneBox, everywhere
 from certify.sets.zones import disjoint, intersect, subtract
 from synth import tuning
+from synth.planner.laws import Prospect
 from synth.planner.plain.reduction import Reduction, Reductions, beyond_plain
 from synth.planner.plain.room import empty_target
 from synth.planner.schedule import Schedule, in_time, take_turn
@@ -57,7 +59,7 @@ def solve_maximal(session: Session, seconds: float) -> WonPart | Failure:
         return WonPart(whole.stages, (), Fraction(1), initial=whole.initial)
     if whole.timed_out or whole.reason == "drift":
         return whole
-    results = in_time(session, partial(_by_plain_methods, session, schedule, seconds))
+    results = in_time(session, partial(_by_all_methods, session, schedule, seconds))
     if isinstance(results, Failure):
         return replace(whole, timed_out=True)
     timed_out = any(result.timed_out for result in results)
@@ -65,6 +67,40 @@ def solve_maximal(session: Session, seconds: float) -> WonPart | Failure:
     if best is None or not best.start:
         return replace(whole, timed_out=timed_out)
     return best._replace(timed_out=timed_out)
+
+
+def _by_all_methods(session: Session, schedule: Schedule, seconds: float) -> list[WonPart]:
+    """A game on readings forgets the state at each decision, so under noise a law may win more."""
+    problem, prospect = session.problem, schedule.prospect
+    if prospect is Prospect.ONLY:
+        return _by_law(session, schedule, seconds)
+    if prospect is not Prospect.FIRST or not any(problem.error_bounds):
+        return _by_plain_methods(session, schedule, seconds)
+    with deadline.reserving(tuning.TIME_AFTER_A_LAW):
+        found = in_time(
+            session, partial(_by_law, session, schedule, tuning.TIME_AFTER_A_LAW * seconds)
+        )
+    results = [] if isinstance(found, Failure) else found
+    if results and results[0].undecided < tuning.LITTLE_UNDECIDED:
+        return results
+    others = in_time(
+        session, partial(_by_plain_methods, session, schedule, tuning.TIME_AFTER_A_LAW * seconds)
+    )
+    if isinstance(others, Failure):
+        return [result._replace(timed_out=True) for result in results]
+    return results + others
+
+
+def _by_law(session: Session, schedule: Schedule, seconds: float) -> list[WonPart]:
+    from synth.solvers.law.maximal import MaximalLaw
+
+    search = MaximalLaw(session, schedule.laws.survey(session), seconds)
+    if (most := search.solve()) is None:
+        return [WonPart((), (), Fraction(0), timed_out=search.is_cut_short)]
+    undecided = max(0.0, most.winnable - float(most.share))
+    return [
+        WonPart(most.stages, most.start, most.share, undecided, search.is_cut_short, most.initial)
+    ]
 
 
 def _by_plain_methods(session: Session, schedule: Schedule, seconds: float) -> list[WonPart]:

@@ -6,14 +6,15 @@ The search goes in rounds, and in each round every solver that is not hopeless h
 2. briefly, decomposition on validated sets, for what the floats misjudge;
 3. the game, which gets better with time.
 
-All of them need a plain problem, and so take their turns through `PlainTurns`.
+All of them need a plain problem, and so take their turns through `PlainTurns`. The search for a
+small law does not. It goes before them or after them, as `planner/laws.py` finds its prospect.
 A turn has a cap on its work, which grows from round to round. The clock only ends the search.
 """
 
 import math
 from collections.abc import Callable, Iterator
 from dataclasses import replace
-from functools import partial
+from functools import cached_property, partial
 from typing import TypeVar
 
 from certify.certificate.model import AnyCell, CellKind
@@ -25,16 +26,20 @@ from synth import tuning
 from synth.planner.bounded_start import require_bounded_start
 from synth.planner.composite import Composite, is_doomed_start
 from synth.planner.drift import endless_drift
+from synth.planner.laws import Prospect, prospect_of_a_law
 from synth.planner.legs import Legs
 from synth.planner.plain.turns import PlainTurns, Posed
 from synth.solvers.decomposition import Decomposition
 from synth.solvers.effort import Effort
 from synth.solvers.funnel import Funnels
 from synth.solvers.game import Game
+from synth.solvers.law import Laws
 from synth.solvers.protocol import Failure, Solution, Solver
 from synth.solvers.session import Session
 
 Result = TypeVar("Result")
+
+_WRONG_ZONES = ("unsafe start", "start on obstacle")
 
 
 def effort_of_round(number: int, limits: SearchLimits, search: str) -> Effort:
@@ -85,7 +90,10 @@ class Schedule:
         self.is_shared = is_guided and waypoints
         """Whether the quick solvers share the work. The paper's searches are never cut short."""
         self.is_small = len(session.problem.states) <= tuning.GAME_STATES
+        self.is_whole = game
+        """Whether only a controller for the whole start will do."""
         self.game = Game() if game and self.is_shared else None
+        self.laws = Laws()
         self.plain = PlainTurns()
         self.hopeless: list[Solver[AnyCell]] = []
         self.failure: Failure | None = None
@@ -97,7 +105,7 @@ class Schedule:
         if isinstance(found, Solution):
             return found
         played = self.game.played if self.game and self.game.played.cells else None
-        return replace(found, played=played, best=self.plain.best)
+        return replace(found, played=played, best=self.plain.best, sought=self.laws.sought)
 
     def play_rounds(self, rounds: int) -> Solution[AnyCell] | Failure:
         if failure := in_time(self.session, self.obstruction):
@@ -122,6 +130,10 @@ class Schedule:
     def turns(self, number: int) -> Iterator[tuple[Solver[AnyCell], Effort]]:
         """Those of one round. Each cap is set only once the turns before it are over."""
         effort = effort_of_round(number, self.limits, self.session.search)
+        if self.prospect in (Prospect.FIRST, Prospect.ONLY) and self.is_live(self.laws):
+            yield self.laws, replace(effort, work=self.law_cap() * _unit(number))
+        if self.prospect is Prospect.ONLY:
+            return
         if self.is_live(self.quick):
             yield self.quick, replace(effort, work=self.caps()[0] * _unit(number))
         if self.validated and self.is_live(self.validated):
@@ -129,10 +141,23 @@ class Schedule:
             yield self.validated, replace(effort, work=brief)
         if self.game and self.is_live(self.game):
             yield self.game, replace(effort, work=self.caps()[1] * _unit(number))
+        if self.prospect is Prospect.LATE and self.is_live(self.laws):
+            yield self.laws, replace(effort, work=self.law_cap() * _unit(number))
+
+    @cached_property
+    def prospect(self) -> Prospect:
+        return prospect_of_a_law(self.session)
+
+    def law_cap(self) -> float:
+        """On a turn, in attempts. A sensor's error is what the other solvers bear worst."""
+        is_likelier = self.prospect is Prospect.FIRST and any(self.session.problem.error_bounds)
+        return tuning.LONG_TURN if is_likelier and self.is_whole else tuning.SHORT_TURN
 
     def main_solvers(self) -> list[Solver[AnyCell] | None]:
         """The search goes on while one of them has hope."""
-        return [self.quick, self.game]
+        if self.prospect is Prospect.ONLY:
+            return [self.laws]
+        return [self.quick, self.game, None if self.prospect is Prospect.NONE else self.laws]
 
     def as_posed(self, solver: Solver[AnyCell]) -> Solver[AnyCell]:
         """The solver, as one of the user's own problem."""
@@ -143,6 +168,8 @@ class Schedule:
         """Keeps what a turn's failure says of the solvers' hopes."""
         if failure.hopeless:
             self.hopeless.append(solver)
+        if solver is self.laws and (self.prospect is Prospect.ONLY or not self.failure):
+            self.failure = failure
         if solver is not self.quick:
             return
         self.failure = failure
@@ -150,6 +177,8 @@ class Schedule:
             self.hopeless.append(solver)
         if self.game and is_doomed_start(self.session.specification, failure):
             self.hopeless.append(self.game)
+        if failure.reason in _WRONG_ZONES:
+            self.hopeless.append(self.laws)
 
     def paving_efforts(self) -> list[Effort]:
         """For the turns of `--maximal`. A paving ends by itself, unless a game is waiting."""

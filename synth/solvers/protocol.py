@@ -49,6 +49,31 @@ class Times(NamedTuple):
         return sum(max(0, time - most) for time, most in pairs if most is not None)
 
 
+class Sought(NamedTuple):
+    """How far the search for a small law got, with none proved."""
+
+    step: str
+    """What it did not get past: one of `_STEPS`."""
+    share: float = 0.0
+    """Of the sampled starts or runs, those that passed that step."""
+    zone: str = ""
+    cause: str = ""
+    """Of what was left wrong with a proof: see `synth.closure.faults`."""
+    periods: int = 0
+    """What that proof's graph allows, if it is only too slow."""
+
+    def further(self, other: "Sought | None") -> "Sought":
+        """The one that came closer."""
+
+        def closeness(each: Sought) -> tuple[int, float, bool, int]:
+            return _STEPS.index(each.step), each.share, each.periods > 0, -each.periods
+
+        return max(self, other or self, key=closeness)
+
+
+_STEPS = ("no word", "no gate", "values", "runs", "proof")
+
+
 class Diagnosis(NamedTuple):
     """What quick games in floats showed. Each text is a change to the problem."""
 
@@ -84,6 +109,7 @@ class Failure:
     plain: "Failure | None" = None
     """How the plain decomposition had failed, before waypoints were tried."""
     played: Played | None = None
+    sought: Sought | None = None
     best: Times | None = None
     """Of the quickest controller, if there were some but all were too slow."""
     axis: int | None = None

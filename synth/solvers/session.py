@@ -99,6 +99,20 @@ class Session:
             self._work_limit = outer
 
     @contextmanager
+    def counting(self) -> Iterator[None]:
+        """Charges the session for the work that the plant counts outside tasks."""
+        before = self.plant.work
+        yield
+        self.work += self.plant.work - before
+
+    @contextmanager
+    def timing(self, name: str) -> Iterator[None]:
+        """Adds to `seconds`."""
+        began = time.monotonic()
+        yield
+        self.seconds[name] += time.monotonic() - began
+
+    @contextmanager
     def posing(self, problem: Problem) -> Iterator[None]:
         """For a while, all is about another problem with the same states and modes."""
         if id(problem) not in self._posed:
@@ -121,7 +135,7 @@ class Session:
 
     def report(self) -> None:
         """Show `activity` on the status line now."""
-        self._status(f"{self.activity}; {self._proved:,} cells proved")
+        self._status(self.activity + f"; {self._proved:,} cells proved" * bool(self._proved))
 
     def begin(self, source: Target, target: str) -> None:
         """Say what is being worked on, for the status line and for `unfinished`."""

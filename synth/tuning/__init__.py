@@ -13,6 +13,8 @@ ROUNDS = 40
 SETTLED_ROUNDS = 3
 """With K fixed and no waypoints, only the beam's breadth can grow. It gets so many rounds."""
 PAVING_ROUNDS = 3
+TIME_AFTER_A_LAW = 0.5
+"""The share of the time that a search for a small law leaves to the paving and the game."""
 LITTLE_UNDECIDED = 0.03
 """Of the start: a paving that leaves less undecided makes a game needless."""
 DIAGNOSIS_TIME, LONGEST_DIAGNOSIS = 0.2, 12

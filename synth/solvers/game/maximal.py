@@ -9,7 +9,7 @@ from certify.certificate.model import Stage
 from certify.sets.boxes import Box
 from synth.solvers.game.resolution import with_short_start
 from synth.solvers.game.sizes import spare_memory
-from synth.solvers.game.solver import counted, play_level
+from synth.solvers.game.solver import play_level
 from synth.solvers.session import Session
 from synth.tuning import game as tuning
 
@@ -128,7 +128,7 @@ class MaximalGame:
         """Only the two latest are kept, since each takes much memory."""
         if number not in self._kept:
             self._kept = {key: kept for key, kept in self._kept.items() if key == number - 1}
-            with counted(self.session):
+            with self.session.counting():
                 level = play_level(
                     self.session, self.specification, number, self.specification.is_timed
                 )

@@ -1,8 +1,6 @@
 """The game as a solver: ever finer levels, until one wins the start."""
 
 import math
-from collections.abc import Iterator
-from contextlib import contextmanager
 from typing import TYPE_CHECKING
 
 from certify import deadline
@@ -42,7 +40,7 @@ class Game:
             key = lost_key(self.level, is_timed)
             if (lost := session.journal.get(key)) is None:
                 before = session.work
-                with counted(session):
+                with session.counting():
                     level = play_level(session, specification, self.level, is_timed)
                 if level is None:
                     return Failure(start.region[0], "game", hopeless=True, source=start.name)
@@ -99,14 +97,6 @@ def new_level(
     from synth.solvers.game.level import Level
 
     return Level(problem, plant, specification, grid, number, is_timed)
-
-
-@contextmanager
-def counted(session: Session) -> Iterator[None]:
-    """Charges the session for the work that the plant counts outside tasks."""
-    before = session.plant.work
-    yield
-    session.work += session.plant.work - before
 
 
 def _prove(session: Session, level: "Level") -> Solution | None:
