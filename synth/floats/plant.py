@@ -69,6 +69,9 @@ class Plant:
         self._typical = typical
         self._hulls = _hulls([safe, *goals], self.states)
         self._extent = _extent(self._hulls[:, :, 0], corners(zones, self.states), self.scale)
+        for axis in map(problem.states.index, problem.periodic):
+            # A zone comes round again in each turn, so a state beyond its face may be in it too.
+            self._hulls[:, axis] = [[-math.inf], [math.inf]]
 
     @cached_property
     @np.errstate(all="ignore")

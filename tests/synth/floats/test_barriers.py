@@ -32,6 +32,16 @@ def test_a_heading_that_no_zone_bounds_may_point_anywhere():
     assert np.isinf(floors).all() and np.isinf(ceilings).all()
 
 
+def test_a_night_that_crosses_midnight_sets_no_floor_to_the_hour():
+    problem = thermostat(
+        states=["x", "hour"],
+        periodic={"hour": [0, 24]},
+        dynamics={"x": "u - x + d", "hour": "1"},
+        zones={"R": {"x": [0.4, 0.6]}, "S": [{"hour": [5, 23]}, {"x": [0, 1], "hour": [22, 30]}]},
+    )
+    assert np.isinf(Plant(problem).floors[1]).all()
+
+
 def test_an_estimate_is_cut_only_if_it_starts_within_the_barrier():
     plant = tank()
     estimator = Estimator(plant, corners([box(0, 1), box(-0.5, 1)], 1))
