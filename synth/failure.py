@@ -37,7 +37,7 @@ _ACCOUNTS = {
     "unmeasured": "A state is not measured, so a reading bounds no box of states.",
     "switching": "No pattern was sought that keeps to [switching].",
     "law": "No law was proved for all of it.",
-    "start beyond": "These start states are not all safe, or they have no bound.",
+    "start beyond": "This box of the start has no bound in some state, or may not be all safe.",
     "every": "No pattern was sought that is as short as `every`.",
     "cannot stay": "The float search found no way to keep the single state {state} within the "
     "zone to stay in{sensed}.",

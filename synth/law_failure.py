@@ -3,7 +3,6 @@
 from collections.abc import Iterator
 
 from certify.model.problem import Problem
-from certify.sets.numbers import spell
 from synth.closure.causes import describe
 from synth.solvers.protocol import Sought
 
@@ -24,10 +23,10 @@ def law_account(problem: Problem, sought: Sought) -> str:
         return "In floats, no law that was fitted to the readings met the objective."
     if sought.step == "runs":
         return f"The best law met the objective in only {percent} of its simulated runs."
-    time = spell(sought.periods * problem.period)
+    fault = describe(problem, sought.cause, sought.zone, sought.periods)
     return (
         "A law met the objective in all its simulated runs, but was not proved: as far as its "
-        f"parts were cut, {describe(sought.cause, sought.zone, time)}."
+        f"parts were cut, {fault}."
     )
 
 

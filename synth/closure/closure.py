@@ -7,6 +7,7 @@ import numpy as np
 from certify import deadline
 from certify.certificate.law import Law
 from certify.certificate.model import PartedCell, Stage
+from certify.proof.parts.flaws import find_flaws
 from certify.proof.parts.lattice import Mask
 from certify.proof.shared.integers import Integers
 from synth.closure.blame import blame, outliers
@@ -30,7 +31,7 @@ class Closure:
         self.faults: list[Fault] = []
         """Those of the latest graph."""
         self.tolerated: set[str] = set()
-        """The causes of those that do not count."""
+        """The causes of those that do not count. No claim of the problem may rest on them."""
         self._yardsticks = find_yardsticks(setting, law, trial)
         chosen = np.random.default_rng(0).permutation(len(trial.lists))[: tuning.SAMPLES]
         self.partition.add_samples(setting.in_lattice(trial.states[:, chosen]), trial.lists[chosen])
@@ -90,14 +91,21 @@ class Closure:
         """The law's stages, once the graph of validated tubes and posts has no fault.
 
         Where those are wider than their guesses, `mend` must clear the faults, as `refine` does.
+
+        Nothing here trusts `mend`. The claims that no path bears on are decided first. The others
+        are those of the graph, which is closed anew and must have only proved parts.
         """
-        partition, store = self.partition, Store(self.partition, shared, workers)
+        setting, partition = self.setting, self.partition
+        flaws = find_flaws(setting.problem, self.law, setting.claims, setting.proved_ranges)
+        if any(flaws) or not partition.holds_start:
+            return None
+        store = Store(partition, shared, workers)
         for _ in range(tuning.PROOF_ROUNDS):
-            if not mend():
+            if not mend() or self.look():
                 return None
             parts = partition.parts
             if not (unproved := parts[~partition.is_proved[parts]]).size:
-                return None if self.look() else self.law.with_parts(store.parts())
+                return self.law.with_parts(store.parts())
             for done in store.prove(unproved):
                 tell(f"proving part {done:,} of {len(unproved):,}")
         return None

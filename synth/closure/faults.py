@@ -76,7 +76,12 @@ def _cycles(partition: Partition, target: _Target) -> Iterator[Fault]:
 
 
 def _too_slow(partition: Partition, target: _Target) -> Iterator[Fault]:
-    """The nodes on the paths that take too long. No late node is on a cycle of them."""
+    """The nodes on the paths that take too long. No late node is on a cycle of them.
+
+    A node is pending if it is late or leads to a late one. So the longest path of pending nodes
+    lasts until a stop, until a part at the zone begins, or until the last stray part ends. A cycle
+    of them has no late node, and so some edge from it, or after it, leads to one: "unsettled".
+    """
     setting, graph = partition.setting, partition.graph
     is_pending = target.paths.reversed().reached_from(target.is_late & partition.reached)
     paths, periods = target.paths.among(is_pending), np.where(is_pending, partition.periods, 0)
@@ -97,10 +102,10 @@ def _too_slow(partition: Partition, target: _Target) -> Iterator[Fault]:
     nodes = on_long_paths(partition.entries, setting.periods_in(setting.objective.within))
     yield Fault("within", nodes, target.label, int(ahead.max(where=partition.entries, initial=0)))
     if target.may_touch is not None:
-        # As the checker does, count from any part in which the state may be in the zone.
+        # `every` counts from the start of a part that is at the zone or whose tube meets it.
         is_in = partition.reached & (target.may_touch | ~target.is_late)
         gaps = np.where(is_in, partition.periods + graph.most_ahead(ahead), 0)
         every = setting.periods_in(setting.objective.every)
         firsts = graph.mask(graph.targets[gaps[graph.sources] > every])
-        nodes = (gaps > every) | on_long_paths(firsts, every - partition.periods.max())
+        nodes = (gaps > every) | on_long_paths(firsts, every - int(partition.periods.max()))
         yield Fault("every", nodes, target.label, int(gaps.max()))

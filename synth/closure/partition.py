@@ -49,6 +49,7 @@ class Partition:
             Meetings(self.roots, self.forest) for _ in range(3)
         )
         self.starts.add(np.arange(len(start)), start, np.zeros(len(start), np.int64))
+        self._start, self._is_start_kept = start, np.ones(len(start), bool)
         self.reached = np.zeros(count, bool)
         self.entries = self.reached
         self.graph = Graph(count, *np.zeros((2, 0), np.int64))
@@ -76,17 +77,24 @@ class Partition:
         """Whether a simulated run has been in the node."""
         return np.bincount(self.samples.leaves, minlength=len(self.forest)) > 0
 
+    @property
+    def holds_start(self) -> bool:
+        """Whether the entries hold all the start states in the boxes that are not left out."""
+        setting, kept = self.setting, self._start[self._is_start_kept]
+        return not setting.claims.may_start_beyond(kept, setting.proved_ranges).any()
+
     def add_samples(self, states: Integers, lists: Integers) -> None:
         """States at which simulated runs came to these lists of stages."""
         self.samples.add(np.arange(len(states)), np.stack([states, states], axis=1), lists)
 
     def drop_starts(self, nodes: Mask) -> None:
         """Leaves out each box of the start that meets one of these nodes."""
-        owners = self.starts.owners
-        self.starts.keep(~np.isin(owners, owners[nodes[self.starts.leaves]]))
+        dropped = self.starts.owners[nodes[self.starts.leaves]]
+        self.keep_starts(np.bincount(dropped, minlength=len(self._start)) == 0)
 
     def keep_starts(self, is_kept: Mask) -> None:
         """Given an entry for each box of the start."""
+        self._is_start_kept &= is_kept
         self.starts.keep(is_kept[self.starts.owners])
 
     def split(self, leaves: Integers, axes: Integers, cuts: Integers) -> None:
@@ -118,7 +126,11 @@ class Partition:
         self.is_lost[leaves] = is_lost | ~lie_within(posts, self.setting.lattice.limits)
 
     def close(self) -> None:
-        """Follows the posts from the start until no new leaf is reached."""
+        """Follows the posts from the start until no new leaf is reached.
+
+        Each reached part then has an edge to every leaf that its present post meets, since a new
+        post or a cut drops the old edges. Only an unsafe part may lack them, and it is a fault.
+        """
         self.entries = self._find_entries()
         fresh = self.forest.is_leaf & ~self.is_guessed
         while True:

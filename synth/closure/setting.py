@@ -11,7 +11,7 @@ from certify.certificate.model import Pattern
 from certify.model.problem import Objective, Problem
 from certify.model.specification import objective_of
 from certify.proof.parts.claims import ZoneClaims
-from certify.proof.parts.lattice import OUTWARD, Lattice, Mask, lie_within
+from certify.proof.parts.lattice import OUTWARD, Lattice, Mask
 from certify.proof.parts.zones import proved_ranges
 from certify.proof.shared.integers import LARGEST, Integers
 from certify.sets.boxes import Box, ZoneBox, everywhere, hull
@@ -69,13 +69,10 @@ class Setting:
         return Guesses(_outward(tubes), _outward(posts), spreads, is_lost)
 
     def start_beyond_domain(self) -> ZoneBox | None:
-        """A box of the start that no part can hold, since it is unbounded or not all safe."""
-        problem, free = self.problem, everywhere(len(self.problem.outputs))
-        boxes = [box for label in self.objective.start for box in problem.zones[label]]
-        is_held = lie_within(self.start, self.lattice.limits)
-        states = self.plant.states
-        beyond = (box for box, held in zip(boxes, is_held, strict=True) if not held)
-        return next((box[:states] for box in beyond if box[states:] == free), None)
+        """A box of the start that no part can hold, since it is unbounded or may not be safe."""
+        boxes = [box for label in self.objective.start for box in self.problem.zones[label]]
+        beyond = np.flatnonzero(self.claims.may_start_beyond(self.start, self.proved_ranges))
+        return boxes[beyond[0]][: self.plant.states] if beyond.size else None
 
     @np.errstate(all="ignore")
     def guessed_ranges(self, number: int, boxes: Integers) -> Array:

@@ -1,45 +1,32 @@
 """Proving a given controller by parts, as `synth` proves a law of its own."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from functools import partial
-
-import numpy as np
 
 from certify.certificate.law import Law
 from certify.certificate.model import PartedCell, Stage
-from certify.model.problem import Problem
-from certify.proof.parts.roots import Kind
-from certify.proof.parts.switching import delay_is_kept
-from certify.reader.suggest import quote
-from certify.sets.boxes import show, widen_zone
-from certify.sets.numbers import spell
-from certify.sets.zones import subtract
-from synth.closure.causes import describe
 from synth.closure.closure import Closure
 from synth.closure.setting import Setting
 from synth.closure.trials import draw_starts, try_law
 from synth.floats.plant import Plant
 from synth.parallel.plant import SharedProblem
 from synth.parallel.workers import Workers
-from synth.rules.findings import Finding, NotProvedError, rule_text
+from synth.rules.findings import NotProvedError
 from synth.rules.model import Rule, Rules
+from synth.rules.part_findings import graph_findings, table_findings
 from synth.rules.precedence import without_shadows
-from synth.rules.stops import why_not_stop
 from synth.tuning import closure as tuning
-
-_RULES_NAMED = 5
-"""For each way in which the proof fails."""
 
 
 def prove_by_parts(
     shared: SharedProblem, rules: Rules, workers: Workers, tell: Callable[[str], None]
 ) -> tuple[tuple[Stage[PartedCell], ...], tuple[str, ...]]:
     """The stages, and those in which the controller may begin. Raises NotProvedError."""
-    problem, rules = shared.problem, without_shadows(rules)
-    law = _law(rules)
+    problem, unshadowed = shared.problem, without_shadows(rules)
+    law = _law(unshadowed)
     boxes = [box for stage in law.stages for box in (*stage.region, *(c.box for c in stage.cells))]
     setting = Setting(problem, shared.derived(Plant), boxes)
-    if findings := list(_faults_of_the_table(setting, law)):
+    if findings := list(table_findings(setting, law)):
         raise NotProvedError(findings)
     tell("simulating the rules")
     trial = try_law(setting, law, draw_starts(setting, tuning.RUNS), *_trial_periods(setting, law))
@@ -54,8 +41,7 @@ def prove_by_parts(
         closure.tolerated = {"unsettled"}
     mend = partial(closure.refine, tuning.ROOM_TO_MEND * most)
     if closure.look() or (stages := closure.prove(shared, workers, mend, tell)) is None:
-        given = [(stage.name, rule) for stage in rules.stages for rule in stage.rules]
-        raise NotProvedError(list(_faults_of_the_graph(closure, given)))
+        raise NotProvedError(list(graph_findings(closure, _as_given(unshadowed, rules))))
     return stages, law.initial
 
 
@@ -64,7 +50,13 @@ def _law(rules: Rules) -> Law:
         Stage(s.name, s.region, tuple(PartedCell(r.box, r.pattern, r.next, ()) for r in s.rules))
         for s in rules.stages
     ]
-    return Law(stages, rules.initial or [stage.name for stage in stages])
+    return Law(stages, list(dict.fromkeys(rules.initial or [stage.name for stage in stages])))
+
+
+def _as_given(unshadowed: Rules, rules: Rules) -> list[tuple[str, Rule]]:
+    """For each rule of the law, its stage and the given rule that it is a piece of."""
+    given = {(stage.name, rule.place): rule for stage in rules.stages for rule in stage.rules}
+    return [(s.name, given[s.name, rule.place]) for s in unshadowed.stages for rule in s.rules]
 
 
 def _trial_periods(setting: Setting, law: Law) -> tuple[int, int]:
@@ -75,56 +67,3 @@ def _trial_periods(setting: Setting, law: Law) -> tuple[int, int]:
     fewest, most = tuning.PERIODS_OF_A_TRIAL
     least = min(max(fewest, tuning.PATTERNS_OF_A_TRIAL * longest, *asked), most)
     return least, most
-
-
-def _faults_of_the_table(setting: Setting, law: Law) -> Iterator[Finding]:
-    """What is wrong whatever the plant does."""
-    problem, delay = setting.problem, setting.problem.switching.delay
-    if box := setting.start_beyond_domain():
-        yield Finding(
-            f"the start ({show(box, problem.states)})", "is not all safe, or has no bound"
-        )
-    if (goal := setting.objective.reach) and all(stage.cells for stage in law.stages):
-        yield Finding("the rules", f"they never stop: give rows of (final) within {quote(goal)}")
-    for stage in law.stages:
-        name = f"stage {quote(stage.name)}"
-        if not stage.cells:
-            states = setting.lattice.units.outer(widen_zone(stage.region, problem.error_bounds))
-            if setting.claims.may_stop_badly(states, setting.proved_ranges).any():
-                yield Finding(name, f"the controller stops, although {why_not_stop(problem)}")
-        elif holes := subtract(stage.region, [cell.box for cell in stage.cells]):
-            yield Finding(
-                f"{name} ({show(holes[0], problem.states)})", "the region has no rule here"
-            )
-    for numbers in law.lists if delay else ():
-        stages = [law.stages[number] for number in numbers]
-        if not delay_is_kept(delay, [cell.pattern for stage in stages for cell in stage.cells]):
-            yield Finding(
-                f"the rules of {', '.join(quote(stage.name) for stage in stages)}",
-                f"with a delay of {delay}, their patterns must all begin with the same {delay} "
-                "of their modes, since those are applied before the reading can count",
-            )
-
-
-def _faults_of_the_graph(closure: Closure, given: list[tuple[str, Rule]]) -> Iterator[Finding]:
-    """For each fault the rules that it lies in, first those that runs were seen to take there."""
-    partition, problem = closure.partition, closure.setting.problem
-    if not closure.faults:
-        yield Finding("the rules", describe("lost", "", ""))
-    for fault in closure.faults:
-        nodes, is_rule = fault.nodes, partition.kind == Kind.RULE
-        if (nodes & ~is_rule & partition.entries).any():
-            yield Finding("the start", _cause(problem, fault.cause, fault.zone, fault.periods))
-        leaves = np.flatnonzero((nodes & is_rule) | partition.graph.before(nodes & ~is_rule))
-        leaves = leaves[np.argsort(~partition.is_seen[leaves], kind="stable")]
-        numbers = partition.roots.owner[partition.forest.root[leaves]].tolist()
-        firsts = dict(zip(numbers[::-1], leaves[::-1].tolist(), strict=True))
-        for number in list(dict.fromkeys(numbers))[:_RULES_NAMED]:
-            (box,) = closure.setting.lattice.units.boxes(partition.forest.boxes[[firsts[number]]])
-            cause = _cause(problem, fault.cause, fault.zone, fault.periods)
-            where = f"from {show(box, problem.states)}, as far as the parts were cut"
-            yield Finding(rule_text(problem, *given[number]), f"{where}, {cause}")
-
-
-def _cause(problem: Problem, cause: str, zone: str, periods: int) -> str:
-    return describe(cause, quote(zone), spell(periods * problem.period))

@@ -13,7 +13,12 @@ from synth.rules.model import Rule, Rules, RuleStage
 
 
 def without_shadows(rules: Rules) -> Rules:
-    """Boxes are closed, so each keeps the faces that it shares, and there the order decides."""
+    """Boxes are closed, so each keeps the faces that it shares, and there the order decides.
+
+    What a reading selects is unchanged. The first box that held it loses only readings of earlier
+    boxes, so still holds it; and no earlier box has grown. That goes for the rules of a stage, and
+    for the regions of each list of stages.
+    """
     names = tuple(stage.name for stage in rules.stages)
     lists = {rules.initial or names, *(rule.next for stage in rules.stages for rule in stage.rules)}
     regions = {stage.name: stage.region for stage in rules.stages}

@@ -5,13 +5,17 @@ from fractions import Fraction
 
 from certify.model.problem import Problem
 from certify.model.specification import state_bounds
+from certify.model.wrapping import Wrapping
 from certify.reader.suggest import quote
 from certify.sets.boxes import Zone, everywhere, widen_zone
 from certify.sets.index import BoxIndex
+from certify.sets.numbers import decimal_grain
 from certify.sets.zones import erode, subtract
 from synth.rules.model import RuleStage
 
 _CLEARANCE = Fraction(1, 10**30)  # a region is closed, and touching an obstacle is hitting it
+_CLEARANCE_OF_PARTS = Fraction(1, 10**6)
+"""Of the zones' size. A proof by parts rounds a region outward, by far less than this."""
 
 
 def stop_label(problem: Problem) -> str | None:
@@ -33,21 +37,44 @@ def allowed_stops(problem: Problem) -> Zone:
     label = stop_label(problem)
     if label is None:
         return ()
-    error = problem.error_bounds
-    boxes = list(erode(_plain_boxes(problem, problem.zones[label]), error))
+    wrapping, boxes = Wrapping(problem), _sure_readings(problem, problem.zones[label])
     if problem.safe_zone:
-        safe = BoxIndex(erode(_plain_boxes(problem, problem.safe_zone), error))
-        boxes = [part for box in boxes for part in safe.inside(box)]
-    obstacles = widen_zone(
-        state_bounds(problem, problem.obstacles), [e + _CLEARANCE for e in error]
-    )
-    return subtract(boxes, obstacles)
+        safe = BoxIndex(_sure_readings(problem, problem.safe_zone))
+        boxes = tuple(part for box in boxes for part in safe.inside(box))
+    obstacles = wrapping.unrolled(state_bounds(problem, problem.obstacles), outward=True)
+    gaps = _clearances(problem, (*obstacles, *boxes))
+    distances = [error + gap for error, gap in zip(problem.error_bounds, gaps, strict=True)]
+    return subtract(wrapping.cut(boxes), widen_zone(obstacles, distances))
 
 
-def _plain_boxes(problem: Problem, zone: Zone) -> Zone:
-    """Those that bound no output. For any other, the rules must say where they stop."""
-    count, free = len(problem.states), everywhere(len(problem.outputs))
-    return tuple(box[:count] for box in zone if box[count:] == free)
+def _sure_readings(problem: Problem, zone: Zone) -> Zone:
+    """Of the zone's boxes that bound no output and no unmeasured state, whole turns allowed.
+
+    For any other, the rules must say where they stop.
+    """
+    is_read = [*problem.measured, *(False for _ in problem.outputs)]
+    (free,), count = everywhere(1), len(problem.states)
+    boxes = [
+        box[:count]
+        for box in zone
+        if all(own or side == free for own, side in zip(is_read, box, strict=True))
+    ]
+    errors = [
+        e if own else Fraction(0) for e, own in zip(problem.error_bounds, is_read, strict=False)
+    ]
+    return erode(Wrapping(problem).unrolled(boxes), errors)
+
+
+def _clearances(problem: Problem, zones: Zone) -> list[Fraction]:
+    """For each state, the gap between the obstacles and the states in which a stop is inferred."""
+    axes = range(len(problem.states))
+    if not problem.goes_beyond_format_1:
+        return [_CLEARANCE for _ in axes]
+    ends = [
+        [end for box in zones for end in box[axis] if isinstance(end, Fraction)] for axis in axes
+    ]
+    sizes = [max(map(abs, own), default=0) or 1 for own in ends]
+    return [decimal_grain(_CLEARANCE_OF_PARTS * size) for size in sizes]
 
 
 def stop_stage(problem: Problem, taken: Container[str]) -> RuleStage | None:

@@ -8,4 +8,5 @@ All boxes are integer multiples of one decimal unit for each state, in arrays of
     enclosing  the tubes and posts of the parts     zones      that a box is in a zone, or apart
     claims     what the zones say of each part      graph      the paths through the parts
     switching  holds and forbidden pairs on those
+    flaws      what is wrong with a law whatever the plant does
 """

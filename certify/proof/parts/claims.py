@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from certify.model.problem import Objective, Problem
-from certify.proof.parts.lattice import Lattice, Mask, hulls
+from certify.proof.parts.lattice import OUTWARD, Lattice, Mask, hulls
 from certify.proof.parts.zones import LatticeZone, OutputRange
 from certify.proof.shared.integers import Integers
 
@@ -31,6 +31,7 @@ class ZoneClaims:
             boxes = tuple(box for label in labels if label for box in problem.zones[label])
             return LatticeZone(boxes, lattice) if boxes else None
 
+        self.lattice = lattice
         starts = tuple(box for label in objective.start for box in problem.zones[label])
         self.start, self.reach = LatticeZone(starts, lattice), zone(objective.reach)
         self.safe, self.obstacles = zone(objective.safe), zone(*objective.avoid)
@@ -56,6 +57,18 @@ class ZoneClaims:
     def may_be_unsafe(self, boxes: Integers, ranges: OutputRange) -> Mask:
         unsafe = ~self.safe.holds(boxes, ranges) if self.safe else np.zeros(len(boxes), bool)
         return unsafe | self.obstacles.may_meet(boxes, ranges) if self.obstacles else unsafe
+
+    def may_start_beyond(self, boxes: Integers, ranges: OutputRange) -> Mask:
+        """Whether a box may hold a start state that is beyond the limits, where no part is.
+
+        Such a state lies in the slab of the box beyond one of their faces.
+        """
+        limits = self.lattice.limits
+        owners, ends, axes = ((boxes - limits) * OUTWARD > 0).nonzero()
+        slabs = boxes[owners]
+        slabs[np.arange(len(slabs)), 1 - ends, axes] = limits[ends, axes]
+        is_met = self.start.may_meet(slabs, ranges)
+        return np.bincount(owners[is_met], minlength=len(boxes)) > 0
 
     def may_stop_badly(self, boxes: Integers, ranges: OutputRange) -> Mask:
         """For the states in which the controller may stop."""

@@ -1,5 +1,6 @@
 """The integer coordinates of a problem's states."""
 
+import math
 from typing import NamedTuple
 
 import numpy as np
@@ -50,6 +51,19 @@ class Lattice:
             turns[angle.axis] = angle.turn
         self._turns = self.units.outer([tuple(turns)])[0]
 
+    def exact(self, boxes: Integers) -> list[ZoneBox]:
+        """In fractions. An end at FAR may stand for any beyond it, so it becomes infinite."""
+        exact: list[ZoneBox] = list(self.units.boxes(boxes))
+        is_far = boxes * OUTWARD >= FAR
+        for place in np.flatnonzero(is_far.any(axis=(1, 2))).tolist():
+            exact[place] = tuple(
+                (-math.inf if no_low else low, math.inf if no_high else high)
+                for (low, high), (no_low, no_high) in zip(
+                    exact[place], is_far[place].T, strict=True
+                )
+            )
+        return exact
+
     def in_domain(self, boxes: Integers) -> Pieces:
         """Boxes that hold each shift of a point of a box whose periodic states are in `domain`."""
         return self._shifted(boxes, self.domain)
@@ -70,10 +84,12 @@ def _shifts(boxes: Integers, axis: int, turn: Integers, window: Integers) -> Pie
     """Along one axis. The length of a turn lies in the interval `turn`.
 
     A side that may span a turn is replaced by the window, which holds all its shifts that count.
-    Any other meets the window for only a few counts of turns, each of which is tried.
+    So is one with an end at FAR, since that may be anywhere beyond. Any other meets the window for
+    only a few counts of turns, each of which is tried: k turns lie between k times each end of
+    `turn`, so the counts lie between the quotients by those ends.
     """
     (start, end), (low, high) = window[:, axis], boxes[:, :, axis].T
-    is_whole = high - low >= turn[LOW]
+    is_whole = (high - low >= turn[LOW]) | (low <= -FAR) | (high >= FAR)
     first = np.where(is_whole, 0, ((start - high)[:, None] // turn).min(axis=1))
     last = np.where(is_whole, 0, ((end - low)[:, None] // turn).max(axis=1))
     found = []

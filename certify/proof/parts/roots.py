@@ -9,7 +9,7 @@ import numpy as np
 from certify import deadline
 from certify.certificate.law import Law
 from certify.model.problem import Problem
-from certify.proof.parts.lattice import OUTWARD, Lattice
+from certify.proof.parts.lattice import Lattice, Mask
 from certify.proof.shared.integers import HIGH, LOW, Integers
 from certify.sets.boxes import ZoneBox, intersection, meets, widen_zone
 from certify.sets.index import BoxIndex
@@ -36,19 +36,23 @@ class Roots:
     """Each array has an entry for each root.
 
     A set arrives at a list of stages if it meets no hole of that list, and lies in the domain: the
-    roots of a rule then hold all of it for which that rule may be taken.
+    roots of a rule then hold all of it for which that rule may be taken. They are (box ∩ region)⁺
+    for the readings that can occur, rounded outward.
     """
 
     def __init__(self, problem: Problem, law: Law, lattice: Lattice) -> None:
-        self.lattice = lattice
-        roots = [*_of_stages(law, lattice.readings), *_holes(law, lattice.readings)]
+        self.lattice, self._errors = lattice, problem.error_bounds
+        self._regions = [
+            BoxIndex([box for stage in stages for box in law.stages[stage].region])
+            for stages in law.lists
+        ]
+        roots = [*_of_stages(law, lattice.readings), *_holes(self._regions, lattice.readings)]
         states = widen_zone(tuple(root.readings for root in roots), problem.error_bounds)
         self.kind = np.array([root.kind for root in roots], np.int64)
         self.owner = np.array([root.owner for root in roots], np.int64)
         """The number of its rule, of its final stage, or of its list of stages."""
         self.boxes = lattice.units.outer(states)
         """A rule's is cut to the domain."""
-        self.boxes[self.kind == Kind.HOLE] -= OUTWARD  # an integer box that only touches it passes
         is_rule = self.kind == Kind.RULE
         is_near = _meet(self.boxes, lattice.domain)
         self.boxes[is_rule] = self.boxes[is_rule].clip(*lattice.domain)
@@ -62,7 +66,10 @@ class Roots:
         ]
 
     def met_by(self, boxes: Integers, lists: Integers) -> tuple[Integers, Integers]:
-        """The pairs of a box's place and a root that it meets, of its own list of stages."""
+        """The pairs of a box's place and a root that it meets, of its own list of stages.
+
+        The boxes' periodic states must lie in the domain. To touch a hole is not yet to be in it.
+        """
         places, roots = [np.zeros(0, np.int64)], [np.zeros(0, np.int64)]
         for number in np.unique(lists).tolist():
             own, candidates = np.flatnonzero(lists == number), self._of_list[number]
@@ -71,10 +78,31 @@ class Roots:
                 rows, columns = _meet(boxes[batch, None], self.boxes[candidates]).nonzero()
                 places.append(batch[rows])
                 roots.append(candidates[columns])
-        return np.concatenate(places), np.concatenate(roots)
+        met_places, met_roots = np.concatenate(places), np.concatenate(roots)
+        counts = self.kind[met_roots] != Kind.HOLE
+        counts[~counts] = self._may_fall_in(boxes[met_places[~counts]], met_roots[~counts])
+        return met_places[counts], met_roots[counts]
+
+    def _may_fall_in(self, boxes: Integers, holes: Integers) -> Mask:
+        """For pairs of a box and a hole that it meets.
+
+        Regions are closed. So if a box with volume has a reading outside them, it has all those
+        near that one, and meets the interior of a hole. A flat box may instead lie in the face
+        between two holes, or in an end of a periodic range, so its readings are tested exactly.
+        """
+        own = self.boxes[holes]
+        falls_in = ((boxes[:, LOW] < own[:, HIGH]) & (own[:, LOW] < boxes[:, HIGH])).all(axis=1)
+        flat = np.flatnonzero(~falls_in & (boxes[:, LOW] == boxes[:, HIGH]).any(axis=1))
+        widened = widen_zone(tuple(self.lattice.exact(boxes[flat])), self._errors)
+        possible = self.lattice.readings
+        falls_in[flat] = [
+            meets(box, possible) and not self._regions[number].covers(intersection(box, possible))
+            for box, number in zip(widened, self.owner[holes[flat]].tolist(), strict=True)
+        ]
+        return np.asarray(falls_in)
 
 
-def _meet(one: Integers, other: Integers) -> np.ndarray:
+def _meet(one: Integers, other: Integers) -> Mask:
     met = np.ones(np.broadcast_shapes(one.shape[:-2], other.shape[:-2]), bool)
     for axis in range(one.shape[-1]):
         met &= one[..., LOW, axis] <= other[..., HIGH, axis]
@@ -94,7 +122,6 @@ def _of_stages(law: Law, possible: ZoneBox) -> Iterator[_Root]:
             yield from (_Root(box, Kind.STOP, number) for box in regions[number].boxes)
 
 
-def _holes(law: Law, possible: ZoneBox) -> Iterator[_Root]:
-    for number, stages in enumerate(law.lists):
-        regions = BoxIndex([box for stage in stages for box in law.stages[stage].region])
+def _holes(of_lists: list[BoxIndex], possible: ZoneBox) -> Iterator[_Root]:
+    for number, regions in enumerate(of_lists):
         yield from (_Root(box, Kind.HOLE, number) for box in regions.gaps(possible))

@@ -12,8 +12,8 @@ from certify import deadline
 from certify.flow.outputs import Outputs
 from certify.model.angles import Angle
 from certify.model.problem import Problem
-from certify.proof.parts.lattice import Lattice, Mask
-from certify.proof.shared.integers import HIGH, LOW, Integers
+from certify.proof.parts.lattice import OUTWARD, Lattice, Mask
+from certify.proof.shared.integers import FAR, HIGH, LOW, Integers
 from certify.sets.boxes import Zone, ZoneBox, everywhere, uncovered
 from certify.sets.numbers import Bound, to_float
 
@@ -62,24 +62,31 @@ class LatticeZone:
         return np.asarray(np.bincount(owners[is_out], minlength=len(boxes)) == 0)
 
     def may_meet(self, boxes: Integers, ranges: OutputRange) -> Mask:
-        """False only for boxes that share no point with the zone. NaN is apart from nothing."""
+        """False only for boxes that share no point with the zone.
+
+        Where the states meet a box of the zone, each output that this box bounds must be defined,
+        even if another output is apart from it.
+        """
         owners, products = self._products(boxes, ranges)
-        is_met = np.zeros(len(owners), bool)
+        is_met, is_undefined = np.zeros(len(owners), bool), np.isnan(products).any(axis=1)
         for box in self._boxes:
-            is_met |= ~((products[:, HIGH] < box[LOW]) | (box[HIGH] < products[:, LOW])).any(axis=1)
+            is_apart = (products[:, HIGH] < box[LOW]) | (box[HIGH] < products[:, LOW])
+            is_near = ~is_apart[:, : self.lattice.states].any(axis=1)
+            is_bounded = np.isfinite(box).any(axis=0)
+            is_met |= ~is_apart.any(axis=1) | (is_near & (is_undefined & is_bounded).any(axis=1))
         return np.bincount(owners[is_met], minlength=len(boxes)) > 0
 
     def _products(self, boxes: Integers, ranges: OutputRange) -> tuple[Integers, Doubles]:
         owners, pieces = self.lattice.wrapped(boxes)
         outputs = [ranges(number, pieces)[:, :, None] for number in self.outputs]
-        return owners, np.concatenate([pieces.astype(float), *outputs], axis=2)
+        return owners, np.concatenate([_in_doubles(pieces), *outputs], axis=2)
 
     def _outer(self, boxes: list[ZoneBox]) -> Doubles:
         states = self.lattice.states
         ends = [_doubles_around(*side) for box in boxes for side in box[states:]]
         outputs = np.array(ends).reshape(len(boxes), len(self.outputs), 2).swapaxes(1, 2)
         own = self.lattice.units.outer([box[:states] for box in boxes])
-        return np.concatenate([own.astype(float), outputs], axis=2)
+        return np.concatenate([_in_doubles(own), outputs], axis=2)
 
 
 def proved_ranges(problem: Problem, lattice: Lattice) -> OutputRange:
@@ -88,13 +95,18 @@ def proved_ranges(problem: Problem, lattice: Lattice) -> OutputRange:
 
     def ranges(number: int, boxes: Integers) -> Doubles:
         found = []
-        for box in lattice.units.boxes(boxes):
+        for box in lattice.exact(boxes):
             deadline.check()
             side = outputs.range(number, box)
             found.append(_doubles_around(*side) if side else (math.nan, math.nan))
         return np.array(found).reshape(len(boxes), 2)
 
     return ranges
+
+
+def _in_doubles(boxes: Integers) -> Doubles:
+    """Exactly, as FAR is below 2^53. An end at FAR may stand for any beyond it, so is infinite."""
+    return np.where(boxes * OUTWARD >= FAR, np.inf * OUTWARD, boxes)
 
 
 def _doubles_around(low: Bound, high: Bound) -> tuple[float, float]:

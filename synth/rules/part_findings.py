@@ -1,0 +1,85 @@
+"""What `prove_by_parts` tells of the rules that it could not prove."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from certify.certificate.law import Law
+from certify.model.problem import Problem
+from certify.proof.parts.flaws import Flaw, find_flaws
+from certify.proof.parts.roots import Kind
+from certify.reader.suggest import quote
+from certify.sets.boxes import bounded, show
+from synth.closure.causes import describe
+from synth.closure.closure import Closure
+from synth.closure.setting import Setting
+from synth.rules.findings import Finding, rule_text
+from synth.rules.model import Rule
+from synth.rules.stops import why_not_stop
+
+_RULES_NAMED = 5
+"""For each way in which the proof fails."""
+
+
+def table_findings(setting: Setting, law: Law) -> Iterator[Finding]:
+    """What is wrong whatever the plant does."""
+    problem = setting.problem
+    if box := setting.start_beyond_domain():
+        cause = "may not be all safe" if bounded(box) else "a proof needs bounds on each state here"
+        yield Finding(f"the start ({show(box, problem.states)})", cause)
+    if (goal := setting.objective.reach) and all(stage.cells for stage in law.stages):
+        yield Finding("the rules", f"they never stop: give rows of (final) within {quote(goal)}")
+    for flaw in find_flaws(problem, law, setting.claims, setting.proved_ranges):
+        yield _of_flaw(problem, flaw)
+    yield from _bounds_on_unmeasured_states(problem, law)
+
+
+def graph_findings(closure: Closure, given: list[tuple[str, Rule]]) -> Iterator[Finding]:
+    """For each fault the rules that it lies in, first those that runs were seen to take there.
+
+    `given` has the stage and the given rule for each of the law's.
+    """
+    partition, setting = closure.partition, closure.setting
+    problem, is_rule = setting.problem, partition.kind == Kind.RULE
+    if not closure.faults:
+        yield Finding("the rules", "their validated flows kept calling for more parts")
+    for fault in closure.faults:
+        cause = describe(problem, fault.cause, fault.zone, fault.periods)
+        ends = fault.nodes & ~is_rule
+        if (ends & partition.entries).any():
+            yield Finding("the start", cause)
+        leaves = np.flatnonzero((fault.nodes & is_rule) | partition.graph.before(ends))
+        leaves = leaves[np.argsort(~partition.is_seen[leaves], kind="stable")]
+        numbers = partition.roots.owner[partition.forest.root[leaves]]
+        firsts: dict[tuple[str, Rule], int] = {}
+        for place in np.sort(np.unique(numbers, return_index=True)[1]):
+            firsts.setdefault(given[numbers[place]], leaves[place])
+        for rule, leaf in list(firsts.items())[:_RULES_NAMED]:
+            (box,) = setting.lattice.exact(partition.forest.boxes[[leaf]])
+            where = f"from {show(box, problem.states)}, as far as the parts were cut"
+            yield Finding(rule_text(problem, *rule), f"{where}, {cause}")
+
+
+def _of_flaw(problem: Problem, flaw: Flaw) -> Finding:
+    names, delay = ", ".join(map(quote, flaw.stages)), problem.switching.delay
+    if flaw.claim == "stop":
+        return Finding(f"stage {names}", f"the controller stops, although {why_not_stop(problem)}")
+    if flaw.claim == "cover":
+        where = show(flaw.box, problem.states)
+        return Finding(f"stage {names} ({where})", "the region has no rule here")
+    opening = "mode, since that is" if delay == 1 else f"{delay} modes, since those are"
+    return Finding(
+        f"the rules of {names}",
+        f"with a delay of {delay}, their patterns must all begin with the same {opening} applied "
+        "before the reading can count",
+    )
+
+
+def _bounds_on_unmeasured_states(problem: Problem, law: Law) -> Iterator[Finding]:
+    """Such a state may read as anything, so initial regions that all bound it hold no start."""
+    boxes = [box for number in law.lists[0] for box in law.stages[number].region]
+    for axis, (state, is_measured) in enumerate(zip(problem.states, problem.measured, strict=True)):
+        lows, highs = zip(*(box[axis] for box in boxes), strict=True)
+        if not is_measured and (min(lows) > -np.inf or max(highs) < np.inf):
+            cause = f"{quote(state)} is not measured, so they must hold for any value of it"
+            yield Finding("the rules", f"{cause}: leave its bounds out")
