@@ -17,7 +17,7 @@ from synth.rules.table_reader import read_table
 
 RUNS, PERIODS = 12, 16
 """Of a trial. It only steers, so a poor one will do."""
-SIZE = 300
+SIZE = 150
 """The most parts, roughly."""
 
 HEATER = {

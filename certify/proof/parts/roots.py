@@ -91,7 +91,8 @@ class Roots:
         between two holes, or in an end of a periodic range, so its readings are tested exactly.
         """
         own = self.boxes[holes]
-        falls_in = ((boxes[:, LOW] < own[:, HIGH]) & (own[:, LOW] < boxes[:, HIGH])).all(axis=1)
+        overlaps = (boxes[:, LOW] < own[:, HIGH]) & (own[:, LOW] < boxes[:, HIGH])
+        falls_in = np.asarray(overlaps.all(axis=1))
         flat = np.flatnonzero(~falls_in & (boxes[:, LOW] == boxes[:, HIGH]).any(axis=1))
         widened = widen_zone(tuple(self.lattice.exact(boxes[flat])), self._errors)
         possible = self.lattice.readings
@@ -99,7 +100,7 @@ class Roots:
             meets(box, possible) and not self._regions[number].covers(intersection(box, possible))
             for box, number in zip(widened, self.owner[holes[flat]].tolist(), strict=True)
         ]
-        return np.asarray(falls_in)
+        return falls_in
 
 
 def _meet(one: Integers, other: Integers) -> Mask:

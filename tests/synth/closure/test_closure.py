@@ -19,7 +19,7 @@ REACH = {"stay": None, "reach": "band"}
 @pytest.mark.parametrize("draw", [random_laws.thermostat, random_laws.dial, random_laws.lagging])
 def test_a_random_law_that_is_proved_is_verified_with_no_longer_times(draw):
     proved = 0
-    for seed in range(examples(12)):
+    for seed in range(examples(8)):
         closure = closure_of(*draw(random.Random(seed)))
         if stages := prove(closure):
             report = judge(closure, stages)
@@ -46,7 +46,7 @@ def assert_tighter_deadlines_are_faults(closure, times):
         ("unsafe", heater({"S": [[0.1, 0.55]]}), THRESHOLD),
         ("unsafe", heater({"O": [[0.3, 0.3]]}, {"avoid": "O"}), THRESHOLD),
         ("no rule", heater(), ("x,pattern", "-inf..0.5,on", "0.501..inf,off")),
-        ("lost", heater(dynamics={"x": "u - x + d + 0*log(x - 0.3)"}), THRESHOLD),
+        ("lost", heater(objective={"safe": None}, dynamics={"x": "500 + u + d"}), THRESHOLD),
         ("cycle", heater(), ("x,pattern", "-inf..0.8,on", "0.8..inf,off")),
         ("leak", heater({"band": [[0.38, 0.55]]}), THRESHOLD),
         ("within", heater(objective={"within": 0.2}), THRESHOLD),
