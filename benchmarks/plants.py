@@ -18,7 +18,6 @@ from benchmarks.measure import (
     measure,
     print_header,
     print_row,
-    warm_up,
 )
 from certify.certificate.document import read_certificate
 from tests.support.c_loop import assert_c_keeps_promises
@@ -32,7 +31,6 @@ RUNS = 150
 def main() -> None:
     files = {path.stem: str(path) for path in sorted(PROBLEMS.glob("*.toml"))}
     compile_packages()
-    warm_up()
     print(f"{machine()}; {RUNS} runs of each\n")
     print_header("plant", "seconds", "CPU seconds", "rules", "parts", "times: proved, and seen")
     for name in sys.argv[1:] or [*EXAMPLES, *files]:

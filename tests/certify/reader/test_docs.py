@@ -4,6 +4,7 @@ import re
 from pathlib import Path
 
 from certify.reader.problem import load_problem
+from synth import open_problem
 from synth.gate import verify
 from synth.rules.recertify import recertify
 from synth.rules.table_reader import read_table
@@ -27,7 +28,9 @@ def test_the_problem(tmp_path):
 def test_the_tables():
     zones, objective = {"A": [0.4, 0.45], "B": [0.47, 0.6]}, {"start": "A", "reach": "B"}
     problems = thermostat(), thermostat(zones=zones, objective=objective)
-    *whole, with_initial = blocks("rules.md", "csv")
+    by_parts, *whole, with_initial = blocks("rules.md", "csv")
+    rotor = open_problem("rotor")
+    assert verify(recertify(rotor, read_table(by_parts, rotor)).certificate)
     assert read_table(with_initial, thermostat()).initial == ("resting",)
     for text, problem in zip(whole, problems, strict=True):
         certificate, notices = recertify(problem, read_table(text, problem))
