@@ -51,6 +51,20 @@ class Stencil:
         spreads = np.abs(up - down) + 2 * tuning.BEND_BLAME * bends
         return np.array([low, high]), spreads[:states]
 
+    def range(self, values: Array) -> Array:
+        """That of a parabola along each variable, with no allowance for its curvature.
+
+        A tube is as long as its motion, however its part is cut. So an allowance on an output
+        would be lost for good, although a proof bounds a sum of squares exactly.
+        """
+        up, down, edges = np.split(values[1:] - values[0], [self.variables, 2 * self.variables])
+        slopes, bends = (up - down) / 2, (up + down) / 2
+        tips = np.where(np.abs(slopes) < 2 * np.abs(bends), -(slopes**2) / (4 * bends), up)
+        twists = np.abs(edges - up[self.pairs[:, 0]] - up[self.pairs[:, 1]]).sum(axis=0)
+        extra, moves = tuning.CURVATURE_ALLOWANCE * twists, np.array([up, down, tips])
+        low, high = moves.min(axis=0).sum(axis=0), moves.max(axis=0).sum(axis=0)
+        return np.array([values[0] + low - extra, values[0] + high + extra])
+
 
 class Guesser:
     def __init__(self, plant: Plant) -> None:

@@ -77,10 +77,10 @@ class Setting:
     @np.errstate(all="ignore")
     def guessed_ranges(self, number: int, boxes: Integers) -> Array:
         """An estimate of `proved_ranges`."""
-        states, ends = self.plant.states, self.in_floats(boxes)
+        ends = self.in_floats(boxes)
         offsets = self._stencil.offsets.T[:, :, None]
         points = ends.mean(axis=0)[:, None] + offsets * np.ptp(ends, axis=0)[:, None] / 2
-        return self._stencil.bounds(self.space.output(number, points), states)[0].T
+        return self._stencil.range(self.space.output(number, points)).T
 
     def in_lattice(self, states: Array) -> Integers:
         """Points near these (states, points), as (points, states)."""

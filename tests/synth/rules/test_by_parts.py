@@ -40,7 +40,9 @@ def test_a_right_table_is_verified(problem, lines):
     assert b"switchcert/2" in verify(proved(problem, lines))
 
 
-@pytest.mark.parametrize("name", ["delay", "hold-across-stages", "unmeasured-state"])
+@pytest.mark.parametrize(
+    "name", ["delay", "hold-across-stages", "round-obstacle", "unmeasured-state"]
+)
 def test_the_rules_of_a_certificate_are_proved_again(name):
     given = read_certificate((VALID / f"{name}.json").read_bytes())
     again = recertify(given.problem, certificate_rules(given, given.problem)).certificate
