@@ -74,7 +74,7 @@ def _by_all_methods(session: Session, schedule: Schedule, seconds: float) -> lis
     problem, prospect = session.problem, schedule.prospect
     if prospect is Prospect.ONLY:
         return _by_law(session, schedule, seconds)
-    if prospect is not Prospect.FIRST or not any(problem.error_bounds):
+    if not prospect.is_likely or not any(problem.error_bounds):
         return _by_plain_methods(session, schedule, seconds)
     with deadline.reserving(tuning.TIME_AFTER_A_LAW):
         found = in_time(

@@ -141,7 +141,7 @@ class Schedule:
             yield self.validated, replace(effort, work=brief)
         if self.game and self.is_live(self.game):
             yield self.game, replace(effort, work=self.caps()[1] * _unit(number))
-        if self.prospect is Prospect.LATE and self.is_live(self.laws):
+        if self.prospect in (Prospect.LATE, Prospect.DEFERRED) and self.is_live(self.laws):
             yield self.laws, replace(effort, work=self.law_cap() * _unit(number))
 
     @cached_property
@@ -150,7 +150,7 @@ class Schedule:
 
     def law_cap(self) -> float:
         """On a turn, in attempts. A sensor's error is what the other solvers bear worst."""
-        is_likelier = self.prospect is Prospect.FIRST and any(self.session.problem.error_bounds)
+        is_likelier = self.prospect.is_likely and any(self.session.problem.error_bounds)
         return tuning.LONG_TURN if is_likelier and self.is_whole else tuning.SHORT_TURN
 
     def main_solvers(self) -> list[Solver[AnyCell] | None]:

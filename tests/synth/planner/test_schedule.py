@@ -21,6 +21,7 @@ class Scripted:
     def __init__(self, name, answers, turns):
         self.name, self.answers, self.turns = name, list(answers), turns
         self.played = Played(0, 0.0)
+        self.sought = None
 
     def solve(self, session, specification, effort):
         assert session.work_left == effort.work
@@ -31,12 +32,13 @@ class Scripted:
         return answer
 
 
-def play(quick, validated, game):
+def play(quick, validated, game, laws=(LOST,), **changes):
     """The outcome, the solvers' initials in the order of their turns, and each turn's work."""
-    schedule, turns = Schedule(session_for(thermostat())), []
+    schedule, turns = Schedule(session_for(thermostat(**changes))), []
     schedule.quick = Scripted("q", quick, turns)
     schedule.validated = Scripted("v", validated, turns)
     schedule.game = Scripted("g", game, turns)
+    schedule.laws = Scripted("l", laws, turns)
     outcome = schedule.solve()
     return outcome, "".join(name for name, _ in turns), [work for _, work in turns]
 
@@ -46,6 +48,20 @@ def test_the_quick_solvers_go_first_and_the_game_gets_most_of_a_growing_work():
     assert (outcome, order) == (WON, "qvgqvg")
     assert work[1] < work[0] and work[2] > 2 * (work[0] + work[1])
     assert all(later > first for first, later in zip(work[:3], work[3:], strict=True))
+
+
+@pytest.mark.parametrize(
+    ("changes", "order"),
+    [
+        pytest.param({}, "qvg", id="format 1"),
+        pytest.param({"sensor_error": {"x": 0.01}}, "qvgl", id="with a sensor error"),
+        pytest.param({"sensor_error": {"x": 0.09}}, "qvgl", id="of more than a period's motion"),
+        pytest.param({"objective": {"start": "R", "stay": "S"}}, "lqvg", id="format 2"),
+        pytest.param({"switching": {"delay": 1}}, "l", id="beyond single tubes"),
+    ],
+)
+def test_a_law_never_goes_first_where_format_1_may_be_enough(changes, order):
+    assert play(*[[HOPELESS]] * 4, **changes)[1] == order
 
 
 def test_a_hopeless_solver_loses_only_its_own_turns():
