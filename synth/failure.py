@@ -10,9 +10,11 @@ from certify.sets.numbers import spell
 from synth.law_failure import law_account, law_advice
 from synth.patterns.finding import NearMiss
 from synth.solvers.protocol import Diagnosis, Failure, Played, Times
+from synth.tuning.law import MOST_STATES
 
 _RUNS_SHOWN = 12
 _NO_SPLIT = ", so splitting will not help."
+_ONLY_A_LAW = f". Only the search for a small law takes that, with at most {MOST_STATES} states."
 _ACCOUNTS = {
     "doomed": "From the single state {state}, every pattern leaves the safe zone or meets an "
     "obstacle in the float search{sensed}" + _NO_SPLIT,
@@ -34,11 +36,12 @@ _ACCOUNTS = {
     "funnel": "A route leads from its centre, but no whole box was kept on it near {state}.",
     "game": "The game was not won from all of it, on the grids that were played.",
     "paving": "No part of it was won with patterns of length {length} or less.",
-    "unmeasured": "A state is not measured, so a reading bounds no box of states.",
-    "switching": "No pattern was sought that keeps to [switching].",
+    "unmeasured": "A state is not measured" + _ONLY_A_LAW,
+    "switching": "There is a `forbid`, a `delay`, or a `min_time` beyond the longest pattern"
+    + _ONLY_A_LAW,
+    "every": "`every` is shorter than the period or than a `min_time`" + _ONLY_A_LAW,
     "law": "No law was proved for all of it.",
     "start beyond": "This box of the start has no bound in some state, or may not be all safe.",
-    "every": "No pattern was sought that is as short as `every`.",
     "cannot stay": "The float search found no way to keep the single state {state} within the "
     "zone to stay in{sensed}.",
     "thin zone": "No box of states was found in this zone that is safe and clear of "
@@ -197,6 +200,8 @@ def _advice(problem: Problem, failure: Failure, maximal: bool) -> Iterator[str]:
         yield "keep the zones in the dynamics' domain; `switchcert enclose` names the term"
     if failure.reason == "drift" and failure.axis is not None:
         yield from _drift_advice(problem.states[failure.axis])
+    if failure.reason in ("unmeasured", "switching", "every"):
+        yield f"model the plant with at most {MOST_STATES} states"
     if failure.reason == "every":
         yield "make `every` at least as long as the period, and as each `min_time`"
     if failure.sought:

@@ -91,6 +91,26 @@ def test_zones_that_rule_a_controller_out_are_named(changes, cause):
     assert cause in str(failure(thermostat(**{"zones": zones} | changes)))
 
 
+@pytest.mark.parametrize(
+    ("changes", "cause"),
+    [
+        ({"sensor_error": {"y0": "inf"}}, "A state is not measured."),
+        ({"switching": {"delay": 1}}, "a `delay`"),
+        ({"objective": {"visit": "R", "every": 0.05}}, "`every` is shorter than the period"),
+    ],
+)
+def test_what_only_a_law_can_do_is_named_if_there_are_too_many_states(changes, cause):
+    others = [f"y{number}" for number in range(6)]
+    problem = thermostat(
+        states=["x", *others],
+        dynamics={"x": "u - x + d"} | {name: f"0.5 - {name}" for name in others},
+        zones=dict.fromkeys("RS", [[0.4, 0.6]] * 7),
+        **changes,
+    )
+    error = failure(problem)
+    assert cause in str(error) and "  - model the plant with at most 6 states" in error.lines
+
+
 def test_running_out_of_time_is_not_found():
     assert "--time-limit" in str(failure(thermostat(), time_limit=1e-9))
 
