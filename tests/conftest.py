@@ -1,4 +1,14 @@
+import gc
+import os
+
+import pytest
 from hypothesis import HealthCheck, settings
+
+from tests.support import sharing
+
+# Both as in `synth/cli/main.py`, and for its reasons.
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+gc.set_threshold(100_000, 20, 20)
 
 settings.register_profile(
     "seeded",
@@ -8,3 +18,9 @@ settings.register_profile(
     suppress_health_check=list(HealthCheck),
 )
 settings.load_profile("seeded")
+
+
+@pytest.fixture(scope="session", autouse=True)
+def shared_folder(request, tmp_path_factory):
+    own = tmp_path_factory.getbasetemp()
+    sharing.folder = own.parent if hasattr(request.config, "workerinput") else own

@@ -1,11 +1,12 @@
-"""Running the synthesis, and the command, in tests."""
+"""Running the synthesis in tests."""
 
+import contextlib
 import functools
 import json
-import subprocess
-import sys
 from dataclasses import replace
 from fractions import Fraction
+
+import pytest
 
 import checker
 from certify.certificate.document import read_certificate
@@ -14,24 +15,50 @@ from synth import open_problem, synthesize
 from synth.gate import verify
 from synth.parallel.plant import SharedProblem
 from synth.parallel.workers import Workers
+from synth.planner import schedule
+from synth.planner.laws import Prospect
 from synth.planner.schedule import effort_of_round
 from synth.solvers.session import Session
+from tests.support.sharing import made_once
 
 PATIENT = 600
 """A time limit that a loaded machine does not reach, so that no test depends on speed."""
-COMMAND = [sys.executable, "-m", "synth"]
 
 
 def solve(problem, **options):
-    """The bytes, which the checker has confirmed once more."""
-    data = synthesize(problem, **{"jobs": 1, "time_limit": PATIENT} | options).data
-    assert checker.check(data).verdict == "VERIFIED"
+    """The bytes, which the checker has confirmed."""
+    options = {"jobs": 1, "time_limit": PATIENT} | options
+    return _confirmed(lambda: synthesize(problem, **options).data)
+
+
+def _confirmed(produce):
+    """The bytes. They are checked here unless the checker was seen to verify them by default."""
+    check, verified = checker.check, []
+
+    def watched(data, **options):
+        report = check(data, **options)
+        if report.verdict == "VERIFIED" and options.get("budget", 1) == 1:
+            verified.append(data)
+        return report
+
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(checker, "check", watched)
+        data = produce()
+    assert data in verified or check(data).verdict == "VERIFIED"
     return data
+
+
+@contextlib.contextmanager
+def without_laws():
+    """Gives the search for a small law no turn, for a test of the other solvers."""
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(schedule, "prospect_of_a_law", lambda _: Prospect.NONE)
+        yield
 
 
 @functools.cache
 def solve_example(name, maximal=False):
-    return solve(open_problem(name), maximal=maximal)
+    return made_once(f"{name}-{maximal}", lambda: solve(open_problem(name), maximal=maximal))
 
 
 def cells_of(data):
@@ -51,12 +78,6 @@ def session_for(problem, search="guided"):
     return Session(SharedProblem(problem, "rk4"), search)
 
 
-def switchcert(*arguments, **options):
-    return subprocess.run(
-        [*COMMAND, *map(str, arguments)], capture_output=True, text=True, **options
-    )
-
-
 def first_effort(problem, search="guided", **changes):
     """What the schedule gives one solver for one leg, in the first round."""
     effort = effort_of_round(0, problem.search, search)
@@ -71,6 +92,4 @@ def run_solver(solver, problem, **changes):
 
 def certified(problem, solution):
     """The bytes of a solver's stages, which the checker has confirmed."""
-    data = verify(Certificate(problem, solution.stages), Workers(), None)
-    assert checker.check(data).verdict == "VERIFIED"
-    return data
+    return _confirmed(lambda: verify(Certificate(problem, solution.stages), Workers(), None))

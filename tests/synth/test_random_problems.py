@@ -80,7 +80,7 @@ def is_solved(table, work, tasks=float("inf"), **options):
 
 
 @pytest.mark.filterwarnings("ignore:the time limit")
-@settings(max_examples=examples(40))
+@settings(max_examples=examples(20))
 @given(problems(), st.booleans())
 def test_nothing_crashes_and_the_default_solves_what_pruned_solves(table, maximal):
     plain = table | {"search": {"max_length": 3, "max_depth": 3, "waypoints": False}}

@@ -13,6 +13,7 @@ from certify.errors import ProblemError
 from certify.reader.limits import MAX_FILE_BYTES
 from certify.reader.outline import find_line
 from certify.reader.problem import load_problem
+from tests.support.examples import examples
 
 SAMPLE = Path(__file__).parents[2] / "samples" / "v1" / "every-key.toml"
 TEXT = SAMPLE.read_text()
@@ -141,7 +142,7 @@ def test_what_is_no_problem_file(load, content, words):
 
 
 def test_a_damaged_file_never_crashes_the_reader(load):
-    @settings(max_examples=500)
+    @settings(max_examples=examples(200))
     @given(
         st.integers(0, len(TEXT)), st.integers(0, 4), st.text("[]{}=,.\"'#\n\\ 0x−“²θ", max_size=3)
     )

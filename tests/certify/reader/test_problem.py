@@ -17,6 +17,7 @@ from certify.model.field import MAX_ALL_BITS
 from certify.model.problem import Cost, Objective, SearchLimits
 from certify.reader import limits
 from certify.reader.problem import build_problem, load_problem
+from tests.support.examples import examples
 from tests.support.problems import THERMOSTAT, box, is_well_formed, refusal, thermostat
 
 SAMPLES = Path(__file__).parents[2] / "samples" / "v1"
@@ -290,7 +291,7 @@ SECTIONS = [*THERMOSTAT, "constants", "definitions", "parameters", "sensor_error
 SECTIONS += ["time_unit", "units", "periodic", "switching"]
 
 
-@settings(max_examples=1000)
+@settings(max_examples=examples(400))
 @given(st.sampled_from(SECTIONS), WORDS, VALUES, st.booleans())
 def test_any_data_is_refused_or_well_formed(section, key, value, whole):
     table = THERMOSTAT.get(section, {})

@@ -1,18 +1,17 @@
 import json
 import math
 import re
-import subprocess
-import sys
 from fractions import Fraction
 
 import pytest
+
+from tests.support.command import switchcert
 
 FIGURE = ["polynomial", "K2", "K4", "K1", "--box", "[[-0.69, -0.64], [1, 1.06]]"]
 
 
 def enclose(*arguments):
-    command = [sys.executable, "-m", "synth", "enclose", *map(str, arguments)]
-    return subprocess.run(command, capture_output=True, encoding="utf-8", check=False)
+    return switchcert("enclose", *arguments)
 
 
 @pytest.fixture

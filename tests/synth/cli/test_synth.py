@@ -3,16 +3,25 @@ import pty
 import resource
 import signal
 import subprocess
+import sys
 
 import psutil
 import pytest
 
 import checker
 from synth.examples import example_path
-from tests.support.synthesis import COMMAND, solve_example, switchcert
+from tests.support.command import COMMAND, spawned, switchcert
+from tests.support.games import few_levels
+from tests.support.synthesis import solve_example
 from tests.support.tasks import wait_until
 
 PATIENT = ("--time-limit", "600")
+ALONE = ("--jobs", "1", *PATIENT)
+KEEPING_PROGRESS = (
+    "from synth.parallel import journal; journal.DELAY_SECONDS = 0\n"
+    "from synth.cli.main import main; main()"
+)
+"""The command, with progress kept from the first moment, so that a short problem will do."""
 
 
 @pytest.fixture
@@ -24,17 +33,26 @@ def misprinted(tmp_path):
 
 
 def test_an_example_is_solved_by_name_quietly_and_to_the_librarys_bytes(tmp_path):
-    done = switchcert("synth", "boost", cwd=tmp_path)
+    done = spawned("synth", "boost", cwd=tmp_path)
     assert (done.returncode, done.stderr) == (0, "")
     assert done.stdout.startswith("VERIFIED: boost")
     assert [path.name for path in tmp_path.iterdir()] == ["boost.cert.json"]
     assert (tmp_path / "boost.cert.json").read_bytes() == solve_example("boost")
 
 
+def test_a_problem_that_needs_no_game_and_no_law_loads_none_of_their_libraries(tmp_path):
+    environment = os.environ | {"PYTHONPROFILEIMPORTTIME": "1"}
+    done = spawned("synth", "boost", *PATIENT, cwd=tmp_path, env=environment)
+    loaded = {line.split()[-1].split(".")[0] for line in done.stderr.splitlines()}
+    assert done.returncode == 0 and "numpy" in loaded
+    assert not loaded & {"numba", "psutil", "scipy"}
+
+
 def test_a_failure_exits_1_draws_the_box_and_keeps_the_older_file(tmp_path, misprinted):
     output, plot = tmp_path / "out.json", tmp_path / "failure.svg"
     output.write_text("older")
-    done = switchcert("synth", misprinted, "-o", output, "--plot", plot, *PATIENT)
+    with few_levels(1):
+        done = switchcert("synth", misprinted, "-o", output, "--plot", plot, *ALONE)
     assert (done.returncode, done.stdout) == (1, "")
     assert "not found" in done.stderr and "x1 in [" in done.stderr
     assert output.read_text() == "older" and b"<svg" in plot.read_bytes()
@@ -43,14 +61,16 @@ def test_a_failure_exits_1_draws_the_box_and_keeps_the_older_file(tmp_path, misp
 
 def test_the_flags_override_the_files_limits(tmp_path, misprinted):
     misprinted.write_text(misprinted.read_text().replace("u2 = 10 }\n\n", "u2 = -10 }\n\n"))
-    run = ("synth", misprinted, "-o", tmp_path / "out.json", *PATIENT)
+    run = ("synth", misprinted, "-o", tmp_path / "out.json", *ALONE)
     assert switchcert(*run).returncode == 0
-    assert "of length 3 or less" in switchcert(*run, "--max-length", 3).stderr
-    assert "may not be halved" in switchcert(*run, "--max-depth", 0).stderr
+    with few_levels(0):  # with no waypoints, only the diagnosis would play
+        assert "of length 3 or less" in switchcert(*run, "--max-length", 3).stderr
+        assert "may not be halved" in switchcert(*run, "--max-depth", 0).stderr
 
 
 def test_maximal_says_how_much_it_won(tmp_path):
-    done = switchcert("synth", "boost-invariant", "--maximal", "--max-depth", 4, cwd=tmp_path)
+    run = ("synth", "boost-invariant", "--maximal", "--max-depth", 4, *ALONE)
+    done = switchcert(*run, cwd=tmp_path)
     assert done.returncode == 0 and "% of the start zone" in done.stdout
     assert "won part of R" in checker.check_file(tmp_path / "boost-invariant.cert.json").text()
 
@@ -80,7 +100,7 @@ def test_a_disk_that_fills_up_is_a_clear_error_and_loses_nothing(tmp_path):
         resource.setrlimit(resource.RLIMIT_FSIZE, (500, 500))
 
     environment = os.environ | {"PYTHONDONTWRITEBYTECODE": "1"}
-    done = switchcert("synth", "boost", "-o", output, preexec_fn=limit, env=environment)
+    done = spawned("synth", "boost", "-o", output, preexec_fn=limit, env=environment)
     assert done.returncode == 2 and "out.json" in done.stderr and "too large" in done.stderr
     assert output.read_text() == "older" and not list(tmp_path.glob("*.tmp"))
 
@@ -101,9 +121,10 @@ def test_progress_shows_on_a_terminal(tmp_path):
 
 @pytest.mark.parametrize("ending", [signal.SIGINT, signal.SIGKILL])
 def test_a_run_that_is_stopped_leaves_no_worker_and_resumes(tmp_path, ending):
-    run = ["synth", "vehicle-disturbed", "-o", "out.json", "--jobs", "2", *PATIENT]
+    run = ["synth", "crane", "-o", "out.json", "--jobs", "2", *PATIENT]
     progress = tmp_path / "out.json.progress"
-    process = subprocess.Popen([*COMMAND, *run], cwd=tmp_path, stderr=subprocess.PIPE, text=True)
+    command = [sys.executable, "-c", KEEPING_PROGRESS, *run]
+    process = subprocess.Popen(command, cwd=tmp_path, stderr=subprocess.PIPE, text=True)
     wait_until(lambda: progress.exists() and b'"tube"' in progress.read_bytes())
     workers = psutil.Process(process.pid).children(recursive=True)
     process.send_signal(ending)
@@ -111,5 +132,5 @@ def test_a_run_that_is_stopped_leaves_no_worker_and_resumes(tmp_path, ending):
     wait_until(lambda: not any(w.is_running() and w.status() != "zombie" for w in workers))
     assert workers and not (tmp_path / "out.json").exists()
     if ending == signal.SIGKILL:
-        done = switchcert(*run, cwd=tmp_path)
+        done = spawned(*run, cwd=tmp_path)
         assert done.returncode == 0 and "resuming" in done.stderr and not progress.exists()

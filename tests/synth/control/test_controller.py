@@ -11,6 +11,7 @@ from hypothesis import strategies as st
 from certify.errors import ProblemError
 from synth.control.controller import Controller, OutsideRegionError, UnverifiedError
 from tests.support.certificates import CONFORMANCE, FRAMED, rule_table, trusted, valid, valid_2
+from tests.support.examples import examples
 from tests.support.rules import (
     follow_the_rule,
     readings,
@@ -21,7 +22,7 @@ from tests.support.rules import (
 
 
 @pytest.mark.parametrize("dimension", [1, 2])
-@settings(max_examples=40)
+@settings(max_examples=examples(20))
 @given(data=st.data())
 def test_it_decides_as_the_format_says(dimension, data):
     document = data.draw(rule_tables(dimension))

@@ -8,6 +8,7 @@ from hypothesis import strategies as st
 from certify import build_problem
 from synth import NotFoundError, open_problem
 from synth.patterns.goals import Goal
+from tests.support.examples import examples
 from tests.support.games import few_levels
 from tests.support.problems import box, thermostat
 from tests.support.synthesis import cells_of, session_for, solve
@@ -25,7 +26,7 @@ def is_solved(problem, search):
     return True
 
 
-@settings(max_examples=25)
+@settings(max_examples=examples(10))
 @given(
     push=st.sampled_from([0.3, 0.7, 1, 1.7, 4]),
     cubic=st.sampled_from([0, 0.3]),

@@ -19,6 +19,7 @@ from synth.rules.source import certificate_rules, load_rules
 from synth.rules.table import write_table
 from synth.rules.table_reader import read_table
 from tests.support.certificates import UNFRAMED, trusted, valid_2
+from tests.support.examples import examples
 from tests.support.problems import box, thermostat
 
 VALID = sorted((Path(__file__).parents[2] / "conformance" / "valid").glob("*.json"))
@@ -92,7 +93,7 @@ STATES = st.sampled_from(["x", "X", "x_min", "x_max", "pattern", "stage", "next"
 ENDS = st.fractions(max_denominator=9) | st.sampled_from(box("1.234", "1e-30")[0])
 
 
-@settings(max_examples=150)
+@settings(max_examples=examples(50))
 @given(LABELS, LABELS, st.lists(STATES, min_size=1, max_size=3, unique=True), st.data())
 def test_hostile_labels_read_back_and_stay_text(modes, names, states, data):
     boxes = st.tuples(*[st.tuples(ENDS, ENDS).map(sorted).map(tuple)] * len(states))

@@ -18,7 +18,7 @@ from synth.planner.schedule import Schedule, effort_of_round
 from synth.solvers.protocol import Diagnosis, Failure, Solution
 from tests.support.games import few_levels
 from tests.support.problems import dial, thermostat
-from tests.support.synthesis import session_for
+from tests.support.synthesis import session_for, without_laws
 
 ZONES = {
     "A": [[0.22, 0.25]],
@@ -139,6 +139,7 @@ def test_what_single_tubes_cannot_do_is_said_at_once(changes, reason):
     assert (failure.reason, failure.hopeless) == (reason, True)
 
 
+@without_laws()
 def test_maximal_wins_the_part_of_the_start_that_is_in_time():
     problem = heater(start="S", reach="H", safe="S", within=0.3)
     with few_levels(3):
@@ -147,6 +148,7 @@ def test_maximal_wins_the_part_of_the_start_that_is_in_time():
     assert 0.9 * (0.8 - 0.433) / 0.6 < result.share < (0.8 - 0.433) / 0.6
 
 
+@without_laws()
 def test_maximal_wins_both_sides_of_a_seam():
     problem = dial(objective={"start": "all", "stay": "Z", "avoid": "B"}, sensor_error={"a": 1})
     assert 0.92 < solve_maximal(session_for(problem), 60).share <= Fraction(360 - 24, 360)

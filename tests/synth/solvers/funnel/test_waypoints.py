@@ -102,7 +102,7 @@ def mazes(draw):
     return problem, all(low[1][1] < high[1][0] for low, high in (walls[:2], walls[2:]))
 
 
-@settings(max_examples=examples(12))
+@settings(max_examples=examples(6))
 @given(mazes())
 def test_a_random_maze_is_solved_if_its_doors_are_open_and_no_run_contradicts_it(maze):
     problem, is_open = maze

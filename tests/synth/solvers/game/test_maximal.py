@@ -1,5 +1,7 @@
 """Which level's controller `--maximal` ends with."""
 
+import pytest
+
 from certify.deadline import OutOfTimeError
 from synth.parallel.journal import Journal
 from synth.parallel.plant import SharedProblem
@@ -26,6 +28,20 @@ def solved(levels=3, session=None):
     return most and sum(high - low for ((low, high),) in most.readings) / 4, game
 
 
+@pytest.fixture(scope="module")
+def smallest():
+    """The share that the first level wins."""
+    return solved(1)[0]
+
+
+@pytest.fixture(scope="module")
+def best():
+    """The share that three levels win."""
+    share, game = solved(3)
+    assert not game.is_cut_short
+    return share
+
+
 def spoil_first_proof(monkeypatch, instead):
     honest = controller.prove_controller
 
@@ -40,13 +56,11 @@ def time_out(*_):
     raise OutOfTimeError
 
 
-def test_finer_levels_win_more():
-    (coarse, _), (fine, game) = solved(1), solved(3)
-    assert 0.45 < coarse < fine < 0.5 and not game.is_cut_short
+def test_finer_levels_win_more(smallest, best):
+    assert 0.45 < smallest < best < 0.5
 
 
-def test_a_time_out_in_the_proof_falls_back_on_the_smallest_level(monkeypatch):
-    smallest, _ = solved(1)
+def test_a_time_out_in_the_proof_falls_back_on_the_smallest_level(monkeypatch, smallest):
     spoil_first_proof(monkeypatch, time_out)
     share, game = solved()
     assert share == smallest and game.is_cut_short
@@ -58,22 +72,20 @@ def test_a_time_out_in_the_only_proof_wins_nothing(monkeypatch):
     assert share is None and game.is_cut_short
 
 
-def test_a_time_out_while_refining_keeps_the_levels_before(monkeypatch):
-    (smallest, _), honest = solved(1), maximal.play_level
+def test_a_time_out_while_refining_keeps_the_levels_before(monkeypatch, smallest):
+    honest = maximal.play_level
     monkeypatch.setattr(maximal, "play_level", lambda *a: time_out() if a[2] else honest(*a))
     share, game = solved()
     assert share == smallest and game.is_cut_short
 
 
-def test_a_level_that_is_not_proved_gives_way_to_another(monkeypatch):
-    best, _ = solved()
+def test_a_level_that_is_not_proved_gives_way_to_another(monkeypatch, best):
     spoil_first_proof(monkeypatch, lambda: None)
     share, game = solved()
     assert 0.45 < share <= best and not game.is_cut_short
 
 
-def test_refining_ends_at_a_proof_that_would_not_fit_in_memory(monkeypatch):
-    smallest, _ = solved(1)
+def test_refining_ends_at_a_proof_that_would_not_fit_in_memory(monkeypatch, smallest):
     monkeypatch.setattr(maximal, "spare_memory", lambda: 0)
     share, game = solved()
     assert share == smallest and len(game.outcomes) == 1

@@ -1,8 +1,6 @@
 """The game alone, from a problem to the checker's verdict."""
 
 import math
-import subprocess
-import sys
 
 import networkx as nx
 import pytest
@@ -185,12 +183,3 @@ def test_the_bytes_do_not_depend_on_the_number_of_jobs():
             session = Session(SharedProblem(problem, "rk4"), workers=workers)
             found.append(certified(problem, played(session)))
     assert found[0] == found[1]
-
-
-def test_a_problem_that_needs_no_game_does_not_import_numba():
-    code = (
-        "import sys, synth\n"
-        "synth.synthesize(synth.open_problem('boost'), jobs=1, time_limit=600)\n"
-        "print('numba' in sys.modules)"
-    )
-    assert subprocess.check_output([sys.executable, "-c", code], text=True) == "False\n"
