@@ -2,6 +2,7 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 OLDEST := $(VENV)/oldest
+PIP_FLAGS ?=
 PYTEST := -m pytest -q -n auto --maxprocesses 4 --dist worksteal
 
 # Between them, these use every library that tools/oldest.py lists.
@@ -17,6 +18,7 @@ LIBRARY_TESTS := \
 	tests/synth/floats \
 	tests/synth/report/test_page.py \
 	tests/synth/solvers/game/test_maximal.py \
+	tests/synth/solvers/law/test_solver.py::test_the_stages_of_a_law_are_verified \
 	tests/synth/test_testing.py
 # Slow ones among them, which tell nothing more about a library.
 LEFT_OUT := browser or it_prints or closed_stream or without_assertions
@@ -66,7 +68,7 @@ $(VENV)/installed: pyproject.toml
 
 $(VENV)/installed-dev: pyproject.toml
 	$(PYTHON) -m venv $(VENV)
-	$(BIN)/python -m pip install --quiet --disable-pip-version-check --editable '.[dev]'
+	$(BIN)/python -m pip install --quiet --disable-pip-version-check $(PIP_FLAGS) --editable '.[dev]'
 	touch $@ $(VENV)/installed
 
 $(OLDEST)/installed: pyproject.toml tools/oldest.py

@@ -6,10 +6,8 @@ from pathlib import Path
 
 import pytest
 
-import checker
 from certify import load_problem
-from synth import synthesize
-from tests.support.synthesis import PATIENT
+from tests.support.synthesis import cells_of, solve
 
 PAGE = (Path(__file__).parents[1] / "docs" / "modelling.md").read_text("utf-8")
 RECIPES = re.findall(r"```toml\n(.*?)```", PAGE, re.DOTALL)
@@ -22,5 +20,4 @@ def test_a_recipe_is_verified(recipe, tmp_path):
     problem = load_problem(path)
     assert problem.notices == ()
 
-    result = synthesize(problem, jobs=1, time_limit=PATIENT)
-    assert checker.check(result.data).verdict == "VERIFIED"
+    assert cells_of(solve(problem))

@@ -16,7 +16,7 @@ import pytest
 ROOT = Path(__file__).parents[2]
 CONFORMANCE = ROOT / "tests" / "conformance"
 VALID = CONFORMANCE / "valid" / "two-zones-and-a-waypoint.json"
-FORGED = min((CONFORMANCE / "forged").glob("enclosure--*.json"))
+FORGED = CONFORMANCE / "forged" / "enclosure--post-short-by-1e-9.json"
 MALFORMED = min((CONFORMANCE / "malformed").glob("*.json"))
 VERDICTS = [(VALID, (0, "VERIFIED")), (FORGED, (1, "REJECTED"))]
 COMMAND = [sys.executable, "-m", "checker"]

@@ -309,9 +309,12 @@ def test_equations_too_large_to_differentiate_are_refused(monkeypatch):
     assert "too large to differentiate" in failure.detail
 
 
-def test_the_budget_bounds_the_work_and_can_be_raised():
+def test_the_budget_bounds_the_work_and_can_be_raised(monkeypatch):
+    # A tenth of the usual allowance, which a tenth as many turns use up.
+    monkeypatch.setattr(refinement, "STEPS", refinement.STEPS // 10)
+    monkeypatch.setattr(refinement, "STEPS_PER_SLICE", refinement.STEPS_PER_SLICE // 10)
     document = one_cell(
-        {"x": "-3000*y", "y": "3000*x"}, [(1, 1), (0, 0)], 1, tube=[[[(-1.01, 1.01)] * 2]]
+        {"x": "-300*y", "y": "300*x"}, [(1, 1), (0, 0)], 1, tube=[[[(-1.01, 1.01)] * 2]]
     )
     (failure,) = judge(document).failures
     assert (failure.status, "the budget ran out" in failure.detail) == ("unconfirmed", True)

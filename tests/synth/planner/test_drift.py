@@ -4,7 +4,7 @@ from certify import build_problem
 from synth import NotFoundError, synthesize
 from synth.planner.drift import endless_drift
 from tests.support.problems import thermostat
-from tests.support.synthesis import session_for
+from tests.support.synthesis import session_for, without_laws
 
 CLOCK = {
     "states": ["x", "t"],
@@ -16,6 +16,7 @@ CLOCK = {
 
 
 @pytest.mark.parametrize("key", ["visit", "stay", "safe"])
+@without_laws()
 def test_a_clock_gets_advice_at_once_and_with_it_a_controller(key):
     clock = CLOCK | {"objective": {"start": "I", key: "R"}}
     with pytest.raises(NotFoundError, match=r"(?s)moves t the same way.*\[periodic\]") as error:
