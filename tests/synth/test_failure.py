@@ -11,7 +11,7 @@ from synth.failure import explain
 from synth.solvers.protocol import Diagnosis, Failure, Played
 from tests.support.games import few_levels
 from tests.support.problems import thermostat
-from tests.support.synthesis import solve
+from tests.support.synthesis import solve, without_laws
 
 PLAIN = {"max_length": 3, "max_depth": 3, "waypoints": False}
 
@@ -86,6 +86,7 @@ def test_a_pattern_that_only_the_floats_pass_blames_the_enclosure():
         ({"objective": {"start": "S", "visit": "R", "avoid": "B"}}, "touch an obstacle"),
     ],
 )
+@without_laws()
 def test_zones_that_rule_a_controller_out_are_named(changes, cause):
     zones = {"R": [[0.4, 0.6]], "S": [[0.2, 0.8]], "B": [[0.8, 0.9]]}
     assert cause in str(failure(thermostat(**{"zones": zones} | changes)))
