@@ -17,11 +17,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from certify.certificate.document import read_certificate
-from certify.certificate.model import Cell
+from certify.certificate.model import Part, Pattern, parts_of
 from certify.flow.enclose import Enclosure, enclose
 from certify.model.problem import Problem
 from certify.reader.problem import build_problem
-from certify.sets.boxes import Box, Interval, widen
+from certify.sets.boxes import Box, Interval
 from synth import open_problem, synthesize
 from synth.examples import example_names
 from synth.floats import compile_field
@@ -39,7 +39,7 @@ LAUB_LOOMIS = {
     "x7": "1.8*x6 - 1.6*x2*x7",
 }
 EFFORT = 3  # stated, so that refining does not stop where it pays little
-CELLS = 12  # of each example, evenly spaced
+CELLS = 12  # or parts, of each example, evenly spaced
 RUNS = 4000  # from each cell
 SUBSTEPS = 16
 MOST_RATIO = 1.25
@@ -151,12 +151,11 @@ def sampled_widths(
     return np.asarray(np.ptp(x, axis=1))
 
 
-def ratios(problem: Problem, cell: Cell) -> list[list[float]]:
+def ratios(problem: Problem, pattern: Pattern, part: Part) -> list[list[float]]:
     """For each axis that is not flat, three widths of Post over the sampled one."""
-    box = widen(cell.box, problem.reading_error)
-    truth = sampled_widths(problem, box, cell.pattern)
-    posts = [enclose(problem, cell.pattern, box, effort=effort).post for effort in (None, 0)]
-    columns = zip(truth, *map(widths, (*posts, cell.post)), strict=True)
+    truth = sampled_widths(problem, part.start, pattern)
+    posts = [enclose(problem, pattern, part.start, effort=effort).post for effort in (None, 0)]
+    columns = zip(truth, *map(widths, (*posts, part.post)), strict=True)
     return [[width / true for width in ours] for true, *ours in columns if true > 1e-9]
 
 
@@ -172,17 +171,19 @@ def print_published() -> bool:
 
 
 def print_cells() -> bool:
-    print("| example | cells | `enclose` | one pass | stored `post` |\n|---|---|---|---|---|")
+    print("| example | cells or parts | `enclose` | one pass | stored `post` |\n|---|---|---|---|---|")
     met = True
     for name in example_names():
         result = synthesize(open_problem(name), maximal=name == "boost-invariant", jobs=1)
         certificate = read_certificate(result.data)
+        problem = certificate.problem
         cells = [cell for stage in certificate.stages for cell in stage.cells]
-        chosen = cells[:: -(-len(cells) // CELLS)]
-        rows = itertools.chain.from_iterable(ratios(certificate.problem, cell) for cell in chosen)
+        parts = [(cell.pattern, part) for cell in cells for part in parts_of(problem, cell)]
+        chosen = parts[:: -(-len(parts) // CELLS)]
+        rows = itertools.chain.from_iterable(ratios(problem, *each) for each in chosen)
         medians = [statistics.median(column) for column in zip(*rows, strict=True)]
         figures = " | ".join(f"{median:.3f}" for median in medians)
-        print(f"| {name} | {len(chosen)} of {len(cells)} | {figures} |", flush=True)
+        print(f"| {name} | {len(chosen)} of {len(parts)} | {figures} |", flush=True)
         met = met and medians[0] <= MOST_RATIO
     return met
 
