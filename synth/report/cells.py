@@ -71,7 +71,7 @@ def _draw_cells(
     """Where there are few, the first cell is drawn last: it is the one that the rule picks."""
     groups: dict[tuple[int, str], list[AnyCell]] = defaultdict(list)
     for number, cell in enumerate(reversed(cells)):
-        groups[number * (len(cells) <= 300), colouring(cell.pattern)].append(cell)
+        groups[number * (len(cells) <= 300), colouring(cell)].append(cell)
     for (_, colour), group in groups.items():
         boxes = box_array([cell.box for cell in group], scene.dimension)
         edge = {
@@ -142,7 +142,7 @@ def _bars(scene: Scene, stages: Sequence[AnyStage], colouring: Colouring) -> Fig
             axes.set_xticks(ends, [f"{end:.6g}" for end in ends], fontsize=7.5, rotation=turn)
         for row, (stage, number) in enumerate(rows):
             bar = np.array([[boxes[row, axis], [row - 0.36, row + 0.36]]])
-            draw_rectangles(axes, bar, fc=colouring(stage.cells[number].pattern), ec=INK, lw=0.4)
+            draw_rectangles(axes, bar, fc=colouring(stage.cells[number]), ec=INK, lw=0.4)
     return figure
 
 
@@ -154,7 +154,7 @@ def _strips(scene: Scene, stages: Sequence[AnyStage], colouring: Colouring) -> F
     bars = defaultdict(list)
     for place, stage in enumerate(stages):
         for cell, box in zip(stage.cells, box_array([c.box for c in stage.cells], 1), strict=True):
-            bars[colouring(cell.pattern)].append([[place - 0.4, place + 0.4], box[0]])
+            bars[colouring(cell)].append([[place - 0.4, place + 0.4], box[0]])
     for colour, rectangles in bars.items():
         draw_rectangles(axes, np.array(rectangles), fc=colour, ec=INK, lw=0.15)
     return figure

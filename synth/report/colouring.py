@@ -11,8 +11,9 @@ from matplotlib.colors import ListedColormap, Normalize, to_hex
 from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 
-from certify.certificate.model import Certificate, Pattern
+from certify.certificate.model import AnyCell, Certificate, Pattern
 from certify.model.problem import Problem
+from synth.control.delay import Lookahead
 from synth.report.canvas import GREY, add_legend, label
 
 MAX_PATTERNS = 20
@@ -22,14 +23,13 @@ _MAX_LEGEND = 32
 class Colouring:
     """A colour for each pattern or, if there are too many to tell apart, for each first mode.
 
-    The modes within a delay are left out where others follow them, since no reading decides them.
+    With a delay, a colour stands for the modes that the reading decides: those from the end of the
+    delay on, into the next stage. The modes before are the same for all the rules of a stage.
     """
 
     def __init__(self, certificate: Certificate) -> None:
-        patterns = [cell.pattern for stage in certificate.stages for cell in stage.cells]
-        delay = certificate.problem.switching.delay
-        self.skipped = delay if all(len(pattern) > delay for pattern in patterns) else 0
-        patterns = [pattern[self.skipped :] for pattern in patterns]
+        self._decided = Lookahead(certificate).pattern
+        patterns = [self._decided(cell) for stage in certificate.stages for cell in stage.cells]
         self.by_pattern = len(set(patterns)) <= MAX_PATTERNS
         first = {pattern[0] for pattern in patterns}
         keys = dict.fromkeys(
@@ -43,8 +43,10 @@ class Colouring:
             shades = list(matplotlib.colormaps["turbo"](np.linspace(0.05, 0.95, len(keys))))
         self.colours = {key: to_hex(shade) for key, shade in zip(keys, shades, strict=False)}
 
-    def __call__(self, pattern: Pattern) -> str:
-        decided = pattern[self.skipped :]
+    def __call__(self, cell: AnyCell) -> str:
+        return self.of_modes(self._decided(cell))
+
+    def of_modes(self, decided: Pattern) -> str:
         return self.colours[decided if self.by_pattern else decided[:1]]
 
 

@@ -84,7 +84,7 @@ def _draw_rules(axes: Axes, stage: AnyStage, rectangles: Floats, colouring: Colo
     groups = defaultdict(list)
     for number, cell in reversed(list(enumerate(stage.cells))):
         order = number if len(stage.cells) <= _MAX_DRAWN_SINGLY else 0
-        groups[order, colouring(cell.pattern)].append(number)
+        groups[order, colouring(cell)].append(number)
     for (_, colour), numbers in groups.items():
         draw_rectangles(axes, rectangles[numbers], fc=colour, **_RULE)
 
@@ -157,7 +157,7 @@ def _bars(scene: Scene, stages: Sequence[AnyStage], starts: Starts, colouring: C
         occurring = []
         for row, (stage, number) in enumerate(rows):
             bar = np.array([[boxes[row, axis], [row - 0.4, row + 0.4]]])
-            draw_rectangles(axes, bar, fc=colouring(stage.cells[number].pattern), **_RULE)
+            draw_rectangles(axes, bar, fc=colouring(stage.cells[number]), **_RULE)
             if (own := starts[stage.name].get(number)) is not None:
                 across = np.tile([row - 0.17, row + 0.17], (len(own), 1))
                 occurring.append(np.stack([own[:, axis], across], axis=1))
@@ -171,7 +171,7 @@ def _projected(
     by_colour = defaultdict(list)
     for stage in stages:
         for number, boxes in starts[stage.name].items():
-            by_colour[colouring(stage.cells[number].pattern)].append(boxes)
+            by_colour[colouring(stage.cells[number])].append(boxes)
     views = scene.views()
     figure, panels = scene.panels(views)
     for axes, view in zip(panels, views, strict=True):
