@@ -121,7 +121,7 @@ def run(
         sys.stdout.buffer.write(rows)
     written = [f"wrote {path}" for path in (output, plot) if path]
     to_files = bool(written) and (not output or output.is_file())
-    (say if to_files else warn)(*_summary(result), *written)
+    (say if to_files else warn)(*_summary(result, problem.time_unit), *written)
 
 
 def _point(text: str) -> list[Fraction]:
@@ -137,11 +137,12 @@ def _point(text: str) -> list[Fraction]:
         raise ProblemError(f"{error.cause}; write as in 0.5,-0.75", key="--from") from None
 
 
-def _summary(result: "Run") -> list[str]:
+def _summary(result: "Run", time_unit: str | None) -> list[str]:
     count = len(result.modes)
+    end = f"{result.times[-1]:.6g} {time_unit or ''}".rstrip()
     ending = f", and reached the final stage {result.final_stage!r}" if result.final_stage else ""
     return [
-        f"ran {count:,} period{'s' * (count != 1)}, to t = {result.times[-1]:.6g}{ending}",
+        f"ran {count:,} period{'s' * (count != 1)}, to t = {end}{ending}",
         *(f"parameter {name} = {value!r}" for name, value in result.parameters.items()),
         *(f"{p.name}{' is BROKEN' * p.broken}: {p.detail}" for p in result.promises),
     ]
