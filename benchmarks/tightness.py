@@ -171,7 +171,8 @@ def print_published() -> bool:
 
 
 def print_cells() -> bool:
-    print("| example | cells or parts | `enclose` | one pass | stored `post` |\n|---|---|---|---|---|")
+    print("| example | cells or parts | `enclose` | one pass | stored `post` |")
+    print("|---|---|---|---|---|")
     met = True
     for name in example_names():
         result = synthesize(open_problem(name), maximal=name == "boost-invariant", jobs=1)
