@@ -9,9 +9,7 @@ import psutil
 import pytest
 
 import checker
-from synth.examples import example_path
 from tests.support.command import COMMAND, spawned, switchcert
-from tests.support.games import few_levels
 from tests.support.synthesis import solve_example
 from tests.support.tasks import wait_until
 
@@ -25,10 +23,15 @@ KEEPING_PROGRESS = (
 
 
 @pytest.fixture
-def misprinted(tmp_path):
-    text = example_path("polynomial").read_text(encoding="utf-8")
-    path = tmp_path / "misprinted.toml"
-    path.write_text(text.replace("u2 = -10", "u2 = 10") + "waypoints = false\n", encoding="utf-8")
+def problem(tmp_path):
+    """The start is wider than the target, and its low end is seven periods away."""
+    path = tmp_path / "slide.toml"
+    path.write_text(
+        'states = ["x"]\nperiod = 0.1\ndynamics.x = "u"\ninputs.u = [-1, 1]\n'
+        "zones = { A = [0, 0.4], G = [0.65, 0.98] }\n"
+        'objective = { start = "A", reach = "G" }\n'
+        "search = { max_length = 8, max_depth = 2, waypoints = false }\n"
+    )
     return path
 
 
@@ -48,24 +51,21 @@ def test_a_problem_that_needs_no_game_and_no_law_loads_none_of_their_libraries(t
     assert not loaded & {"numba", "psutil", "scipy"}
 
 
-def test_a_failure_exits_1_draws_the_box_and_keeps_the_older_file(tmp_path, misprinted):
+def test_a_failure_exits_1_draws_the_box_and_keeps_the_older_file(tmp_path, problem):
     output, plot = tmp_path / "out.json", tmp_path / "failure.svg"
     output.write_text("older")
-    with few_levels(1):
-        done = switchcert("synth", misprinted, "-o", output, "--plot", plot, *ALONE)
+    done = switchcert("synth", problem, "--max-length", 3, "-o", output, "--plot", plot, *ALONE)
     assert (done.returncode, done.stdout) == (1, "")
-    assert "not found" in done.stderr and "x1 in [" in done.stderr
+    assert "not found" in done.stderr and "x in [" in done.stderr
     assert output.read_text() == "older" and b"<svg" in plot.read_bytes()
-    assert sorted(tmp_path.iterdir()) == [plot, misprinted, output]
+    assert sorted(tmp_path.iterdir()) == [plot, output, problem]
 
 
-def test_the_flags_override_the_files_limits(tmp_path, misprinted):
-    misprinted.write_text(misprinted.read_text().replace("u2 = 10 }\n\n", "u2 = -10 }\n\n"))
-    run = ("synth", misprinted, "-o", tmp_path / "out.json", *ALONE)
+def test_the_flags_override_the_files_limits(tmp_path, problem):
+    run = ("synth", problem, "-o", tmp_path / "out.json", *ALONE)
     assert switchcert(*run).returncode == 0
-    with few_levels(0):  # with no waypoints, only the diagnosis would play
-        assert "of length 3 or less" in switchcert(*run, "--max-length", 3).stderr
-        assert "may not be halved" in switchcert(*run, "--max-depth", 0).stderr
+    assert "of length 3 or less" in switchcert(*run, "--max-length", 3).stderr
+    assert "may not be halved" in switchcert(*run, "--max-depth", 0).stderr
 
 
 def test_maximal_says_how_much_it_won(tmp_path):
@@ -81,13 +81,13 @@ def test_maximal_says_how_much_it_won(tmp_path):
         (["bost"], "boost"),
         (["boost", "-o", "missing/out.json"], "folder does not exist"),
         (["boost", "-o", "."], "is a folder"),
-        (["misprinted.toml", "-o", "misprinted.toml"], "overwrite"),
+        (["slide.toml", "-o", "slide.toml"], "overwrite"),
         (["boost", "--max-length", "0"], "--max-length"),
         (["boost", "--plot", "failure.xyz"], "failure.xyz"),
     ],
 )
-def test_bad_input_exits_2_with_its_cause(misprinted, arguments, cause):
-    done = switchcert("synth", *arguments, cwd=misprinted.parent)
+def test_bad_input_exits_2_with_its_cause(problem, arguments, cause):
+    done = switchcert("synth", *arguments, cwd=problem.parent)
     assert done.returncode == 2
     assert cause in done.stderr and "Traceback" not in done.stderr
 
