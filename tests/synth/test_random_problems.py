@@ -65,7 +65,8 @@ def is_solved(table, work, tasks=float("inf"), **options):
 
     def report(session):
         left[0] -= 1
-        if session.work > work or left[0] < 0:
+        # A search for the law that wins most charges the session with its work only at its end.
+        if max(session.work, session.plant.work) > work or left[0] < 0:
             raise OutOfTimeError
 
     with few_levels(2, diagnosed=1), pytest.MonkeyPatch.context() as patch:
