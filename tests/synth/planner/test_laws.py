@@ -13,7 +13,7 @@ from tests.support.synthesis import session_for
     [
         (thermostat(), "guided", Prospect.NONE),
         (thermostat(sensor_error={"x": 0.001}), "guided", Prospect.LATE),
-        (thermostat(sensor_error={"x": 0.09}, period=0.01), "guided", Prospect.FIRST),
+        (thermostat(sensor_error={"x": 0.09}, period=0.01), "guided", Prospect.DEFERRED),
         (heater(), "guided", Prospect.FIRST),
         (heater(), "exhaustive", Prospect.NONE),
         (heater(sensor_error={"x": "inf"}), "exhaustive", Prospect.ONLY),
