@@ -5,12 +5,12 @@ from hypothesis import strategies as st
 from certify import build_problem
 from certify.certificate.document import read_certificate
 from certify.sets.boxes import covers
-from synth import NotFoundError, simulate
+from synth import NotFoundError, open_problem, simulate
 from synth.control.controller import Controller
 from tests.support.closed_loop import assert_keeps_promise
 from tests.support.examples import examples
 from tests.support.games import few_levels
-from tests.support.synthesis import cells_of, solve, solve_example
+from tests.support.synthesis import cells_of, solve, solve_example, without_laws
 
 
 @pytest.mark.parametrize("name", ["vehicle", "vehicle-disturbed", "ferry", "crane"])
@@ -27,16 +27,18 @@ def test_the_ferrys_crossing_takes_over_a_hundred_periods():
     assert 100 < run.times[(run.states[:, 0] >= 10.5).argmax()] / 0.1 < 200
 
 
+@without_laws()
 def test_the_pendulum_swings_both_ways_before_it_stays_up():
-    data = solve_example("pendulum")
+    data = solve(open_problem("pendulum"))
     assert_keeps_promise(data, runs=3)
     angles = simulate(Controller.from_verified(data), [0, 0], 500).states[:, 0]
     assert angles.min() < -1
     assert abs(angles[-1] - 3.14) < 0.5
 
 
+@without_laws()
 def test_a_visited_zone_that_cannot_be_held_whole_gets_a_smaller_region():
-    data = solve_example("cart")
+    data = solve(open_problem("cart"))
     certificate = read_certificate(data)
     (region,) = (stage.region for stage in certificate.stages if stage.name == "bay")
     zone = certificate.problem.zones["bay"]
