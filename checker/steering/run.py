@@ -92,7 +92,7 @@ class Run:
         self.distance = LARGEST  # by how much
         self.missed_at = ZERO
         self.is_stuck = False  # whether even the shortest step failed
-        self.was_steep = False  # whether a curve had to be replaced by a line
+        self.steep_axes: set[int] = set()  # those under the curves, if a line had to replace one
         self._allowance = allowance
         self._duration = ledger.plant.period * len(self.modes)
         self._longest = self._ticks = TICKS // (method.steps or 2**method.level)
@@ -100,6 +100,10 @@ class Run:
         self._taken = 0
         self._leverage: list[float] | None = None
         self._guess = [arb(0)] * len(piece)
+
+    @property
+    def was_steep(self) -> bool:
+        return bool(self.steep_axes)
 
     def follow(self, block: Box | None = None, like: "Run | None" = None) -> Flow:
         """A flow from the block, by default the piece, that proves the claim for the piece.
@@ -177,7 +181,8 @@ class Run:
             flow = self._taylor(before, steps, length, stored)
         # A line leaves a gap however narrow the set is, and only a barrier wins that back.
         is_steep = flow.last.field is not steps.plain
-        self.was_steep |= is_steep
+        if is_steep:
+            self.steep_axes.update(steps.steep_axes)
         is_exact = self.method.is_exact or is_steep
         flow = tightening.barred(flow, None if is_exact else self._resting)
         if not self._keeps_to(flow, stored):

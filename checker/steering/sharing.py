@@ -61,6 +61,7 @@ class _Sharing:
         self._ledger, self._allowance, self._slack = ledger, allowance, slack
         self._forecast: Forecast | None = None
         self._latest: Run | None = None  # that reached its end
+        self._has_met_a_line = False
 
     def plans(self, items: list[Item], task: _Task) -> _Plans:
         """Plans for some of the pieces."""
@@ -77,6 +78,9 @@ class _Sharing:
             return plans | self.plans(rest[1:], task)
         level = task.method.level
         is_wide = run.bend > WORTH_A_CUT / 4**level or run.time == 0
+        if run.steep_axes:
+            self._has_met_a_line = True
+            return plans | self._across_a_line(rest, run, task, has_missed=not plans)
         if max(run.blame) > 0:
             self._forecast = Forecast(run)
             if is_wide or not rest:
@@ -88,6 +92,19 @@ class _Sharing:
             finer = task.method._replace(level=level + 1)
             return plans | self.plans(rest, task._replace(method=finer))
         return plans
+
+    def _across_a_line(self, rest: list[Item], run: Run, task: _Task, has_missed: bool) -> _Plans:
+        """A line's gap does not shrink with the block as a bend does, so it forecasts nothing.
+
+        The claims are parted, but never cut through: one that misses alone is a hard one.
+        """
+        if not (rest and has_missed):
+            return self.plans(rest, task)
+        block = Block(rest)
+        ranks = [(axis in run.steep_axes, blame) for axis, blame in enumerate(run.blame)]
+        axes = sorted(range(len(ranks)), key=ranks.__getitem__, reverse=True)
+        halves = next(filter(None, map(block.halves, axes)), [])
+        return {n: plan for half in halves for n, plan in self.plans(half, task).items()}
 
     def _tried(self, block: Block, task: _Task) -> tuple[Run, _Plans]:
         """One flow from the block, whose steps are fitted to the boxes of its first claim."""
@@ -135,7 +152,9 @@ class _Sharing:
             is_weighty = shares[axis] > WEIGHTY * shares[axes[0]]
             if is_weighty and (halves := block.halves(axis)):
                 return self.plans(halves[0], task) | self.plans(halves[1], task)
+        # Near a steep term a forecast can be far too high, and each needless cut doubles the work.
         is_hopeless = bend > max(HOPELESS * self._slack.bend, WORTH_A_CUT)
+        is_hopeless &= not self._has_met_a_line
         if has_missed or (is_hopeless and task.cuts < MOST_CUTS_THROUGH):
             return self._cut_through(block.items, axes[0], task)
         return None

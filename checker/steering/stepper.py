@@ -56,6 +56,7 @@ class Stepper:
                 self._steep.append(Steep(variant, root, pivot, level))
         roots = [steep.strips.curve.root for steep in self._steep]
         self.has_uncertain_curve = bool(variant.parameters.keys() & variant.graph.beneath(roots))
+        self.steep_axes = [p for p in variant.graph.beneath(roots) if p < len(variant.rates)]
         self.may_be_steep = bool(self._steep)
         self._fields: dict[tuple[int, ...], Field] = {(): self.plain}
         self._maps: dict[tuple[int, int], AffineMap] = {}
