@@ -3,8 +3,15 @@
 from collections.abc import Iterator
 
 from certify.model.problem import Problem
+from certify.model.specification import objective_of
 from synth.closure.causes import describe
 from synth.solvers.protocol import Sought
+
+_FAILED_RUNS = {
+    "unsafe": "Some of the others were not safe.",
+    "slow": "The others were safe, but some took too long.",
+    "unsettled": "The others were safe, but had not met it for good when the trial ended.",
+}
 
 
 def law_account(problem: Problem, sought: Sought) -> str:
@@ -19,10 +26,13 @@ def law_account(problem: Problem, sought: Sought) -> str:
             "In floats, even a controller that knew the whole state exactly kept safe from only "
             f"{percent} of the starts that were tried."
         )
-    if sought.step == "runs" and not sought.share:
+    if sought.step == "runs" and not sought.cause:
         return "In floats, no law that was fitted to the readings met the objective."
     if sought.step == "runs":
-        return f"The best law met the objective in only {percent} of its simulated runs."
+        return (
+            f"The best law met the objective in {percent} of its simulated runs. "
+            f"{_FAILED_RUNS[sought.cause]}"
+        )
     fault = describe(problem, sought.cause, sought.zone, sought.periods)
     return (
         "A law met the objective in all its simulated runs, but was not proved: as far as its "
@@ -39,6 +49,11 @@ def law_advice(problem: Problem, sought: Sought) -> Iterator[str]:
             yield "a stop or a count of visits needs readings: `stay` needs none, so ask for that"
     if sought.step == "values":
         yield "widen the safe zone, or give the plant stronger modes or less uncertainty"
-    if sought.step in ("runs", "proof"):
-        is_timed = sought.cause in ("within", "every")
-        yield f"allow more time in `{sought.cause}`" if is_timed else "give the objective more room"
+    if sought.cause in ("slow", "within", "every"):
+        goal = objective_of(problem)
+        times = {"within": goal.within, "every": goal.every}
+        given = [key for key, time in times.items() if time is not None]
+        keys = given if sought.cause == "slow" else [sought.cause]
+        yield "allow more time in " + " or ".join(f"`{key}`" for key in keys)
+    elif sought.step in ("runs", "proof"):
+        yield "widen the zones, or give the plant less uncertainty or a shorter period"

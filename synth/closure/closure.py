@@ -24,10 +24,17 @@ from synth.tuning import closure as tuning
 
 
 class Closure:
-    def __init__(self, setting: Setting, law: Law, trial: Trial, start: Integers | None = None):
+    def __init__(
+        self,
+        setting: Setting,
+        law: Law,
+        trial: Trial,
+        start: Integers | None = None,
+        slack: tuning.Slack = tuning.LEAN,
+    ) -> None:
         """The trial shows where the runs go. The boxes `start` are by default the start zones'."""
         self.setting, self.law, self.trial = setting, law, trial
-        self.partition = Partition(setting, law, setting.start if start is None else start)
+        self.partition = Partition(setting, law, setting.start if start is None else start, slack)
         self.faults: list[Fault] = []
         """Those of the latest graph."""
         self.tolerated: set[str] = set()
@@ -61,11 +68,22 @@ class Closure:
                 return False
         return not self.look()
 
-    def tighten(self, most: float) -> None:
+    def polished(self) -> "Closure":
+        """Of a faultless graph from the whole start: one that is easier to check, and tighter."""
+        best = self
+        if not self.setting.plant.is_affine:
+            ample = Closure(self.setting, self.law, self.trial, slack=tuning.AMPLE)
+            if ample.refine(tuning.AMPLE_GROWTH * self.size + tuning.AMPLE_SIZE):
+                best = ample
+        best.tighten()
+        return best
+
+    def tighten(self) -> None:
         """Of a graph with no fault, cuts the parts that lie far beyond where the runs go.
 
         The ranges that a certificate proves are those of its parts, which at first only just fit.
         """
+        most = min(tuning.TIGHTER * self.size + tuning.FREE_SIZE, tuning.LARGE_ENOUGH)
         for _ in range(tuning.TIGHTENING_ROUNDS):
             if self.size > most or not self._cut(outliers(self.partition, self.trial)):
                 return

@@ -13,14 +13,18 @@ from certify.proof.parts.meetings import Meetings
 from certify.proof.parts.roots import Kind, Roots
 from certify.proof.shared.integers import Integers
 from synth.closure.setting import Setting
-from synth.closure.slack import padded_post
+from synth.closure.slack import padded
 from synth.tuning import closure as tuning
+from synth.tuning.closure import Slack
 
 
 class Partition:
     """Each array has an entry for each node of the forest. Only those of leaves mean anything."""
 
-    def __init__(self, setting: Setting, law: Law, start: Integers) -> None:
+    def __init__(
+        self, setting: Setting, law: Law, start: Integers, slack: Slack = tuning.LEAN
+    ) -> None:
+        self.slack = slack
         self.setting, self.law, lattice = setting, law, setting.lattice
         self.roots = Roots(setting.problem, law, lattice)
         self.forest = Forest(self.roots.boxes)
@@ -52,6 +56,8 @@ class Partition:
         self._start, self._is_start_kept = start, np.ones(len(start), bool)
         self.reached = np.zeros(count, bool)
         self.entries = self.reached
+        self._nodes_judged = 0
+        """So many nodes there were, when the start's outputs were last held against them."""
         self.graph = Graph(count, *np.zeros((2, 0), np.int64))
 
     @property
@@ -152,10 +158,12 @@ class Partition:
         return np.array([len(pattern) for pattern in self.patterns])
 
     def _find_entries(self) -> Mask:
-        setting = self.setting
-        if setting.claims.start.outputs:
-            overlaps = self.starts.overlaps()
-            self.starts.keep(setting.claims.start.may_meet(overlaps, setting.proved_ranges))
+        zone, ranges = self.setting.claims.start, self.setting.proved_ranges
+        if zone.outputs:
+            is_kept = self.starts.leaves < self._nodes_judged  # those passed before
+            is_kept[~is_kept] = zone.may_meet(self.starts.overlaps()[~is_kept], ranges)
+            self.starts.keep(is_kept)
+            self._nodes_judged = len(self.forest)
         return np.bincount(self.starts.leaves, minlength=len(self.forest)) > 0
 
     def _drop_edges(self, leaves: Integers) -> None:
@@ -172,5 +180,6 @@ class Partition:
             tubes, posts = tubes + self.excess[own, None], posts + self.excess[own]
             findings = setting.claims.of_parts(starts, tubes, setting.guessed_ranges)
             self.hulls[own] = hulls(tubes, 1)
-            self.record(own, findings, padded_post(posts, setting.lattice.limits), is_lost)
+            posts = padded(posts, self.slack.guess + self.slack.check, setting.lattice.limits)
+            self.record(own, findings, posts, is_lost)
         self.is_guessed[leaves] = True

@@ -21,11 +21,6 @@ def padded(boxes: Integers, share: float, limits: Integers) -> Integers:
     return stored
 
 
-def padded_post(posts: Integers, limits: Integers) -> Integers:
-    """From a guess: with room for the proof to be wider, and for the checker to be wider still."""
-    return padded(posts, tuning.GUESS_SLACK + tuning.POST_SLACK, limits)
-
-
 def joined(one: Integers, other: Integers) -> Integers:
     low = np.minimum(one[..., LOW, :], other[..., LOW, :])
     return np.stack([low, np.maximum(one[..., HIGH, :], other[..., HIGH, :])], axis=-2)

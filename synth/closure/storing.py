@@ -83,7 +83,7 @@ class Store:
     def _task(self, leaves: Integers) -> _Task:
         partition, limits = self.partition, self.setting.lattice.limits
         posts = partition.posts[leaves]
-        kept_free = (tuning.POST_SLACK * np.diff(posts, axis=1)).astype(np.int64) * OUTWARD
+        kept_free = (partition.slack.check * np.diff(posts, axis=1)).astype(np.int64) * OUTWARD
         wishes = Wishes(
             padded(partition.hulls[leaves], tuning.TUBE_WISH, limits),
             np.where(posts == limits, posts, posts - kept_free),
@@ -98,7 +98,7 @@ class Store:
         tubes[is_lost], posts[is_lost] = starts[is_lost, None, None], starts[is_lost]
         beyond = joined(posts - wishes.posts, hulls(tubes, (1, 2)) - wishes.tubes)
         partition.excess[leaves] += joined(beyond, 0 * beyond)
-        stored = joined(partition.posts[leaves], padded(posts, tuning.POST_SLACK, limits))
+        stored = joined(partition.posts[leaves], padded(posts, partition.slack.check, limits))
         partition.record(leaves, self._store_tubes(leaves, tubes), stored, is_lost)
 
     def _store_tubes(self, leaves: Integers, tubes: Integers) -> Findings:

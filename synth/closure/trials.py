@@ -22,6 +22,8 @@ class Trial(NamedTuple):
     """Whether it was taken in the last stretch of the trial, when all runs had settled."""
     is_broken: Mask
     """For each run, whether it broke a promise."""
+    is_slow: Mask
+    """For each run, whether that promise was only one of time."""
     is_unsettled: Mask
     """For each run, whether it had yet to meet the objective for good when the trial ended."""
     motion: Array
@@ -36,6 +38,7 @@ class _Verdicts(NamedTuple):
     is_sound: Mask
     """For each period and run, whether it has been safe so far."""
     is_broken: Mask
+    is_slow: Mask
     is_unsettled: Mask
 
 
@@ -82,13 +85,14 @@ def _judge(setting: Setting, runs: Runs) -> _Verdicts:
     objective, periods = setting.objective, len(runs.is_deciding)
     is_safe = _is_safe(setting, runs.states)
     wait, gap = _times(setting, runs)
-    is_broken = ~is_safe.all(axis=0) | (runs.ends == NO_RULE)
-    is_broken |= wait > setting.periods_in(objective.within)
-    is_broken |= gap > setting.periods_in(objective.every)
+    is_lost = ~is_safe.all(axis=0) | (runs.ends == NO_RULE)
+    is_slow = wait > setting.periods_in(objective.within)
+    is_slow |= gap > setting.periods_in(objective.every)
     is_unsettled = np.maximum(wait, gap) > tuning.SETTLED_BY * periods
     if objective.reach:
         is_unsettled = runs.ends != STOP
-    return _Verdicts(np.logical_and.accumulate(is_safe, axis=0), is_broken, is_unsettled)
+    is_sound = np.logical_and.accumulate(is_safe, axis=0)
+    return _Verdicts(is_sound, is_lost | is_slow, is_slow & ~is_lost, is_unsettled)
 
 
 def _is_safe(setting: Setting, states: Array) -> Mask:

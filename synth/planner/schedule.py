@@ -150,8 +150,10 @@ class Schedule:
 
     def law_cap(self) -> float:
         """On a turn, in attempts. A sensor's error is what the other solvers bear worst."""
+        if not self.is_whole:
+            return 0  # still one attempt, since a part of the start is the likelier end
         is_likelier = self.prospect.is_likely and any(self.session.problem.error_bounds)
-        return tuning.LONG_TURN if is_likelier and self.is_whole else tuning.SHORT_TURN
+        return tuning.LONG_TURN if is_likelier else tuning.SHORT_TURN
 
     def main_solvers(self) -> list[Solver[AnyCell] | None]:
         """The search goes on while one of them has hope."""

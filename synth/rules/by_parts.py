@@ -36,7 +36,7 @@ def prove_by_parts(
     most += tuning.SIZE_OF_A_RULE * len(law.rules)
     tell("cutting the rules into parts")
     if closure.refine(most):
-        closure.tighten(min(most, tuning.TIGHTER * closure.size + tuning.FREE_SIZE))
+        closure = closure.polished()
     elif setting.objective.within is None:  # then no claim asks for a settling time
         closure.tolerated = {"unsettled"}
     mend = partial(closure.refine, tuning.ROOM_TO_MEND * most)

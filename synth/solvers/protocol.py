@@ -58,7 +58,7 @@ class Sought(NamedTuple):
     """Of the sampled starts or runs, those that passed that step."""
     zone: str = ""
     cause: str = ""
-    """Of what was left wrong with a proof: see `synth.closure.faults`."""
+    """Of the runs that failed, or of what was left wrong with a proof."""
     periods: int = 0
     """What that proof's graph allows, if it is only too slow."""
 
@@ -66,7 +66,8 @@ class Sought(NamedTuple):
         """The one that came closer."""
 
         def closeness(each: Sought) -> tuple[int, float, bool, int]:
-            return _STEPS.index(each.step), each.share, each.periods > 0, -each.periods
+            is_only_slow = each.periods > 0 or each.cause == "slow"
+            return _STEPS.index(each.step), each.share, is_only_slow, -each.periods
 
         return max(self, other or self, key=closeness)
 

@@ -1,5 +1,17 @@
 """The constants that steer a proof by parts. No proof rests on them: a bad one only costs time."""
 
+from typing import NamedTuple
+
+
+class Slack(NamedTuple):
+    """Shares of a post's width, on each side."""
+
+    guess: float
+    """The room for a validated post to be wider than its guess."""
+    check: float
+    """The room beyond that, for the checker."""
+
+
 # The domain
 
 DOMAIN_REACH = 8
@@ -30,8 +42,10 @@ CURVATURE_ALLOWANCE = 1.5
 """A proof's remainder, over the true curvature."""
 BEND_ALLOWANCE = 1.5
 """What a proof adds between two instants, over the true bend."""
-GUESS_SLACK, POST_SLACK = 0.015, 0.02
-"""Of a post's width, on each side: the room for the proof, and beyond that for the checker."""
+LEAN, AMPLE = Slack(0.015, 0.02), Slack(0.05, 0.06)
+"""Lean posts prove more. Ample ones let many more parts of a nonlinear plant share each flow."""
+AMPLE_GROWTH, AMPLE_SIZE = 1.6, 1000
+"""Ample posts are worth a proof that is larger by this factor, and by so much besides."""
 TUBE_WISH = 0.05
 """Of its width: a validated tube that is beyond its guess by less needs no narrower flow."""
 TUBE_SLACKS = (0.25, 0.06, 0.015)
@@ -84,8 +98,8 @@ SIZE_OF_GIVEN_RULES, SIZE_OF_A_REFUTATION, SIZE_OF_A_RULE = 150_000, 10_000, 20
 
 # Limits and work
 
-TIGHTER, FREE_SIZE = 2, 1500
-"""For narrower ranges a proof may grow by this factor, and by so much besides."""
+TIGHTER, FREE_SIZE, LARGE_ENOUGH = 2, 1000, 6000
+"""For narrower ranges a proof may grow by this factor, and by so much besides, up to this size."""
 ROOM_TO_MEND = 1.5
 """By this factor a proof may grow where its validated flows are wider than their guesses."""
 MOST_ROUNDS, PROOF_ROUNDS, TIGHTENING_ROUNDS = 400, 30, 40

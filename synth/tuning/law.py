@@ -26,8 +26,10 @@ VARIATIONS = (
     Variation(1, 0.5, True),
 )
 """They are taken in turn. Short words bear noise well, and long ones make for few parts."""
-FIRST_MODES, MORE_MODES = 3, 2
-"""Of many modes, so many are used at first, and so many more in each attempt."""
+MORE_MODES = 2
+"""Of many modes, so many more are used in each attempt."""
+WEAKEST_DIRECTION = 0.2
+"""Of the strongest: a direction in which the modes differ by less is not theirs to push in."""
 MODES_WITH_PAIRS = 27
 """As many as this are used at once, if some pairs are forbidden."""
 
@@ -49,6 +51,8 @@ THINNING = 2
 """How fast points thin out beyond the busy box: all beyond one side get 1/this as many."""
 PASSIVE = 0.3
 """A state that no zone bounds counts as at most this share as slow as the slowest that is."""
+NEED_OF_A_WIDTH = 4
+"""A target that outputs bound makes an axis need so much for each time that it fits along it."""
 LIKELY = 0.02
 """Of the mean: a point that the runs come to less often is not in the busy box."""
 RIM = 0.15
@@ -75,6 +79,8 @@ TRIAL_TIME = 2.5
 
 SAFETY_BAND, THINNEST_BAND = 0.4, 0.02
 """Of the safe zone's half width: the clearance from which on caution costs nothing."""
+BERTH = 2.5
+"""Beside an obstacle, that is so many times the sensor's error and a period's motion."""
 COST_AT_RIM, SLOPE_OUTSIDE = 0.5, 0.2
 """A period at the rim of the zone to stay in; and what is added to 1 a half width outside it."""
 LEAVING = 0.15
@@ -109,6 +115,8 @@ ERROR_MARGIN = 1.2
 
 SPLITS, SPLITS_PER_TREE = (4, 6, 9, 13, 13, 20, 30, 45, 68), 2
 """Of an attempt's laws in turn, and so many more for each further tree. A split adds two rules."""
+SPLIT_GROWTH = 1.15
+"""From one attempt to the next."""
 DRAWN = 4000
 """Examples, for each law."""
 FLATTENING = 0.4
@@ -149,6 +157,8 @@ START_CELLS, START_SAMPLE, GRAINS_IN_A_CELL = 4096, 1024, 10
 """The start is cut into so many cells, laws are fitted from so many, and their ends are rounded."""
 LATE = 1.5
 """A cell whose cost is beyond so many times `within` is given up at once."""
+MOST_STARTS = 0.8
+"""A law is judged by its loss at this quantile of the starts, as the others can be given up."""
 LITTLE_LEFT = 0.02
 """Of the start: less is not worth another proof."""
 WORK_PER_SECOND, LONGEST_PLAN, PROOF_TIME = 3e5, 3600, 0.3
@@ -157,7 +167,7 @@ time that is kept for the proof."""
 
 # Work
 
-ENTRY_WORK, FIT_WORK = 0.002, 8
-"""For an entry of the matrix in a sweep, and for an example in a fit."""
+ROW_WORK, ENTRY_WORK, FIT_WORK = 1, 0.002, 8
+"""For making a row of the matrix, for an entry of it in a sweep, and for an example in a fit."""
 POINTS_IN_A_CALL = 32_768
 """Larger arrays fall out of the cache."""

@@ -25,19 +25,22 @@ class Attempt:
     def __init__(self, survey: Survey, number: int) -> None:
         """Later ones have finer meshes, shorter words and more modes, and strike other balances."""
         self.setting = survey.setting
+        self._motion = survey.terrain.motion
         laps, place = divmod(number, len(tuning.VARIATIONS))
         self.variation = tuning.VARIATIONS[place]
         self.mesh = survey.mesh(tuning.POINT_GROWTH**number)
         stride = max(1, int(survey.stride / 2 ** (self.variation.halvings + laps / 2)))
-        modes = survey.modes(tuning.FIRST_MODES + tuning.MORE_MODES * number)
+        modes = survey.modes(tuning.MORE_MODES * number)
         self.words = Words(self.setting.problem, modes, stride, self.variation.remembers)
         self.horizon = survey.horizon(self.words) * (1 + laps)
+        self._growth = tuning.SPLIT_GROWTH**number
         self.size = min(tuning.FIRST_SIZE * tuning.SIZE_GROWTH**number, tuning.LARGEST_SIZE)
         """The most that a first proof may have: see `Closure.size`."""
 
     def learner(self, starts: Array, whole: bool) -> Learner | Sought:
         """For these starts; or, if not for the `whole`, for those of them that the values win."""
-        setting, costs = self.setting, Costs(self.setting, self.mesh.points, self.variation.caution)
+        setting = self.setting
+        costs = Costs(setting, self.mesh.points, self.variation.caution, self._motion)
         if not self.words.are_usable:
             return Sought("no word")
         gates = self._gates(costs)
@@ -63,7 +66,7 @@ class Attempt:
         outlook = learner.best.outlook(learner.starts)
         for splits in tuning.SPLITS:
             more = tuning.SPLITS_PER_TREE * (len(learner.layout.places) - 1)
-            learner.improve(splits + more)
+            learner.improve(round(self._growth * splits) + more)
             periods = min(self.horizon, learner.values.sweeps * self.words.stride)
             losses = (learner.costs(learner.starts) - outlook) / (periods + outlook.max())
             yield learner.law(), losses

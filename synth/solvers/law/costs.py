@@ -15,8 +15,11 @@ class Depth:
     """How deep states lie in a zone: 1 at the middle, 0 on a face, and negative outside."""
 
     @np.errstate(all="ignore")
-    def __init__(self, setting: Setting, zone: Zone, sample: Array) -> None:
-        """The states of `sample` show how far an output goes, and a side that is unbounded."""
+    def __init__(self, setting: Setting, zone: Zone, sample: Array, steps: Array | None = None):
+        """The states of `sample` show how far an output goes, and a side that is unbounded.
+
+        With `steps`, one for each state, a depth of 1 is what those amount to near the zone.
+        """
         self.space, plant = setting.space, setting.plant
         values = self.space.values(sample)
         least, most = np.nanmin(values, axis=1), np.nanmax(values, axis=1)
@@ -32,6 +35,11 @@ class Depth:
         widths = np.where(is_closed, ends[1] - ends[0], seen[1] - seen[0]).max(axis=1)
         self._units = np.where(widths > 0, widths, most - least + 1)[:, None] / 2
         boxes = [tuple(map(tuple, box)) for box in self._with_copies(ends).T.tolist()]
+        if steps is not None:
+            scaled = values / self._units
+            distances = np.abs(Boxes(boxes, self._units).depth(scaled, scaled))
+            near = sample[:, distances.argsort(kind="stable")[: tuning.SAMPLE_STATES]]
+            self._units = np.fmax(self._changes(near, steps), np.finfo(float).eps * self._units)
         self._boxes = Boxes(boxes, self._units)
         # Depth inside is measured from the holes, since a seam between two boxes is no face.
         self._holes = Boxes(list(uncovered(everywhere(self.space.columns), boxes)), self._units)
@@ -44,6 +52,21 @@ class Depth:
         depth[is_inside] = self._holes.gap(values[:, is_inside], values[:, is_inside])
         return np.nan_to_num(depth, nan=-1).clip(-1, 1).reshape(states.shape[1:])
 
+    def slopes(self, states: Array, steps: Array) -> Array:
+        """For each state, how fast the depth changes along it, near the zone's faces."""
+        near = states[:, np.abs(self(states)).argsort(kind="stable")[: tuning.SAMPLE_STATES]]
+        moved = self(near[:, None] + np.diag(steps)[:, :, None])
+        return np.asarray(np.abs(moved - self(near)).mean(axis=1) / steps)
+
+    def _changes(self, states: Array, steps: Array) -> Array:
+        """Of each state and output, if all states move by their steps."""
+        moved = states[:, None] + np.diag(steps)[:, :, None]
+        outputs = range(self.space.columns - len(steps))
+        changes = [
+            np.abs(self.space.output(k, moved) - self.space.output(k, states)) for k in outputs
+        ]
+        return np.array([*steps, *(np.median(own.sum(axis=0)) for own in changes)])[:, None]
+
     def _with_copies(self, ends: Array) -> Array:
         """Each box in its range, and a turn to either side."""
         for axis, (low, high) in self.space.ranges.items():
@@ -54,7 +77,7 @@ class Depth:
 
 
 class Costs:
-    def __init__(self, setting: Setting, sample: Array, caution: float) -> None:
+    def __init__(self, setting: Setting, sample: Array, caution: float, motion: Array) -> None:
         """`caution` is the cost of a period at the very edge of what is safe."""
         problem, objective = setting.problem, setting.objective
 
@@ -62,7 +85,12 @@ class Costs:
             return Depth(setting, problem.zones[label], sample) if label else None
 
         self.safe, self.stay = depth(objective.safe), depth(objective.stay)
-        self.obstacles = [Depth(setting, (box,), sample) for box in problem.obstacles]
+        # How thick an obstacle is says nothing of the berth that it needs.
+        doubt = np.nan_to_num(setting.plant.error[:, 0], posinf=0) + motion
+        steps = tuning.BERTH * doubt / tuning.SAFETY_BAND
+        self.obstacles = (
+            Depth(setting, problem.obstacles, sample, steps) if problem.obstacles else None
+        )
         self.targets = [
             Depth(setting, problem.zones[label], sample)
             for label in dict.fromkeys(objective.targets)
@@ -83,8 +111,8 @@ class Costs:
     def clearance(self, states: Array) -> Array:
         """Negative where a state is unsafe."""
         clearance = self.safe(states) if self.safe else np.ones(states.shape[1:])
-        for obstacle in self.obstacles:
-            clearance = np.minimum(clearance, -obstacle(states))
+        if self.obstacles:
+            clearance = np.minimum(clearance, -self.obstacles(states))
         return np.where(np.isfinite(states).all(axis=0), clearance, -1)
 
     def is_staying(self, states: Array) -> np.ndarray:

@@ -15,7 +15,7 @@ from synth.closure.closure import Closure
 from synth.floats.area import corners
 from synth.floats.program import Array, Indices
 from synth.solvers.law.stages import Layout, Leaves, Place
-from synth.solvers.law.trees import Examples, grow
+from synth.solvers.law.trees import Examples, Grove
 from synth.solvers.law.values import Values
 from synth.solvers.law.words import Memory
 from synth.tuning import law as tuning
@@ -34,6 +34,8 @@ class Learner:
             place: [self._none(place)] for place in layout.places
         }
         self._trees: dict[Place, Leaves] = {}
+        axes = np.flatnonzero(self.setting.problem.measured).tolist()
+        self._grove = Grove(len(layout.places), axes)
         self._weight = 1.0
         self._learn()
         self._add_drawn((best.values < best.hopeless).astype(float), tuning.BACKGROUND)
@@ -44,8 +46,7 @@ class Learner:
             Examples(np.hstack([b.readings for b in own]), np.vstack([b.losses for b in own]))
             for own in self._batches.values()
         ]
-        axes = np.flatnonzero(self.setting.problem.measured).tolist()
-        self._trees = dict(zip(self._batches, grow(examples, axes, splits), strict=True))
+        self._trees = dict(zip(self._batches, self._grove.fit(examples, splits), strict=True))
         self.setting.plant.work += int(sum(len(e.losses) for e in examples) * tuning.FIT_WORK)
         self.values = Values(self.moves, self.best, self._picks())
         self._weight *= tuning.NEWER
@@ -127,13 +128,10 @@ class Learner:
         return picked
 
     def _readings_of(self, memory: Memory, states: Array) -> Array:
-        """What may have been read for a word that begins at these states: (states, ways, points).
-
-        With a delay that was earlier, by about the way that the lead would go from here.
-        """
+        """What may have been read for a word that begins at these, as (states, ways, points)."""
         if not memory.lead:
             return self._misread(states)
-        earlier = np.nan_to_num(2 * states - self.moves.follow(states, memory.lead))
+        earlier = self.moves.earlier(states, memory.lead)
         ways = np.arange(max(len(earlier), self._errors.shape[1]))
         errors = self._errors.take(ways, axis=1, mode="wrap")
         return self.setting.space.wrap(

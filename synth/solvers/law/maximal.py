@@ -1,5 +1,6 @@
 """The largest part of the start zone from which a small law is proved."""
 
+import math
 from collections.abc import Iterator
 from fractions import Fraction
 from typing import NamedTuple
@@ -64,37 +65,36 @@ class MaximalLaw:
         return Most(stages, closure.law.initial, *won, self._winnable)
 
     def _search(self) -> None:
-        plant = self.session.plant
-        allowance = plant.work + self.work
+        allowance = self.session.plant.work + self.work
         for number in range(tuning.ATTEMPTS):
             self.session.activity = f"looking for a law that wins most, attempt {number + 1}"
             self.session.report()
-            attempt = Attempt(self.survey, number)
+            attempt, before = Attempt(self.survey, number), self._share
             learner = attempt.learner(self.cells.sample(), whole=False)
             if isinstance(learner, Sought):
                 continue
             for law, is_hopeful in self._hopes(attempt, learner):
                 self._try_law(attempt, learner, law, is_hopeful)
-            if self._best and (
-                plant.work > allowance or self._winnable - self._share < tuning.LITTLE_LEFT
-            ):
+                is_little_left = self._winnable - self._share < tuning.LITTLE_LEFT
+                if self._best and (is_little_left or self.session.plant.work > allowance):
+                    return
+            if before and self._share - before < tuning.LITTLE_LEFT:
                 return
 
     def _hopes(self, attempt: Attempt, learner: Learner) -> Iterator[tuple[Law, Mask]]:
-        """Laws that promise clearly more than any before, each with the cells that it may win."""
-        within = self.survey.setting.periods_in(self.survey.setting.objective.within)
-        best = learner.best
-        outlook = best.outlook(self.cells.centres)
-        is_winnable = self.cells.usable & (outlook < min(best.hopeless, tuning.LATE * within))
-        self._winnable = max(self._winnable, self.cells.share(is_winnable))
-        hoped = self._share
+        """Laws that promise clearly more than those before, each with the cells that it may win."""
+        setting, best, cells = self.survey.setting, learner.best, self.cells
+        in_time = tuning.LATE * setting.periods_in(setting.objective.within)
+        is_winnable = cells.usable & (best.outlook(cells.centres) < min(best.hopeless, in_time))
+        self._winnable = max(self._winnable, cells.share(is_winnable))
+        hoped, least = self._share, math.inf
         for law, losses in attempt.laws(learner):
-            if np.median(losses) > tuning.PROMISING:
-                continue
-            is_hopeful = is_winnable & (learner.costs(self.cells.centres) < best.hopeless)
-            if self.cells.share(is_hopeful) > hoped + tuning.LITTLE_LEFT:
+            is_hopeful = is_winnable & (learner.costs(cells.centres) < best.hopeless)
+            share, loss = cells.share(is_hopeful), float(np.quantile(losses, tuning.MOST_STARTS))
+            is_better = share > hoped + tuning.LITTLE_LEFT or loss < least / 2
+            if is_better and loss < 2 * tuning.PROMISING and share > self._share:
                 yield law, is_hopeful
-                hoped = (self.cells.share(is_hopeful) + self._share) / 2
+                hoped, least = max(hoped, share), min(least, loss)
 
     def _try_law(self, attempt: Attempt, learner: Learner, law: Law, is_hopeful: Mask) -> None:
         places = np.flatnonzero(is_hopeful)

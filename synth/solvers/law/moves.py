@@ -35,6 +35,7 @@ class Moves:
         entries = weights.astype(np.float32).ravel(), columns.astype(np.int32).ravel(), rows
         self._matrix = csr_array(entries, shape=(len(prices), len(words.memories) * mesh.size))
         self._prices = prices.astype(np.float32)
+        setting.plant.work += int(len(prices) * tuning.ROW_WORK)
 
     def outcomes(self, values: Array) -> Array:
         """The cost of each row, given the values of each memory and point."""
@@ -53,6 +54,13 @@ class Moves:
         for mode in modes:
             points = self._period(points, mode)[:, -1]
         return points
+
+    def earlier(self, states: Array, lead: tuple[int, ...]) -> Array:
+        """Where the decision was taken for a word that begins at these states, shaped as `follow`.
+
+        It is estimated as far back as the lead would go on from here.
+        """
+        return np.asarray(np.nan_to_num(2 * states - self.follow(states, lead)))
 
     def _period(self, points: Array, mode: int) -> Array:
         """The samples of one period, as (corners, samples, states, points)."""

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 
 from certify import deadline
 from certify.certificate.model import PartedCell, Stage
-from certify.model.specification import Specification
+from certify.model.specification import Specification, start_states
 from synth.solvers.effort import Effort
 from synth.solvers.protocol import Failure, Solution, Sought
 from synth.solvers.session import Session
@@ -46,7 +46,9 @@ class Laws:
             self.sought = Sought(*lost[0]).further(self.sought)
             self.number += 1
         is_hopeless = self.number >= tuning.ATTEMPTS
-        return Failure(start.region[0], "law", hopeless=is_hopeless, source=start.name)
+        return Failure(
+            start_states(session.problem)[0], "law", hopeless=is_hopeless, source=start.name
+        )
 
     def survey(self, session: Session) -> "Survey":
         from synth.closure.setting import Setting
@@ -71,9 +73,7 @@ class Laws:
         if isinstance(closure, Sought):
             return closure
         with deadline.unreserved():
-            closure.tighten(
-                min(closure_tuning.TIGHTER * closure.size + closure_tuning.FREE_SIZE, attempt.size)
-            )
+            closure = closure.polished()
         most = closure_tuning.ROOM_TO_MEND * max(closure.size, attempt.size)
         stages = prove_law(session, closure, partial(closure.refine, most))
         return (

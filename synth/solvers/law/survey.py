@@ -5,12 +5,13 @@ from typing import NamedTuple
 import numpy as np
 
 from certify.model.specification import state_bounds, target_zones
+from certify.sets.boxes import everywhere
 from synth.closure.setting import Setting
 from synth.closure.trials import draw_starts
 from synth.floats.area import corners
 from synth.floats.program import Array
 from synth.floats.variety import most_different
-from synth.solvers.law.costs import Costs
+from synth.solvers.law.costs import Costs, Depth
 from synth.solvers.law.mesh import Mesh, graded_mesh
 from synth.solvers.law.moves import Moves
 from synth.solvers.law.values import Values
@@ -34,6 +35,7 @@ class Survey:
         self.starts = draw_starts(setting, closure_tuning.RUNS)
         self._targets = _targets(setting)
         self.terrain = self._first_terrain()
+        self._widths = self._widths_by_outputs()
         self.stride = self._longest_stride()
         mesh = self.mesh(tuning.SURVEY_POINTS)
         values = self._shorten_stride(mesh)
@@ -54,18 +56,24 @@ class Survey:
         crossings, is_bounded = np.ptp(busy, axis=0) / motion, self.setting.is_bounded
         most = np.where(is_bounded, np.inf, tuning.PASSIVE * crossings[is_bounded].max(initial=1))
         needs = np.sqrt(np.minimum(crossings, most).clip(min=1))
+        needs = np.maximum(needs, tuning.NEED_OF_A_WIDTH * np.ptp(busy, axis=0) / self._widths)
         return graded_mesh(bounds, busy, needs, targets, is_periodic, points)
 
-    def modes(self, count: int) -> list[int]:
-        """All of a few, or those that differ most. A forbidden pair may need any mode between."""
-        plant = self.setting.plant
+    def modes(self, more: int) -> list[int]:
+        """Those that differ most: enough to push each way in every direction, and some `more`.
+
+        A forbidden pair may need any mode between.
+        """
+        plant, moves = self.setting.plant, self._moves(_uniform(self.terrain.busy))
+        moves = (moves - moves.mean(axis=1, keepdims=True)) / self.terrain.motion[:, None, None]
+        strengths = np.linalg.svd(moves.transpose(2, 0, 1), compute_uv=False).mean(axis=0)
+        directions = int((strengths > tuning.WEAKEST_DIRECTION * strengths.max()).sum())
+        count = 2**directions + 1 + more
         if self.setting.problem.switching.forbid:
             count = max(count, tuning.MODES_WITH_PAIRS)
         if plant.modes <= count:
             return list(range(plant.modes))
-        moves = self._moves(_uniform(self.terrain.busy))
-        spreads = np.ptp(moves, axis=1).max(axis=1)[:, None, None]
-        return sorted(most_different(moves / np.where(spreads > 0, spreads, 1), [], count))
+        return sorted(most_different(moves, [], count))
 
     def horizon(self, words: Words) -> float:
         """About the most periods that the objective takes: what it allows, or a few crossings."""
@@ -108,11 +116,25 @@ class Survey:
         moves = self.setting.plant.nominal(states)[-1] - states[:, None]
         return np.asarray(np.nan_to_num(moves, posinf=0, neginf=0))
 
+    @np.errstate(all="ignore")
+    def _widths_by_outputs(self) -> Array:
+        """How wide the targets that bound outputs are along each state, by the slope of those."""
+        problem, goal, busy = self.setting.problem, self.setting.objective, self.terrain.busy
+        widths = np.full(len(problem.states), np.inf)
+        sample = _uniform(busy, tuning.FIRST_POINTS * tuning.SAMPLE_STATES)
+        for zone in (problem.zones[label] for label in (*goal.targets, goal.stay) if label):
+            if any(box[len(widths) :] != everywhere(len(problem.outputs)) for box in zone):
+                steps = np.ptp(busy, axis=0) / tuning.LONGEST_CROSSING
+                widths = np.fmin(
+                    widths, 2 / Depth(self.setting, zone, sample).slopes(sample, steps)
+                )
+        return widths
+
     def _longest_stride(self) -> int:
         """The periods in which the fastest state crosses a fair share of the room that it has."""
         problem, (bounds, _, motion) = self.setting.problem, self.terrain
         room = np.diff(self._targets.clip(*bounds[:, :, None]), axis=0)[0].max(axis=1)
-        periods = (room / motion)[room > 0].min(initial=np.inf)
+        periods = (np.minimum(room, self._widths) / motion)[room > 0].min(initial=np.inf)
         longest = problem.search.max_length or tuning.LONGEST_STRIDE
         return max(1, int(min(tuning.STRIDE * periods, longest)))
 
@@ -121,8 +143,8 @@ class Survey:
 
         Long words make for few parts, since a part must be narrower than a move.
         """
-        setting, modes = self.setting, self.modes(tuning.FIRST_MODES)
-        costs = Costs(setting, mesh.points, tuning.VARIATIONS[0].caution)
+        setting, modes = self.setting, self.modes(0)
+        costs = Costs(setting, mesh.points, tuning.VARIATIONS[0].caution, self.terrain.motion)
         words = Words(setting.problem, modes, self.stride, remember=False)
         if not words.are_usable:
             return None
@@ -141,8 +163,8 @@ class Survey:
         return best
 
 
-def _uniform(box: Array) -> Array:
-    shares = np.random.default_rng(0).random((box.shape[1], tuning.SAMPLE_STATES))
+def _uniform(box: Array, count: int = tuning.SAMPLE_STATES) -> Array:
+    shares = np.random.default_rng(0).random((box.shape[1], count))
     return np.asarray(box[0][:, None] + np.ptp(box, axis=0)[:, None] * shares)
 
 

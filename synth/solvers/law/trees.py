@@ -40,6 +40,8 @@ class _Node:
     choice: int = 0
     cut: _Cut = _Cut()  # noqa: RUF009
     children: "tuple[_Node, _Node] | None" = None
+    is_tip: bool = True
+    """Then any children that it has are leaves, and are found anew in each fit."""
 
 
 class _Tip(NamedTuple):
@@ -50,27 +52,32 @@ class _Tip(NamedTuple):
     """The best cut, if each half gets another; with what that gains over `last`."""
 
 
-def grow(examples: Sequence[Examples], axes: list[int], splits: int) -> list[Leaves]:
-    """A tree for each set of examples, on the readings of these axes.
+class Grove:
+    """Trees that keep their cuts from one fit to the next, but for the last of each tip.
 
-    Each of the splits adds about two leaves, and goes where it gains most among all the trees.
+    So a fit mends what went wrong with the one before, and leaves alone what went well.
     """
-    trees = [_Tree(own, axes) for own in examples]
-    least = 0.0
-    for _ in range(splits):
-        tree = max(trees, key=lambda each: each.gain)
-        if tree.gain <= 0:
-            break
-        least = tuning.LEAST_GAIN * tree.gain
-        tree.split()
-    return [tree.finish(least) for tree in trees]
+
+    def __init__(self, count: int, axes: list[int]) -> None:
+        """They test only the readings of these axes."""
+        self.axes, self.splits = axes, 0
+        self._roots = [_Node() for _ in range(count)]
+
+    def fit(self, examples: Sequence[Examples], splits: int) -> list[Leaves]:
+        """With so many splits in all. Each adds about two leaves, where it gains most."""
+        trees = [_Tree(*each, self.axes) for each in zip(self._roots, examples, strict=True)]
+        while (tree := max(trees, key=lambda each: each.gain)).gain > 0 and self.splits < splits:
+            tree.split()
+            self.splits += 1
+        return [each.finish(tuning.LEAST_GAIN * max(tree.gain, 0)) for each in trees]
 
 
 class _Tree:
-    def __init__(self, examples: Examples, axes: list[int]) -> None:
-        self.readings, self.losses, self.axes = *examples, axes
-        self.root = _Node()
-        self._tips = {self.root: self._tip(np.arange(len(self.losses)))}
+    def __init__(self, root: _Node, examples: Examples, axes: list[int]) -> None:
+        self.root, self.readings, self.losses, self.axes = root, *examples, axes
+        self._tips: dict[_Node, _Tip] = {}
+        self._polish(root, np.arange(len(self.losses)))
+        self._find_tips(root, np.arange(len(self.losses)))
 
     @property
     def gain(self) -> float:
@@ -80,7 +87,7 @@ class _Tree:
     def split(self) -> None:
         node = max(self._tips, key=lambda each: self._tips[each].further.gain)
         tip = self._tips.pop(node)
-        node.cut, node.children = tip.further, (_Node(), _Node())
+        node.cut, node.children, node.is_tip = tip.further, (_Node(), _Node()), False
         for child, members in zip(node.children, self._parted(node, tip.members), strict=True):
             self._tips[child] = self._tip(members)
 
@@ -94,6 +101,13 @@ class _Tree:
                 node.children = _Node(lower), _Node(upper)
         self._polish(self.root, np.arange(len(self.losses)))
         return self._leaves()
+
+    def _find_tips(self, node: _Node, members: Indices) -> None:
+        if node.is_tip or node.children is None:
+            node.children, self._tips[node] = None, self._tip(members)
+            return
+        for child, own in zip(node.children, self._parted(node, members), strict=True):
+            self._find_tips(child, own)
 
     def _tip(self, members: Indices) -> _Tip:
         deadline.check()

@@ -48,7 +48,9 @@ class Values:
         """The cost of each of the memory's words, as (words, points), once its lead has passed."""
         space = self.moves.setting.space
         ends = self.moves.follow(states, memory.lead) if memory.lead else states[None]
-        return np.asarray(np.max([self.at(memory, goal, space.wrap(own)) for own in ends], axis=0))
+        costs = np.max([self.at(memory, goal, space.wrap(own)) for own in ends], axis=0)
+        is_unsafe = (self.moves.costs.clearance(ends.swapaxes(0, 1)) < 0).any(axis=0)
+        return np.where(is_unsafe, self.moves.failure, costs)
 
     def at(self, memory: Memory, goal: int, states: Array) -> Array:
         """The same, for states at which the word begins."""
@@ -70,7 +72,7 @@ class Values:
         now = np.zeros_like(self.values)
         now[0] = first / first.sum()
         total, (of_words, of_corners) = np.zeros_like(now), self._chances()
-        has_arrived = self._has_arrived[:, None]
+        has_arrived = self._has_arrived
         for _ in range(min(self._most_sweeps, tuning.SWEEPS_OF_A_LAW * self.sweeps)):
             deadline.check()
             arrived = np.roll(now * has_arrived, 1, axis=0) * self._is_recurrent
@@ -100,14 +102,18 @@ class Values:
     @property
     def _has_arrived(self) -> Mask:
         if self._arriving is None:
-            return np.zeros((1, self.mesh.size), bool)
-        return np.asarray(np.isfinite(self._arriving[:, 0]))
+            return np.zeros(self.values.shape, bool)
+        return np.asarray(np.isfinite(self._arriving))
 
     def _price_arrivals(self) -> None:
         """A run that has visited a zone still has the cost of keeping safe, and of staying."""
         if self._is_recurrent:
             self._iterate()
-        depths = np.array([[target(self.mesh.points)] for target in self.moves.costs.targets])
+        # An arrival counts when the controller decides, which with a delay is before a word begins.
+        leads = [memory.lead for memory in self.words.memories]
+        states = [self.moves.earlier(self.mesh.points, lead).swapaxes(0, 1) for lead in leads]
+        targets = self.moves.costs.targets
+        depths = np.array([[target(own).min(axis=0) for own in states] for target in targets])
         shallowness = np.where(depths > 0, (1 - depths) ** 2, np.inf).astype(np.float32)
         keeping = (1 - tuning.LATER_VISITS) * self.values
         self._arriving = tuning.SHALLOW_ARRIVAL * self.words.stride * shallowness + keeping

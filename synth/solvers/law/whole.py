@@ -5,6 +5,7 @@ from collections.abc import Iterator
 
 from certify.certificate.law import Law
 from synth.closure.closure import Closure
+from synth.closure.trials import Trial
 from synth.floats.program import Array
 from synth.solvers.law.attempt import Attempt
 from synth.solvers.law.learning import Learner
@@ -62,7 +63,7 @@ class _Search:
         attempt, best = self.attempt, self.best
         trial = attempt.trial(law, self.learner, self.learner.starts)
         if trial.fails.any():
-            self.furthest = self.furthest.further(Sought("runs", 1 - float(trial.fails.mean())))
+            self.furthest = _refuted(trial).further(self.furthest)
             return
         closure = Closure(attempt.setting, law, trial)
         most = min(attempt.size * tuning.SIZE_AFTER_A_MISS**self._misses, tuning.LARGEST_SIZE)
@@ -82,6 +83,14 @@ def unproved(closure: Closure) -> Sought:
         return Sought("proof", cause="lost")
     fault = closure.faults[0]
     return Sought("proof", zone=fault.zone, cause=fault.cause, periods=fault.periods)
+
+
+def _refuted(trial: Trial) -> Sought:
+    if (trial.is_broken & ~trial.is_slow).any():
+        cause = "unsafe"
+    else:
+        cause = "slow" if trial.is_slow.any() else "unsettled"
+    return Sought("runs", 1 - float(trial.fails.mean()), cause=cause)
 
 
 def _price(law: Law) -> float:
