@@ -4,10 +4,14 @@ import numpy as np
 import pytest
 
 from certify.sets.boxes import covers, everywhere, intersection, meets
-from synth.solvers.law.trees import Examples, grow
+from synth.solvers.law.trees import Examples, Grove
 
 READINGS = np.random.default_rng(0).uniform(-1, 1, (3, 1500))
 X, Y, _ = READINGS
+
+
+def grow(examples, axes, splits):
+    return Grove(len(examples), axes).fit(examples, splits)
 
 
 def examples_of(wanted):
