@@ -4,7 +4,7 @@ from synth.law_failure import law_account, law_advice
 from synth.solvers.protocol import Sought
 from tests.support.laws import heater
 
-PROBLEM = heater(time_unit="s", switching={"min_time": {"on": 0.2}})
+PROBLEM = heater(objective={"within": 0.5}, time_unit="s", switching={"min_time": {"on": 0.2}})
 
 
 @pytest.mark.parametrize(
@@ -13,11 +13,16 @@ PROBLEM = heater(time_unit="s", switching={"min_time": {"on": 0.2}})
         (Sought("no word"), "no order of the modes", "`forbid`"),
         (Sought("no gate", zone="band"), "safely in band", "make band wider"),
         (Sought("values", 0.999), "only 99 % of the starts", "widen the safe zone"),
-        (Sought("runs"), "In floats, no law", "more room"),
-        (Sought("runs", 0.5), "only 50 %", "more room"),
+        (Sought("runs"), "In floats, no law", "widen the zones"),
+        (
+            Sought("runs", 0.5, cause="unsafe"),
+            "50 % of its simulated runs. Some",
+            "widen the zones",
+        ),
+        (Sought("runs", 0.5, cause="slow"), "safe, but some took too long", "time in `within`"),
         (Sought("proof", 0, "band", "within", 7), "take 0.7 s to settle in 'band'.", "`within`"),
-        (Sought("proof", cause="unsafe"), "a run may leave 'S'.", "more room"),
-        (Sought("proof", cause="switching"), "before its `min_time`.", "more room"),
+        (Sought("proof", cause="unsafe"), "a run may leave 'S'.", "widen the zones"),
+        (Sought("proof", cause="switching"), "before its `min_time`.", "widen the zones"),
     ],
 )
 def test_each_step_has_its_account_and_its_advice(sought, account, advice):

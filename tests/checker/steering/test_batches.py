@@ -65,3 +65,17 @@ def test_with_slack_all_rows_share_one(flows):
 
 def test_a_state_that_creeps_is_not_taken_to_rest():
     assert {claim for claim, _ in faults(certificate("0.000001", loose, same))} == {"enclosure"}
+
+
+def test_cells_that_rest_on_a_jump_are_not_cut_up(flows):
+    """Each holds as it is. The gap of a jump's line would not shrink with any cut."""
+    dynamics = {"x": "v", "v": "-2*sign(v) - v/2 + d*cos(x/60)"}
+    start, noise = [(0, 2), ("-0.4", "0.4")], {"d": (-1, 1)}
+    document = one_cell(dynamics, start, "0.05", periods=3, disturbances=noise)
+    document["stages"][0]["cells"] = [
+        {"box": spelled([(0, 2), side]), "pattern": ["m"] * 3, "next": ["end"]}
+        | {"tube": [[spelled([(-1, 3), tube])]] * 3, "post": spelled([("-0.15", "2.15"), tube])}
+        for side, tube in [(("-0.4", 0), ("-0.83", "0.3")), ((0, "0.4"), ("-0.3", "0.83"))]
+    ]
+    assert not faults(document | {"format": "switchcert/2", "initial": ["go"]})
+    assert 0 < len(flows) <= 6

@@ -54,3 +54,9 @@ def test_a_tree_with_nothing_to_gain_or_no_examples_stays_one_leaf():
     trees = grow([constant, oblique, none], [0, 1], 4)
     assert trees[0] == [(everywhere(3), 2)]
     assert len(trees[1]) > len(trees[2]) == 1
+
+
+def test_a_second_fit_keeps_the_cuts_of_the_first():
+    grove, chessboard = Grove(1, [0, 1]), 1 * ((X > 0) != (Y > 0))
+    grove.fit([examples_of(chessboard)], 1)
+    assert error_rate(*grove.fit([examples_of(2 - chessboard)], 0), 2 - chessboard) < 0.03
