@@ -74,8 +74,12 @@ def _by_all_methods(session: Session, schedule: Schedule, seconds: float) -> lis
     problem, prospect = session.problem, schedule.prospect
     if prospect is Prospect.ONLY:
         return _by_law(session, schedule, seconds)
-    if not prospect.is_likely or not any(problem.error_bounds):
-        return _by_plain_methods(session, schedule, seconds)
+    if prospect is not Prospect.FIRST or not any(problem.error_bounds):
+        results = _by_plain_methods(session, schedule, seconds)
+        # A problem of format 1 keeps to that format, wherever that wins anything.
+        if prospect is Prospect.DEFERRED and not any(r.start or r.timed_out for r in results):
+            return results + _by_law(session, schedule, seconds)
+        return results
     with deadline.reserving(tuning.TIME_AFTER_A_LAW):
         found = in_time(
             session, partial(_by_law, session, schedule, tuning.TIME_AFTER_A_LAW * seconds)

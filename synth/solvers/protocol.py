@@ -62,6 +62,11 @@ class Sought(NamedTuple):
     periods: int = 0
     """What that proof's graph allows, if it is only too slow."""
 
+    @property
+    def is_barren(self) -> bool:
+        """Whether there was nothing to fit a law to, for any start."""
+        return _STEPS.index(self.step) <= _STEPS.index("values") and not self.share
+
     def further(self, other: "Sought | None") -> "Sought":
         """The one that came closer."""
 

@@ -19,6 +19,8 @@ MOST_STATES, FAVOURED_STATES = 6, 3
 the solver waits for its turn until the others have had theirs."""
 ATTEMPTS = 16
 """By then the mesh has stopped growing."""
+BARREN_ATTEMPTS = 4
+"""After so many, the search ends if none has had a word, a gate or a start that keeps safe."""
 VARIATIONS = (
     Variation(1, 2, False),
     Variation(0, 6, False),
@@ -113,8 +115,9 @@ ERROR_MARGIN = 1.2
 
 # Trees
 
-SPLITS, SPLITS_PER_TREE = (4, 6, 9, 13, 13, 20, 30, 45, 68), 2
-"""Of an attempt's laws in turn, and so many more for each further tree. A split adds two rules."""
+SPLITS, SPLITS_PER_TREE = (0, 4, 6, 9, 13, 13, 20, 30, 45, 68), 2
+"""Of an attempt's laws in turn, and so many more for each further tree. A split adds two rules,
+and with none each tree is one threshold."""
 SPLIT_GROWTH = 1.15
 """From one attempt to the next."""
 DRAWN = 4000

@@ -65,7 +65,7 @@ class Attempt:
         """
         outlook = learner.best.outlook(learner.starts)
         for splits in tuning.SPLITS:
-            more = tuning.SPLITS_PER_TREE * (len(learner.layout.places) - 1)
+            more = tuning.SPLITS_PER_TREE * (len(learner.layout.places) - 1) if splits else 0
             learner.improve(round(self._growth * splits) + more)
             periods = min(self.horizon, learner.values.sweeps * self.words.stride)
             losses = (learner.costs(learner.starts) - outlook) / (periods + outlook.max())

@@ -72,6 +72,8 @@ class MaximalLaw:
             attempt, before = Attempt(self.survey, number), self._share
             learner = attempt.learner(self.cells.sample(), whole=False)
             if isinstance(learner, Sought):
+                if not self._winnable and number + 1 >= tuning.BARREN_ATTEMPTS:
+                    return
                 continue
             for law, is_hopeful in self._hopes(attempt, learner):
                 self._try_law(attempt, learner, law, is_hopeful)

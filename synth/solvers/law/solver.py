@@ -31,7 +31,7 @@ class Laws:
     ) -> Solution[PartedCell] | Failure:
         """An attempt is made to its end, even if that takes more than the turn's work."""
         start = specification.start
-        while not session.is_past() and self.number < tuning.ATTEMPTS:
+        while not session.is_past() and not self._is_hopeless:
             key = f"no law in attempt {self.number}"
             if (lost := session.journal.get(key)) is None:
                 before = session.work
@@ -45,10 +45,14 @@ class Laws:
                 session.work += lost[1]
             self.sought = Sought(*lost[0]).further(self.sought)
             self.number += 1
-        is_hopeless = self.number >= tuning.ATTEMPTS
         return Failure(
-            start_states(session.problem)[0], "law", hopeless=is_hopeless, source=start.name
+            start_states(session.problem)[0], "law", hopeless=self._is_hopeless, source=start.name
         )
+
+    @property
+    def _is_hopeless(self) -> bool:
+        is_barren = self.sought is not None and self.sought.is_barren
+        return self.number >= (tuning.BARREN_ATTEMPTS if is_barren else tuning.ATTEMPTS)
 
     def survey(self, session: Session) -> "Survey":
         from synth.closure.setting import Setting
