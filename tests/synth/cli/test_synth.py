@@ -16,6 +16,8 @@ from tests.support.tasks import wait_until
 PATIENT = ("--time-limit", "600")
 ALONE = ("--jobs", "1", *PATIENT)
 KEEPING_PROGRESS = (
+    # A shell starts a job in the background with Ctrl-C ignored, and its children inherit that.
+    "import signal; signal.signal(signal.SIGINT, signal.default_int_handler)\n"
     "from synth.parallel import journal; journal.DELAY_SECONDS = 0\n"
     "from synth.cli.main import main; main()"
 )
