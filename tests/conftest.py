@@ -1,5 +1,6 @@
 import gc
 import os
+from pathlib import Path
 
 import pytest
 from hypothesis import HealthCheck, settings
@@ -24,3 +25,8 @@ settings.load_profile("seeded")
 def shared_folder(request, tmp_path_factory):
     own = tmp_path_factory.getbasetemp()
     sharing.folder = own.parent if hasattr(request.config, "workerinput") else own
+
+
+def pytest_collection_modifyitems(items):
+    """The docs' tests are long and would come last, leaving the other workers idle at the end."""
+    items.sort(key=lambda item: item.path.parent != Path(__file__).parent)

@@ -43,7 +43,7 @@ class Graph:
 
     def distances(self, nodes: Mask, lengths: NDArray[np.float64]) -> NDArray[np.float64]:
         """To each node from the nearest of these, roughly, given a length for each edge."""
-        matrix = csr_array((lengths, (self.sources, self.targets)), shape=(self.size, self.size))
+        matrix = self._weighted(lengths)
         return np.asarray(csgraph.dijkstra(matrix, indices=np.flatnonzero(nodes), min_only=True))
 
     @cached_property
@@ -91,5 +91,11 @@ class Graph:
     @cached_property
     def _matrix(self) -> csr_array:
         """An edge that is listed twice is one entry."""
-        entries = np.ones(len(self.sources)), (self.sources, self.targets)
-        return csr_array(entries, shape=(self.size, self.size))
+        return self._weighted(np.ones(len(self.sources)))
+
+    def _weighted(self, weights: NDArray[np.float64]) -> csr_array:
+        """With 32-bit indices, since older SciPy's shortest paths take no others."""
+        ends = self.sources.astype(np.int32), self.targets.astype(np.int32)
+        matrix = csr_array((weights, ends), shape=(self.size, self.size))
+        matrix.sum_duplicates()  # SciPy 1.13.0 leaves them, and then its searches may never end
+        return matrix

@@ -42,7 +42,8 @@ class Survey:
         if values and values.outlook(self.starts).min() < values.hopeless:
             occupancy = values.occupancy(self.starts).sum(axis=(0, 1))
             is_likely = occupancy > tuning.LIKELY * occupancy.mean()
-            self.terrain = self._terrain_of(mesh.points[:, is_likely])
+            if is_likely.any():  # none is, if the whole start has arrived already
+                self.terrain = self._terrain_of(mesh.points[:, is_likely])
 
     def mesh(self, fineness: float) -> Mesh:
         states = self.setting.plant.states

@@ -8,12 +8,14 @@ from certify.sets.boxes import covers
 from synth import NotFoundError, open_problem, simulate
 from synth.control.controller import Controller
 from tests.support.closed_loop import assert_keeps_promise
-from tests.support.examples import examples
+from tests.support.examples import examples, long_run
 from tests.support.games import few_levels
 from tests.support.synthesis import cells_of, solve, solve_example, without_laws
 
 
-@pytest.mark.parametrize("name", ["vehicle", "vehicle-disturbed", "ferry", "crane"])
+@pytest.mark.parametrize(
+    "name", ["vehicle", pytest.param("vehicle-disturbed", marks=long_run), "ferry", "crane"]
+)
 def test_long_routes_keep_their_promise_within_the_files_length(name):
     data = solve_example(name)
     assert len(read_certificate(data).stages) > 10
@@ -27,6 +29,7 @@ def test_the_ferrys_crossing_takes_over_a_hundred_periods():
     assert 100 < run.times[(run.states[:, 0] >= 10.5).argmax()] / 0.1 < 200
 
 
+@long_run
 @without_laws()
 def test_the_pendulum_swings_both_ways_before_it_stays_up():
     data = solve(open_problem("pendulum"))
