@@ -10,6 +10,7 @@ from typing import Any, Literal, TypeVar
 
 from pydantic import BaseModel, ConfigDict, Field, ValidationError
 
+from certify.certificate.frame import Frame
 from certify.certificate.model import (
     AnyCell,
     AnyStage,
@@ -103,8 +104,14 @@ class CellDocument(_Strict):
     post: BoxText
 
 
+class FrameDocument(_Strict):
+    matrix: list[list[str]]
+    error: list[str]
+
+
 class StageDocument(_Strict):
     name: str
+    frame: str | None = None
     region: list[BoxText]
     cells: list[Any]
     """Each is a `CellDocument`. They are validated one by one, to spare a copy of them all."""
@@ -116,6 +123,7 @@ class CertificateDocument(_Strict):
     problem: ProblemDocument
     stages: list[StageDocument]
     initial: list[str] | None = None
+    frames: dict[str, FrameDocument] = {}
 
 
 def spell_box(box: ZoneBox) -> BoxText:
@@ -144,7 +152,8 @@ def format_of(certificate: Certificate) -> int:
     """1 wherever that is enough, so that older checkers accept the file."""
     cells = (cell for stage in certificate.stages for cell in stage.cells)
     has_parts = any(isinstance(cell, PartedCell) for cell in cells)
-    is_new = has_parts or certificate.initial or needs_format_2(certificate.problem)
+    has_new_keys = has_parts or certificate.initial or certificate.frames
+    is_new = has_new_keys or needs_format_2(certificate.problem)
     return 2 if is_new else certificate.least_format
 
 
@@ -168,10 +177,11 @@ def write_certificate(certificate: Certificate) -> bytes:
     keys = ",\n".join(f"  {_json(key)}: {_json(value)}" for key, value in problem.items())
     stages = b",\n".join(_write_stage(stage).encode() for stage in certificate.stages)
     initial = f' "initial": {_json(certificate.initial)},\n' if certificate.initial else ""
+    frames = _write_frames(certificate.frames) if certificate.frames else ""
     head = (
         f'{{\n "format": "switchcert/{format_of(certificate)}",\n'
         f' "producer": {_json(dict(certificate.producer))},\n'
-        f' "problem": {{\n{keys}\n }},\n{initial} "stages": [\n'
+        f' "problem": {{\n{keys}\n }},\n{initial}{frames} "stages": [\n'
     )
     return b"".join([head.encode(), stages, b"\n ]\n}\n"])
 
@@ -179,12 +189,13 @@ def write_certificate(certificate: Certificate) -> bytes:
 def read_certificate(data: bytes) -> Certificate:
     """The content of a certificate. This proves nothing: only the checker does."""
     reader = _StageReader()
-    document = _validated(CertificateDocument, _without_frames(_parse(data, reader.object)))
+    document = _validated(CertificateDocument, _parse(data, reader.object))
     stages = tuple(reader.stage(stage, place) for place, stage in enumerate(document.stages))
     initial = document.initial and tuple(document.initial)
     version = int(document.format[-1])
+    frames = {label: _frame(frame) for label, frame in document.frames.items()}
     found = Certificate(
-        _problem(document.problem), stages, document.producer, initial or None, version
+        _problem(document.problem), stages, document.producer, initial or None, version, frames
     )
     if reader.proofs_read != found.part_count:  # a note of the producer only looked like a proof
         return replace(found, producer=_parse(data)["producer"])
@@ -221,7 +232,8 @@ class _StageReader:
             self._any_cell(cell, "stages", place, "cells", number)
             for number, cell in enumerate(document.cells)
         )
-        return Stage(document.name, tuple(map(self._region_box, document.region)), tuple(cells))
+        region = tuple(map(self._region_box, document.region))
+        return Stage(document.name, region, tuple(cells), document.frame)
 
     def _any_cell(self, content: Any, *place: str | int) -> AnyCell:
         if isinstance(content, Cell):
@@ -275,14 +287,6 @@ def _validated(model: type[Document], content: Any, *place: str | int) -> Docume
         raise ProblemError(first["msg"], key=".".join(map(str, (*place, *first["loc"])))) from None
 
 
-def _without_frames(content: Any) -> Any:
-    if isinstance(content, dict) and "frames" in content:
-        raise ProblemError(
-            "a certificate with frames can only be checked, with `switchcert check`", key="frames"
-        )
-    return content
-
-
 def _parse(data: bytes, read_object: Callable[[_Pairs], Any] | None = None) -> Any:
     try:
         return json.loads(data, object_pairs_hook=read_object or _object, parse_int=_integer)
@@ -314,10 +318,21 @@ def _unless_proof(pairs: _Pairs) -> dict[str, Any] | None:
     return members
 
 
+def _write_frames(frames: Mapping[str, Frame]) -> str:
+    lines = [f"  {_json(label)}: {_json(_spell_frame(frame))}" for label, frame in frames.items()]
+    return ' "frames": {\n' + ",\n".join(lines) + "\n },\n"
+
+
+def _spell_frame(frame: Frame) -> dict[str, Any]:
+    matrix = [list(map(spell, row)) for row in frame.matrix]
+    return {"matrix": matrix, "error": list(map(spell, frame.error))}
+
+
 def _write_stage(stage: AnyStage) -> str:
     region = _write_boxes(stage.region)
     cells = ",".join([f"\n   {_write_cell(cell)}" for cell in stage.cells])
-    return f'  {{"name": {_json(stage.name)}, "region": {region}, "cells": [{cells}\n  ]}}'
+    frame = "" if stage.frame is None else f', "frame": {_json(stage.frame)}'
+    return f'  {{"name": {_json(stage.name)}{frame}, "region": {region}, "cells": [{cells}\n  ]}}'
 
 
 def _write_cell(cell: AnyCell) -> str:
@@ -380,6 +395,11 @@ def _interval(side: tuple[str, str]) -> Interval:
 
 def _zone(boxes: list[BoxText]) -> Zone:
     return tuple(tuple((parse_bound(low), parse_bound(high)) for low, high in box) for box in boxes)
+
+
+def _frame(document: FrameDocument) -> Frame:
+    matrix = tuple(tuple(map(parse_number, row)) for row in document.matrix)
+    return Frame(matrix, tuple(map(parse_number, document.error)))
 
 
 def _problem(document: ProblemDocument) -> Problem:

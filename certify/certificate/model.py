@@ -6,8 +6,10 @@ from typing import Generic, NamedTuple
 
 from typing_extensions import TypeVar
 
+from certify.certificate.frame import Frame
 from certify.model.problem import Problem
-from certify.sets.boxes import Box, Zone, ZoneBox, widen
+from certify.sets.boxes import Box, Zone, ZoneBox, bounded, widen_zone
+from certify.sets.numbers import Bound
 
 Pattern = tuple[str, ...]
 Tube = tuple[tuple[Box, ...], ...]
@@ -55,6 +57,11 @@ class Stage(Generic[CellKind]):
     name: str
     region: Zone
     cells: tuple[CellKind, ...] = ()
+    frame: str | None = None
+    """The coordinates of its region, and of each `box` and `from`. None is the plain states.
+
+    A `post` is in the frame of its cell's `next`. A tube is always in the plain states.
+    """
 
 
 AnyStage = Stage[AnyCell]
@@ -69,6 +76,10 @@ class Certificate:
     """The stages in which the controller may begin, in order. None stands for all."""
     least_format: int = 1
     """Format 2 also gives powers and the objective a wider meaning, which no key shows."""
+    frames: Mapping[str, Frame] = field(default_factory=dict)
+
+    def frame_of(self, stage: AnyStage) -> Frame | None:
+        return None if stage.frame is None else self.frames[stage.frame]
 
     @property
     def initial_stages(self) -> tuple[str, ...]:
@@ -85,8 +96,16 @@ class Certificate:
         return sum(len(cell.parts) if isinstance(cell, PartedCell) else 1 for cell in cells)
 
 
-def parts_of(problem: Problem, cell: AnyCell) -> tuple[Part, ...]:
-    """A cell with a tube of its own is one part, from its box widened by the sensor error."""
+def margins_of(problem: Problem, frame: Frame | None) -> tuple[Bound, ...]:
+    """What box⁺ adds on each axis: how far the controller's coordinates are from the true ones."""
+    return frame.margins(problem.error_bounds) if frame else problem.error_bounds
+
+
+def parts_of(problem: Problem, cell: AnyCell, frame: Frame | None = None) -> tuple[Part, ...]:
+    """A cell with a tube of its own is one part, from box⁺. `frame` is that of its stage."""
     if isinstance(cell, PartedCell):
         return cell.parts
-    return (Part(widen(cell.box, problem.reading_error), cell.tube, cell.post),)
+    start = bounded(widen_zone((cell.box,), margins_of(problem, frame))[0])
+    if start is None:
+        raise ValueError("a state is not measured, so a reading bounds no box of states")
+    return (Part(start, cell.tube, cell.post),)

@@ -26,10 +26,9 @@ def test_writing_loses_nothing(path):
 
 
 FORMAT_2 = sorted((CONFORMANCE.with_name("conformance-2") / "valid").glob("*.json"))
-WITH_FRAMES = [path for path in FORMAT_2 if b'"frames"' in path.read_bytes()]
 
 
-@pytest.mark.parametrize("path", sorted({*FORMAT_2} - {*WITH_FRAMES}), ids=lambda path: path.stem)
+@pytest.mark.parametrize("path", FORMAT_2, ids=lambda path: path.stem)
 def test_format_2_is_written_back_with_the_same_guarantee(path):
     certificate = read_certificate(path.read_bytes())
     data = write_certificate(certificate)
@@ -37,12 +36,6 @@ def test_format_2_is_written_back_with_the_same_guarantee(path):
     assert read_problem(data) == certificate.problem
     before, after = checker.check(path.read_bytes()), checker.check(data)
     assert (after.verdict, after.times) == ("VERIFIED", before.times)
-
-
-@pytest.mark.parametrize("path", WITH_FRAMES, ids=lambda path: path.stem)
-def test_frames_are_refused(path):
-    with pytest.raises(ProblemError, match="frames can only be checked"):
-        read_certificate(path.read_bytes())
 
 
 def test_the_producers_notes_may_hold_a_long_integer():
