@@ -16,8 +16,10 @@ from numpy.typing import ArrayLike
 from certify.errors import ProblemError
 from certify.sets.boxes import Interval
 from certify.sets.numbers import to_float
-from synth.control.controller import Controller, Decision, Point, exact_point
+from synth.control.controller import Controller, Decision, exact_point
+from synth.control.coordinates import Point
 from synth.control.doubles import Floats
+from synth.control.leeway import Leeway
 from synth.control.loop import ROUNDING, Plant, closed_loop
 from synth.control.plant import ModelPlant, state_scales
 from synth.control.signals import Signal, between, simulated_errors, within_bounds
@@ -121,6 +123,9 @@ def assert_within_tubes(
 
     Where a cell has parts, the state must be in the `from` of one, and keep to the tube and the
     `post` of each whose `from` holds it.
+
+    In a frame, `step` may take another rule where an error within the frame's `error` explains
+    that. Once it has so given another mode, the run is no longer its own, and it is not called.
     """
     __tracebackhide__ = True
     certificate = controller.certificate
@@ -142,18 +147,7 @@ def assert_within_tubes(
         else ModelPlant(certificate, scenario.parameters, scenario.disturbances)
     )
 
-    def compare(number: int, reading: Point, decision: Decision | None) -> None:
-        wanted, shown = controller.mode_ahead(decision), [to_float(x) for x in reading]
-        if step and (given := step(np.array(shown))) != wanted:
-            rule = "a final stage"
-            if decision:
-                rule = f"cell {decision.number} of stage {decision.stage.name!r}"
-            due = f" for period {number + controller.delay}" if controller.delay else ""
-            raise AssertionError(
-                f"in period {number}, for the reading {shown}, the controller gave {given!r}, "
-                f"but {rule} gives {wanted!r}{due}"
-            )
-
+    compare = _Comparison(controller, step) if step else None
     slack = tolerance * state_scales(certificate)
     for period in closed_loop(
         controller, plant, scenario.start, scenario.periods, errors, samples, tolerance, compare
@@ -162,6 +156,34 @@ def assert_within_tubes(
             _require_start(controller, scenario)
         if escape := first_escape(controller, period, slack):
             raise AssertionError(escape)
+
+
+class _Comparison:
+    """Gives each reading to a controller under test, and judges its answer."""
+
+    def __init__(self, controller: Controller, step: Callable[[Floats], str | None]) -> None:
+        self._controller, self._step = controller, step
+        self._leeway = Leeway(controller) if controller.certificate.frames else None
+        self._has_parted = False
+
+    def __call__(self, number: int, reading: Point, decision: Decision | None) -> None:
+        __tracebackhide__ = True
+        if self._has_parted:
+            return
+        wanted, shown = self._controller.mode_ahead(decision), [to_float(x) for x in reading]
+        given = self._step(np.array(shown))
+        if self._leeway and self._leeway.allows(reading, given):
+            self._has_parted = given != wanted
+        elif given != wanted:
+            rule = "a final stage"
+            if decision:
+                rule = f"cell {decision.number} of stage {decision.stage.name!r}"
+            delay = self._controller.delay
+            due = f" for period {number + delay}" if delay else ""
+            raise AssertionError(
+                f"in period {number}, for the reading {shown}, the controller gave {given!r}, "
+                f"but {rule} gives {wanted!r}{due}"
+            )
 
 
 def _require_start(controller: Controller, scenario: Scenario) -> None:

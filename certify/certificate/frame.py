@@ -36,3 +36,8 @@ class Frame:
     def to_plain(self, box: AnyBox) -> AnyBox:
         """The least box of plain states that holds a box in this frame."""
         return image(self.inverse, box)
+
+
+def plain_hull(frame: Frame | None, box: AnyBox) -> AnyBox:
+    """`to_plain`, where None stands for the plain states."""
+    return frame.to_plain(box) if frame else box

@@ -3,6 +3,8 @@
 from collections.abc import Sequence
 from fractions import Fraction
 
+from certify.certificate.frame import Frame, plain_hull
+from certify.certificate.model import margins_of
 from certify.model.problem import Problem
 from certify.sets.boxes import Zone, ZoneBox, everywhere, widen_zone
 from certify.sets.index import BoxIndex
@@ -32,14 +34,16 @@ class Goals:
         """The sensor error, for code that needs every state to be measured."""
         return self._problem.reading_error
 
-    def holds(self, goal: str, region: Sequence[ZoneBox]) -> bool:
+    def holds(self, goal: str, region: Sequence[ZoneBox], frame: Frame | None = None) -> bool:
         """True only if each reading of `region` proves a visit to the zone."""
-        index, error = self.zones[goal], self._problem.error_bounds
-        return all(index.covers(widen_zone((box,), error)[0]) for box in region)
+        index, error = self.zones[goal], margins_of(self._problem, frame)
+        return all(index.covers(plain_hull(frame, widen_zone((box,), error)[0])) for box in region)
 
-    def is_arrival(self, goal: str, region: Sequence[ZoneBox], is_final: bool) -> bool:
+    def is_arrival(
+        self, goal: str, region: Sequence[ZoneBox], is_final: bool, frame: Frame | None = None
+    ) -> bool:
         """Whether a stage counts as being in the zone: by its region, or else by stopping."""
-        return self.holds(goal, region) if self._recurrent else is_final
+        return self.holds(goal, region, frame) if self._recurrent else is_final
 
 
 def _plain_boxes(problem: Problem, label: str) -> Zone:

@@ -7,6 +7,7 @@ from collections.abc import Hashable, Iterable, Mapping, Sequence
 from functools import cached_property
 from typing import TYPE_CHECKING, Protocol, Self, TypeVar
 
+from certify.certificate.frame import Frame
 from certify.certificate.goals import Goals
 from certify.certificate.model import AnyStage, Pattern
 from certify.model.problem import Problem
@@ -33,15 +34,20 @@ class StageGraph:
         goals: Goals,
         regions: Mapping[str, Sequence[ZoneBox]],
         moves: Mapping[str, Iterable[Move]],
+        frames: Mapping[str, Frame] | None = None,
     ) -> None:
-        self.goals, self.regions = goals, regions
+        """`frames` has the frame of each stage that has one, by the stage's name."""
+        self.goals, self.regions, self._frames = goals, regions, frames or {}
         self.periods = {name: _longest_patterns(moves[name]) for name in regions}
         """From each stage to each that may follow it, the length of the longest pattern."""
 
     @classmethod
-    def of(cls, problem: Problem, stages: Sequence[AnyStage]) -> Self:
+    def of(
+        cls, problem: Problem, stages: Sequence[AnyStage], frames: Mapping[str, Frame] | None = None
+    ) -> Self:
         regions = {stage.name: stage.region for stage in stages}
-        return cls(Goals(problem), regions, {stage.name: stage.cells for stage in stages})
+        own = {s.name: (frames or {})[s.frame] for s in stages if s.frame is not None}
+        return cls(Goals(problem), regions, {stage.name: stage.cells for stage in stages}, own)
 
     @cached_property
     def edges(self) -> list[tuple[str, str]]:
@@ -54,7 +60,9 @@ class StageGraph:
             goal: [
                 name
                 for name, region in self.regions.items()
-                if self.goals.is_arrival(goal, region, is_final=not self.periods[name])
+                if self.goals.is_arrival(
+                    goal, region, is_final=not self.periods[name], frame=self._frames.get(name)
+                )
             ]
             for goal in self.goals.zones
         }

@@ -1,7 +1,8 @@
 """A certificate in memory, with every number exact."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Generic, NamedTuple
 
 from typing_extensions import TypeVar
@@ -80,6 +81,14 @@ class Certificate:
 
     def frame_of(self, stage: AnyStage) -> Frame | None:
         return None if stage.frame is None else self.frames[stage.frame]
+
+    def frame_at(self, names: Sequence[str]) -> Frame | None:
+        """The one frame of the stages in a `next`, or in `initial`."""
+        return self._frames_by_stage[names[0]] if self.frames else None
+
+    @cached_property
+    def _frames_by_stage(self) -> dict[str, Frame | None]:
+        return {stage.name: self.frame_of(stage) for stage in self.stages}
 
     @property
     def initial_stages(self) -> tuple[str, ...]:

@@ -77,7 +77,7 @@ def is_blind(row: Row, measured: Sequence[bool]) -> bool:
 
 
 def _size(side: tuple[Bound, Bound]) -> Bound:
-    return max(abs(side[0]), abs(side[1]))
+    return max(-side[0], side[1])
 
 
 def _absolute(matrix: Matrix, factors: Sequence[Fraction]) -> Matrix:

@@ -18,6 +18,7 @@ from certify.errors import ProblemError
 from certify.reader.text import read_bytes
 from certify.sets.boxes import ZoneBox
 from certify.sets.numbers import to_float
+from synth.control.coordinates import UNMEASURED, Point, reading_in
 from synth.control.delay import Lookahead
 from synth.control.doubles import box_array
 from synth.control.parts import PartFinder
@@ -27,17 +28,6 @@ if TYPE_CHECKING:
     from checker import Report
 
 _MAX_FILE_BYTES = 256 * 2**20
-
-Point = tuple[Fraction | float, ...]
-"""A state. Each float stands for its exact value."""
-
-UNMEASURED = Fraction(0)
-"""The reading of every state that is not measured.
-
-Its sensor error is infinite, so any number is a legal reading, and the proof covers this one. To
-skip the axis instead might pair a stage with a cell that no single reading picks, and that has no
-proof.
-"""
 
 
 class OutsideRegionError(ValueError):
@@ -88,7 +78,7 @@ class Controller:
         self.states = certificate.problem.states
         self.periodic = ranges_of(certificate.problem)
         self.lookahead = Lookahead(certificate)
-        self.parts = PartFinder(certificate.problem, self.periodic)
+        self.parts = PartFinder(certificate, self.periodic)
         """For simulations. No decision looks at a part."""
         dimension = len(self.states)
         self._initial = certificate.initial_stages
@@ -105,8 +95,7 @@ class Controller:
     def load(cls, source: str | os.PathLike[str] | bytes, *, budget: int = 1) -> Self:
         """Verify a certificate, given by its path or its bytes. Raises `UnverifiedError`.
 
-        `budget` multiplies the work that the checker may spend on each cell. A certificate with
-        frames raises `ProblemError`.
+        `budget` multiplies the work that the checker may spend on each cell.
         """
         import checker
 
@@ -189,10 +178,13 @@ class Controller:
         if last and not last.ends_pattern:
             self._stage, self._decision = last.stage, last._replace(position=last.position + 1)
             return self._decision
-        for name in last.cell.next if last else self._initial:
-            if self._regions[name].first(reading) is None:
+        names = last.cell.next if last else self._initial
+        frame = self.certificate.frame_at(names)
+        point = reading_in(frame, reading, self.certificate.problem.measured)
+        for name in names:
+            if self._regions[name].first(point) is None:
                 continue
-            stage, index = self._stages[name], self._cells[name].first(reading)
+            stage, index = self._stages[name], self._cells[name].first(point)
             if index is None and stage.cells:
                 raise OutsideRegionError(f"no cell of stage {name!r} holds {self._show(reading)}")
             self._stage = stage

@@ -11,11 +11,14 @@ from typing import SupportsFloat
 import numpy as np
 from numpy.typing import ArrayLike
 
+from certify.certificate.frame import Frame
 from certify.certificate.model import Part
 from certify.errors import ProblemError
 from certify.sets.boxes import Box
+from certify.sets.matrices import dot
 from certify.sets.numbers import to_float
-from synth.control.controller import Controller, Decision, Point, exact_point
+from synth.control.controller import Controller, Decision, exact_point
+from synth.control.coordinates import Point, slack_in
 from synth.control.doubles import Floats, ceiling, floor
 from synth.control.plant import state_scales
 from synth.control.ranges import Range
@@ -104,7 +107,10 @@ def closed_loop(
         exact = tuple(state.tolist())
         if decision.ends_pattern and parts:
             post = next(iter(parts.values())).post
-            exact = _round_into(post, state, slack, controller.periodic)
+            if frame := controller.certificate.frame_at(decision.cell.next):
+                exact = _round_into_leaning(post, frame, state, slack, controller.periodic)
+            else:
+                exact = _round_into(post, state, slack, controller.periodic)
 
 
 def _round_into(post: Box, state: Floats, slack: Floats, periodic: Sequence[Range]) -> Point:
@@ -118,3 +124,20 @@ def _round_into(post: Box, state: Floats, slack: Floats, periodic: Sequence[Rang
             least, greatest = ceiling(low), floor(high)
             point[axis] = min(greatest, max(least, x)) if least <= greatest else low
     return tuple(point)
+
+
+def _round_into_leaning(
+    post: Box, frame: Frame, state: Floats, slack: Floats, periodic: Sequence[Range]
+) -> Point:
+    """The same for a `post` in a frame. A state that has to move becomes exact fractions."""
+    values = state.tolist()
+    if not np.isfinite(state).all():
+        return tuple(values)
+    for each in periodic:
+        values[each.axis] = each.shift_near(values[each.axis], post[each.axis])
+    found = [dot(row, [*map(Fraction, values)]) for row in frame.matrix]
+    moved = []
+    for y, (low, high), room in zip(found, post, slack_in(frame, slack).tolist(), strict=True):
+        nearest = min(high, max(low, y))
+        moved.append(nearest if abs(nearest - y) <= room else y)
+    return tuple(values if moved == found else [dot(row, moved) for row in frame.inverse])

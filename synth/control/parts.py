@@ -5,10 +5,10 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from certify.certificate.model import AnyStage, Cell, Part, parts_of
-from certify.model.problem import Problem
+from certify.certificate.model import AnyStage, Cell, Certificate, Part, parts_of
 from certify.sets.index import BoxIndex
 from certify.sets.numbers import to_float
+from synth.control.coordinates import slack_in, state_in
 from synth.control.doubles import Floats, box_array
 from synth.control.ranges import Range
 
@@ -16,8 +16,8 @@ from synth.control.ranges import Range
 class PartFinder:
     """It indexes the parts of a cell when it is first asked about that cell."""
 
-    def __init__(self, problem: Problem, ranges: Sequence[Range]) -> None:
-        self._problem = problem
+    def __init__(self, certificate: Certificate, ranges: Sequence[Range]) -> None:
+        self._certificate, self._problem = certificate, certificate.problem
         self._turns = [(r.axis, to_float(r.low), to_float(r.turn)) for r in ranges]
         self._indices: dict[tuple[str, int], BoxIndex] = {}
 
@@ -28,12 +28,13 @@ class PartFinder:
 
         Only if there is none, those that miss it by at most `slack`.
         """
-        cell = stage.cells[number]
+        cell, frame = stage.cells[number], self._certificate.frame_of(stage)
         if isinstance(cell, Cell):  # its one part holds every state that may read as its box
-            return dict(enumerate(parts_of(self._problem, cell)))
+            return dict(enumerate(parts_of(self._problem, cell, frame)))
         if (stage.name, number) not in self._indices:
             self._indices[stage.name, number] = self._index(cell.parts)
         index = self._indices[stage.name, number]
+        state, slack = state_in(frame, state), slack_in(frame, slack)
         places = self._meeting(index, state, 0 * slack) or self._meeting(index, state, slack)
         return {place: cell.parts[place] for place in places}
 

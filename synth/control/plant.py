@@ -5,6 +5,7 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
+from certify.certificate.frame import plain_hull
 from certify.certificate.model import Cell, Certificate, PartedCell
 from certify.sets.boxes import Box
 from synth.control.doubles import Floats, box_array
@@ -27,15 +28,21 @@ def state_scales(certificate: Certificate) -> Floats:
     """
     if not 1 / _LARGEST < certificate.problem.period < _LARGEST:
         raise SimulationError("the period is beyond the range of floating point")
-    cells = [cell for stage in certificate.stages for cell in stage.cells]
-    proofs = [p for cell in cells for p in (cell.parts if isinstance(cell, PartedCell) else [cell])]
+    proofs = [
+        (stage, cell, proof)
+        for stage in certificate.stages
+        for cell in stage.cells
+        for proof in (cell.parts if isinstance(cell, PartedCell) else [cell])
+    ]
     dimension = len(certificate.problem.states)
     if not proofs:
         return np.ones(dimension)
     boxes: list[Box] = []
-    for proof in proofs[:: 1 + len(proofs) // _PROOFS_SAMPLED]:
+    for stage, cell, proof in proofs[:: 1 + len(proofs) // _PROOFS_SAMPLED]:
         start = proof.box if isinstance(proof, Cell) else proof.start
-        boxes += start, proof.post, proof.tube[len(proof.tube) // 2][0]
+        boxes.append(plain_hull(certificate.frame_of(stage), start))
+        boxes.append(plain_hull(certificate.frame_at(cell.next), proof.post))
+        boxes.append(proof.tube[len(proof.tube) // 2][0])
     ends = box_array(boxes, dimension)
     if abs(ends).max() > _LARGEST:
         raise SimulationError("the states are beyond the range of floating point")

@@ -5,7 +5,8 @@ from collections.abc import Sequence
 from fractions import Fraction
 
 from certify.sets.numbers import to_float
-from synth.control.controller import Controller, Point
+from synth.control.controller import Controller
+from synth.control.coordinates import Point
 from synth.control.doubles import ceiling, floor
 from synth.control.ranges import Range
 

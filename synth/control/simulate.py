@@ -9,7 +9,8 @@ import numpy as np
 
 from certify.certificate.model import PartedCell
 from certify.errors import ProblemError
-from synth.control.controller import Controller, Point, exact_point
+from synth.control.controller import Controller, exact_point
+from synth.control.coordinates import Point
 from synth.control.doubles import Floats
 from synth.control.loop import closed_loop
 from synth.control.plant import ModelPlant, state_scales

@@ -7,11 +7,12 @@ from fractions import Fraction
 
 import numpy as np
 
+from certify.certificate.frame import plain_hull
 from certify.certificate.model import Certificate, parts_of
 from certify.errors import ProblemError
 from certify.sets.boxes import ZoneBox, everywhere, hull
 from certify.sets.numbers import Bound, to_float
-from synth.control.controller import Point
+from synth.control.coordinates import Point
 from synth.control.doubles import Floats, box_array, ceiling, floor
 from synth.control.plant import state_scales
 from synth.control.promises import Samples
@@ -118,8 +119,9 @@ def _limits(certificate: Certificate) -> ZoneBox:
     initial = set(certificate.initial_stages)
     stages = [stage for stage in certificate.stages if stage.name in initial]
     cells = (cell for stage in stages for cell in stage.cells)
-    boxes: list[ZoneBox] = [p.start for cell in cells for p in parts_of(certificate.problem, cell)]
-    return hull(boxes or [box for stage in stages for box in stage.region])
+    problem, frame = certificate.problem, certificate.frame_at(certificate.initial_stages)
+    boxes: list[ZoneBox] = [p.start for cell in cells for p in parts_of(problem, cell, frame)]
+    return plain_hull(frame, hull(boxes or [box for stage in stages for box in stage.region]))
 
 
 def _bounded(side: tuple[Bound, Bound], limit: tuple[Bound, Bound]) -> tuple[Bound, Bound]:

@@ -2,12 +2,15 @@
 
 from collections.abc import Iterator
 
+from certify.certificate.frame import Frame
 from certify.certificate.model import Cell, Part
 from certify.sets.boxes import Box
 from certify.sets.numbers import to_float
 from synth.control.controller import Controller
+from synth.control.coordinates import slack_in, state_in
 from synth.control.doubles import Floats
 from synth.control.loop import Period
+from synth.io.formulas import coordinate_names
 
 
 def stored_boxes(
@@ -34,10 +37,12 @@ def first_escape(controller: Controller, period: Period, slack: Floats) -> str |
         values = zip(controller.states, states[0], strict=True)
         shown = ", ".join(f"{name} = {x:.9g}" for name, x in values)
         return f"at t = {period.times[0]:.9g}, the state ({shown}) is in no part of {rule}"
-    for sample, state in enumerate(states):
+    post_frame = controller.certificate.frame_at(decision.cell.next)
+    for sample, state in enumerate(period.states):
         for place, part in period.parts.items():
             for label, box in stored_boxes(part, decision.position, sample, len(states) - 1):
-                if outside := _outside(controller, state, box, slack):
+                frame = post_frame if label == "post" else None
+                if outside := _outside(controller, state, box, frame, slack):
                     owner = rule if isinstance(decision.cell, Cell) else f"part {place} of {rule}"
                     return (
                         f"at t = {period.times[sample]:.9g}, in mode {period.mode!r}, "
@@ -46,12 +51,15 @@ def first_escape(controller: Controller, period: Period, slack: Floats) -> str |
     return None
 
 
-def _outside(controller: Controller, state: list[float], box: Box, slack: Floats) -> str | None:
+def _outside(
+    controller: Controller, state: Floats, box: Box, frame: Frame | None, slack: Floats
+) -> str | None:
     """Whole turns do not count, so a simulator may wrap its angles or leave them be."""
-    shifted = state.copy()
+    shifted, rooms = state_in(frame, state).tolist(), slack_in(frame, slack).tolist()
+    names = coordinate_names(controller.states) if frame else controller.states
     for each in controller.periodic:
-        shifted[each.axis] = each.shift_near(state[each.axis], box[each.axis])
-    for name, x, side, room in zip(controller.states, shifted, box, slack.tolist(), strict=True):
+        shifted[each.axis] = each.shift_near(shifted[each.axis], box[each.axis])
+    for name, x, side, room in zip(names, shifted, box, rooms, strict=True):
         low, high = to_float(side[0]), to_float(side[1])
         if not low - room <= x <= high + room:
             return f"{name} = {x:.9g} is outside [{low:.9g}, {high:.9g}]"

@@ -13,10 +13,10 @@ import numpy as np
 from scipy.sparse import csr_array
 from scipy.sparse.csgraph import connected_components, dijkstra
 
-from certify.certificate.model import AnyStage, Certificate, Part, Pattern, parts_of
+from certify.certificate.frame import plain_hull
+from certify.certificate.model import AnyStage, Certificate, Part, Pattern, margins_of, parts_of
 from certify.flow.outputs import Outputs
 from certify.model.angles import angles_of
-from certify.model.problem import Problem
 from certify.sets.boxes import Zone, ZoneBox, meets, widen_zone
 from synth.control.doubles import Floats
 from synth.guarantee.boxes import Boxes, Flags, Integers
@@ -28,7 +28,7 @@ class Node(NamedTuple):
 
     stage: AnyStage
     starts: Zone
-    """Holds the state as the node begins: the part's `from`, or the stage's region⁺."""
+    """Holds the state as the node begins, in its stage's frame: a `from`, or the region⁺."""
     rule: int | None = None
     """The place of its cell in the stage."""
     pattern: Pattern = ()
@@ -40,7 +40,7 @@ class PartGraph:
 
     def __init__(self, certificate: Certificate) -> None:
         self.certificate, self.problem = certificate, certificate.problem
-        nodes = [node for stage in certificate.stages for node in _nodes(self.problem, stage)]
+        nodes = [node for stage in certificate.stages for node in _nodes(certificate, stage)]
         is_entry, sources, targets = _links(certificate, nodes)
         steps = dijkstra(
             adjacency(len(nodes), sources, targets), indices=np.flatnonzero(is_entry), min_only=True
@@ -96,20 +96,23 @@ def adjacency(
     return csr_array((values, places), shape=(count, count))
 
 
-def _nodes(problem: Problem, stage: AnyStage) -> list[Node]:
+def _nodes(certificate: Certificate, stage: AnyStage) -> list[Node]:
+    problem, frame = certificate.problem, certificate.frame_of(stage)
     if not stage.cells:
-        return [Node(stage, widen_zone(stage.region, problem.error_bounds))]
+        return [Node(stage, widen_zone(stage.region, margins_of(problem, frame)))]
     return [
         Node(stage, (part.start,), rule, cell.pattern, part)
         for rule, cell in enumerate(stage.cells)
-        for part in parts_of(problem, cell)
+        for part in parts_of(problem, cell, frame)
     ]
 
 
 def _links(certificate: Certificate, nodes: Sequence[Node]) -> tuple[Flags, Integers, Integers]:
     """Which nodes are entries, and the sources and targets of the edges.
 
-    Two boxes meet, whole turns allowed, only if wrapped pieces of them meet.
+    Two boxes meet, whole turns allowed, only if wrapped pieces of them meet. A `post` is in the
+    frame of what follows it. A start box is not: it meets a leaning box only if their hulls meet,
+    both in the frame and in the plain states.
     """
     problem = certificate.problem
     states, angles = len(problem.states), angles_of(problem)
@@ -120,7 +123,11 @@ def _links(certificate: Certificate, nodes: Sequence[Node]) -> tuple[Flags, Inte
 
     labels = problem.objective.start if problem.objective else ()
     zone = [box for label in labels for box in problem.zones[label]]
-    origins = wrapped(list(enumerate(zone)))
+    frame = certificate.frame_at(certificate.initial_stages)
+    plain_origins = wrapped(list(enumerate(zone)))
+    origins = plain_origins
+    if frame:  # it leaves the angles as they are
+        origins = Boxes.of([*map(frame.from_plain, plain_origins.exact)], states)
     starts = wrapped([(n, box) for n, node in enumerate(nodes) for box in node.starts])
     posts = wrapped([(n, node.part.post) for n, node in enumerate(nodes) if node.part])
     origin_ranks, start_ranks, post_ranks = ranked([origins, starts, posts])
@@ -139,10 +146,14 @@ def _links(certificate: Certificate, nodes: Sequence[Node]) -> tuple[Flags, Inte
     outputs = Outputs(problem)
     initial = starts_of(certificate.initial_stages)
     for own, met in meeting_pairs(origin_ranks, start_ranks[initial]):
-        for origin, place in zip(origins.owners[own].tolist(), initial[met].tolist(), strict=True):
+        for origin, place in zip(own.tolist(), initial[met].tolist(), strict=True):
             owner = starts.owners[place]
-            if not is_entry[owner]:
-                is_entry[owner] = _may_give(outputs, starts.exact[place], zone[origin][states:])
+            if is_entry[owner]:
+                continue
+            box = plain_hull(frame, starts.exact[place])
+            if meets(box, plain_origins.exact[origin]):
+                bounds = zone[plain_origins.owners[origin]][states:]
+                is_entry[owner] = _may_give(outputs, box, bounds)
 
     posts_by_next: dict[tuple[str, ...], list[int]] = defaultdict(list)
     for place, owner in enumerate(posts.owners.tolist()):

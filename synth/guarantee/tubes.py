@@ -4,6 +4,7 @@ from fractions import Fraction
 
 import numpy as np
 
+from certify.certificate.frame import plain_hull
 from certify.model.angles import angles_of
 from certify.sets.boxes import ZoneBox, hull, intersection, meets
 from synth.guarantee.boxes import Boxes, Flags
@@ -55,4 +56,6 @@ class Tubes:
             (-np.inf, np.inf) if state in problem.periodic else side  # it may be a turn away
             for state, side in zip(problem.states, sides, strict=False)
         )
-        return [intersection(box, around) for box in final.starts if meets(box, around)]
+        frame = self.graph.certificate.frame_of(final.stage)
+        boxes = (plain_hull(frame, box) for box in final.starts)
+        return [intersection(box, around) for box in boxes if meets(box, around)]

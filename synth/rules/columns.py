@@ -10,14 +10,20 @@ from certify.reader.suggest import did_you_mean, quote
 
 class Column(NamedTuple):
     role: str
-    """`stage`, `pattern`, `next`, `remark`; or `min`, `max` or `interval` of a state."""
+    """`stage`, `pattern`, `next`, `remark`, or that of a column about frames; or else `min`,
+    `max` or `interval` of a state or a coordinate.
+    """
     state: str = ""
 
     def __str__(self) -> str:
         return f"{self.state}_{self.role}" if self.role in _ENDS else self.state or self.role
 
 
+FRAME, FORMULA, ERROR = Column("in frame"), Column("frame formula"), Column("frame error")
+"""No state can have such a name, so no table over the plain states has these titles."""
+
 _ROLES = {
+    **{column.role: column.role for column in (FRAME, FORMULA, ERROR)},
     "stage": "stage",
     "pattern": "pattern, mode, modes, sequence, mode sequence",
     "next": "next, next stage, next stages",
@@ -33,12 +39,16 @@ def is_pattern_title(title: str) -> bool:
     return _ROLE_OF.get(_words(title)) == "pattern"
 
 
+def has_frames(titles: Sequence[str]) -> bool:
+    return any(Column(_words(title)) in (FRAME, FORMULA, ERROR) for title in titles)
+
+
 def read_header(
-    titles: Sequence[str], states: Sequence[str], unmeasured: Collection[str] = ()
+    titles: Sequence[str], states: Sequence[str], optional: Collection[str] = ()
 ) -> dict[Column, int]:
     """The place of each column. Remarks and columns with no title are left out.
 
-    A state that is not measured needs no column.
+    The `optional` among the states need no column.
     """
     places: dict[Column, int] = {}
     for place, title in enumerate(titles):
@@ -51,7 +61,7 @@ def read_header(
         raise ProblemError("there is no column 'pattern'")
     for state in states:
         given = [role for role in (*_ENDS, "interval") if Column(role, state) in places]
-        if given not in (["min", "max"], ["interval"]) and (given or state not in unmeasured):
+        if given not in (["min", "max"], ["interval"]) and (given or state not in optional):
             raise ProblemError(
                 f"the state {quote(state)} needs the columns {state}_min and {state}_max, "
                 f"or else one column {state} of intervals"

@@ -1,7 +1,9 @@
 """A controller with no proof attached. It acts as the controller of a certificate does."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 
+from certify.certificate.frame import Frame
 from certify.certificate.model import Pattern
 from certify.sets.boxes import Zone, ZoneBox
 
@@ -22,6 +24,8 @@ class RuleStage:
     name: str
     region: Zone
     rules: tuple[Rule, ...] = ()
+    frame: str | None = None
+    """The coordinates of its region and its rules. None is the plain states."""
 
 
 @dataclass(frozen=True)
@@ -31,3 +35,4 @@ class Rules:
     """What the source left open, and what was taken for it."""
     initial: tuple[str, ...] | None = None
     """The stages in which the controller may begin, in order. None stands for all."""
+    frames: Mapping[str, Frame] = field(default_factory=dict)

@@ -6,12 +6,14 @@ from collections.abc import Collection, Sequence
 from dataclasses import replace
 from pathlib import Path
 
+from certify.certificate.frame import Frame
 from certify.certificate.model import Certificate
 from certify.errors import ProblemError
 from certify.model.problem import Problem
 from certify.reader.suggest import did_you_mean, quote
 from certify.reader.text import decode, encoding_notices, read_bytes
 from certify.sets.boxes import ZoneBox
+from synth.rules.frames import check_frames
 from synth.rules.model import Rule, Rules, RuleStage
 from synth.rules.stops import stop_stage
 from synth.rules.table_reader import read_table
@@ -48,13 +50,15 @@ def certificate_rules(certificate: Certificate, problem: Problem) -> Rules:
     if not names or "" in names or max(names.values()) > 1:
         raise ProblemError("there must be stages, each with a name of its own", key="stages")
     has_final = any(not stage.cells for stage in certificate.stages)
-    stop = None if has_final else stop_stage(problem, names)
+    has_frame = any(stage.frame is not None for stage in certificate.stages)
+    stop = None if has_final or has_frame else stop_stage(problem, names)
     first = (stop.name,) if stop else ()
 
-    def reordered(box: ZoneBox, place: str) -> ZoneBox:
+    def reordered(box: ZoneBox, place: str, frame: str | None) -> ZoneBox:
         if len(box) != len(states) or any(a > b or (a == b and type(a) is float) for a, b in box):
             raise ProblemError("a box needs one [low, high] for each state", key=place)
-        return tuple(box[states.index(state)] for state in problem.states)
+        # The coordinates of a frame keep their order. Its matrix has its columns moved instead.
+        return box if frame else tuple(box[states.index(state)] for state in problem.states)
 
     stages = [stop] if stop else []
     for stage in certificate.stages:
@@ -63,15 +67,26 @@ def certificate_rules(certificate: Certificate, problem: Problem) -> Rules:
             place = f"{where}, cell {index}"
             _check_labels(cell.pattern, problem.modes, "mode", place)
             _check_labels(cell.next, names, "next stage", place)
-            box = reordered(cell.box, place)
+            box = reordered(cell.box, place, stage.frame)
             rules.append(Rule(box, cell.pattern, (*first, *cell.next), f"cell {index}"))
         if not stage.region:
             raise ProblemError("the region is empty", key=where)
-        region = tuple(reordered(box, where) for box in stage.region)
-        stages.append(RuleStage(stage.name, region, tuple(rules)))
+        region = tuple(reordered(box, where, stage.frame) for box in stage.region)
+        stages.append(RuleStage(stage.name, region, tuple(rules), stage.frame))
     if certificate.initial:
         _check_labels(certificate.initial, names, "stage", "initial")
-    return Rules(tuple(stages), initial=certificate.initial and (*first, *certificate.initial))
+    order = [states.index(state) for state in problem.states]
+    frames = {label: _with_columns(f, order, label) for label, f in certificate.frames.items()}
+    initial = certificate.initial and (*first, *certificate.initial)
+    return check_frames(Rules(tuple(stages), initial=initial, frames=frames))
+
+
+def _with_columns(frame: Frame, order: Sequence[int], label: str) -> Frame:
+    if {*map(len, (frame.matrix, *frame.matrix, frame.error))} != {len(order)}:
+        raise ProblemError(
+            "it needs a row, a column and an error for each state", key=f"frames.{label}"
+        )
+    return Frame(tuple(tuple(row[column] for column in order) for row in frame.matrix), frame.error)
 
 
 def _check_labels(labels: Sequence[str], known: Collection[str], kind: str, place: str) -> None:

@@ -3,8 +3,11 @@
 import math
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
+from functools import partial
+from itertools import chain
 from typing import NamedTuple
 
+from certify.certificate.frame import Frame
 from certify.certificate.model import Pattern
 from certify.errors import ProblemError
 from certify.model.problem import Problem
@@ -13,12 +16,22 @@ from certify.sets.boxes import ZoneBox, covers
 from certify.sets.joining import coalesce
 from certify.sets.numbers import spell
 from synth.io.bounds import BoundReader, split_interval
+from synth.io.formulas import coordinate_names
 from synth.io.labels import Vocabulary, read_label
 from synth.io.sheet import Row, Sheet, read_sheet
-from synth.rules.columns import Column, is_pattern_title, read_header
+from synth.rules.columns import (
+    ERROR,
+    FORMULA,
+    FRAME,
+    Column,
+    has_frames,
+    is_pattern_title,
+    read_header,
+)
+from synth.rules.frames import FrameRows, check_frames
 from synth.rules.model import Rule, Rules, RuleStage
 from synth.rules.stops import stop_label, stop_stage
-from synth.rules.table import FINAL, INITIAL, REGION
+from synth.rules.table import COORDINATE, FINAL, INITIAL, REGION
 
 _NO_HEADER = "there is no header row with a column 'pattern', as in: x_min,x_max,pattern"
 
@@ -32,11 +45,12 @@ class _Entry(NamedTuple):
     pattern: Pattern
     marker: str | None
     next: str
+    frame: str | None
 
 
 def read_table(text: str, problem: Problem) -> Rules:
     table = _Entries(read_sheet(text, is_pattern_title, _NO_HEADER), problem)
-    entries = table.read()
+    entries, frames = table.read()
     if not entries:
         raise ProblemError("the table has no rules below its header")
     by_stage: dict[str, list[_Entry]] = {}
@@ -45,7 +59,9 @@ def read_table(text: str, problem: Problem) -> Rules:
     finals = [name for name, rows in by_stage.items() if rows[0].marker == FINAL]
     active = [name for name in by_stage if name not in finals]
     # `next` may name the target as a stage, although the table has no row for it.
-    stop = None if finals else stop_stage(problem, by_stage)
+    stop = (
+        None if finals or any(entry.frame for entry in entries) else stop_stage(problem, by_stage)
+    )
     first = (stop.name,) if stop else ()
     names = Vocabulary([*first, *by_stage], "stage")
     stages = [stop] if stop else []
@@ -62,7 +78,7 @@ def read_table(text: str, problem: Problem) -> Rules:
     initial = table.initial(names)
     if initial:
         initial = tuple(dict.fromkeys((*first, *initial)))
-    return Rules(tuple(stages), tuple(notices), initial=initial)
+    return check_frames(Rules(tuple(stages), tuple(notices), initial, frames))
 
 
 def _stage(
@@ -70,6 +86,12 @@ def _stage(
 ) -> RuleStage:
     rules = []
     for row in rows:
+        if row.frame != rows[0].frame:
+            raise ProblemError(
+                f"every row of the stage {quote(name)} must name the same frame, or all none",
+                key=str(FRAME),
+                line=row.line,
+            )
         with _at(row.line, _NEXT if row.next else _PATTERN):
             if (row.marker == FINAL) != (rows[0].marker == FINAL):
                 raise ProblemError(f"the stage {quote(name)} has both {FINAL} rows and others")
@@ -81,7 +103,7 @@ def _stage(
     if not rules and rows[0].marker == REGION:
         raise ProblemError(f"the stage {quote(name)} has no rules", line=rows[0].line)
     region = tuple(row.box for row in rows if row.marker) or coalesce(rule.box for rule in rules)
-    return RuleStage(name, region, tuple(rules))
+    return RuleStage(name, region, tuple(rules), rows[0].frame)
 
 
 def _stage_names(entries: list[_Entry], problem: Problem) -> Iterator[str]:
@@ -123,8 +145,29 @@ class _Entries:
         self.modes = Vocabulary(problem.modes, "mode")
         pairs = zip(problem.states, problem.measured, strict=True)
         self.unmeasured = {state for state, is_measured in pairs if not is_measured}
+        self.coordinates = coordinate_names(self.states) if has_frames(sheet.header.cells) else ()
+        names = (*self.states, *self.coordinates)
         with _at(sheet.header.line, None):
-            self.places = read_header(sheet.header.cells, problem.states, self.unmeasured)
+            optional = names if self.coordinates else self.unmeasured
+            self.places = read_header(sheet.header.cells, names, optional)
+
+    def _frames(self, numbers: BoundReader) -> dict[str, Frame]:
+        """Those that the rows marked `COORDINATE` give."""
+        frames, rows = FrameRows(self.states), list(filter(self._is_coordinate, self.sheet.rows))
+        for row in rows:
+            if self._filled(row) != {FRAME, _PATTERN, FORMULA, ERROR}:
+                raise ProblemError(
+                    f"a {COORDINATE} row fills the columns '{FRAME}', '{FORMULA}' and '{ERROR}', "
+                    "and has no stage, bounds or next",
+                    line=row.line,
+                )
+            with _at(row.line, ERROR):
+                error = numbers.read(self._cell(row, ERROR))
+                if isinstance(error, float) or error < 0:
+                    raise ProblemError("the error must be finite, and not negative")
+            with _at(row.line, FORMULA):
+                frames.add(read_label(self._cell(row, FRAME)), self._cell(row, FORMULA), error)
+        return frames.complete()
 
     def initial(self, names: Vocabulary) -> tuple[str, ...] | None:
         """The stages that the row marked `INITIAL` lists, if there is such a row."""
@@ -136,8 +179,7 @@ class _Entries:
                 f"there is a second {INITIAL} row; list all the stages in one", line=rows[1].line
             )
         (row,) = rows
-        filled = {column for column in self.places if self._cell(row, column)}
-        if filled != {_PATTERN, _NEXT}:
+        if self._filled(row) != {_PATTERN, _NEXT}:
             raise ProblemError(
                 f"an {INITIAL} row lists stages under 'next', and has no stage or bounds",
                 line=row.line,
@@ -145,11 +187,13 @@ class _Entries:
         with _at(row.line, _NEXT):
             return names.read(self._cell(row, _NEXT))
 
-    def read(self) -> list[_Entry]:
+    def read(self) -> tuple[list[_Entry], dict[str, Frame]]:
         for row in self.sheet.rows:
             self._check_spill(row)
         rows = [row for row in self.sheet.rows if not self._is_initial(row)]
+        rows = [row for row in rows if not self._is_coordinate(row)]
         for row in rows:
+            self._check_columns(row)
             is_list = self._cell(row, _NEXT) and not self._has_bounds(row)
             if is_list and len(self.unmeasured) < len(self.states):
                 raise ProblemError(
@@ -157,13 +201,15 @@ class _Entries:
                     f"{INITIAL}, not {quote(self._cell(row, _PATTERN))}",
                     line=row.line,
                 )
-        ends = [[self._ends(row, state) for state in self.states] for row in rows]
+        ends = [[self._ends(row, state) for state in self._axes(row)] for row in rows]
         cells = (end for row in ends for side in row for end in side)
-        bounds = BoundReader(cells, self.sheet.delimiter)
-        return [
-            self._entry(row, self._box(row, sides, bounds))
+        errors = (self._cell(row, ERROR) for row in self.sheet.rows)
+        numbers = BoundReader(chain(cells, errors), self.sheet.delimiter)
+        entries = [
+            self._entry(row, self._box(row, sides, numbers))
             for row, sides in zip(rows, ends, strict=True)
         ]
+        return entries, self._frames(numbers)
 
     def _is_initial(self, row: Row) -> bool:
         cell = self._cell(row, _PATTERN)
@@ -172,6 +218,30 @@ class _Entries:
         # With bounds, it may be the pattern of a mode called `initial`, in brackets.
         is_mode = cell in self.modes.labels or cell[1:-1] in self.modes.labels
         return not (is_mode and self._has_bounds(row))
+
+    def _is_coordinate(self, row: Row) -> bool:
+        is_marked = bool(self.coordinates) and self._cell(row, _PATTERN).lower() == COORDINATE
+        return is_marked and (bool(self._cell(row, FORMULA)) or not self._has_bounds(row))
+
+    def _axes(self, row: Row) -> Sequence[str]:
+        """What the row's box bounds."""
+        return self.coordinates if self._cell(row, FRAME) else self.states
+
+    def _check_columns(self, row: Row) -> None:
+        """A bound in the columns of the other kind of stage must not be passed over."""
+        for column in filter(partial(self._cell, row), self.places) if self.coordinates else ():
+            with _at(row.line, column):
+                if column in (FORMULA, ERROR):
+                    raise ProblemError(f"only a row whose pattern is {COORDINATE} has this")
+                if column.state and column.state not in self._axes(row):
+                    kind = "a frame" if self._cell(row, FRAME) else "no frame"
+                    raise ProblemError(
+                        f"the row names {kind} under '{FRAME}', so its bounds are those of "
+                        f"{', '.join(self._axes(row))}"
+                    )
+
+    def _filled(self, row: Row) -> set[Column]:
+        return {column for column in self.places if self._cell(row, column)}
 
     def _has_bounds(self, row: Row) -> bool:
         return any(self._cell(row, column) for column in self.places if column.state)
@@ -204,7 +274,7 @@ class _Entries:
 
     def _box(self, row: Row, sides: Sequence[tuple[str, str]], bounds: BoundReader) -> ZoneBox:
         box = []
-        for state, side in zip(self.states, sides, strict=True):
+        for state, side in zip(self._axes(row), sides, strict=True):
             with _at(row.line, state):
                 low, high = bounds.read(side[0]), bounds.read(side[1])
                 if low > high or low == math.inf or high == -math.inf:
@@ -220,7 +290,9 @@ class _Entries:
         with _at(row.line, _PATTERN):
             pattern = () if marker else self.modes.read(cell)
         stage, following = self._cell(row, _STAGE), self._cell(row, _NEXT)
-        return _Entry(row.line, stage, box, pattern, marker, following)
+        with _at(row.line, FRAME):
+            frame = read_label(self._cell(row, FRAME)) if self._cell(row, FRAME) else None
+        return _Entry(row.line, stage, box, pattern, marker, following, frame)
 
 
 @contextmanager

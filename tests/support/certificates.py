@@ -8,8 +8,6 @@ from synth.control.controller import Controller
 
 CONFORMANCE = Path(__file__).parents[1] / "conformance"
 FORMAT_2 = sorted(CONFORMANCE.with_name("conformance-2").glob("valid/*.json"))
-FRAMED = [path for path in FORMAT_2 if "frames" in json.loads(path.read_bytes())]
-UNFRAMED = [path for path in FORMAT_2 if path not in FRAMED]
 
 HOSTILE = [
     '</title></svg></style><script>document.title="pwned"</script>',

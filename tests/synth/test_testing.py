@@ -10,7 +10,7 @@ from certify.sets.boxes import holds
 from synth import testing
 from synth.testing import Scenario, Signal, assert_within_tubes
 from tests.support.c_controller import Compiled
-from tests.support.certificates import CONFORMANCE, UNFRAMED, trusted, valid, valid_2
+from tests.support.certificates import CONFORMANCE, FORMAT_2, trusted, valid, valid_2
 
 THERMOSTAT = trusted(valid("thermostat"))
 CALM = Signal([0], [{"d": 0}])
@@ -36,7 +36,7 @@ def test_every_scenario_is_certified_and_the_model_keeps_to_its_tubes(path, data
     assert_within_tubes(controller, scenario, samples=2)
 
 
-@pytest.mark.parametrize("path", UNFRAMED, ids=lambda path: path.stem)
+@pytest.mark.parametrize("path", FORMAT_2, ids=lambda path: path.stem)
 @settings(max_examples=3)
 @given(data=st.data())
 def test_the_same_in_format_2(path, data):

@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 
 from certify.errors import ProblemError
 from synth.control.controller import Controller, OutsideRegionError, UnverifiedError
-from tests.support.certificates import CONFORMANCE, FRAMED, rule_table, trusted, valid, valid_2
+from tests.support.certificates import CONFORMANCE, rule_table, trusted, valid, valid_2
 from tests.support.examples import examples
 from tests.support.rules import (
     follow_the_rule,
@@ -46,11 +46,6 @@ def test_load_refuses_what_the_checker_refuses(file, code):
     with pytest.raises(UnverifiedError, match="not verified") as caught:
         Controller.load(CONFORMANCE / file)
     assert caught.value.report.exit_code == code
-
-
-def test_no_controller_is_made_of_frames():
-    with pytest.raises(ProblemError, match="frames can only be checked"):
-        Controller.load(FRAMED[0])
 
 
 def test_a_run_begins_in_an_initial_stage_in_the_order_given():

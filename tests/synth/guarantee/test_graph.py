@@ -5,6 +5,7 @@ import pytest
 
 from synth.guarantee.graph import PartGraph
 from synth.guarantee.overlaps import meeting_pairs
+from tests.support.frames import in_frame
 from tests.support.parted import FREE, certificate_of, parted
 
 
@@ -58,3 +59,16 @@ def test_the_pairs_that_meet_equal_brute_force():
     meets = (one[:, None, :, 0] <= other[:, :, 1]) & (other[:, :, 0] <= one[:, None, :, 1])
     found = np.concatenate([np.stack(pair, axis=1) for pair in meeting_pairs(one, other)])
     assert sorted(found.tolist()) == np.argwhere(meets.all(axis=2)).tolist() != []
+
+
+def test_a_start_box_enters_only_the_leaning_parts_that_it_may_meet():
+    sides = [(7, 8), (-1, 1)], [(0, 1), (0, 1)], [("8.5", 9), ("0.5", 1)], [(7, 8), (2, 3)]
+    document = parted([(box, "a", [(20, 20)] * 2) for box in sides], [(3, 4), (3, 4)])
+    assert rules_and_edges(in_frame(document, [(1, 1), (1, -1)], 0)) == ([0], set())
+
+
+@pytest.mark.parametrize(("error", "stops"), [("0.4", False), ("0.5", True)])
+def test_a_final_stage_in_a_frame_is_met_through_both_errors(error, stops):
+    parts = [([(0, 2)], "a", [(3, 4)])]
+    document = parted(parts, [(0, 1)], [[(5, 6)]], sensor_error={"x0": "0.25"})
+    assert ((0, None) in rules_and_edges(in_frame(document, [[2]], error))[1]) == stops

@@ -18,7 +18,7 @@ from certify.sets.boxes import covers
 from synth.rules.source import certificate_rules, load_rules
 from synth.rules.table import write_table
 from synth.rules.table_reader import read_table
-from tests.support.certificates import UNFRAMED, trusted, valid_2
+from tests.support.certificates import FORMAT_2, trusted, valid_2
 from tests.support.examples import examples
 from tests.support.problems import box, thermostat
 
@@ -30,9 +30,9 @@ RULES = [(box(-0.4, 0.5), ("on", "on")), (box(0.5, 0.625), ("off",))]
 def assert_round_trip(certificate):
     data, problem = write_table(certificate), certificate.problem
     read, given = read_table(decode(data), problem), certificate_rules(certificate, problem)
-    assert (read.notices, read.initial) == ((), certificate.initial)
+    assert (read.notices, read.initial, read.frames) == ((), certificate.initial, given.frames)
     for ours, theirs in zip(read.stages, given.stages, strict=True):
-        assert ours.name == theirs.name
+        assert (ours.name, ours.frame) == (theirs.name, theirs.frame)
         assert [replace(r, place="") for r in ours.rules] == [
             replace(r, place="") for r in theirs.rules
         ]
@@ -41,7 +41,7 @@ def assert_round_trip(certificate):
     return data
 
 
-@pytest.mark.parametrize("path", VALID + UNFRAMED, ids=lambda path: path.stem)
+@pytest.mark.parametrize("path", VALID + FORMAT_2, ids=lambda path: path.stem)
 def test_a_certificates_table_reads_back(path):
     assert_round_trip(read_certificate(path.read_bytes()))
 
