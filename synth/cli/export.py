@@ -6,6 +6,7 @@ from typing import Annotated
 
 import typer
 
+from certify.errors import ProblemError
 from synth.cli.options import Jobs
 from synth.cli.verified import Budget, CertificatePath, keep_apart, load_verified
 from synth.io.terminal import say, warn
@@ -50,7 +51,10 @@ def run(
     if to is Target.C:
         from synth.export.c_code import c_files, stages_without_doubles
 
-        texts = c_files(controller, prefix, answer.times)
+        try:
+            texts = c_files(controller, prefix, answer.times)
+        except ProblemError as error:
+            raise ProblemError(error.cause, key=error.key, file=str(certificate)) from None
         files = {output / file: data for file, data in texts.items()}
         if narrow := next(stages_without_doubles(controller.certificate), None):
             warn(

@@ -4,8 +4,8 @@ import sys
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from certify.sets.boxes import ZoneBox
-from synth.control.controller import UNMEASURED
+from certify.sets.boxes import ZoneBox, everywhere
+from synth.control.coordinates import UNMEASURED
 from synth.control.doubles import ceiling, floor
 
 GROUP = 8
@@ -37,10 +37,16 @@ def measured_sides(box: ZoneBox, measured: Sequence[bool]) -> ZoneBox | None:
     return tuple(side for side, is_measured in sides if is_measured)
 
 
-def search_rows(boxes: Sequence[ZoneBox], measured: Sequence[bool]) -> list[Row]:
-    """The boxes in their own order, so that the first row found is the first box."""
+def search_rows(boxes: Sequence[ZoneBox], measured: Sequence[bool], slots: int) -> list[Row]:
+    """The boxes in their own order, so that the first row found is the first box.
+
+    Each has `slots` sides. Those beyond the measured axes test nothing.
+    """
     compared = enumerate(measured_sides(box, measured) for box in boxes)
-    return _grouped([Row(inner_doubles(box), 0, item) for item, box in compared if box is not None])
+    spare = everywhere(slots - sum(measured))
+    return _grouped(
+        [Row(inner_doubles(box + spare), 0, item) for item, box in compared if box is not None]
+    )
 
 
 def hexadecimal(value: float) -> str:

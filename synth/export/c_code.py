@@ -11,8 +11,10 @@ from certify.certificate.model import Certificate
 from certify.sets.boxes import ZoneBox, everywhere
 from certify.sets.numbers import spell, to_float
 from synth.control.controller import Controller
+from synth.control.coordinates import measured_axes
 from synth.export import c_text
 from synth.export.c_boxes import Sides, hexadecimal, inner_doubles, measured_sides, search_rows
+from synth.export.c_frames import frame_tables
 from synth.export.c_promise import promise_lines, state_note
 from synth.version import VERSION
 
@@ -26,6 +28,7 @@ def c_files(
     """The header and the source, by file name. Each public C name starts with `prefix`.
 
     `times` are the checker's. Without them, the header gives the times that the problem asks for.
+    Raises `ProblemError` if a frame's `error` leaves no room for the rounding of doubles.
     """
     problem = controller.certificate.problem
     prefix = c_text.prefix_for(problem.name) if prefix is None else prefix
@@ -39,6 +42,8 @@ def c_files(
     templates.filters.update(comment=c_text.comment, literal=c_text.literal, spell=spell)
     templates.filters.update(unit=c_text.unit_comment, hexadecimal=hexadecimal)
     words = c_text.identifiers(problem.states)
+    frames = frame_tables(controller.certificate)
+    frame_numbers = {frame.label: f"{number}u" for number, frame in enumerate(frames)}
     values = {
         "name": prefix,
         "NAME": prefix.upper(),
@@ -61,6 +66,10 @@ def c_files(
         "modes": list(zip(problem.modes, c_text.identifiers([*problem.modes]), strict=True)),
         "stages": controller.certificate.stages,
         "initial_count": len(controller.certificate.initial_stages),
+        "frames": frames,
+        "stage_frames": [
+            frame_numbers.get(s.frame or "", "NONE") for s in controller.certificate.stages
+        ],
         "tables": _tabulate(controller),
     }
     return {
@@ -74,7 +83,8 @@ def c_files(
 def stages_without_doubles(certificate: Certificate) -> Iterator[str]:
     """The stages with a box of their region that no double can enter, as when flat at 1/10."""
     for stage in certificate.stages:
-        boxes = (measured_sides(box, certificate.problem.measured) for box in stage.region)
+        measured = measured_axes(certificate.frame_of(stage), certificate.problem.measured)
+        boxes = (measured_sides(box, measured) for box in stage.region)
         if any(low > high for box in boxes for low, high in inner_doubles(box or ())):
             yield stage.name
 
@@ -100,7 +110,8 @@ def _legal_readings(controller: Controller) -> Sides:
 class _Tables:
     """The tables, as lines of C."""
 
-    measured: Sequence[bool]
+    slots: int
+    """How many sides each box has."""
     boxes: list[str] = field(default_factory=list)
     cells: list[str] = field(default_factory=list)
     stages: list[str] = field(default_factory=list)
@@ -108,9 +119,9 @@ class _Tables:
     successors: dict[tuple[int, ...], Span] = field(default_factory=dict)
     max_box_tests: int = 0
 
-    def add_boxes(self, boxes: Sequence[ZoneBox], title: str) -> Span:
+    def add_boxes(self, boxes: Sequence[ZoneBox], measured: Sequence[bool], title: str) -> Span:
         first = len(self.boxes)
-        for row in search_rows(boxes, self.measured):
+        for row in search_rows(boxes, measured, self.slots):
             note = f"hull of the next {row.skip} rows"
             if not row.skip:
                 exact = " x ".join(f"[{spell(a)}, {spell(b)}]" for a, b in boxes[row.item])
@@ -125,14 +136,17 @@ class _Tables:
 def _tabulate(controller: Controller) -> _Tables:
     """Only the rules. The parts are proof, and no decision looks at them."""
     certificate = controller.certificate
-    tables = _Tables(certificate.problem.measured)
+    tables = _Tables(sum(certificate.problem.measured))
     mode_number = {mode: number for number, mode in enumerate(certificate.problem.modes)}
     stage_number = {stage.name: number for number, stage in enumerate(certificate.stages)}
     _share(tables.successors, tuple(stage_number[name] for name in certificate.initial_stages))
     region_rows = cell_rows = 0
     for number, stage in enumerate(certificate.stages):
-        region = tables.add_boxes(stage.region, f"stage {number}, region box")
-        search = tables.add_boxes([cell.box for cell in stage.cells], f"stage {number}, cell")
+        measured = measured_axes(certificate.frame_of(stage), certificate.problem.measured)
+        region = tables.add_boxes(stage.region, measured, f"stage {number}, region box")
+        search = tables.add_boxes(
+            [cell.box for cell in stage.cells], measured, f"stage {number}, cell"
+        )
         cells = len(tables.cells), len(stage.cells)
         tables.stages.append(f"{_spans(region, search, cells)}, /* {c_text.comment(stage.name)} */")
         for index, cell in enumerate(stage.cells):

@@ -1,13 +1,25 @@
 """An exported controller, compiled and called from Python."""
 
 import ctypes
+import platform
 import subprocess
+from pathlib import Path
 
 from synth.export.c_code import c_files
 
 STRICT = ["-std=c99", "-Wall", "-Wextra", "-Werror", "-pedantic"]
 STRICT += ["-Wconversion", "-Wshadow", "-Wcast-qual", "-Wstrict-prototypes", "-Wundef"]
 OK, FINISHED, OUTSIDE, NOT_FINITE, INVALID = range(5)
+
+
+def _fused_flags():
+    """x86 needs a flag for fused multiply-add, which only a processor that has it may get."""
+    cpu = Path("/proc/cpuinfo")
+    has_fma = platform.machine() == "x86_64" and cpu.exists() and " fma " in cpu.read_text()
+    return ("-O2", "-ffp-contract=fast", *["-mfma"] * has_fma)
+
+
+CONTRACTIONS = {"apart": ("-O2", "-ffp-contract=off"), "fused": _fused_flags()}
 
 
 class Memory(ctypes.Structure):
@@ -23,11 +35,12 @@ def write_c(controller, folder, prefix=None):
 
 
 class Compiled:
-    def __init__(self, controller, folder, optimise="-O2"):
+    def __init__(self, controller, folder, *flags):
         source = write_c(controller, folder)
         library = folder / "controller.so"
         subprocess.run(
-            ["cc", *STRICT, optimise, "-shared", "-fPIC", source, "-o", library], check=True
+            ["cc", *STRICT, *(flags or ["-O2"]), "-shared", "-fPIC", source, "-o", library],
+            check=True,
         )
         loaded, prefix = ctypes.CDLL(str(library)), source.name.removesuffix("_controller.c")
         step = "step_ahead" if controller.delay else "step"

@@ -15,6 +15,7 @@ from synth.control.controller import Controller
 from synth.control.starts import start_boxes
 from tests.support.c_controller import FINISHED, OK, Compiled, Memory
 from tests.support.c_plant import CPlant
+from tests.support.frames import assert_may_pick
 
 PUSHES = (math.inf, 30, 5, 1, 0.2)
 """For how many periods, on average, a disturbance stays at one of its bounds."""
@@ -26,13 +27,16 @@ SETTLED_PERIODS = 200
 """A run goes on for this long after every proved time has passed twice."""
 
 
-def assert_c_keeps_promises(data, runs=30, *, times=None, steps=32, tolerance=1e-6, seed=0):
+def assert_c_keeps_promises(
+    data, runs=30, *, times=None, steps=32, tolerance=1e-6, seed=0, flags=("-O1",)
+):
     """Compile a certificate's C, and run it from corners of the start under extreme conditions.
 
     `times` are the checker's; if they are not given, it is run. `steps` is the number of
     Runge-Kutta steps to a period, which a stiff plant needs more of. `tolerance` is the numerical
     error allowed at a zone's face, as a share of each quantity's size in the run. Where the plant
-    has `sign`, a state may err by a step times the jump in its derivative.
+    has `sign`, a state may err by a step times the jump in its derivative. `flags` go to the
+    compiler of the controller. Each decision in a frame is compared with exact arithmetic.
 
     Returns the longest times that were seen, in the shape of `times`.
     """
@@ -40,11 +44,12 @@ def assert_c_keeps_promises(data, runs=30, *, times=None, steps=32, tolerance=1e
         report = checker.check(data)
         assert report.exit_code == 0, report.text()
         times = report.times
-    controller, problem = Controller.from_verified(data), json.loads(data)["problem"]
+    controller, document = Controller.from_verified(data), json.loads(data)
+    problem = document["problem"]
     with tempfile.TemporaryDirectory() as folder:
-        compiled, plant = Compiled(controller, Path(folder), "-O1"), CPlant(problem, Path(folder))
+        compiled, plant = Compiled(controller, Path(folder), *flags), CPlant(problem, Path(folder))
     limits, chance = time_limits(problem, times), np.random.default_rng(seed)
-    loop = Loop(problem, compiled, plant, steps)
+    loop = Loop(document, compiled, plant, steps)
     periods = math.ceil(2 * max(limits.values(), default=0) / loop.period) + SETTLED_PERIODS
     boxes, longest = start_boxes(controller.certificate), {}
     for run in range(runs):
@@ -88,7 +93,9 @@ def nested(longest):
 
 
 class Loop:
-    def __init__(self, problem, compiled, plant, steps):
+    def __init__(self, document, compiled, plant, steps):
+        problem, self.stages = document["problem"], document["stages"]
+        self.frames = document.get("frames", {})
         self.compiled, self.plant, self.steps = compiled, plant, steps
         self.period = number(problem["period"])
         self.delay = int(problem.get("switching", {}).get("delay", 0))
@@ -114,6 +121,8 @@ class Loop:
             now = period * steps
             reading = self.plant.wrap(rows[now] + errors[period])
             status, mode = compiled.step(reading.tolist())
+            if status in (OK, FINISHED):
+                self.check_frame(reading.tolist())
             if status == FINISHED:
                 return rows[: now + 1], modes, True
             assert status == OK, f"status {status} in period {period}, for the reading {reading}"
@@ -124,6 +133,14 @@ class Loop:
                 coming, parameters, disturbances[now:], modes[-1], self.period / steps
             )
         return rows, modes, False
+
+    def check_frame(self, reading):
+        """If the C has just decided in a frame, an error within the frame's explains its choice."""
+        memory = self.compiled.memory
+        stage = self.stages[memory.stage]
+        if "frame" in stage and memory.position <= 1:
+            number = memory.cell if stage["cells"] else None
+            assert_may_pick(stage, self.frames[stage["frame"]], reading, number)
 
 
 def extremes(bounds, count, hold, chance):

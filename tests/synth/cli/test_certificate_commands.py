@@ -8,7 +8,7 @@ from xml.etree import ElementTree
 import pytest
 
 from synth.cli.main import main
-from tests.support.certificates import CONFORMANCE, FRAMED, encode, hostile, rooms, valid, valid_2
+from tests.support.certificates import CONFORMANCE, encode, hostile, rooms, valid, valid_2
 
 COMMANDS = {
     "report": "report cert.json -o out",
@@ -16,7 +16,6 @@ COMMANDS = {
     "c": "export cert.json --to c -o out",
     "csv": "export cert.json --to csv -o out",
 }
-READERS = COMMANDS | {"rules": "certify boost cert.json -o out"}
 
 
 @pytest.fixture
@@ -34,12 +33,11 @@ def switchcert(tmp_path, monkeypatch, capsys):
     return run
 
 
-@pytest.mark.parametrize("command", READERS.values(), ids=READERS)
-def test_frames_are_refused_by_name(command, switchcert, tmp_path):
-    shutil.copy(FRAMED[0], "cert.json")
-    status, out, err = switchcert(command)
+def test_no_c_is_written_for_a_frame_without_room_for_rounding(switchcert, tmp_path):
+    (tmp_path / "cert.json").write_bytes(encode(valid_2("leaning-box")))
+    status, out, err = switchcert(COMMANDS["c"])
     assert (status, out) == (2, "")
-    assert "error: cert.json: " in err and "with frames can only be checked" in err
+    assert "error: cert.json: frames.modal.error: computing y1 in doubles may err by" in err
     assert [file.name for file in tmp_path.iterdir()] == ["cert.json"]
 
 

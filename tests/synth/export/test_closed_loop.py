@@ -14,6 +14,7 @@ from tests.support.certificates import encode, valid_2
         "dry-friction",
         "hold-across-stages",
         "hysteresis-slower-than-its-noise",
+        "leaning-box-with-errors",
         "rotor",
         "round-obstacle",
         "unmeasured-state",
