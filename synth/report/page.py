@@ -22,11 +22,13 @@ from synth.control.integrate import SimulationError
 from synth.control.simulate import Run, UncoveredStartWarning
 from synth.guarantee.consequences import consequences
 from synth.guarantee.tubes import Tubes
+from synth.io.formulas import coordinate_names
 from synth.io.terminal import plain
 from synth.report import canvas, spelling
 from synth.report.cells import cells_figure
 from synth.report.colouring import Colouring, pattern_runs
 from synth.report.graph import graph_figure
+from synth.report.leaning import leaning_figure
 from synth.report.parts import parts_figure
 from synth.report.runs import MAX_STATES, runs_figure
 from synth.report.scene import MAX_VIEWS
@@ -43,6 +45,8 @@ SAMPLE_RULES = 50
 """The first so many rules follow a summary, to show what they look like."""
 MAX_STAGES = 1_000
 """The most rows in the summary of stages."""
+MAX_FRAMES = 4
+"""The formulas of more frames are left to the rule table."""
 MAX_ZONE_BOXES = 100
 """A zone of more boxes, as a won part of the start often is, is given by their hull."""
 _CAUTION = "  WARNING"
@@ -72,7 +76,8 @@ def write_report(controller: Controller, verdict: Verdict, check_arguments: list
     certificate, times = controller.certificate, Times.read(verdict.times)
     problem, rules = certificate.problem, certificate.rule_count
     proved = consequences(certificate, times.stay)
-    graph, colouring = StageGraph.of(problem, certificate.stages), Colouring(certificate)
+    graph = StageGraph.of(problem, certificate.stages, certificate.frames)
+    colouring = Colouring(certificate)
     runs, no_runs = _runs(controller, times)
     page = _templates().get_template("report.html.jinja")
     return page.render(
@@ -95,6 +100,8 @@ def write_report(controller: Controller, verdict: Verdict, check_arguments: list
         margins=margin_rows(proved),
         mode_rows=mode_rows(proved),
         tested=tested_axes(certificate),
+        coordinates=coordinate_names(problem.states),
+        max_frames=MAX_FRAMES,
         no_runs=no_runs,
         pictures=_pictures(proved.tubes, graph, colouring, runs, times.stay),
         colouring=colouring,
@@ -140,7 +147,9 @@ def _pictures(
     certificate = tubes.graph.certificate
     with canvas.drawing():
         figures = {"tubes": (tubes_figure(tubes, runs[:1]), "")}
-        if _has_parts(certificate):
+        if any(stage.frame is not None and stage.cells for stage in certificate.stages):
+            figures["rules"] = leaning_figure(tubes.graph, colouring)
+        elif _has_parts(certificate):
             figures["rules"] = parts_figure(tubes.graph, colouring)
         elif certificate.rule_count:
             figures["rules"] = cells_figure(certificate, colouring)
@@ -170,6 +179,7 @@ def _templates() -> jinja2.Environment:
         at_most=spelling.at_most,
         at_least=spelling.at_least,
         count=spelling.count,
+        formula=spelling.formula,
         pattern_runs=pattern_runs,
         hull=hull,
     )

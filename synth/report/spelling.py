@@ -1,9 +1,12 @@
 """Numbers as the page prints them. A bound is only ever rounded to the side that keeps it true."""
 
+from collections.abc import Sequence
 from decimal import ROUND_CEILING, ROUND_FLOOR, Context, Decimal
 from fractions import Fraction
 
+from certify.sets.matrices import Row
 from certify.sets.numbers import Bound, decimal_grain, round_down, round_up, spell
+from synth.io.formulas import write_formula
 
 _EXACT_DIGITS, _ROUNDED_DIGITS = 6, 3
 """A bound that needs more than the first is rounded to the second."""
@@ -13,6 +16,10 @@ _STEPS_IN_A_RANGE = 500
 
 def exact(value: Bound) -> str:
     return spell(value).replace("inf", "∞").replace("-", "−")
+
+
+def formula(row: Row, states: Sequence[str]) -> str:
+    return write_formula(row, states, times="·").replace("-", "−")
 
 
 def at_most(value: Fraction) -> str:

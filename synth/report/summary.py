@@ -10,9 +10,10 @@ from certify.sets.boxes import ZoneBox, hull
 
 class StageSummary(NamedTuple):
     name: str
+    frame: str | None
     cells: int
     span: ZoneBox
-    """The hull of its region."""
+    """The hull of its region, in its frame."""
     patterns: int
     """How many different ones it has."""
     longest: int
@@ -26,7 +27,9 @@ def summarise(stage: AnyStage, graph: StageGraph) -> StageSummary:
     longest = max(map(len, patterns), default=0)
     following = [name for name in graph.periods if name in graph.periods[stage.name]]
     span = hull(stage.region)
-    return StageSummary(stage.name, len(stage.cells), span, len(patterns), longest, following)
+    return StageSummary(
+        stage.name, stage.frame, len(stage.cells), span, len(patterns), longest, following
+    )
 
 
 def pattern_uses(certificate: Certificate) -> list[tuple[Pattern, int]]:

@@ -1,6 +1,7 @@
 """The figure of the tubes that runs can take, among the zones and obstacles."""
 
 from collections.abc import Mapping, Sequence
+from typing import NamedTuple
 
 import numpy as np
 from matplotlib.artist import Artist
@@ -9,11 +10,13 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
+from certify.certificate.frame import Frame, plain_hull
 from certify.certificate.model import Part
 from certify.sets.numbers import to_float
 from synth.control.doubles import Floats, box_array
 from synth.control.simulate import Run
 from synth.guarantee.boxes import Flags
+from synth.guarantee.graph import PartGraph
 from synth.guarantee.tubes import Tubes
 from synth.report.canvas import (
     BLUE,
@@ -27,7 +30,8 @@ from synth.report.canvas import (
     with_unit,
 )
 from synth.report.runs import draw_path
-from synth.report.scene import Scene, project
+from synth.report.scene import Scene, View, project
+from synth.report.shadows import draw_polygons, shadows
 from synth.report.shapes import draw_rectangles, draw_union
 
 _TINTS = (("#9fc1e780", "#7aa5d6"), ("#f5d57a80", "#d9b44a"), ("#f2b3c880", "#dd8fab"))
@@ -41,15 +45,21 @@ Layer = tuple[str, Flags, Style]
 """What some of the tubes are called, which boxes they have, and how they look."""
 
 
+class _End(NamedTuple):
+    stage: str
+    part: Part
+    frame: Frame | None
+    """That of its `post`."""
+
+
 def tubes_figure(tubes: Tubes, runs: Sequence[Run], views: int | None = None) -> Figure:
     """With one state, tubes run along time. With more, they are projected on pairs of states."""
     scene = Scene(tubes.graph.problem, tubes.boxes.rounded)
-    stages: dict[str, list[Part]] = {}
-    for node in tubes.graph.nodes:
-        if node.part:
-            stages.setdefault(node.stage.name, []).append(node.part)
-    parts = [part for own in stages.values() for part in own]
-    ended = parts if len(parts) <= _MAX_POSTS else []
+    ends = _ends(tubes.graph)
+    stages: dict[str, list[_End]] = {}
+    for end in ends:
+        stages.setdefault(end.stage, []).append(end)
+    ended = ends if len(ends) <= _MAX_POSTS else []
     layers = _layers(tubes, list(stages))
     marks: list[tuple[Artist, str]] = []
     if scene.dimension == 1 and (len(stages) > len(_TINTS) or not ended):
@@ -61,12 +71,11 @@ def tubes_figure(tubes: Tubes, runs: Sequence[Run], views: int | None = None) ->
     else:
         shown = scene.views()[:views]
         figure, panels = scene.panels(shown)
-        posts = scene.wrapped(box_array([part.post for part in ended], scene.dimension))
         for axes, view in zip(panels, shown, strict=True):
             scene.frame(axes, view)
             for _, chosen, fill in reversed(layers):
                 _draw(axes, project(tubes.boxes.rounded[chosen], view), fill, outlined=bool(ended))
-            draw_rectangles(axes, project(posts, view), **_POST)
+            _draw_posts(axes, scene, view, ended)
             for run in runs:
                 draw_path(axes, scene, view, run, RUN_COLOURS[0])
         if runs:
@@ -76,6 +85,23 @@ def tubes_figure(tubes: Tubes, runs: Sequence[Run], views: int | None = None) ->
     fills = [(Patch(**fill), title) for title, _, fill in layers]
     add_legend(figure, [*scene.legend(), *fills, *marks])
     return figure
+
+
+def _ends(graph: PartGraph) -> list[_End]:
+    frame_at = graph.certificate.frame_at
+    return [
+        _End(node.stage.name, node.part, frame_at(node.stage.cells[node.rule or 0].next))
+        for node in graph.nodes
+        if node.part
+    ]
+
+
+def _draw_posts(axes: Axes, scene: Scene, view: View, ends: Sequence[_End]) -> None:
+    upright = box_array([end.part.post for end in ends if not end.frame], scene.dimension)
+    draw_rectangles(axes, project(scene.wrapped(upright), view), **_POST)
+    leaning = [shadows(scene, end.frame, [end.part.post], view) for end in ends if end.frame]
+    if leaning:
+        draw_polygons(axes, np.concatenate(leaning), **_POST)
 
 
 def _layers(tubes: Tubes, stages: Sequence[str]) -> list[Layer]:
@@ -123,15 +149,16 @@ def _by_stage(axes: Axes, scene: Scene, tubes: Tubes, layers: Sequence[Layer]) -
         draw_union(axes, rectangles[chosen], **fill)
 
 
-def _side_by_side(figure: Figure, scene: Scene, stages: Mapping[str, Sequence[Part]]) -> None:
+def _side_by_side(figure: Figure, scene: Scene, stages: Mapping[str, Sequence[_End]]) -> None:
     """One state, and few stages: a panel for each has its tubes along the time in a pattern."""
     row = figure.subplots(1, len(stages), sharey=True, squeeze=False)[0]
-    for axes, parts, fill in zip(row, stages.values(), _FILLS, strict=False):
-        _along_time(axes, scene, parts, fill)
+    for axes, ends, fill in zip(row, stages.values(), _FILLS, strict=False):
+        _along_time(axes, scene, ends, fill)
         axes.label_outer()
 
 
-def _along_time(axes: Axes, scene: Scene, parts: Sequence[Part], fill: Style) -> None:
+def _along_time(axes: Axes, scene: Scene, ends: Sequence[_End], fill: Style) -> None:
+    parts = [end.part for end in ends]
     period = min(LARGE, max(1 / LARGE, to_float(scene.problem.period)))
     slices = [
         (box[0], (place + index / len(boxes), place + (index + 1) / len(boxes)))
@@ -139,7 +166,10 @@ def _along_time(axes: Axes, scene: Scene, parts: Sequence[Part], fill: Style) ->
         for place, boxes in enumerate(part.tube)
         for index, box in enumerate(boxes)
     ]
-    posts = [(part.post[0], (len(part.tube), len(part.tube))) for part in parts]
+    posts = [
+        (plain_hull(frame, part.post)[0], (len(part.tube), len(part.tube)))
+        for _, part, frame in ends
+    ]
     longest = max(len(part.tube) for part in parts)
     name = with_unit("time in the pattern", scene.problem.time_unit)
     axes.set(xlim=(0, 1.03 * longest * period), xlabel=name)
