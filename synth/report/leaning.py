@@ -96,9 +96,9 @@ def _projected(graph: PartGraph, scene: Scene, shapes: Sequence[_Shape]) -> tupl
         _draw(axes, own_scene, view, own)
     reading = "A box in a frame leans among the states."
     if scene.dimension > 2:
-        reading += " Each panel shows its shadow on two of them, so rules that are apart overlap."
+        reading += " Each panel shows its shadow on two of them, so a rule may hide one that lies apart from it."
     if len({shape.stage for shape in shapes}) > 1:
-        reading += " Stages are drawn together, so some rules hide others."
+        reading += " The stages are drawn over each other."
     return figure, reading
 
 
@@ -109,7 +109,7 @@ def _draw(axes: Axes, scene: Scene, view: View, shapes: Sequence[_Shape]) -> Non
         polygons.append(shadows(scene, shape.frame, shape.boxes, view))
         colours += [shape.colour] * len(polygons[-1])
     width = 0.4 if len(colours) <= _MAX_BOLD else 0.12 if len(colours) <= _MAX_EDGED else 0
-    style = {"facecolors": colours, "edgecolors": INK, "linewidths": width, "alpha": 0.75}
+    style = {"facecolors": colours, "edgecolors": INK, "linewidths": width}
     draw_polygons(axes, np.concatenate(polygons), **style)
 
 

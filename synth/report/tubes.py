@@ -40,6 +40,8 @@ _LONG_RUN: Style = {"fc": "#9bbbe2", "ec": BLUE, "lw": 0.4}
 _POST: Style = {"fc": "none", "ec": BLUE, "lw": 0.7, "zorder": 2}
 _MAX_OUTLINED = 400
 _MAX_POSTS = 100
+_MAX_BOLD_SHADOWS = 12
+"""Shadows cross each other, so the outlines of more are drawn fine."""
 
 Layer = tuple[str, Flags, Style]
 """What some of the tubes are called, which boxes they have, and how they look."""
@@ -101,7 +103,8 @@ def _draw_posts(axes: Axes, scene: Scene, view: View, ends: Sequence[_End]) -> N
     draw_rectangles(axes, project(scene.wrapped(upright), view), **_POST)
     leaning = [shadows(scene, end.frame, [end.part.post], view) for end in ends if end.frame]
     if leaning:
-        draw_polygons(axes, np.concatenate(leaning), **_POST)
+        style = _POST if len(leaning) <= _MAX_BOLD_SHADOWS else {**_POST, "lw": 0.2}
+        draw_polygons(axes, np.concatenate(leaning), **style)
 
 
 def _layers(tubes: Tubes, stages: Sequence[str]) -> list[Layer]:
