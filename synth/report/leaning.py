@@ -96,7 +96,7 @@ def _projected(graph: PartGraph, scene: Scene, shapes: Sequence[_Shape]) -> tupl
         _draw(axes, own_scene, view, own)
     reading = "A box in a frame leans among the states."
     if scene.dimension > 2:
-        reading += " Each panel shows its shadow on two of them, so a rule may hide one that lies apart from it."
+        reading += " Each panel shows its shadow on two of them, which may hide other rules."
     if len({shape.stage for shape in shapes}) > 1:
         reading += " The stages are drawn over each other."
     return figure, reading
