@@ -15,15 +15,10 @@ _OF_MOTION, _OF_SIZE = 1e-6, 1e-11  # for an axis that is flat
 
 def store(bundle: Bundle, tube: list[list[Bounds]], claims: Claims, tight: bool) -> Proof:
     """Pads `tube` and the bundle's post, which pass the claims, as far as the claims allow."""
-    extent = reduce(join, (box for period in tube for box in period))
-    floors = [
-        _OF_MOTION * float(high - low) + _OF_SIZE * float(max(-low, high)) or _OF_SIZE
-        for low, high in extent
-    ]
+    floors = floors_of(reduce(join, (box for period in tube for box in period)))
 
     def widen(box: Bounds, remainder: list[float], shares: tuple[float, float]) -> Bounds:
-        sides = zip(box, floors, remainder, strict=False)  # the parameters have remainders too
-        return pad(box, [shares[0] * float(b - a) + shares[1] * r + f for (a, b), f, r in sides])
+        return pad(box, pads_of(box, remainder, floors, shares))
 
     stored = []
     for index, period in enumerate(tube):
@@ -37,3 +32,19 @@ def store(bundle: Bundle, tube: list[list[Bounds]], claims: Claims, tight: bool)
                 padded[axis] = side
     padded = claims.fit_post(post, intersect(padded, stored[-1][-1]))
     return Proof(tuple(tuple(map(to_box, period)) for period in stored), to_box(padded))
+
+
+def floors_of(extent: Bounds) -> list[float]:
+    """The least pad on each axis, for a set that keeps within `extent`."""
+    return [
+        _OF_MOTION * float(high - low) + _OF_SIZE * float(max(-low, high)) or _OF_SIZE
+        for low, high in extent
+    ]
+
+
+def pads_of(
+    box: Bounds, remainder: list[float], floors: list[float], shares: tuple[float, float]
+) -> list[float]:
+    """The shares are of the box's width and of the set's nonlinear remainder."""
+    sides = zip(box, floors, remainder, strict=False)  # the parameters have remainders too
+    return [shares[0] * float(b - a) + shares[1] * r + floor for (a, b), floor, r in sides]
