@@ -18,12 +18,12 @@ from benchmarks.measure import (
 PROBLEMS = Path(__file__).with_name("problems")
 
 
-def main() -> None:
+def main(problems: Path = PROBLEMS) -> None:
     compile_packages()
     warm_up()
     print_header("problem", "states", "modes", "seconds", "cells")
-    for name in sys.argv[1:] or sorted(path.stem for path in PROBLEMS.glob("*.toml")):
-        path = PROBLEMS / f"{name}.toml"
+    for name in sys.argv[1:] or sorted(path.stem for path in problems.glob("*.toml")):
+        path = problems / f"{name}.toml"
         problem = certify.load_problem(path)
         with tempfile.TemporaryDirectory() as folder:
             output = Path(folder, "out.json")

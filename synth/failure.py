@@ -41,6 +41,7 @@ _ACCOUNTS = {
     + _ONLY_A_LAW,
     "every": "`every` is shorter than the period or than a `min_time`" + _ONLY_A_LAW,
     "law": "No law was proved for all of it.",
+    "frames": "No chain of leaning boxes was proved from all of it.",
     "start beyond": "This box of the start has no bound in some state, or may not be all safe.",
     "cannot stay": "The float search found no way to keep the single state {state} within the "
     "zone to stay in{sensed}.",

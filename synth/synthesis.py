@@ -141,7 +141,7 @@ def _solve(
     if isinstance(found, Failure):
         return found
     problem, stages, share = session.problem, found.stages, Fraction(1)
-    undecided = 0.0
+    undecided, frames = 0.0, {} if isinstance(found, WonPart) else found.frames
     producer = {
         "name": "switchcert",
         "version": VERSION,
@@ -160,7 +160,9 @@ def _solve(
             zones = {**problem.zones, label: found.start}
             problem = replace(problem, zones=zones, objective=replace(objective, start=(label,)))
             producer["won"] = f"{percent(share)} of {start}"
-    if problem.cost:
+    if problem.cost and frames:
+        _notify("the controller needs frames, whose patterns are not chosen by [cost]")
+    elif problem.cost:
         length = effort_of_round(0, problem.search, session.search).length
         with deadline.unreserved():
             as_found = Certificate(problem, stages, initial=found.initial)
@@ -169,7 +171,8 @@ def _solve(
             _notify("the time limit came before the cheapest patterns were chosen")
         else:
             stages = tuple(cheaper)
-    return Certificate(problem, stages, producer, found.initial), share, undecided
+    certificate = Certificate(problem, stages, producer, found.initial, frames=frames)
+    return certificate, share, undecided
 
 
 def _notify(notice: str) -> None:

@@ -66,7 +66,8 @@ class Plant:
         """The states that matter only up to whole turns."""
         self.bent = self._find_bent(typical, [self._centres()])
         """The states and parameters along which the flow's slope changes with the state."""
-        self._typical = typical
+        self.typical = typical
+        """Some states in the zones and between them, as columns."""
         self._hulls = _hulls([safe, *goals], self.states)
         self._extent = _extent(self._hulls[:, :, 0], corners(zones, self.states), self.scale)
         for axis in map(problem.states.index, problem.periodic):
@@ -82,10 +83,10 @@ class Plant:
         """
         p, d = self._centres()
         values = [(p, d), *((other, d) for other in _lowered(self.parameters))]
-        plain = set(self._find_bent(self._typical, values))
+        plain = set(self._find_bent(self.typical, values))
         found = set(plain)
         for number, other in enumerate(_lowered(self.disturbances), self.states + len(p)):
-            if more := set(self._find_bent(self._typical, [(p, d), (p, other)])) - plain:
+            if more := set(self._find_bent(self.typical, [(p, d), (p, other)])) - plain:
                 found |= {*more, number}
         return sorted(found)
 

@@ -8,6 +8,7 @@ The search goes in rounds, and in each round every solver that is not hopeless h
 
 All of them need a plain problem, and so take their turns through `PlainTurns`. The search for a
 small law does not. It goes before them or after them, as `planner/laws.py` finds its prospect.
+The search for frames takes the place that `planner/frames.py` gives it.
 A turn has a cap on its work, which grows from round to round. The clock only ends the search.
 """
 
@@ -26,11 +27,13 @@ from synth import tuning
 from synth.planner.bounded_start import require_bounded_start
 from synth.planner.composite import Composite, is_doomed_start
 from synth.planner.drift import endless_drift
+from synth.planner.frames import Place, place_of_frames
 from synth.planner.laws import Prospect, prospect_of_a_law
 from synth.planner.legs import Legs
 from synth.planner.plain.turns import PlainTurns, Posed
 from synth.solvers.decomposition import Decomposition
 from synth.solvers.effort import Effort
+from synth.solvers.frames import Frames
 from synth.solvers.funnel import Funnels
 from synth.solvers.game import Game
 from synth.solvers.law import Laws
@@ -94,6 +97,7 @@ class Schedule:
         """Whether only a controller for the whole start will do."""
         self.game = Game() if game and self.is_shared else None
         self.laws = Laws()
+        self.frames = Frames()
         self.plain = PlainTurns()
         self.hopeless: list[Solver[AnyCell]] = []
         self.failure: Failure | None = None
@@ -130,12 +134,17 @@ class Schedule:
     def turns(self, number: int) -> Iterator[tuple[Solver[AnyCell], Effort]]:
         """Those of one round. Each cap is set only once the turns before it are over."""
         effort = effort_of_round(number, self.limits, self.session.search)
+        yield from self.turn_of_frames(Place.FIRST, effort)
+        if self.prospect is Prospect.ONLY:  # there are no quick solvers to wait for
+            yield from self.turn_of_frames(Place.SECOND, effort)
         if self.prospect in (Prospect.FIRST, Prospect.ONLY) and self.is_live(self.laws):
             yield self.laws, replace(effort, work=self.law_cap() * _unit(number))
         if self.prospect is Prospect.ONLY:
+            yield from self.turn_of_frames(Place.LAST, effort)
             return
         if self.is_live(self.quick):
             yield self.quick, replace(effort, work=self.caps()[0] * _unit(number))
+        yield from self.turn_of_frames(Place.SECOND, effort)
         if self.validated and self.is_live(self.validated):
             brief = tuning.VALIDATED_WORK * tuning.VALIDATED_GROWTH**number
             yield self.validated, replace(effort, work=brief)
@@ -143,6 +152,20 @@ class Schedule:
             yield self.game, replace(effort, work=self.caps()[1] * _unit(number))
         if self.prospect in (Prospect.LATE, Prospect.DEFERRED) and self.is_live(self.laws):
             yield self.laws, replace(effort, work=self.law_cap() * _unit(number))
+        yield from self.turn_of_frames(Place.LAST, effort)
+
+    def turn_of_frames(
+        self, place: Place, effort: Effort
+    ) -> Iterator[tuple[Solver[AnyCell], Effort]]:
+        """One, if this is their place in the round."""
+        if self.frames_place is place and self.is_live(self.frames):
+            cap = tuning.SHORT_TURN if place is Place.LAST else tuning.LONG_TURN
+            yield self.frames, replace(effort, work=cap * _unit(effort.round))
+
+    @cached_property
+    def frames_place(self) -> Place:
+        """Frames win all of the start or nothing, so `--maximal` has no use for them."""
+        return place_of_frames(self.session) if self.is_whole else Place.NONE
 
     @cached_property
     def prospect(self) -> Prospect:
@@ -157,9 +180,11 @@ class Schedule:
 
     def main_solvers(self) -> list[Solver[AnyCell] | None]:
         """The search goes on while one of them has hope."""
+        frames = self.frames if self.frames_place in (Place.FIRST, Place.SECOND) else None
         if self.prospect is Prospect.ONLY:
-            return [self.laws]
-        return [self.quick, self.game, None if self.prospect is Prospect.NONE else self.laws]
+            return [frames, self.laws]
+        laws = None if self.prospect is Prospect.NONE else self.laws
+        return [frames, self.quick, self.game, laws]
 
     def as_posed(self, solver: Solver[AnyCell]) -> Solver[AnyCell]:
         """The solver, as one of the user's own problem."""
@@ -180,7 +205,7 @@ class Schedule:
         if self.game and is_doomed_start(self.session.specification, failure):
             self.hopeless.append(self.game)
         if failure.reason in _WRONG_ZONES:
-            self.hopeless.append(self.laws)
+            self.hopeless += [self.laws, self.frames]
 
     def paving_efforts(self) -> list[Effort]:
         """For the turns of `--maximal`. A paving ends by itself, unless a game is waiting."""

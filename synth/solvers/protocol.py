@@ -1,9 +1,10 @@
 """What every solver is asked, and what it answers. A failure is an answer, not an exception."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Generic, NamedTuple, Protocol
 
+from certify.certificate.frame import Frame
 from certify.certificate.model import CellKind, Stage
 from certify.model.problem import Objective
 from certify.model.specification import Specification
@@ -26,6 +27,7 @@ class Solution(Generic[CellKind]):
     """A part of the start from which floats found no pattern that even stays safe."""
     initial: tuple[str, ...] | None = None
     """The stages in which the controller may begin, in order. None stands for all."""
+    frames: Mapping[str, Frame] = field(default_factory=dict)
 
 
 class Played(NamedTuple):

@@ -115,25 +115,33 @@ def _decode_findings(data: Any) -> list[Finding]:
     return [each._replace(miss=each.miss and NearMiss(*each.miss)) for each in findings]
 
 
-def _encode_proof(answer: Proved | NearMiss) -> Any:
+def encode_boxes(proof: Proof) -> dict[str, Any]:
     def ratios(box: Box) -> list[int]:
         return [part for side in box for end in side for part in end.as_integer_ratio()]
 
-    if isinstance(answer, NearMiss):
-        return {"miss": answer}
-    tube = [[ratios(box) for box in period] for period in answer.proof.tube]
-    return {"pattern": answer.pattern, "tube": tube, "post": ratios(answer.proof.post)}
+    tube = [[ratios(box) for box in period] for period in proof.tube]
+    return {"tube": tube, "post": ratios(proof.post)}
 
 
-def _decode_proof(data: Any) -> Proved | NearMiss:
+def decode_boxes(data: Any) -> Proof:
     def box(ratios: list[int]) -> Box:
         ends = [Fraction(*ratios[place : place + 2]) for place in range(0, len(ratios), 2)]
         return tuple(zip(ends[::2], ends[1::2], strict=True))
 
+    tube = tuple(tuple(map(box, period)) for period in data["tube"])
+    return Proof(tube, box(data["post"]))
+
+
+def _encode_proof(answer: Proved | NearMiss) -> Any:
+    if isinstance(answer, NearMiss):
+        return {"miss": answer}
+    return {"pattern": answer.pattern, **encode_boxes(answer.proof)}
+
+
+def _decode_proof(data: Any) -> Proved | NearMiss:
     if "miss" in data:
         return NearMiss(*data["miss"])
-    tube = tuple(tuple(map(box, period)) for period in data["tube"])
-    return Proved(data["pattern"], Proof(tube, box(data["post"])))
+    return Proved(data["pattern"], decode_boxes(data))
 
 
 GUIDED = Task(_guided, _decode_findings)

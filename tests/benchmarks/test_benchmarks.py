@@ -3,9 +3,9 @@
 import pytest
 
 import certify
-from benchmarks import cores, growth, published, speed, steep, variety
+from benchmarks import cores, growth, published, speed, steep, unstable, variety
 
-FOLDERS = (variety.PROBLEMS, steep.PROBLEMS, published.PROBLEMS)
+FOLDERS = (variety.PROBLEMS, steep.PROBLEMS, published.PROBLEMS, unstable.PROBLEMS)
 PROBLEMS = sorted(path for folder in FOLDERS for path in folder.glob("*.toml"))
 
 

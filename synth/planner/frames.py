@@ -1,0 +1,50 @@
+"""For which problems frames are worth seeking, and how soon."""
+
+from enum import Enum, auto
+
+import numpy as np
+
+from certify.model.specification import start_states
+from certify.sets.zones import all_bounded
+from synth.solvers.frames.equilibrium import poles_at
+from synth.solvers.frames.solver import errand_of
+from synth.solvers.session import Session
+from synth.tuning import GAME_STATES
+from synth.tuning import frames as tuning
+
+
+class Place(Enum):
+    """Of their turn in a round."""
+
+    NONE = auto()
+    FIRST = auto()
+    SECOND = auto()
+    """After the quick solvers, which write format 1 and heed `[cost]`."""
+    LAST = auto()
+
+
+def place_of_frames(session: Session) -> Place:
+    """They come first where upright boxes would wrap faster than the plant contracts."""
+    problem = session.problem
+    states = len(problem.states)
+    is_free = session.search == "guided" and problem.search.waypoints
+    is_readable = all(problem.measured) and not problem.periodic
+    if not (is_free and is_readable and tuning.FEWEST_STATES <= states <= tuning.MOST_STATES):
+        return Place.NONE
+    if all_bounded(start_states(problem)) is None:
+        return Place.NONE
+    errand = errand_of(session)
+    if not 0 < errand.blend.inputs <= tuning.MOST_INPUTS or (errand.is_held and not errand.rest):
+        return Place.NONE
+    if not errand.rest:
+        return Place.LAST
+    with np.errstate(all="ignore"):
+        poles = poles_at(errand.blend, errand.rest)
+    is_unstable = poles.real.max() > tuning.UNSTABLE
+    is_undamped = (poles.real + tuning.LIGHT_DAMPING * np.abs(poles) > -tuning.ROUNDING).any()
+    if not (is_unstable or (is_undamped and states >= tuning.MANY_STATES)):
+        return Place.LAST
+    is_pressing = errand.goal.recurrent and (is_unstable or problem.goes_beyond_format_1)
+    if is_pressing and not problem.cost:
+        return Place.FIRST
+    return Place.SECOND if is_unstable or states > GAME_STATES else Place.LAST
