@@ -28,3 +28,16 @@ def test_a_route_in_frames_ends_in_a_final_stage():
     last = read_certificate(solve(problem)).stages[-1]
     assert last.frame
     assert not last.cells
+
+
+def test_a_loop_of_frames_visits_two_zones_in_time():
+    zones = {
+        "tilted": {"a": [0.04, 0.08], "w": [-0.05, 0.05], "spin": [-5, 5]},
+        "forward": {"spin": [20, 200]},
+        "backward": {"spin": [-200, -20]},
+        "limits": {"lean": [-0.5, 0.5]},
+    }
+    objective = {"visit": ["forward", "backward"], "every": 4}
+    problem = wheel(objective=objective, zones=zones, definitions={"lean": "a + w/10"})
+    stages = read_certificate(solve(problem)).stages
+    assert sum(stage.name.startswith("lap") for stage in stages) > 1
