@@ -45,14 +45,18 @@ class _Table:
         listed = [[row for stage in stages for row in rows[stage]] for stages in law.lists]
         self._boxes = [corners([box for box, _ in own], states)[..., None] for own in listed]
         self._rules = [np.array([*(rule for _, rule in own), NO_RULE]) for own in listed]
+        self._matrices = [frame and np.array(frame.matrix, float) for frame in law.list_frames]
 
     def look_up(self, lists: Indices, readings: Array) -> Indices:
+        """The readings are of the plain states. Each list takes them into its own frame."""
         rules = np.empty_like(lists)
         for number in set(lists.tolist()):
             is_own = lists == number
-            (low, high), own = self._boxes[number], readings[:, None, is_own]
-            holds = ((low <= own) & (own <= high)).all(axis=0)
-            firsts = np.concatenate([holds, np.ones((1, own.shape[2]), bool)]).argmax(axis=0)
+            (low, high), own = self._boxes[number], readings[:, is_own]
+            if (matrix := self._matrices[number]) is not None:
+                own = matrix @ own
+            holds = ((low <= own[:, None]) & (own[:, None] <= high)).all(axis=0)
+            firsts = np.concatenate([holds, np.ones((1, own.shape[1]), bool)]).argmax(axis=0)
             rules[is_own] = self._rules[number][firsts]
         return rules
 

@@ -47,10 +47,16 @@ def prove_by_parts(
 
 def _law(rules: Rules) -> Law:
     stages = [
-        Stage(s.name, s.region, tuple(PartedCell(r.box, r.pattern, r.next, ()) for r in s.rules))
+        Stage(
+            s.name,
+            s.region,
+            tuple(PartedCell(r.box, r.pattern, r.next, ()) for r in s.rules),
+            s.frame,
+        )
         for s in rules.stages
     ]
-    return Law(stages, list(dict.fromkeys(rules.initial or [stage.name for stage in stages])))
+    initial = list(dict.fromkeys(rules.initial or [stage.name for stage in stages]))
+    return Law(stages, initial, rules.frames)
 
 
 def _as_given(unshadowed: Rules, rules: Rules) -> list[tuple[str, Rule]]:

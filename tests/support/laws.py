@@ -44,10 +44,15 @@ def law_of(problem, lines):
     """The table as it stands: its shadows are kept, and nothing is tested."""
     rules = read_table("\n".join(lines), problem)
     stages = [
-        Stage(s.name, s.region, tuple(PartedCell(r.box, r.pattern, r.next, ()) for r in s.rules))
+        Stage(
+            s.name,
+            s.region,
+            tuple(PartedCell(r.box, r.pattern, r.next, ()) for r in s.rules),
+            s.frame,
+        )
         for s in rules.stages
     ]
-    return Law(stages, rules.initial or [stage.name for stage in stages])
+    return Law(stages, rules.initial or [stage.name for stage in stages], rules.frames)
 
 
 def closure_of(problem, lines=THRESHOLD, start=None):

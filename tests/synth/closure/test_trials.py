@@ -30,3 +30,19 @@ def test_starts_are_drawn_from_what_the_outputs_leave_of_the_zone():
     starts = draw_starts(Setting(problem, Plant(problem)), 40)
     assert np.allclose(starts, starts.clip(0.2, 0.3))
     assert np.ptp(starts) > 0.05
+
+
+def test_a_rule_in_a_frame_is_looked_up_in_its_coordinates():
+    problem = heater()
+    setting = Setting(problem, Plant(problem))
+    mirrored = (
+        "stage,in frame,y1,pattern,frame formula,frame error",
+        ",f,,(coordinate),y1 = -2*x,0",
+        "run,f,-1..inf,on,,",
+        "run,f,-inf..-1,off,,",
+    )
+    plain, framed = (
+        try_law(setting, law_of(problem, lines), draw_starts(setting, 8), 30, 30)
+        for lines in (THRESHOLD, mirrored)
+    )
+    assert (framed.states == plain.states).all()
