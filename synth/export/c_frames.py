@@ -4,6 +4,7 @@ The C code keeps a slot for each measured state. In a frame, the coordinates tha
 states fill the first slots. They fit, because their rows are independent.
 """
 
+import json
 import math
 import sys
 from collections.abc import Iterator, Sequence
@@ -15,7 +16,7 @@ from certify.certificate.frame import Frame
 from certify.certificate.model import Certificate, PartedCell, margins_of
 from certify.certificate.rounding import LARGEST, is_copy, rounding_room
 from certify.errors import ProblemError
-from certify.sets.boxes import ZoneBox, hull, widen_zone
+from certify.sets.boxes import ZoneBox, bounded, hull, widen_zone
 from certify.sets.numbers import Bound, spell, to_float
 from synth.control.coordinates import measured_axes
 from synth.control.doubles import floor
@@ -58,36 +59,36 @@ def _table(certificate: Certificate, label: str) -> FrameTable:
 
 def _require_room(certificate: Certificate, label: str) -> None:
     problem, frame = certificate.problem, certificate.frames[label]
-    room = rounding_room(frame.matrix, [_extent(certificate, label)], problem.measured)
+    room = rounding_room(frame.matrix, _extent(certificate, label), problem.measured)
     names = coordinate_names(problem.states)
+    if math.inf in room:
+        raise ProblemError(
+            f"no bound is known on the rounding of {names[room.index(math.inf)]} in doubles, so no "
+            "C is written: its readings are unbounded, its numbers are beyond 1e±150, or the "
+            "matrix is nearly singular",
+            key=f"frames.{label}",
+        )
     for name, needed, allowed in zip(names, room, frame.error, strict=True):
-        if needed == math.inf:
-            raise ProblemError(
-                f"no bound is known on the rounding of {name} in doubles, so no C is written: its "
-                "readings are unbounded, its numbers are beyond 1e±150, or the matrix is nearly "
-                "singular",
-                key=f"frames.{label}",
-            )
         if needed > allowed:
+            enough = json.dumps([spell(max(pair)) for pair in zip(room, frame.error, strict=True)])
             raise ProblemError(
                 f"computing {name} in doubles may err by {spell(needed)}, but the proof allows "
-                f"only {spell(allowed)}, so no C is written; raise this `error` in the "
-                "certificate, which holds if the proof has that much slack",
+                f"only {spell(allowed)}, so no C is written; set this `error` to {enough} in the "
+                "certificate and export again, which checks whether the proof still holds",
                 key=f"frames.{label}.error",
             )
 
 
-def _extent(certificate: Certificate, label: str) -> ZoneBox:
-    """The hull of the frame's regions. Where that has no end, the readings that can occur do."""
-    regions = hull(box for s in certificate.stages if s.frame == label for box in s.region)
-    if not any(isinstance(end, float) for side in regions for end in side):
-        return regions
+def _extent(certificate: Certificate, label: str) -> list[ZoneBox]:
+    """The boxes of the frame's regions. Where one has no end, the readings that can occur do."""
+    boxes = [box for stage in certificate.stages if stage.frame == label for box in stage.region]
+    if all(bounded(box) for box in boxes):
+        return boxes
     frame = certificate.frames[label]
-    arrivals = tuple(_arrivals(certificate, frame))
-    if not arrivals:  # no run ever computes in this frame
-        return ((Fraction(0), Fraction(0)),) * len(regions)
+    origin = ((Fraction(0), Fraction(0)),) * len(frame.matrix)
+    arrivals = tuple(_arrivals(certificate, frame)) or (origin,)  # if none, any end will do
     readings = hull(widen_zone(arrivals, margins_of(certificate.problem, frame)))
-    return tuple(_finite_ends(*sides) for sides in zip(regions, readings, strict=True))
+    return [tuple(map(_finite_ends, box, readings)) for box in boxes]
 
 
 def _arrivals(certificate: Certificate, frame: Frame) -> Iterator[ZoneBox]:
@@ -103,4 +104,4 @@ def _arrivals(certificate: Certificate, frame: Frame) -> Iterator[ZoneBox]:
 
 def _finite_ends(side: Sequence[Bound], otherwise: Sequence[Bound]) -> tuple[Bound, Bound]:
     low, high = (b if isinstance(a, float) else a for a, b in zip(side, otherwise, strict=True))
-    return low, high
+    return min(low, high), max(low, high)

@@ -215,6 +215,8 @@ def test_it_refuses_fast_math_and_another_certificates_header(tmp_path):
         return subprocess.run(command, capture_output=True, text=True).stderr
 
     assert "test for NaN" in errors("-ffast-math")
+    single = errors("-fsingle-precision-constant")
+    assert "constants_must_be_doubles" in single or "not supported" in single  # Clang ignores it
     other = c_files(trusted(valid("sensor-error")), "plant")
     source.with_suffix(".h").write_bytes(other["plant_controller.h"])
     assert "another certificate" in errors()

@@ -1,8 +1,10 @@
 """The C computes a frame's coordinates to within its error, or is not written."""
 
 import itertools
+import json
 import math
 import random
+import re
 import sys
 from fractions import Fraction
 
@@ -100,3 +102,19 @@ def test_in_an_unbounded_region_the_readings_that_can_occur_bound_the_rounding()
     document["problem"]["zones"]["R"][0][0][1] = "inf"
     with pytest.raises(ProblemError, match="no bound is known"):
         c_files(trusted(document))
+
+
+def test_an_unbounded_region_does_not_hide_a_large_one_in_the_same_frame():
+    large, beyond = [(0, "1e9"), (-1, 1)], [("1e9", "inf"), (-1, 1)]
+    document = rule_table(2, {"s": ([large], [(large, "a", ["end"])]), "end": ([beyond], [])})
+    near = [["0", "1"]] * 2
+    document["stages"][0]["cells"][0].update(tube=[[near]], post=near)
+    with pytest.raises(ProblemError, match="may err by"):
+        c_files(trusted(in_frame(document, [(1, 1), (1, -1)], "1e-12")))
+
+
+def test_the_error_that_a_refusal_names_is_enough():
+    with pytest.raises(ProblemError) as refusal:
+        c_files(trusted(slabs(MATRIX, [0, 1, 0])))
+    named = json.loads(re.search(r"set this `error` to (.*) in the", str(refusal.value))[1])
+    assert named[1] == "1" and c_files(trusted(slabs(MATRIX, named)))
