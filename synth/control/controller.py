@@ -190,9 +190,13 @@ class Controller:
             self._stage = stage
             self._decision = None if index is None else Decision(stage, index, 0)
             return self._decision
-        after = f" that may follow cell {last.number} of stage {last.stage.name!r}" if last else ""
+        which = ""
+        if last:
+            which = f" that may follow cell {last.number} of stage {last.stage.name!r}"
+        elif len(self._initial) < len(self._stages):
+            which = " in which a run may begin"
         raise OutsideRegionError(
-            f"the reading {self._show(reading)} is outside every certified region{after}"
+            f"the reading {self._show(reading)} is outside every certified region{which}"
         )
 
     def _exact_reading(self, state: Iterable[SupportsFloat | None]) -> Point:

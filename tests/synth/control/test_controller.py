@@ -141,3 +141,12 @@ def test_many_cells():
     for i, j in ((0, 0), (33, 69), (69, 1)):
         controller.step([i + 1, j + 0.5])
         assert controller.cell == i * size + j
+
+
+def test_a_first_reading_in_a_later_stage_is_not_said_to_be_in_no_region():
+    stages = {
+        name: ([box], [(box, "a", ["b"])]) for name, box in (("a", [(0, 1)]), ("b", [(2, 3)]))
+    }
+    controller = trusted(rule_table(1, stages) | {"initial": ["a"]})
+    with pytest.raises(OutsideRegionError, match="region in which a run may begin"):
+        controller.step([2.5])
