@@ -39,27 +39,29 @@ class Margin(NamedTuple):
 
 def margin_within(tubes: Tubes, zone: Zone) -> Margin | None:
     """None if nothing limits it, or if the zone bounds an angle or an output."""
-    plain = _in_plain_states(tubes.graph.problem, zone)
-    if not plain:
-        return None
-    room, index = _Room(), BoxIndex(plain)
-    for at_least, box, place in _by_lower_bound(tubes, plain, _depth):
-        if room.is_at_most(at_least):
-            break
-        room.measure_to(box, place, index.gaps(room.surroundings(box)))
-    return room.least
+    return _margin(tubes, zone, _depth, BoxIndex.gaps)
 
 
 def margin_from(tubes: Tubes, obstacles: Zone) -> Margin | None:
     """The same, for a zone to avoid."""
-    plain = _in_plain_states(tubes.graph.problem, obstacles)
+    return _margin(tubes, obstacles, _distance, BoxIndex.near)
+
+
+def _margin(
+    tubes: Tubes,
+    zone: Zone,
+    estimate: Callable[[Floats, Floats], Floats],
+    limits: Callable[[BoxIndex, ZoneBox], Iterable[ZoneBox]],
+) -> Margin | None:
+    """`limits` gives the boxes around a tube that it may not grow into."""
+    plain = _in_plain_states(tubes.graph.problem, zone)
     if not plain:
         return None
     room, index = _Room(), BoxIndex(plain)
-    for at_least, box, place in _by_lower_bound(tubes, plain, _distance):
+    for at_least, box, place in _by_lower_bound(tubes, plain, estimate):
         if room.is_at_most(at_least):
             break
-        room.measure_to(box, place, index.near(room.surroundings(box)))
+        room.measure_to(box, place, limits(index, room.surroundings(box)))
     return room.least
 
 

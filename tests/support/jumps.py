@@ -5,26 +5,15 @@ Where a state slides they chatter, and so tend to Filippov's solutions with no t
 
 import numpy as np
 
-from certify.model.expression import Operation, parse_expression
+from tests.support.plants import evaluate
 
 _NUMPY_NAMES = {"sub": "subtract", "mul": "multiply", "div": "divide", "neg": "negative"}
 _NUMPY_NAMES |= {"pow": "power", "min": "minimum", "max": "maximum"}
 _FLIPS = 50  # steps for which a disturbance is held
 
 
-def _evaluate(text, values, definitions):
-    stack = []
-    for item in parse_expression(text).postfix:
-        if isinstance(item, Operation):
-            function = getattr(np, _NUMPY_NAMES.get(item.name, item.name))
-            stack[-item.arity :] = [function(*stack[-item.arity :])]
-        elif not isinstance(item, str):
-            stack.append(float(item))
-        elif item in definitions:
-            stack.append(_evaluate(definitions[item], values, definitions))
-        else:
-            stack.append(np.pi if item == "pi" else values[item])
-    return stack[0]
+def _in_arrays(name):
+    return getattr(np, _NUMPY_NAMES.get(name, name))
 
 
 def _draw(chance, side, runs):
@@ -50,7 +39,7 @@ def chattering_runs(problem, start, pattern, seed, steps=256, runs=48):
             for name, side in problem.disturbances.items() if count % _FLIPS == 0 else ():
                 values[name][::2] = _draw(chance, side, runs)[::2]
             values.update(zip(problem.states, state, strict=True))
-            slopes = [_evaluate(text, values, given) for text in derivatives]
+            slopes = [evaluate(text, values, given, _in_arrays) for text in derivatives]
             state = np.array([x + step * slope for x, slope in zip(state, slopes, strict=True)])
             instants.append(state)
         periods.append(instants)

@@ -40,16 +40,20 @@ def widths(bounds):
     return [float(high - low) for low, high in bounds]
 
 
-def evaluate(text, values, definitions):
+def _in_floats(name):
+    return _OPERATIONS.get(name) or getattr(math, name)
+
+
+def evaluate(text, values, definitions, function_of=_in_floats):
+    """`function_of` gives the function for an operation's name."""
     stack = []
     for item in parse_expression(text).postfix:
         if isinstance(item, Operation):
-            function = _OPERATIONS.get(item.name) or getattr(math, item.name)
-            stack[-item.arity :] = [function(*stack[-item.arity :])]
+            stack[-item.arity :] = [function_of(item.name)(*stack[-item.arity :])]
         elif not isinstance(item, str):
             stack.append(float(item))
         elif item in definitions:
-            stack.append(evaluate(definitions[item], values, definitions))
+            stack.append(evaluate(definitions[item], values, definitions, function_of))
         else:
             stack.append(math.pi if item == "pi" else values[item])
     return stack[0]
