@@ -7,6 +7,7 @@ import math
 from collections import defaultdict
 from collections.abc import Sequence
 from functools import cached_property
+from itertools import compress
 from typing import NamedTuple
 
 import numpy as np
@@ -52,6 +53,11 @@ class PartGraph:
         self.sources: Integers = numbers[sources[kept]]
         self.targets: Integers = numbers[targets[kept]]
         self.periods: Integers = np.array([len(node.pattern) for node in self.nodes], np.intp)
+
+    @cached_property
+    def lasting_stages(self) -> frozenset[str]:
+        """The names of those that runs may keep coming to for ever."""
+        return frozenset(node.stage.name for node in compress(self.nodes, self.is_on_cycle))
 
     @cached_property
     def components(self) -> Integers:

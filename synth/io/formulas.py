@@ -15,14 +15,18 @@ def coordinate_names(states: Sequence[str]) -> tuple[str, ...]:
     return next(names for names in choices if taken.isdisjoint(names))
 
 
-def write_formula(row: Row, states: Sequence[str], times: str = "*") -> str:
+def write_formula(row: Row, states: Sequence[str]) -> str:
     """Exactly, as in `1.5*x - (1/3)*v`. A state whose factor is 0 is left out."""
-    text = ""
+    return " ".join(term for term in formula_terms(row, states, "*") if term)
+
+
+def formula_terms(row: Row, states: Sequence[str], times: str) -> list[str]:
+    """For each state its term, with its sign. That of a factor 0 is empty."""
+    terms: list[str] = []
     for factor, state in zip(row, states, strict=True):
-        if not factor:
-            continue
+        plus, minus = ("+ ", "- ") if any(terms) else ("", "-")
         size = spell(abs(factor))
         size = f"({size})" if "/" in size else size
-        sign = (" - " if text else "-") if factor < 0 else (" + " if text else "")
-        text += sign + (state if abs(factor) == 1 else f"{size}{times}{state}")
-    return text
+        product = state if abs(factor) == 1 else f"{size}{times}{state}"
+        terms.append(f"{minus if factor < 0 else plus}{product}" if factor else "")
+    return terms

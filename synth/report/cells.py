@@ -13,7 +13,7 @@ from certify.certificate.model import AnyCell, AnyStage, Certificate
 from synth.control.doubles import Floats, box_array
 from synth.report.canvas import INK, LARGE, WIDTH, label, name_stages, new_figure
 from synth.report.colouring import Colouring, add_key
-from synth.report.parts import ROOM_FOR_A_NUMBER, number_rules
+from synth.report.parts import ROOM_FOR_A_NUMBER, bar_panels, number_rules
 from synth.report.scene import Scene, View, project
 from synth.report.shapes import draw_rectangles
 
@@ -124,15 +124,10 @@ def _per_stage(scene: Scene, stages: Sequence[AnyStage], colouring: Colouring) -
 def _bars(scene: Scene, stages: Sequence[AnyStage], colouring: Colouring) -> Figure:
     rows = [(stage, number) for stage in stages for number in range(len(stage.cells))]
     boxes = box_array([stage.cells[number].box for stage, number in rows], scene.dimension)
-    figure = new_figure(0.8 + 0.17 * max(3, len(rows)))
-    panels = figure.subplots(1, scene.dimension, sharey=True, squeeze=False)[0]
-    names = [f"{label(stage.name, 14)}, rule {number}" for stage, number in rows]
-    panels[0].set_yticks(range(len(rows)), names, fontsize=7.5)
-    panels[0].set_ylim(len(rows) - 0.4, -0.6)
+    figure, panels = bar_panels(scene, rows, row_height=0.17)
     for axis, axes in enumerate(panels):
         left, right = scene.close_up(boxes, axis, 0.1)
-        axes.set(xlim=(left, right), title=scene.name(axis, 60 // len(panels)))
-        axes.tick_params(left=False)
+        axes.set_xlim(left, right)
         axes.spines["left"].set_visible(False)
         if scene.dimension > 2:
             ends = [

@@ -18,6 +18,8 @@ from synth.report.canvas import GREY, add_legend, label
 
 MAX_PATTERNS = 20
 _MAX_LEGEND = 32
+_WHITE_SHARE = 0.3
+"""Mixed into a scale of many colours, so that a rule's number shows on its dark ends."""
 
 
 class Colouring:
@@ -40,7 +42,8 @@ class Colouring:
                 matplotlib.colormaps["tab20"](i) for i in (*range(1, 20, 2), *range(0, 20, 2))
             ]
         else:
-            shades = list(matplotlib.colormaps["turbo"](np.linspace(0.05, 0.95, len(keys))))
+            full = matplotlib.colormaps["turbo"](np.linspace(0.05, 0.95, len(keys)))
+            shades = list(_WHITE_SHARE + (1 - _WHITE_SHARE) * full)
         self.colours = {key: to_hex(shade) for key, shade in zip(keys, shades, strict=False)}
 
     def __call__(self, cell: AnyCell) -> str:

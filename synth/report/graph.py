@@ -44,7 +44,9 @@ def graph_figure(certificate: Certificate, graph: StageGraph) -> tuple[Figure, s
     """
     order, arrived = graph.reading_order(), graph.arrived
     rank = {name: number for number, name in enumerate(order)}
-    is_chain = all(rank[target] == rank[source] + 1 for source, target in graph.edges)
+    # A funnel ends in a stage that holds itself. A ring shows a short one better.
+    end = (order[-1], order[-1]) if len(order) > _MAX_RINGED else None
+    is_chain = all(rank[b] == rank[a] + 1 or (a, b) == end for a, b in graph.edges)
     entries: list[tuple[Artist, str]] = []
     if arrived:
         entries.append((Patch(**_ARRIVED), "within a zone of the objective"))
@@ -76,9 +78,9 @@ def _ring(count: int) -> tuple[Figure, Axes, list[Spot]]:
 
 def _winding_line(count: int) -> tuple[Figure, Axes, list[Spot]]:
     rows, columns = math.ceil(count / _COLUMNS), min(count, _COLUMNS)
-    figure = new_figure(0.1 + 0.62 * rows)
+    figure = new_figure(0.35 + 0.62 * rows)
     margin = 0.5 + (_COLUMNS - columns) / 2
-    axes = figure.add_subplot(xlim=(-margin, columns - 1 + margin), ylim=(rows - 0.5, -0.5))
+    axes = figure.add_subplot(xlim=(-margin, columns - 1 + margin), ylim=(rows - 0.1, -0.5))
     cells = (divmod(number, columns) for number in range(count))
     return figure, axes, [(columns - 1 - x if y % 2 else x, y) for y, x in cells]
 
@@ -100,7 +102,7 @@ def _boxes_and_arrows(
     for source, target in graph.edges:
         if source == target:
             box, loop = frames[source], {**arrow, "connectionstyle": "arc3,rad=-1.5"}
-            is_low = spots[source][1] < -0.1  # a loop goes on the outside of the ring
+            is_low = axes.transLimits.transform(spots[source])[1] < 0.47  # a loop goes outside
             start, end = ((0.85, -0.2), (0.15, -0.2)) if is_low else ((0.15, 1.2), (0.85, 1.2))
             axes.annotate("", end, start, xycoords=box, textcoords=box, arrowprops=loop)
         else:

@@ -28,7 +28,7 @@ from synth.report import canvas, spelling
 from synth.report.cells import cells_figure
 from synth.report.colouring import Colouring, pattern_runs
 from synth.report.graph import graph_figure
-from synth.report.leaning import leaning_figure
+from synth.report.leaning import leaning_figure, regions_figure
 from synth.report.parts import parts_figure
 from synth.report.runs import MAX_STATES, runs_figure
 from synth.report.scene import MAX_VIEWS
@@ -37,6 +37,7 @@ from synth.report.tables import margin_rows, mode_rows, range_table, tested_axes
 from synth.report.times import Times
 from synth.report.trials import sample_runs
 from synth.report.tubes import tubes_figure
+from synth.report.upright import upright_figure
 from synth.version import VERSION
 
 MAX_RULES = 2_000
@@ -47,6 +48,8 @@ MAX_STAGES = 1_000
 """The most rows in the summary of stages."""
 MAX_FRAMES = 4
 """The formulas of more frames are left to the rule table."""
+MAX_MODE_ROWS = 16
+"""More modes are listed by their labels alone, if those say all there is to them."""
 MAX_ZONE_BOXES = 100
 """A zone of more boxes, as a won part of the start often is, is given by their hull."""
 _CAUTION = "  WARNING"
@@ -92,6 +95,7 @@ def write_report(controller: Controller, verdict: Verdict, check_arguments: list
         has_sign=_has_sign(problem),
         goal=problem.objective,
         set_by_modes={key for values in problem.modes.values() for key in values},
+        lists_labels=len(problem.modes) > MAX_MODE_ROWS and _labels_spell_modes(problem),
         stages=certificate.stages,
         rules=rules,
         times=times,
@@ -133,6 +137,15 @@ def _has_sign(problem: Problem) -> bool:
     return any(parse_expression(text).has_sign for text in texts)
 
 
+def _labels_spell_modes(problem: Problem) -> bool:
+    """Whether each label is just its mode's inputs and their values, as in `u=1,v=0.5`."""
+    return all(
+        label == ",".join(f"{key}={text}" for key, text in values.items())
+        and values.keys().isdisjoint(problem.states)
+        for label, values in problem.modes.items()
+    )
+
+
 def _has_parts(certificate: Certificate) -> bool:
     return any(isinstance(cell, PartedCell) for stage in certificate.stages for cell in stage.cells)
 
@@ -147,7 +160,11 @@ def _pictures(
     certificate = tubes.graph.certificate
     with canvas.drawing():
         figures = {"tubes": (tubes_figure(tubes, runs[:1]), "")}
-        if any(stage.frame is not None and stage.cells for stage in certificate.stages):
+        leans = any(stage.frame is not None and stage.cells for stage in certificate.stages)
+        if leans and len(certificate.problem.states) > 2:
+            figures["regions"] = regions_figure(tubes.graph)
+            figures["rules"] = upright_figure(tubes.graph, colouring)
+        elif leans:
             figures["rules"] = leaning_figure(tubes.graph, colouring)
         elif _has_parts(certificate):
             figures["rules"] = parts_figure(tubes.graph, colouring)
@@ -179,7 +196,7 @@ def _templates() -> jinja2.Environment:
         at_most=spelling.at_most,
         at_least=spelling.at_least,
         count=spelling.count,
-        formula=spelling.formula,
+        formulas=spelling.formulas,
         pattern_runs=pattern_runs,
         hull=hull,
     )

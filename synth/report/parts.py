@@ -25,7 +25,7 @@ _PARTS: Style = {"fc": "#1c243038", "ec": INK, "lw": 0.6, "zorder": 2.5}
 _RULE: Style = {"ec": GREY, "lw": 0.4}
 _MAX_PANELS = 16
 _MAX_BARS, _MAX_STATES_AS_BARS = 80, 8
-_MAX_DRAWN_SINGLY = 300
+MAX_DRAWN_SINGLY = 300
 """More rules of a stage are drawn a colour at a time, and without their numbers."""
 ROOM_FOR_A_NUMBER = 0.028
 """As a share of the figure's width."""
@@ -79,11 +79,11 @@ def _joined(starts: Mapping[int, Floats], states: int) -> Floats:
     return np.concatenate([np.empty((0, states, 2)), *starts.values()])
 
 
-def _draw_rules(axes: Axes, stage: AnyStage, rectangles: Floats, colouring: Colouring) -> None:
+def draw_rules(axes: Axes, stage: AnyStage, rectangles: Floats, colouring: Colouring) -> None:
     """Where there are few, the first rule is drawn last: it is the one that wins."""
     groups = defaultdict(list)
     for number, cell in reversed(list(enumerate(stage.cells))):
-        order = number if len(stage.cells) <= _MAX_DRAWN_SINGLY else 0
+        order = number if len(stage.cells) <= MAX_DRAWN_SINGLY else 0
         groups[order, colouring(cell)].append(number)
     for (_, colour), numbers in groups.items():
         draw_rectangles(axes, rectangles[numbers], fc=colour, **_RULE)
@@ -104,9 +104,9 @@ def _per_stage(
         axes = figure.add_subplot(rows, columns, place, title=f"stage {label(stage.name, 20)}")
         scene.frame(axes, view)
         rectangles = project(box_array([cell.box for cell in stage.cells], scene.dimension), view)
-        _draw_rules(axes, stage, rectangles, colouring)
+        draw_rules(axes, stage, rectangles, colouring)
         draw_union(axes, project(_joined(starts[stage.name], scene.dimension), view), **_PARTS)
-        seen = rectangles[:_MAX_DRAWN_SINGLY].clip(limits[:, :1], limits[:, 1:])
+        seen = rectangles[:MAX_DRAWN_SINGLY].clip(limits[:, :1], limits[:, 1:])
         number_rules(axes, seen, ROOM_FOR_A_NUMBER * columns * np.ptp(limits, axis=1))
     return figure
 
@@ -137,23 +137,33 @@ def _strips(
     occurring = []
     for place, stage in enumerate(stages):
         boxes = box_array([cell.box for cell in stage.cells], 1)
-        _draw_rules(axes, stage, column(place, 0.4, boxes), colouring)
+        draw_rules(axes, stage, column(place, 0.4, boxes), colouring)
         occurring.append(column(place, 0.15, _joined(starts[stage.name], 1)))
     draw_union(axes, np.concatenate(occurring), **_PARTS)
     return figure
 
 
-def _bars(scene: Scene, stages: Sequence[AnyStage], starts: Starts, colouring: Colouring) -> Figure:
-    rows = [(stage, number) for stage in stages for number in range(len(stage.cells))]
-    boxes = box_array([stage.cells[number].box for stage, number in rows], scene.dimension)
-    figure = new_figure(0.8 + 0.15 * max(3, len(rows)))
-    panels = figure.subplots(1, scene.dimension, sharey=True, squeeze=False)[0]
+def bar_panels(
+    scene: Scene, rows: Sequence[tuple[AnyStage, int]], row_height: float
+) -> tuple[Figure, list[Axes]]:
+    """A panel for each state, with a row for each rule. The height is in inches."""
+    figure = new_figure(0.8 + row_height * max(3, len(rows)))
+    panels = list(figure.subplots(1, scene.dimension, sharey=True, squeeze=False)[0])
     names = [f"{label(stage.name, 14)}, rule {number}" for stage, number in rows]
     panels[0].set_yticks(range(len(rows)), names, fontsize=7.5)
     panels[0].set_ylim(len(rows) - 0.4, -0.6)
     for axis, axes in enumerate(panels):
-        axes.set(xlim=scene.limits[axis], title=scene.name(axis, 60 // len(panels)))
+        axes.set_title(scene.name(axis, 60 // len(panels)))
         axes.tick_params(left=False)
+    return figure, panels
+
+
+def _bars(scene: Scene, stages: Sequence[AnyStage], starts: Starts, colouring: Colouring) -> Figure:
+    rows = [(stage, number) for stage in stages for number in range(len(stage.cells))]
+    boxes = box_array([stage.cells[number].box for stage, number in rows], scene.dimension)
+    figure, panels = bar_panels(scene, rows, row_height=0.15)
+    for axis, axes in enumerate(panels):
+        axes.set_xlim(scene.limits[axis])
         occurring = []
         for row, (stage, number) in enumerate(rows):
             bar = np.array([[boxes[row, axis], [row - 0.4, row + 0.4]]])

@@ -23,6 +23,8 @@ MAX_VIEWS = 6
 _HATCHED: Style = {"fc": "none", "ec": INK, "lw": 0.5, "hatch": "////", "zorder": 3}
 _SPECK = 0.015
 """A start zone that is smaller than this share of the view gets a mark."""
+_MAX_NARROW_STEPS = 5
+"""Across half a page, the labels of more ticks run into each other."""
 
 View = tuple[int | None, int]
 """The columns across and up. With None across, that axis is the caller's: time, or nothing."""
@@ -132,6 +134,8 @@ class Scene:
         axes.set(ylim=self.limits[up], ylabel=self.name(up))
         if across is not None:
             axes.set(xlim=self.limits[across], xlabel=self.name(across))
+            if axes.get_position().width < 0.5:
+                axes.locator_params(axis="x", nbins=_MAX_NARROW_STEPS)
         for column, axis in zip(view, (axes.xaxis, axes.yaxis), strict=True):
             if column is not None and column in self.space.ranges:
                 start, end = self.space.ranges[column]

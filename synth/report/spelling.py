@@ -4,9 +4,9 @@ from collections.abc import Sequence
 from decimal import ROUND_CEILING, ROUND_FLOOR, Context, Decimal
 from fractions import Fraction
 
-from certify.sets.matrices import Row
+from certify.sets.matrices import Matrix
 from certify.sets.numbers import Bound, decimal_grain, round_down, round_up, spell
-from synth.io.formulas import write_formula
+from synth.io.formulas import formula_terms
 
 _EXACT_DIGITS, _ROUNDED_DIGITS = 6, 3
 """A bound that needs more than the first is rounded to the second."""
@@ -18,8 +18,17 @@ def exact(value: Bound) -> str:
     return spell(value).replace("inf", "∞").replace("-", "−")
 
 
-def formula(row: Row, states: Sequence[str]) -> str:
-    return write_formula(row, states, times="·").replace("-", "−")
+def formulas(matrix: Matrix, states: Sequence[str]) -> list[list[str]]:
+    """For each row its terms, padded so that those of a state stand below each other."""
+    rows = [formula_terms(row, states, "·") for row in matrix]
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    return [[*map(_padded, row, widths)] for row in rows]
+
+
+def _padded(term: str, width: int) -> str:
+    """A sign that joins it to the terms before keeps to the left, and the rest to the right."""
+    sign, space, product = term.replace("-", "−").rpartition(" ")
+    return sign + (space + product).rjust(width - len(sign))
 
 
 def at_most(value: Fraction) -> str:

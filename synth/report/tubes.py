@@ -40,8 +40,8 @@ _LONG_RUN: Style = {"fc": "#9bbbe2", "ec": BLUE, "lw": 0.4}
 _POST: Style = {"fc": "none", "ec": BLUE, "lw": 0.7, "zorder": 2}
 _MAX_OUTLINED = 400
 _MAX_POSTS = 100
-_MAX_BOLD_SHADOWS = 12
-"""Shadows cross each other, so the outlines of more are drawn fine."""
+_MAX_LEANING_POSTS = 12
+"""Their shadows cross each other, so more would only blot the tubes."""
 
 Layer = tuple[str, Flags, Style]
 """What some of the tubes are called, which boxes they have, and how they look."""
@@ -61,7 +61,8 @@ def tubes_figure(tubes: Tubes, runs: Sequence[Run], views: int | None = None) ->
     stages: dict[str, list[_End]] = {}
     for end in ends:
         stages.setdefault(end.stage, []).append(end)
-    ended = ends if len(ends) <= _MAX_POSTS else []
+    is_crowded = len(ends) > _MAX_POSTS or sum(bool(e.frame) for e in ends) > _MAX_LEANING_POSTS
+    ended = [] if is_crowded else ends
     layers = _layers(tubes, list(stages))
     marks: list[tuple[Artist, str]] = []
     if scene.dimension == 1 and (len(stages) > len(_TINTS) or not ended):
@@ -103,8 +104,7 @@ def _draw_posts(axes: Axes, scene: Scene, view: View, ends: Sequence[_End]) -> N
     draw_rectangles(axes, project(scene.wrapped(upright), view), **_POST)
     leaning = [shadows(scene, end.frame, [end.part.post], view) for end in ends if end.frame]
     if leaning:
-        style = _POST if len(leaning) <= _MAX_BOLD_SHADOWS else {**_POST, "lw": 0.2}
-        draw_polygons(axes, np.concatenate(leaning), **style)
+        draw_polygons(axes, np.concatenate(leaning), **_POST)
 
 
 def _layers(tubes: Tubes, stages: Sequence[str]) -> list[Layer]:
