@@ -4,6 +4,7 @@ import math
 from collections import deque
 from collections.abc import Callable, Iterator, Sequence
 from itertools import islice, product
+from operator import mul
 from typing import TYPE_CHECKING
 
 from flint import fmpq
@@ -14,9 +15,9 @@ from checker.sets.bisection import Advice, halves
 from checker.sets.fault import Fault
 from checker.sets.frames import Frame
 from checker.sets.infinity import INFINITY, WHOLE_LINE, bounded
-from checker.steering import session
+from checker.steering import session, simplex
 from checker.steering.faces import best_face
-from checker.steering.floats import near
+from checker.steering.floats import near, width
 
 if TYPE_CHECKING:
     from checker.sets.zones import Patch, Zone
@@ -29,6 +30,7 @@ FINEST = 2.0**-40  # of a side: a piece that fails at this size most likely touc
 CORNERS = 16  # of a piece that are tried as witnesses
 CORNERS_EVERY = 8  # cuts; at the others only the middle is tried
 FAR_OUT = 10**6  # times its other end: the corner of an unbounded side
+MOST_STATES_TO_SOLVE = 16  # by the simplex method, whose fractions grow with their number
 SEARCHED = 1_000  # pieces of a start zone, in search of one state
 
 
@@ -176,22 +178,58 @@ def _undefined(patches: Sequence["Patch"]) -> str:
     return ", or an output may be undefined" if any(patch.outputs for patch in patches) else ""
 
 
+def _cancelled(factors: Sequence[fmpq], values: Sequence[fmpq]) -> float:
+    """By how much the terms of a weighted sum are larger than the sum."""
+    terms = list(map(mul, factors, values))
+    return near(sum(map(abs, terms), ZERO) - abs(sum(terms, ZERO)))
+
+
 class _Parting(_Halving):
     """For a box that should be apart from one patch of a zone."""
 
     def __init__(self, zone: "Zone", patch: "Patch", frame: Frame) -> None:
         super().__init__(zone, frame)
         self.patch = patch
+        self._losses: list[float] = []  # for each axis, by unit of its width
 
     def __call__(self, piece: Box) -> Cut | Fault:
         zone, patch, frame = self.zone, self.patch, self.frame
         if frame is zone.space.plain and not patch.outputs and meets(piece, patch.states):
             return Fault(True, "meets the zone", piece)
-        for point in self._points(piece, self.begin(piece, 1)):
+        if not self.calls and (found := self._solve(piece)):
+            return Fault(True, f"{self.where()}is in the zone", found)
+        corners = self.begin(piece, 1)
+        complaint = Fault(False, f"{self.where()}may meet the zone{_undefined([patch])}", piece)
+        if any(self._losses) and not patch.outputs:
+            losses = list(map(mul, self._losses, map(width, piece)))
+            return self.halve(piece, [losses.index(max(losses))], complaint)
+        for point in self._points(piece, corners):
             if zone.inside(point, frame):
                 return Fault(True, f"{self.where()}is in the zone", point)
-        complaint = Fault(False, f"{self.where()}may meet the zone{_undefined([patch])}", piece)
         return self.halve(piece, _axes_that_matter(zone, [patch], frame), complaint)
+
+    def _solve(self, piece: Box) -> Box | None:
+        """A point of a leaning box that is in the zone. If there is none, it learns where to cut.
+
+        A sum of states shows such a box to be apart, but the kernel bounds each state alone. What
+        cancels in the sum is lost that way, so only the axes along which something does need cuts.
+        """
+        frame, space = self.frame, self.zone.space
+        if frame is space.plain or len(piece) > MOST_STATES_TO_SOLVE or not bounded(piece):
+            return None
+        forms = [frame.form(row) for row in space.plain.matrix(len(piece)).tolist()]
+        answers = [
+            simplex.solve(piece, forms, copy)
+            for copy in _copies(self.patch.states, frame.to_plain(piece), space.angles)
+        ]
+        for answer in answers:
+            point = [(value, value) for value in answer.point]
+            if point and self.zone.inside(point, frame):
+                return point
+        if len(sums := [answer.factors for answer in answers if answer.factors]) == len(answers):
+            columns = zip(*forms, strict=True)
+            self._losses = [sum(_cancelled(own, column) for own in sums) for column in columns]
+        return None
 
     def _points(self, piece: Box, corners: bool) -> Iterator[Box]:
         """Points of the piece that are likely to be in the patch."""
