@@ -18,10 +18,13 @@ class OutOfWorkError(Exception):
     """The allowance is spent."""
 
 
-def set_level(level: int) -> tuple[int, int]:
-    """Sets Arb's precision and the length of its series, and returns them as a key for caches."""
-    ctx.prec = FIRST_PRECISION + MORE_PRECISION * level
-    ctx.cap = ORDERS[min(level, len(ORDERS) - 1)] + 1
+def set_level(level: int, is_sharp: bool = False, more_bits: int = 0) -> tuple[int, int]:
+    """Sets Arb's precision and the length of its series, and returns them as a key for caches.
+
+    Series that are sharp have the order of the next level.
+    """
+    ctx.prec = FIRST_PRECISION + MORE_PRECISION * level + more_bits
+    ctx.cap = ORDERS[min(level + is_sharp, len(ORDERS) - 1)] + 1
     return ctx.prec, ctx.cap
 
 

@@ -3,7 +3,9 @@
 from checker.boxes import Box, with_side
 from checker.flow.claim import Ledger, Plan, Split
 from checker.node import Node
+from checker.sets.bisection import halves
 from checker.steering import effort, session
+from checker.steering.corners import Overhang
 from checker.steering.effort import Allowance
 from checker.steering.floats import LARGEST, middle
 from checker.steering.plain_boxes import PlainBoxes, WholeBoxError
@@ -28,6 +30,8 @@ TIMES_TO_LOOK_UP = (8, 32, 128, 512)
 """Misses after which refinement pauses, for a witness and for a run as a plain box."""
 HELPED = 0.9
 """A cut has helped if it leaves less than this share of the miss. Otherwise the cuts *stall*."""
+ENOUGH = 0.6
+"""The corners of a piece are followed as one if that leaves at most this share of its bend."""
 SHARE_FOR_A_POINT = 2
 SHARE_FOR_A_STEEP_POINT = 24
 """The fraction of the allowance in which one point must pass. A steep step costs several."""
@@ -93,16 +97,37 @@ class _Search:
         self._look_up(run)
         raise GiveUpError(False, self._misses[-1])
 
-    def _halves(self, run: Run, method: Method, depth: int) -> Split:
-        axis = run.blame.index(max(run.blame))
+    def _halves(self, run: Run, method: Method, depth: int) -> Plan:
         axes = sum(blame > 0 for blame in run.blame)
         cuts = axes + 1 if run.modes[0].disturbances else CUTS_PER_LEVEL * axes
         if (depth + 1) % cuts == 0:
             method = method._replace(level=min(method.level + 1, effort.TOP_LEVEL))
+        if run.overhang:
+            return self._around_corners(run, run.overhang, method, depth + 1)
+        axis = run.blame.index(max(run.blame))
         low, high = run.piece[axis]
         at = middle((low, high))
         above = self.plan(with_side(run.piece, axis, at, high), method, depth + 1, run)
         below = self.plan(with_side(run.piece, axis, low, at), method, depth + 1, run)
+        return Split(axis, at, below, above)
+
+    def _around_corners(self, run: Run, overhang: Overhang, method: Method, depth: int) -> Plan:
+        """Leaves to the flow that missed all that it proves, and follows only the rest again."""
+
+        def plan(piece: Box) -> Plan:
+            trims, rest = overhang.trimmed(piece)
+            found = overhang.flow if rest is None else self.plan(rest, method, depth, run)
+            for axis, at, keeps_above in reversed(trims):
+                sides = (overhang.flow, found) if keeps_above else (found, overhang.flow)
+                found = Split(axis, at, *sides)
+            return found
+
+        _, rest = overhang.trimmed(run.piece)
+        if rest is None or overhang.blame(rest) ** 2 <= ENOUGH:
+            return plan(run.piece)
+        axis = overhang.axis_to_halve(run.piece)
+        at = middle(run.piece[axis])
+        below, above = map(plan, halves(run.piece, axis, at))
         return Split(axis, at, below, above)
 
     def _level_for_a_point(self, run: Run) -> int:

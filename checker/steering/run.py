@@ -12,10 +12,12 @@ from checker.flow.claim import Ledger
 from checker.flow.zonotope import Zonotope
 from checker.node import Node
 from checker.steering import tightening
+from checker.steering.corners import Overhang
 from checker.steering.display import show, show_box
 from checker.steering.effort import Allowance, OutOfWorkError, set_level
 from checker.steering.floats import LARGEST, magnitude, near, width
-from checker.steering.stepper import Stepper, stepper
+from checker.steering.leaning import Gauge
+from checker.steering.stepper import Aim, DefectError, Lines, Stepper, stepper
 
 TICKS = 2**44
 """Of a slice. No step is shorter than one, and the steps of a slice sum to it."""
@@ -35,6 +37,8 @@ LEAST_SHARE = 0.002
 """Of that, which even the shortest step may use."""
 LEAST_WIDTH = 0.001
 """A stored side counts as at least this share of its distance from 0, so that a point has room."""
+LEAST_WIDTH_IN_A_FRAME = 1e-9
+"""Frames surround an equilibrium, which may be far from 0 for their size."""
 MOST_BEND = 0.05
 """At the first level, the share of a width that nonlinearity may add in one step."""
 MOST_GAP = 0.4
@@ -91,6 +95,7 @@ class Run:
         self.excess = 1.0  # by what share of its width that box was missed
         self.distance = LARGEST  # by how much
         self.missed_at = ZERO
+        self.overhang: Overhang | None = None  # if it got as far as a leaning post
         self.is_stuck = False  # whether even the shortest step failed
         self.steep_axes: set[int] = set()  # those under the curves, if a line had to replace one
         self._allowance = allowance
@@ -100,6 +105,13 @@ class Run:
         self._taken = 0
         self._leverage: list[float] | None = None
         self._guess = [arb(0)] * len(piece)
+        self._leans = bool(claim.post_frame.label)
+        self._gauge = Gauge(claim, len(ledger.plant.parameters), method.level)
+        self._more_bits = self._gauge.more_bits() if self._leans else 0
+        self._is_sharp = False  # whether the order has been raised
+        # Judging the curves costs half a step, and a needless line blurs a leaning post.
+        self._lines = Lines.NONE if self._leans else Lines.STEEP
+        self._units = self._narrowest(claim.tube[0][0]) if self._leans else None
 
     @property
     def was_steep(self) -> bool:
@@ -110,17 +122,19 @@ class Run:
 
         A run `like` this one spares its first step the search for a guess.
         """
-        self._settings = set_level(self.method.level)
+        self._settings = set_level(self.method.level, more_bits=self._more_bits)
         self.block = block or self.piece
         self._is_shared = tuple(self.block) != tuple(self.piece)
         self._widths = list(map(width, self.block))
         self._own_widths = list(map(width, [*self.claim.starts[0], *self.ledger.plant.parameters]))
-        if like and like.first_guess and like.method == self.method:
-            self._guess = like.first_guess
         # A post that keeps a side of the start leaves no room for rounding along that axis.
         sides = enumerate(zip(self.claim.post, self.block, strict=False))
         self._resting = [axis for axis, (post, start) in sides if tuple(post) == tuple(start)]
         flow = Flow(self.block, self.claim.frame)
+        if self._leans:
+            self._guess = self._gauge.first_guess(flow.box)
+        elif like and like.first_guess and like.method == self.method:
+            self._guess = like.first_guess
         self._offsets = flow.offsets(self.piece)
         for j, (mode, boxes) in enumerate(zip(self.modes, self.claim.tube, strict=True)):
             length = self.ledger.plant.period / len(boxes)
@@ -131,7 +145,11 @@ class Run:
         if frame.label:
             image = image.mapped(arb_mat(frame.matrix(len(self.piece))), image.centre * 0)
             box = box_of(image.hull)
-        self.margin = _margin(image.outline.at(self._offsets), self.claim.post)
+        margins = _margins(image.outline.at(self._offsets), self.claim.post)
+        self.margin = min(margins)
+        if self._leans and (self.margin <= 0 or self._is_shared):
+            self._blame_in_frame(image, margins.index(self.margin))
+            self.overhang = Overhang(flow, image.outline, self.claim.post, self.blame)
         if self.margin <= 0:
             self._require(image, box, self.claim.post, "post", self.time)
         return flow
@@ -158,6 +176,8 @@ class Run:
             except OutOfWorkError as error:
                 raise MissError(f"{error} in {label}, at t = {show(self.time)}") from None
             except (ArithmeticError, ValueError) as error:  # Arb raises either
+                if self._leans and self._tries_harder(steps, error):
+                    continue
                 if self._ticks <= self._shortest or ticks == 1:
                     self.is_stuck = True
                     raise MissError(f"at t = {show(self.time)}, {error}") from None
@@ -173,10 +193,24 @@ class Run:
                 self._ticks = min(2 * self._ticks, self._longest)
         return flow
 
+    def _tries_harder(self, steps: Stepper, error: Exception) -> bool:
+        """Whether a step that has failed is worth another try at its length.
+
+        A higher order costs a third more, and two steps cost twice as much.
+        """
+        if isinstance(error, DefectError) and not self._is_sharp:
+            self._is_sharp = True
+            self._settings = set_level(self.method.level, is_sharp=True, more_bits=self._more_bits)
+            return True
+        if steps.may_be_steep and self._lines is Lines.NONE and self._ticks < self._longest:
+            self._lines = Lines.STEEP
+            return True
+        return False
+
     def _advance(self, before: Flow, steps: Stepper, length: fmpq, stored: Box, label: str) -> Flow:
         """One step that keeps to the stored box."""
         if steps.plain.is_affine:
-            flow = steps.affine(before, length)
+            flow = steps.affine(before, length, self._units)
         else:
             flow = self._taylor(before, steps, length, stored)
         # A line leaves a gap however narrow the set is, and only a barrier wins that back.
@@ -195,12 +229,13 @@ class Run:
                 self._require(flow.set, flow.box, stored, label, self.time + length)
                 raise ArithmeticError(f"the enclosure sticks out of {label} in the shortest step")
         flow = tightening.in_domain(flow, stored)
-        if is_exact:
+        # A box forgets how the states go together, and a leaning post is tested on that alone.
+        if self.method.is_exact or (is_steep and not self._leans):
             flow = tightening.boxed(flow, self.method.steps)
         is_calm = steps.plain.is_affine and not steps.plain.terms
         is_last = self.time + length == self._duration
         if not is_last and (not is_calm or (self._taken + 1) % STEPS_BEFORE_TIDYING == 0):
-            flow = tightening.reduced(flow, self.method.level)
+            flow = tightening.reduced(flow, self.method.level, self._leans)
         return flow
 
     def _shared_walls(self, stored: Box, sweep: Box) -> Box:
@@ -219,15 +254,14 @@ class Run:
         self._add_blame(before, steps, scales)
         own = before.set.outline.at(self._offsets).entries()
         sizes = [scale + near(ball.rad()) for scale, ball in zip(scales, own, strict=True)]
-        share = max(near(length / self._duration), LEAST_SHARE)
-        tolerances = [share * size * DEFECT / 4**level for size in sizes]
+        aim = Aim(self._guess, self._tolerances(sizes, length), self._units)
         try:
-            flow, errors = steps.taylor(before, length, self._guess, tolerances, insist=False)
+            flow, errors = steps.taylor(before, length, aim, self._lines)
         except ArithmeticError:
             halvings = HALVINGS_FOR_A_LINE * (level + 1)
             if not (steps.may_be_steep and 1 < self._ticks <= TICKS >> halvings):
                 raise
-            flow, errors = steps.taylor(before, length, self._guess, tolerances, insist=True)
+            flow, errors = steps.taylor(before, length, aim, Lines.ALL)
         bend = max(error / size for error, size in zip(errors.bend, sizes, strict=True))
         is_steep = flow.last.field is not steps.plain
         if self.method.is_hasty and not is_steep and bend > MOST_BEND:
@@ -243,14 +277,22 @@ class Run:
             if self._ticks < TICKS >> (HALVINGS_FOR_BEND + 3 * level):
                 self._ticks = 1  # gives up
             raise ArithmeticError("the enclosure is too wide to follow")
+        if self._leans:
+            self._gauge.record(steps, before, errors.bend)
         self._guess = errors.response
         self.first_guess = self.first_guess or errors.response
         return flow
 
+    def _tolerances(self, sizes: list[float], length: fmpq) -> list[float]:
+        """For each state, the defect that a step may have."""
+        defects = self._gauge.defects(sizes) if self._leans else [DEFECT * size for size in sizes]
+        share = max(near(length / self._duration), LEAST_SHARE)
+        return [share * defect / 4**self.method.level for defect in defects]
+
     def _narrowest(self, stored: Box) -> list[float]:
         """For each state, its width in a slice's box or in the post, whichever is less."""
-        floor = LEAST_WIDTH / 256**self.method.level
-        boxes = [stored] if self.claim.post_frame.label else [stored, self.claim.post]
+        floor = (LEAST_WIDTH_IN_A_FRAME if self._leans else LEAST_WIDTH) / 256**self.method.level
+        boxes = [stored] if self._leans else [stored, self.claim.post]
         rows = zip(*([*box, *self.ledger.plant.parameters] for box in boxes), strict=True)
         return [min([width(s) + abs(near(s[1])) * floor or LARGEST for s in row]) for row in rows]
 
@@ -262,8 +304,8 @@ class Run:
     def _add_blame(self, flow: Flow, steps: Stepper, scales: list[float]) -> None:
         """The axis to cut is the one that most widens the states which act nonlinearly."""
         slopes = flow.set.axes.tolist()
-        if self._taken == 0 and self.method.is_hasty:
-            self._leverage = steps.leverage(flow.box, scales)
+        if self._taken == 0 and self.method.is_hasty and not self._leans:
+            self._leverage = steps.leverage(flow.box, scales, [1 / scale for scale in scales])
         for i in steps.bent_axes:
             scale = max(scales[i], 0 if self.claim.frame.label else self._own_widths[i] / 2)
             weight = 1 / scale
@@ -271,6 +313,15 @@ class Run:
                 weight = self._leverage[i] + LEAST_LEVERAGE * max(self._leverage)
             for axis, size in enumerate(self._widths):
                 self.blame[axis] += abs(near(slopes[i][axis])) * size * weight
+
+    def _blame_in_frame(self, image: Zonotope, axis: int) -> None:
+        """Measures the bend again, in the coordinate of the post that has the least room."""
+        size = width(self.claim.post[axis])
+        bend, blame = self._gauge.bend(image.axes.tolist()[axis], self._widths)
+        if bend and size:
+            self.bend = bend / size
+        if any(blame):
+            self.blame = blame
 
     def _keeps_to(self, flow: Flow, stored: Box) -> bool:
         step = flow.last
@@ -296,7 +347,7 @@ class Run:
                 sides = zip(self.piece, slopes, strict=True)
                 is_above = most > high  # a set that has forgotten its start counts as rising
                 self.corner = [side[(near(slope) >= 0) == is_above] for side, slope in sides]
-                in_frame = label == "post" and self.claim.post_frame.label
+                in_frame = label == "post" and self._leans
                 name = f"coordinate {i}" if in_frame else self.ledger.plant.states[i]
                 raise MissError(
                     f"at t = {show(time)}, {name} is enclosed in {show_box([own[i]])}, which "
@@ -304,10 +355,10 @@ class Run:
                 )
 
 
-def _margin(balls: arb_mat, stored: Box) -> float:
-    """The least share of its width that a box has to spare around the balls. It may be negative."""
+def _margins(balls: arb_mat, stored: Box) -> list[float]:
+    """The share of its width that each side has to spare around its ball. It may be negative."""
     shares = []
     for side, ball in zip(stored, balls.entries(), strict=False):
         spare = min(near((ball - side[0]).lower()), near((side[1] - ball).lower()))
         shares.append(spare / (width(side) or LARGEST))
-    return min(shares)
+    return shares

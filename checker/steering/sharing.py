@@ -49,16 +49,18 @@ def prove_together(ledger: Ledger, numbers: Sequence[int], slack: Slack) -> None
     if len(numbers) == 1:
         return
     items = [Item.of(n, [*ledger.claims[n].starts[0], *ledger.plant.parameters]) for n in numbers]
-    slices = sum(map(len, ledger.claims[numbers[0]].tube))
-    sharing = _Sharing(ledger, Allowance(STEPS_PER_SLICE * slices * len(items)), slack)
+    first = ledger.claims[numbers[0]]
+    allowance = Allowance(STEPS_PER_SLICE * sum(map(len, first.tube)) * len(items))
+    sharing = _Sharing(ledger, allowance, slack, leans=bool(first.post_frame.label))
     for number, plan in sharing.plans(items, _Task(Method(is_hasty=True))).items():
         if isinstance(plan, Split):  # a whole flow has been offered already
             ledger.offer(number, plan)
 
 
 class _Sharing:
-    def __init__(self, ledger: Ledger, allowance: Allowance, slack: Slack) -> None:
+    def __init__(self, ledger: Ledger, allowance: Allowance, slack: Slack, leans: bool) -> None:
         self._ledger, self._allowance, self._slack = ledger, allowance, slack
+        self._leans = leans  # whether the posts are in a frame
         self._forecast: Forecast | None = None
         self._latest: Run | None = None  # that reached its end
         self._has_met_a_line = False
@@ -67,6 +69,8 @@ class _Sharing:
         """Plans for some of the pieces."""
         if not items or self._allowance.left < 0:
             return {}
+        if len(items) == 1 and not task.cuts and self._leans:
+            return {}  # alone, a flow that misses a leaning post is not wasted
         block = Block(items)
         if self._forecast and self._forecast.bend(block.widths) > self._slack.bend:
             plans = self._narrower(block, self._forecast, task, has_missed=False)
@@ -78,6 +82,8 @@ class _Sharing:
             return plans | self.plans(rest[1:], task)
         level = task.method.level
         is_wide = run.bend > WORTH_A_CUT / 4**level or run.time == 0
+        # In a frame the bend is that of one coordinate, and the rest may lack room in another.
+        is_wide |= self._leans and bool(plans)
         if run.steep_axes:
             self._has_met_a_line = True
             return plans | self._across_a_line(rest, run, task, has_missed=not plans)

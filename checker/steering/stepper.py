@@ -1,7 +1,10 @@
 """Makes the choices that one step of a mode needs, and has the kernel take it."""
 
 from contextlib import suppress
-from functools import lru_cache
+from enum import Enum, auto
+from functools import cache, lru_cache
+from itertools import repeat
+from operator import truediv
 from typing import NamedTuple, cast
 
 from flint import arb, arb_mat, fmpq
@@ -37,6 +40,26 @@ NODES_IN_A_STEP = 3000
 """A step counts once more against the budget for this much of `cost`."""
 
 
+class DefectError(ArithmeticError):
+    """The polynomials of a step are too far from a solution."""
+
+
+class Lines(Enum):
+    """Which curves a step replaces by lines."""
+
+    NONE = auto()
+    STEEP = auto()
+    ALL = auto()
+
+
+class Aim(NamedTuple):
+    """For each state, the sizes by which a Taylor step is steered."""
+
+    guess: list[arb]  # at the response
+    tolerances: list[float]  # for the defect
+    units: list[float] | None  # for `_kept`
+
+
 class Errors(NamedTuple):
     """The size of what a step added to each state."""
 
@@ -59,7 +82,7 @@ class Stepper:
         self.steep_axes = [p for p in variant.graph.beneath(roots) if p < len(variant.rates)]
         self.may_be_steep = bool(self._steep)
         self._fields: dict[tuple[int, ...], Field] = {(): self.plain}
-        self._maps: dict[tuple[int, int], AffineMap] = {}
+        self._map = cache(self._new_map)
         self._for_rates = Program(variant.graph, variant.rates, EXTENDED)
         self.bent_axes = bent_axes(variant.mode)
         kinds = [variant.graph.kinds[term.place] for term in self.plain.terms]
@@ -74,8 +97,8 @@ class Stepper:
         """What a step counts as: by the nodes to evaluate, and by the matrices to multiply."""
         return 1 + (self._cost + self._size * flow.set.noise.ncols()) // NODES_IN_A_STEP
 
-    def leverage(self, box: Box, sizes: list[float]) -> list[float] | None:
-        """For each state, how much its width adds to the bend, as shares of `sizes`.
+    def leverage(self, box: Box, sizes: list[float], weights: list[float]) -> list[float] | None:
+        """For each state, how much its width adds to the weighted bend, if the others have `sizes`.
 
         None where the Hessian does not tell: with kinks, or outside the domain.
         """
@@ -89,23 +112,27 @@ class Stepper:
         found = [0.0] * self._size
         for i, j, k, place in self.plain.hessian:
             if max(j, k) < self._size:
-                found[j] += magnitude(values[place]) * (sizes[k] / sizes[i])
+                found[j] += magnitude(values[place]) * (sizes[k] * weights[i])
         return found if 0 < max(found) < LARGEST else None
 
-    def affine(self, flow: Flow, length: fmpq) -> Flow:
-        key = int(length.p), int(length.q)
-        if key not in self._maps:
-            step = AffineMap(self.plain, length, frozenset())
-            if kept := _kept(step.a, step.b):
-                step = AffineMap(self.plain, length, kept)
-            self._maps[key] = step
-        return flow.affine(self._maps[key])
+    def affine(self, flow: Flow, length: fmpq, units: list[float] | None) -> Flow:
+        key = int(length.p), int(length.q)  # quicker to hash than a fraction
+        step = self._map(key, None)
+        if units and self.plain.terms:
+            step = self._map(key, _kept(step.a, step.b, units))
+        return flow.affine(step)
 
-    def taylor(
-        self, flow: Flow, length: fmpq, guess: list[arb], tolerances: list[float], insist: bool
-    ) -> tuple[Flow, Errors]:
-        """`insist` replaces every curve by a line. Too large a defect is an ArithmeticError."""
-        lines, soon = self._lines(flow, length, tolerances, insist)
+    def _new_map(self, length: tuple[int, int], kept: frozenset[int] | None) -> AffineMap:
+        """By default it keeps the signals that suit a post in the plain states."""
+        if kept is not None:
+            return AffineMap(self.plain, fmpq(*length), kept)
+        bare = self._map(length, frozenset())
+        return self._map(length, _kept(bare.a, bare.b, None))
+
+    def taylor(self, flow: Flow, length: fmpq, aim: Aim, which: Lines) -> tuple[Flow, Errors]:
+        """A defect above the tolerances is a DefectError."""
+        guess, tolerances, units = aim
+        lines, soon = self._lines(flow, length, tolerances, which)
         field = self._field(tuple(lines))
         slopes = {self._steep[index].strips.curve.root: slope for index, slope in lines.items()}
         held = _held(field, flow.box, soon, slopes)
@@ -113,8 +140,8 @@ class Stepper:
         expansion = Expansion(field, flow.set, length, held, path)
         defects = expansion.defect.entries()
         if not all(abs(d) <= most for d, most in zip(defects, tolerances, strict=True)):
-            raise ArithmeticError("the solution changes too fast")
-        kept = _kept(expansion.a.mid(), expansion.b)
+            raise DefectError("the solution changes too fast")
+        kept = _kept(expansion.a.mid(), expansion.b, units)
         for attempts_left in reversed(range(GUESSES)):
             try:
                 room = [size.abs_upper() * INFLATION + LEAST_GUESS for size in guess]
@@ -129,16 +156,17 @@ class Stepper:
         return after, self._errors(expansion)
 
     def _lines(
-        self, flow: Flow, length: fmpq, tolerances: list[float], insist: bool
+        self, flow: Flow, length: fmpq, tolerances: list[float], which: Lines
     ) -> tuple[dict[int, fmpq], Box]:
         """The slope for each curve that is to be replaced, and where the step is expected to go."""
-        if not self._steep:
+        if not self._steep or which is Lines.NONE:
             return {}, flow.box
         centre = [(middle(side),) * 2 for side in flow.box]
         values = self._for_rates.ranges(self.variant.uncertain | dict(enumerate(centre)))
         moves = [multiply((ZERO, length), values[place]) for place in self.variant.rates]
         soon = list(map(add, flow.box, moves))
         step = Situation(flow.box, soon, near(length), tolerances)
+        insist = which is Lines.ALL
         slopes = {index: steep.line(step, insist) for index, steep in enumerate(self._steep)}
         return {index: slope for index, slope in slopes.items() if slope is not None}, soon
 
@@ -210,12 +238,20 @@ def _chord(field: Field, place: int, values: dict[int, tuple[fmpq, fmpq]]) -> fm
     return fraction(near((high + low) / (high - low)))
 
 
-def _kept(a: arb_mat, b: arb_mat) -> frozenset[int]:
-    """The signals that move several states at once, in a direction that turns slowly."""
+def _kept(a: arb_mat, b: arb_mat, units: list[float] | None) -> frozenset[int]:
+    """The signals that move several states at once, in a direction that turns slowly.
+
+    For a leaning post each state has its unit. There a signal that moves one state is kept too,
+    since the others follow that one within the step.
+    """
+
+    def sizes(column: list[arb]) -> list[float]:
+        return list(map(truediv, map(abs, map(near, column)), units or repeat(1)))
+
     kept = set()
     columns = zip(b.transpose().tolist(), (a * b).transpose().tolist(), strict=True)
     for index, (push, turn) in enumerate(columns):
-        sizes = [abs(near(entry)) for entry in push]
-        if sum(sizes) > max(sizes) > TURNING * max(abs(near(entry)) for entry in turn):
+        pushes = sizes(push)
+        if (units or sum(pushes) > max(pushes)) and max(pushes) > TURNING * max(sizes(turn)):
             kept.add(index)
     return frozenset(kept)

@@ -18,6 +18,8 @@ NOISE_PER_STATE = 12
 """Columns of noise that a set keeps at the first level, for each state."""
 MORE_NOISE = 8
 """The factor for each further level."""
+NOISE_IN_A_FRAME = 2
+"""The factor for a post that leans, to which a merged box does more harm."""
 
 
 def barred(flow: Flow, axes: Iterable[int] | None = None) -> Flow:
@@ -92,10 +94,10 @@ def boxed(flow: Flow, steps: int) -> Flow:
     return flow
 
 
-def reduced(flow: Flow, level: int) -> Flow:
+def reduced(flow: Flow, level: int, leans: bool) -> Flow:
     """Keeps the noise whose merging into a box would lose most, by Girard's measure."""
     noise = flow.set.noise
-    room = NOISE_PER_STATE * noise.nrows() * MORE_NOISE**level
+    room = NOISE_PER_STATE * noise.nrows() * MORE_NOISE**level * (NOISE_IN_A_FRAME if leans else 1)
     if noise.ncols() <= room:
         return flow.reduced(range(noise.ncols()))
     scales = [near(side.rad()) or 1.0 for side in flow.set.hull.entries()]
