@@ -11,7 +11,7 @@ from certify.certificate.frame import Frame
 from certify.certificate.model import Pattern
 from certify.errors import NoEnclosureError
 from certify.flow.integrator import Integrator
-from certify.flow.intervals import UnboundedError, join, lower, rational, to_box, upper
+from certify.flow.intervals import Bounds, UnboundedError, join, lower, rational, to_box, upper
 from certify.flow.padding import pad
 from certify.flow.state import FlowState
 from certify.flow.symbols import whole_range
@@ -49,7 +49,7 @@ def prove_framed(
     places = Places(integrator.problem)
     tube: list[tuple[Box, ...]] = []
     try:
-        state = _start(integrator, start, frames[0])
+        state = leaning_start(integrator, start, frames[0])
         for mode in pattern:
             for level in range(_FINEST_LEVEL + 1):
                 after = integrator.advance(state, mode, effort, level)
@@ -66,7 +66,7 @@ def prove_framed(
         return Miss("enclosure", 0.0, None, len(tube), str(error))
 
 
-def _start(integrator: Integrator, start: Box, frame: Frame) -> FlowState:
+def leaning_start(integrator: Integrator, start: Box, frame: Frame) -> FlowState:
     """The states x with T·x in `start`, for all values of the parameters.
 
     Each y of the box is c + R·e for some e in [-1, 1]^n, so x = T⁻¹·c + T⁻¹·R·e. The inverse is
@@ -92,13 +92,17 @@ def _mapped(zonotope: Zonotope, matrix: Matrix) -> Zonotope:
     return Zonotope(whole * zonotope.matrix, zonotope.products)
 
 
-def _stored_post(state: FlowState, frame: Frame) -> Box:
-    """The range of each form of T·x, padded."""
+def in_frame(state: FlowState, frame: Frame) -> tuple[Zonotope, Bounds]:
+    """The forms of T·x, and the range of each."""
     image = _mapped(state.zonotope, frame.matrix)
     whole, products = whole_range(image.matrix.ncols()), image.products
     forms = image.forms()[: state.states]
     ranges = [products.range(form) if products else (form * whole)[0, 0] for form in forms]
-    post = [(lower(side), upper(side)) for side in ranges]
+    return image, [(lower(side), upper(side)) for side in ranges]
+
+
+def _stored_post(state: FlowState, frame: Frame) -> Box:
+    image, post = in_frame(state, frame)
     choices = (pads_of(post, image.remainder(), floors_of(post), shares) for shares in _POSTS)
     return to_box(pad(post, list(map(min, *choices))))
 

@@ -8,5 +8,5 @@ part's tube and post while the parts are cut; only the parts of the last graph g
     faults     where the graph fails a claim        blame         which parts are too wide
     cuts       where to cut those                   yardsticks    the shape that parts are given
     storing    validated tubes and posts            slack         the room left for the checker
-    closure    the loop
+    closure    the loop                             direct        a first try, with no guesses
 """

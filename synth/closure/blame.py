@@ -43,7 +43,8 @@ def outliers(partition: Partition, trial: Trial) -> list[Fault]:
         if nodes.any() and states.size:
             points = setting.in_lattice(states)
             seen = np.array([points.min(axis=0), points.max(axis=0)])
-            beyond = (partition.forest.boxes[nodes] - seen) * OUTWARD * ~setting.lattice.is_periodic
+            beyond = (partition.plain_boxes(np.flatnonzero(nodes)) - seen) * OUTWARD
+            beyond *= ~setting.lattice.is_periodic
             limit = np.maximum(tuning.CLOSE_ENOUGH * np.ptp(seen, axis=0), beyond.max(axis=0) / 2)
             is_far[nodes] |= (beyond > limit).any(axis=(1, 2))
     return [Fault("wide", is_far)] if is_far.any() else []

@@ -9,7 +9,6 @@ from certify.certificate.law import Law
 from certify.certificate.model import PartedCell, Stage
 from certify.proof.parts.flaws import find_flaws
 from certify.proof.parts.lattice import Mask
-from certify.proof.shared.integers import Integers
 from synth.closure.blame import blame, outliers
 from synth.closure.cuts import choose_cuts
 from synth.closure.faults import Fault, find_faults
@@ -29,19 +28,18 @@ class Closure:
         setting: Setting,
         law: Law,
         trial: Trial,
-        start: Integers | None = None,
-        slack: tuning.Slack = tuning.LEAN,
+        partition: Partition | None = None,
     ) -> None:
-        """The trial shows where the runs go. The boxes `start` are by default the start zones'."""
+        """The trial shows where the runs go. The partition is by default a new one."""
         self.setting, self.law, self.trial = setting, law, trial
-        self.partition = Partition(setting, law, setting.start if start is None else start, slack)
+        self.partition = partition or Partition(setting, law)
         self.faults: list[Fault] = []
         """Those of the latest graph."""
         self.tolerated: set[str] = set()
         """The causes of those that do not count. No claim of the problem may rest on them."""
-        self._yardsticks = find_yardsticks(setting, law, trial)
+        self._yardsticks = find_yardsticks(setting, law, self.partition.atlas, trial)
         chosen = np.random.default_rng(0).permutation(len(trial.lists))[: tuning.SAMPLES]
-        self.partition.add_samples(setting.in_lattice(trial.states[:, chosen]), trial.lists[chosen])
+        self.partition.add_samples(trial.states[:, chosen], trial.lists[chosen])
 
     @property
     def size(self) -> float:
@@ -72,7 +70,8 @@ class Closure:
         """Of a faultless graph from the whole start: one that is easier to check, and tighter."""
         best = self
         if not self.setting.plant.is_affine:
-            ample = Closure(self.setting, self.law, self.trial, slack=tuning.AMPLE)
+            partition = Partition(self.setting, self.law, slack=tuning.AMPLE)
+            ample = Closure(self.setting, self.law, self.trial, partition)
             if ample.refine(tuning.AMPLE_GROWTH * self.size + tuning.AMPLE_SIZE):
                 best = ample
         best.tighten()

@@ -20,19 +20,20 @@ def choose_cuts(
     least = np.clip(usual, greatest / tuning.URGENCY_RANGE[1], greatest / tuning.URGENCY_RANGE[0])
     chosen = np.flatnonzero((urgency >= least) & (urgency > 0))
     leaves, axes = leaves[chosen], coarseness[chosen].argmax(axis=1)
-    return leaves, axes, _short_middles(partition.forest.boxes[leaves, :, axes])
+    return leaves, axes, short_middles(partition.forest.boxes[leaves, :, axes])
 
 
 def _coarseness(partition: Partition, leaves: Integers, yardsticks: Array) -> Array:
     """For each side of each leaf, the most that it blurs any state, in that state's yardstick."""
     widths = np.diff(partition.forest.boxes[leaves], axis=1)[:, 0]
-    weights = np.where(np.eye(len(yardsticks), dtype=bool), 1, tuning.COUPLING_WEIGHT)
-    in_post = (weights * partition.spreads[leaves] / yardsticks).max(axis=2)
-    coarseness = np.maximum(in_post, tuning.OWN_WIDTH_WEIGHT * widths / yardsticks)
+    own, onward = yardsticks[partition.lattice[leaves]], yardsticks[partition.target[leaves]]
+    weights = np.where(np.eye(widths.shape[1], dtype=bool), 1, tuning.COUPLING_WEIGHT)
+    in_post = (weights * partition.spreads[leaves] / onward[:, None]).max(axis=2)
+    coarseness = np.maximum(in_post, tuning.OWN_WIDTH_WEIGHT * widths / own)
     return np.where(widths < tuning.NARROWEST, 0, coarseness)
 
 
-def _short_middles(sides: Integers) -> Integers:
+def short_middles(sides: Integers) -> Integers:
     widths = sides[:, HIGH] - sides[:, LOW]
     grains = 10 ** np.log10(widths // tuning.GRAINS_IN_A_CUT).astype(np.int64)
     middles: Integers = (sides.sum(axis=1) + grains) // (2 * grains) * grains

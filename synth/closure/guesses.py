@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from certify.certificate.frame import Frame
 from synth.floats.modes import EARLY
 from synth.floats.plant import Plant
 from synth.floats.program import Array
@@ -67,10 +68,16 @@ class Stencil:
 
 
 class Guesser:
-    def __init__(self, plant: Plant) -> None:
-        self.plant = plant
+    def __init__(self, plant: Plant, source: Frame | None, target: Frame | None) -> None:
+        """Boxes are in the first frame, and posts in the second. None is the plain states."""
+        self.plant, curved = plant, plant.curved
+        self._to_plain = np.array(source.inverse, float) if source else None
+        self._to_target = np.array(target.matrix, float) if target else None
+        if self._to_plain is not None:
+            rows = [axis for axis in curved if axis < plant.states]
+            curved = [*np.flatnonzero(self._to_plain[rows].any(axis=0)), *curved[len(rows) :]]
         ranges = np.concatenate([plant.parameters, plant.disturbances], axis=1)
-        self.stencil = Stencil(plant.states + ranges.shape[1], plant.curved)
+        self.stencil = Stencil(plant.states + ranges.shape[1], curved)
         shares = self.stencil.offsets[:, plant.states :].T
         values = ranges.mean(axis=0) + shares * np.ptp(ranges, axis=0) / 2
         self._parameters, self._disturbances = np.split(values, [plant.parameters.shape[1]])
@@ -87,6 +94,8 @@ class Guesser:
         plant, radii = self.plant, (boxes[1] - boxes[0]) / 2
         points = boxes.mean(axis=0) + self.stencil.offsets[:, : plant.states, None] * radii
         tubes, before = [], boxes
+        if self._to_plain is not None:
+            points, before = self._to_plain @ points, _image(self._to_plain, boxes)
         for mode in modes:
             own = np.full(boxes.shape[-1], mode)
             flow = plant.flow(points, self._parameters, self._disturbances, own)[:, :, :, 0]
@@ -100,7 +109,15 @@ class Guesser:
                 tubes.append(_between(before, after, bend).clip(*barriers))
                 before = after
             points = flow[:, -1]
+        if self._to_target is not None:
+            posts, spreads = self.stencil.bounds(self._to_target @ points, plant.states)
+            before = posts.clip(*_image(self._to_target, before))
         return Guess(np.array(tubes), before, spreads)
+
+
+def _image(matrix: Array, boxes: Array) -> Array:
+    """The hull of each box's."""
+    return np.asarray(matrix.clip(min=0) @ boxes + matrix.clip(max=0) @ boxes[::-1])
 
 
 def _between(before: Array, after: Array, bend: Array) -> Array:

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 from fractions import Fraction
+from functools import cache, cached_property, partial
 from typing import NamedTuple
 
 import numpy as np
@@ -10,10 +11,12 @@ import numpy as np
 from certify.certificate.model import Pattern
 from certify.model.problem import Objective, Problem
 from certify.model.specification import objective_of
+from certify.proof.parts.atlas import carry
 from certify.proof.parts.claims import ZoneClaims
+from certify.proof.parts.enclosing import Passage
 from certify.proof.parts.lattice import OUTWARD, Lattice, Mask
 from certify.proof.parts.zones import proved_ranges
-from certify.proof.shared.integers import LARGEST, Integers
+from certify.proof.shared.integers import FAR, LARGEST, Integers
 from certify.sets.boxes import Box, ZoneBox, everywhere, hull
 from certify.sets.numbers import decimal_grain, round_down, round_up
 from synth.closure.guesses import Guesser, Stencil
@@ -28,7 +31,7 @@ _ROUNDING = 1e-3
 
 
 class Guesses(NamedTuple):
-    """As a `Guess`, but in the lattice's units, and with the boxes along the first axis."""
+    """As a `Guess`, but in the lattices' units, and with the boxes along the first axis."""
 
     tubes: Integers
     posts: Integers
@@ -38,7 +41,10 @@ class Guesses(NamedTuple):
 
 class Setting:
     def __init__(self, problem: Problem, plant: Plant, regions: Sequence[ZoneBox] = ()) -> None:
-        """The domain has room for the zones, and for any `regions` of a given controller."""
+        """The domain has room for the zones, and for any `regions` of a given controller.
+
+        Those are boxes of the plain states.
+        """
         self.problem, self.objective, self.plant = problem, objective_of(problem), plant
         self.space = Space(problem)
         self.lattice = Lattice(problem, _choose_domain(problem, plant, regions))
@@ -51,21 +57,32 @@ class Setting:
         self.domain = self.in_floats(self.lattice.domain[None])
         """As (low and high, states, 1)."""
         self.is_bounded = np.array(_bounded_states(problem, self.objective))
-        self._guesser = Guesser(plant)
+        self._guesser = cache(partial(Guesser, plant))
         self._stencil = Stencil(plant.states, range(plant.states))
+
+    @cached_property
+    def touched_limits(self) -> Integers:
+        """The limits that the start touches, and so some tube must. The others are FAR."""
+        is_started_at = ((self.start - self.lattice.limits) * OUTWARD >= 0).any(axis=0)
+        return np.where(is_started_at, self.lattice.limits, FAR * OUTWARD)
 
     def periods_in(self, time: Fraction | None) -> float:
         """The whole periods that fit into a time; infinite if none is given."""
         return math.inf if time is None else time // self.problem.period
 
-    def guess(self, starts: Integers, pattern: Pattern) -> Guesses:
-        guess = self._guesser.guess(self.in_floats(starts), [self.modes[mode] for mode in pattern])
-        tubes = np.moveaxis(guess.tubes, -1, 0) / self.lattice.unit
-        posts = np.moveaxis(guess.posts, -1, 0) / self.lattice.unit
+    def guess(self, starts: Integers, pattern: Pattern, passage: Passage | None = None) -> Guesses:
+        """By default the boxes and the posts are in the plain states."""
+        source, plain, target = passage or Passage(self.lattice, self.lattice, self.lattice)
+        boxes, modes = np.moveaxis(starts * source.unit, 0, -1), [self.modes[m] for m in pattern]
+        guess = self._guesser(source.frame, target.frame).guess(boxes, modes)
+        tubes = np.moveaxis(guess.tubes, -1, 0) / plain.unit
+        posts = np.moveaxis(guess.posts, -1, 0) / target.unit
+        spreads = np.moveaxis(guess.spreads, -1, 0) / target.unit
         is_lost = ~(np.abs(tubes) < LARGEST).all(axis=(1, 2, 3))
-        tubes[is_lost], posts[is_lost] = starts[is_lost, None], starts[is_lost]
-        spreads = np.moveaxis(guess.spreads, -1, 0) / self.lattice.unit
-        spreads[is_lost] = 0
+        is_lost |= ~(np.abs(posts) < LARGEST).all(axis=(1, 2))
+        if is_lost.any():
+            tubes[is_lost] = carry(starts[is_lost], source, plain)[:, None]
+            posts[is_lost], spreads[is_lost] = carry(starts[is_lost], source, target), 0
         return Guesses(_outward(tubes), _outward(posts), spreads, is_lost)
 
     def start_beyond_domain(self) -> ZoneBox | None:

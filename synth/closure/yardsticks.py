@@ -2,15 +2,40 @@
 
 import numpy as np
 
+from certify.certificate.frame import Frame
 from certify.certificate.law import Law
+from certify.proof.parts.atlas import Atlas
+from certify.sets.boxes import ZoneBox, bounded, hull
 from synth.closure.setting import Setting
 from synth.closure.trials import Trial
 from synth.floats.program import Array
 from synth.tuning import closure as tuning
 
 
-def find_yardsticks(setting: Setting, law: Law, trial: Trial) -> Array:
-    """In the lattice's units.
+def find_yardsticks(setting: Setting, law: Law, atlas: Atlas, trial: Trial) -> Array:
+    """A row for each lattice, in its units."""
+    plain = _of_states(setting, law, trial)
+    rows = [plain]
+    for number, lattice in enumerate(atlas.lattices):
+        if lattice.frame:
+            stages = [law.stages[place] for place in np.flatnonzero(atlas.of_stage == number)]
+            region = hull(box for stage in stages for box in stage.region)
+            rows.append(_in_frame(lattice.frame, region, plain * atlas.plain.unit) / lattice.unit)
+    return np.array(rows)
+
+
+def _in_frame(frame: Frame, region: ZoneBox, plain: Array) -> Array:
+    """A frame with a bounded region was made for the plant, and its region has the right shape.
+
+    In any other, a side's yardstick is what moves some plain state by its own.
+    """
+    if (box := bounded(region)) and all(low < high for low, high in box):
+        return np.array([tuning.YARDSTICK_IN_A_REGION * float(high - low) for low, high in box])
+    return np.asarray(1 / (np.abs(np.array(frame.inverse, float)) / plain[:, None]).max(axis=0))
+
+
+def _of_states(setting: Setting, law: Law, trial: Trial) -> Array:
+    """In the plain lattice's units.
 
     A part must be narrower than a move to show progress, and than the zones to show safety. So a
     yardstick is a mean of the two. A state that no zone bounds matters only through the others: its

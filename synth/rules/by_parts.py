@@ -3,10 +3,14 @@
 from collections.abc import Callable
 from functools import partial
 
+from certify.certificate.frame import plain_hull
 from certify.certificate.law import Law
 from certify.certificate.model import PartedCell, Stage
 from synth.closure.closure import Closure
+from synth.closure.direct import DirectProof, may_fit
+from synth.closure.partition import Partition
 from synth.closure.setting import Setting
+from synth.closure.storing import Store
 from synth.closure.trials import draw_starts, try_law
 from synth.floats.plant import Plant
 from synth.parallel.plant import SharedProblem
@@ -24,13 +28,21 @@ def prove_by_parts(
     """The stages, and those in which the controller may begin. Raises NotProvedError."""
     problem, unshadowed = shared.problem, without_shadows(rules)
     law = _law(unshadowed)
-    boxes = [box for stage in law.stages for box in (*stage.region, *(c.box for c in stage.cells))]
+    boxes = [
+        plain_hull(frame, box)
+        for stage, frame in zip(law.stages, law.stage_frames, strict=True)
+        for box in (*stage.region, *(cell.box for cell in stage.cells))
+    ]
     setting = Setting(problem, shared.derived(Plant), boxes)
     if findings := list(table_findings(setting, law)):
         raise NotProvedError(findings)
+    partition = Partition(setting, law)
+    store = Store(partition, shared, workers)
+    if may_fit(problem, law) and DirectProof(store, tell).run():
+        return law.with_parts(store.parts()), law.initial
     tell("simulating the rules")
     trial = try_law(setting, law, draw_starts(setting, tuning.RUNS), *_trial_periods(setting, law))
-    closure = Closure(setting, law, trial)
+    closure = Closure(setting, law, trial, partition)
     # Where a run has failed, the parts are cut only to find out which rule is to blame.
     most = tuning.SIZE_OF_A_REFUTATION if trial.is_broken.any() else tuning.SIZE_OF_GIVEN_RULES
     most += tuning.SIZE_OF_A_RULE * len(law.rules)

@@ -8,6 +8,7 @@ from certify.model.problem import Problem
 from certify.reader.suggest import quote
 from certify.sets.boxes import ZoneBox, show
 from certify.sets.numbers import to_float
+from synth.io.formulas import coordinate_names
 from synth.rules.model import Rule
 from synth.rules.pieces import Piece
 
@@ -63,10 +64,11 @@ def name_rule(problem: Problem, piece: Piece) -> str:
     return rule_text(problem, piece.stage, piece.rule)
 
 
-def rule_text(problem: Problem, stage: str, rule: Rule) -> str:
+def rule_text(problem: Problem, stage: str, rule: Rule, is_framed: bool = False) -> str:
     pattern = rule.pattern
     modes = " ".join(pattern[:12]) + (f" ... {len(pattern)} in all" if len(pattern) > 12 else "")
-    return f"stage {quote(stage)}, {rule.place} ({show(rule.box, problem.states)}; pattern {modes})"
+    names = coordinate_names(problem.states) if is_framed else problem.states
+    return f"stage {quote(stage)}, {rule.place} ({show(rule.box, names)}; pattern {modes})"
 
 
 def _failure(problem: Problem, piece: Piece) -> str:

@@ -6,13 +6,16 @@ import numpy as np
 
 from certify.certificate.law import Law
 from certify.model.problem import Problem
+from certify.proof.parts.atlas import PLAIN
 from certify.proof.parts.flaws import Flaw, find_flaws
 from certify.proof.parts.roots import Kind
 from certify.reader.suggest import quote
-from certify.sets.boxes import bounded, show
+from certify.sets.boxes import bounded, hull, show
+from certify.sets.matrices import identity
 from synth.closure.causes import describe
 from synth.closure.closure import Closure
 from synth.closure.setting import Setting
+from synth.io.formulas import coordinate_names
 from synth.rules.findings import Finding, rule_text
 from synth.rules.model import Rule
 from synth.rules.stops import why_not_stop
@@ -30,7 +33,7 @@ def table_findings(setting: Setting, law: Law) -> Iterator[Finding]:
     if (goal := setting.objective.reach) and all(stage.cells for stage in law.stages):
         yield Finding("the rules", f"they never stop: give rows of (final) within {quote(goal)}")
     for flaw in find_flaws(problem, law, setting.claims, setting.proved_ranges):
-        yield _of_flaw(problem, flaw)
+        yield _of_flaw(problem, law, flaw)
     yield from _bounds_on_unmeasured_states(problem, law)
 
 
@@ -55,17 +58,19 @@ def graph_findings(closure: Closure, given: list[tuple[str, Rule]]) -> Iterator[
         for place in np.sort(np.unique(numbers, return_index=True)[1]):
             firsts.setdefault(given[numbers[place]], leaves[place])
         for rule, leaf in list(firsts.items())[:_RULES_NAMED]:
-            (box,) = setting.lattice.exact(partition.forest.boxes[[leaf]])
+            (box,) = setting.lattice.exact(partition.plain_boxes(np.array([leaf])))
             where = f"from {show(box, problem.states)}, as far as the parts were cut"
-            yield Finding(rule_text(problem, *rule), f"{where}, {cause}")
+            is_framed = bool(partition.lattice[leaf] != PLAIN)
+            yield Finding(rule_text(problem, *rule, is_framed), f"{where}, {cause}")
 
 
-def _of_flaw(problem: Problem, flaw: Flaw) -> Finding:
+def _of_flaw(problem: Problem, law: Law, flaw: Flaw) -> Finding:
     names, delay = ", ".join(map(quote, flaw.stages)), problem.switching.delay
     if flaw.claim == "stop":
         return Finding(f"stage {names}", f"the controller stops, although {why_not_stop(problem)}")
     if flaw.claim == "cover":
-        where = show(flaw.box, problem.states)
+        is_framed = any(stage.frame for stage in law.stages if stage.name in flaw.stages)
+        where = show(flaw.box, coordinate_names(problem.states) if is_framed else problem.states)
         return Finding(f"stage {names} ({where})", "the region has no rule here")
     opening = "mode, since that is" if delay == 1 else f"{delay} modes, since those are"
     return Finding(
@@ -78,8 +83,10 @@ def _of_flaw(problem: Problem, flaw: Flaw) -> Finding:
 def _bounds_on_unmeasured_states(problem: Problem, law: Law) -> Iterator[Finding]:
     """Such a state may read as anything, so initial regions that all bound it hold no start."""
     boxes = [box for number in law.lists[0] for box in law.stages[number].region]
+    frame, sides = law.list_frames[0], hull(boxes)
+    rows = frame.matrix if frame else identity(len(sides))
     for axis, (state, is_measured) in enumerate(zip(problem.states, problem.measured, strict=True)):
-        lows, highs = zip(*(box[axis] for box in boxes), strict=True)
-        if not is_measured and (min(lows) > -np.inf or max(highs) < np.inf):
+        reading_it = [side for side, row in zip(sides, rows, strict=True) if row[axis]]
+        if not is_measured and any(side != (-np.inf, np.inf) for side in reading_it):
             cause = f"{quote(state)} is not measured, so they must hold for any value of it"
             yield Finding("the rules", f"{cause}: leave its bounds out")

@@ -57,18 +57,13 @@ def recertify(
     """Raises NotProvedError, which names the rules that fail."""
     if problem.objective is None:
         raise ProblemError("there is nothing to prove without this table", key="objective")
-    if framed := next((stage for stage in rules.stages if stage.frame is not None), None):
-        raise ProblemError(
-            f"the stage {framed.name!r} is in the frame {framed.frame!r}, and `certify` proves "
-            "only rules in the plain states; use `switchcert synth` for a new controller"
-        )
     shared = SharedProblem(problem, method)
     producer = {"name": "switchcert", "version": VERSION, "command": "certify", "method": method}
-    if rules.initial or problem.goes_beyond_format_1:
+    if rules.initial or any(stage.frame for stage in rules.stages) or problem.goes_beyond_format_1:
         from synth.rules.by_parts import prove_by_parts
 
         parted, initial = prove_by_parts(shared, rules, workers or Workers(), progress or _ignore)
-        return Recertified(Certificate(problem, parted, producer, initial), ())
+        return Recertified(Certificate(problem, parted, producer, initial, frames=rules.frames), ())
     stages, notices = _Prover(shared, rules, workers, progress).run()
     return Recertified(Certificate(problem, stages, producer), tuple(notices))
 

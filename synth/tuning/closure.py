@@ -50,6 +50,10 @@ TUBE_WISH = 0.05
 """Of its width: a validated tube that is beyond its guess by less needs no narrower flow."""
 TUBE_SLACKS = (0.25, 0.06, 0.015)
 """Of a box's width: the room for the checker. The most that the zones allow is taken."""
+WALL_SLACK = 0.03
+"""Of its width: the tube of a part in a frame is guessed to be so much wider on each side."""
+START_SLACK = 0.05
+"""Of its width: in a frame, a part that is nearer to the start counts as an entry."""
 GRAINS_IN_A_PAD = 4
 """A stored end is a multiple of a power of ten, of which at least so many make up its slack."""
 INHERITED_EXCESS = 0.8
@@ -76,6 +80,8 @@ SLOWEST = 2000
 """The periods that a state counts as taking to cross its room, at the most."""
 PATIENCE, LEAST_RELEVANCE = 10, 0.01
 """The patterns over which an unbounded state's effect is summed; and the least that it counts."""
+YARDSTICK_IN_A_REGION = 0.25
+"""Of its width, in a frame whose regions are bounded."""
 PROBES, PROBE_WIDTH, PROBED_PATTERNS = 64, 0.1, 8
 """Those effects are measured on so many boxes, of this share of a yardstick, and patterns."""
 COUPLING_WEIGHT = 4
@@ -95,6 +101,17 @@ PERIODS_OF_A_TRIAL, PATTERNS_OF_A_TRIAL = (400, 8000), 30
 """The fewest periods and the most; and the fewest of the longest pattern."""
 SIZE_OF_GIVEN_RULES, SIZE_OF_A_REFUTATION, SIZE_OF_A_RULE = 150_000, 10_000, 20
 """Of the proof: at most; where a simulated run has failed; and what each rule adds to either."""
+
+DIRECT_ROUNDS, DIRECT_GROWTH, DIRECT_PARTS = 8, 2, 32
+"""Of validated flows with no guess between: the rounds; the retries for each rule, and besides."""
+DIRECT_WISH = 0.25
+"""Of its width: there a box that is beyond its guess by less needs no narrower flow."""
+DIRECT_SLACKS = (0.1, 0.01)
+"""Of a post's width: the room for the checker, and the least, if more makes false paths."""
+HOPELESS_MISS = 0.2
+"""Of its width: a guessed post that misses the next regions by more is not worth a finer flow."""
+FINER_SLICES, LEAST_TUBE_SLACK = 3, 0.002
+"""A tube that fails has its slices halved so many times, and may get so little slack."""
 
 # Limits and work
 

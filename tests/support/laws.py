@@ -8,6 +8,7 @@ from certify.certificate.law import Law
 from certify.certificate.model import Certificate, PartedCell, Stage
 from certify.reader.problem import build_problem
 from synth.closure.closure import Closure
+from synth.closure.partition import Partition
 from synth.closure.setting import Setting
 from synth.closure.trials import draw_starts, try_law
 from synth.floats.plant import Plant
@@ -58,7 +59,8 @@ def law_of(problem, lines):
 def closure_of(problem, lines=THRESHOLD, start=None):
     setting, law = Setting(problem, Plant(problem)), law_of(problem, lines)
     trial = try_law(setting, law, draw_starts(setting, RUNS), PERIODS, PERIODS)
-    return Closure(setting, law, trial, start and setting.lattice.units.outer(start))
+    partition = Partition(setting, law, start and setting.lattice.units.outer(start))
+    return Closure(setting, law, trial, partition)
 
 
 def prove(closure, mend=None):
@@ -68,5 +70,6 @@ def prove(closure, mend=None):
 
 def judge(closure, stages, problem=None):
     """The checker's report."""
-    certificate = Certificate(problem or closure.setting.problem, stages, {}, closure.law.initial)
+    problem, law = problem or closure.setting.problem, closure.law
+    certificate = Certificate(problem, stages, {}, law.initial, frames=law.frames)
     return checker.check(write_certificate(certificate))

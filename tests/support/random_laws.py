@@ -74,3 +74,35 @@ def lagging(chance):
     )
     side = chance.choice(["-inf..inf", "-inf..inf", "0..1"])
     return problem, ["x,y,pattern", f"-inf..{level},{side},on", f"{level}..inf,{side},off"]
+
+
+def leaning(chance):
+    """A switching line, entered from the plain states or not, beside an angle or a hidden state."""
+    slope, level = chance.choice([0.5, "(1/3)", 1]), _rounded(chance, 0.6, 0.9)
+    half = _rounded(chance, 0.15, 0.45)
+    zones = {
+        "A": {"x": [0.4, 0.5], "y": [0.4, 0.5], "z": [0, 0.5]},
+        "S": {"x": [0, 1], "y": [0, 1]},
+        "G": {"x": [round(0.5 - half, 2), round(0.5 + half, 2)]},
+    }
+    goal = {"start": "A", "safe": "S"} | chance.choice([{}, {"stay": "G"}, {"visit": "G"}])
+    third = chance.choice(
+        [{"periodic": {"z": [0, 1]}}, {"sensor_error": {"x": 0.01, "y": 0.01, "z": "inf"}}]
+    )
+    dynamics = {"x": "u - x", "y": "2*(x - y)", "z": "3" if "periodic" in third else "x - 4*z"}
+    problem = build_problem(
+        {"states": ["x", "y", "z"], "period": 0.2, "dynamics": dynamics, "zones": zones}
+        | {"modes": {"on": {"u": 1}, "off": {"u": 0}}, "objective": goal}
+        | third
+    )
+    free, side = "-inf..inf", chance.choice(["-inf..inf", "-0.8..-0.2", "-0.55..-0.35"])
+    return problem, [
+        "stage,in frame,x,y,z,y1,y2,y3,pattern,next,frame formula,frame error",
+        f",f,,,,,,,(coordinate),,y1 = x + {slope}*y,{chance.choice([0, 0.02])}",
+        ",f,,,,,,,(coordinate),,y2 = -y,0",
+        ",f,,,,,,,(coordinate),,y3 = z,0",
+        f",,,,,,,,(initial),{chance.choice(['plain', 'lean'])},,",
+        f"plain,,{free},{free},{free},,,,on,lean,,",
+        f"lean,f,,,,-inf..{level},{side},{free},on,lean,,",
+        f"lean,f,,,,{level}..inf,{side},{free},off,{chance.choice(['plain', 'lean'])},,",
+    ]

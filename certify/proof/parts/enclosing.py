@@ -3,13 +3,17 @@
 from typing import NamedTuple
 
 import numpy as np
+from flint import ctx
 
 from certify.certificate.model import Pattern
 from certify.errors import NoEnclosureError
 from certify.flow.integrator import Integrator
 from certify.flow.intervals import UnboundedError
-from certify.proof.parts.lattice import OUTWARD, Mask, hulls
-from certify.proof.shared.integers import HIGH, LOW, Integers, TooLargeError, Units
+from certify.flow.state import FlowState
+from certify.proof.framed import in_frame, leaning_start
+from certify.proof.parts.atlas import carry
+from certify.proof.parts.lattice import OUTWARD, Lattice, Mask, hulls
+from certify.proof.shared.integers import HIGH, LARGEST, LOW, Integers, TooLargeError
 from certify.proof.shared.restriction import Restriction
 
 _GAIN = 0.85
@@ -18,12 +22,22 @@ _PATIENCE = 3
 """After so many flows in a row with no gain, a box keeps the enclosure that it has."""
 
 
+class Passage(NamedTuple):
+    """The lattices of some parts' boxes, of their tubes and of their posts."""
+
+    source: Lattice
+    plain: Lattice
+    target: Lattice
+
+
 class Enclosures(NamedTuple):
     tubes: Integers
     """As (boxes, periods, slices, low and high, states)."""
     posts: Integers
     is_found: Mask
     """The tubes and posts of the other boxes mean nothing."""
+    axes: Integers
+    """A guess at the one of each box that most feeds the nonlinear terms; -1 if none does."""
     flows: int = 0
     """How many were followed."""
 
@@ -37,7 +51,7 @@ class Wishes(NamedTuple):
 
 def enclose_together(
     integrator: Integrator,
-    units: Units,
+    passage: Passage,
     pattern: Pattern,
     starts: Integers,
     wishes: Wishes,
@@ -50,12 +64,12 @@ def enclose_together(
     """
     count, _, states = starts.shape
     tubes = np.zeros((count, len(pattern), 1 << level, 2, states), np.int64)
-    found = Enclosures(tubes, np.zeros_like(starts), np.zeros(count, bool))
+    found = Enclosures(tubes, np.zeros_like(starts), np.zeros(count, bool), np.full(count, -1))
     excess, stalls = np.full(count, np.inf), np.zeros(count, np.int64)
     pending, flows = [(np.arange(count), 0)], 0
     while pending:
         group, effort = pending.pop()
-        flow, flows = _BlockFlow(integrator, units, starts[group]), flows + 1
+        flow, flows = _BlockFlow(integrator, passage, starts[group]), flows + 1
         if (enclosed := flow.follow(pattern, effort, level)) is not None:
             own = _excess(*enclosed, Wishes(wishes.tubes[group], wishes.posts[group]))
             stalls[group] = np.where(own < _GAIN * excess[group], 0, stalls[group] + 1)
@@ -63,6 +77,7 @@ def enclose_together(
             better = group[is_better]
             found.tubes[better], found.posts[better] = (each[is_better] for each in enclosed)
             found.is_found[better], excess[better] = True, own[is_better]
+        found.axes[group] = np.argmax(flow.blame()) if any(flow.blame()) else -1
         rest = group[(excess[group] > 0) & (stalls[group] < _PATIENCE)]
         if len(rest) > 1 and (effort or enclosed is None or flow.is_bent(starts[rest])):
             pending += [(rest[half], effort) for half in _halves(starts[rest], flow.blame())]
@@ -91,8 +106,8 @@ def _halves(starts: Integers, blame: list[float]) -> list[Integers]:
 class _BlockFlow:
     """One flow, from the hull of some boxes."""
 
-    def __init__(self, integrator: Integrator, units: Units, starts: Integers) -> None:
-        self.integrator, self.units, self.starts = integrator, units, starts
+    def __init__(self, integrator: Integrator, passage: Passage, starts: Integers) -> None:
+        self.integrator, self.passage, self.starts = integrator, passage, starts
         self._blame = np.zeros(starts.shape[2])
 
     def follow(self, pattern: Pattern, effort: int, level: int) -> tuple[Integers, Integers] | None:
@@ -112,16 +127,39 @@ class _BlockFlow:
         return bool(self._blame.any() and np.ptp(sides) > 2 * np.diff(sides).mean())
 
     def _follow(self, pattern: Pattern, effort: int, level: int) -> tuple[Integers, Integers]:
-        flow, states = Restriction(self.units, self.starts), self.starts.shape[2]
-        state = self.integrator.start(self.units.boxes(flow.block[None])[0])
+        (source, plain, _), states = self.passage, self.starts.shape[2]
+        upright = carry(self.starts, source, plain)
+        if np.abs(upright).max() >= LARGEST:
+            raise TooLargeError
+        flow = Restriction(plain.units, self.starts, upright)
+        (block,) = source.units.boxes(flow.block[None])
+        if source.frame:
+            state = leaning_start(self.integrator, block, source.frame)
+        else:
+            state = self.integrator.start(block)
         self._blame += self.integrator.blame(state, pattern[0])[:states]
         periods, has_moved = [], np.zeros(states, bool)
         for mode in pattern:
             state = self.integrator.advance(state, mode, effort, level)
             has_moved |= [self.integrator.moves(mode, axis) for axis in range(states)]
             # A state that has not moved is where it began, with no error of rounding.
-            periods.append(np.where(has_moved, flow.tube(state, level), self.starts[:, None]))
+            periods.append(np.where(has_moved, flow.tube(state, level), upright[:, None]))
         self._blame += self.integrator.blame(state, pattern[-1])[:states]
-        posts, last = np.where(has_moved, flow.post(state), self.starts), periods[-1][:, -1]
+        posts, last = np.where(has_moved, flow.post(state), upright), periods[-1][:, -1]
         # The state at the end lies in the last slice too.
-        return np.stack(periods, axis=1), np.clip(posts, last[:, None, LOW], last[:, None, HIGH])
+        posts = np.clip(posts, last[:, None, LOW], last[:, None, HIGH])
+        return np.stack(periods, axis=1), self._in_target(flow, state, posts)
+
+    def _in_target(self, flow: Restriction, state: FlowState, posts: Integers) -> Integers:
+        """From the forms of the target's coordinates, so the set is not boxed before.
+
+        The plain posts hold it too. They are the tighter where a wall has stopped a state.
+        """
+        _, plain, target = self.passage
+        if target.frame is None:
+            return posts
+        with ctx.workprec(self.integrator.precision):
+            image, bounds = in_frame(state, target.frame)
+            leaning = flow.post_in(target.units, image.matrix, bounds)
+        upright = carry(posts, plain, target)
+        return np.clip(leaning, upright[:, None, LOW], upright[:, None, HIGH])

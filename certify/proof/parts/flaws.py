@@ -1,10 +1,12 @@
 """The claims that hold of a law's stages as they are written, whether or not a run comes there."""
 
 from collections.abc import Iterator
+from functools import partial
 from typing import Literal, NamedTuple
 
 from certify.certificate.law import Law
 from certify.model.problem import Problem
+from certify.proof.parts.atlas import Atlas
 from certify.proof.parts.claims import ZoneClaims
 from certify.proof.parts.switching import delay_is_kept
 from certify.proof.parts.zones import OutputRange
@@ -23,10 +25,12 @@ def find_flaws(
     problem: Problem, law: Law, claims: ZoneClaims, ranges: OutputRange
 ) -> Iterator[Flaw]:
     """No parts can make up for any of these."""
-    for stage in law.stages:
+    atlas = Atlas(problem, law, claims.lattice)
+    for stage, number in zip(law.stages, atlas.of_stage.tolist(), strict=True):
         if not stage.cells:
-            states = claims.lattice.units.outer(widen_zone(stage.region, problem.error_bounds))
-            if claims.may_stop_badly(states, ranges).any():
+            lattice = atlas.lattices[number]
+            states = lattice.units.outer(widen_zone(stage.region, lattice.margins))
+            if atlas.any_piece(states, number, partial(claims.may_stop_badly, ranges=ranges)).any():
                 yield Flaw("stop", (stage.name,))
         elif gaps := subtract(stage.region, [cell.box for cell in stage.cells]):
             yield Flaw("cover", (stage.name,), gaps[0])

@@ -1,4 +1,4 @@
-"""The integer coordinates of a problem's states."""
+"""The integer coordinates of a problem's states, plain or in a frame."""
 
 import math
 from typing import NamedTuple
@@ -6,6 +6,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from certify.certificate.frame import Frame
+from certify.certificate.model import margins_of
 from certify.model.angles import angles_of
 from certify.model.problem import Problem
 from certify.proof.shared.integers import FAR, HIGH, LOW, Integers, Units
@@ -25,9 +27,11 @@ class Pieces(NamedTuple):
 
 
 class Lattice:
-    def __init__(self, problem: Problem, domain: Box) -> None:
+    def __init__(self, problem: Problem, domain: Box, frame: Frame | None = None) -> None:
         """All parts lie in `domain`, except that they go all the way round a periodic state."""
-        self.states = len(domain)
+        self.states, self.frame = len(domain), frame
+        self.margins = margins_of(problem, frame)
+        """What box⁺ adds on each axis."""
         self.angles = angles_of(problem)
         readings, sides = list(everywhere(self.states)), list(domain)
         for angle in self.angles:
@@ -49,7 +53,8 @@ class Lattice:
         turns = list(everywhere(self.states))
         for angle in self.angles:
             turns[angle.axis] = angle.turn
-        self._turns = self.units.outer([tuple(turns)])[0]
+        self.turns = self.units.outer([tuple(turns)])[0]
+        """For each periodic state, an interval that holds the length of a turn."""
 
     def exact(self, boxes: Integers) -> list[ZoneBox]:
         """In fractions. An end at FAR may stand for any beyond it, so it becomes infinite."""
@@ -75,7 +80,7 @@ class Lattice:
     def _shifted(self, boxes: Integers, window: Integers) -> Pieces:
         pieces = Pieces(np.arange(len(boxes)), boxes)
         for angle in self.angles if len(boxes) else ():
-            places, moved = _shifts(pieces.boxes, angle.axis, self._turns[:, angle.axis], window)
+            places, moved = _shifts(pieces.boxes, angle.axis, self.turns[:, angle.axis], window)
             pieces = Pieces(pieces.owners[places], moved)
         return pieces
 

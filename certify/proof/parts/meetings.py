@@ -24,8 +24,8 @@ class Meetings:
         return self._owners[self._places]
 
     def add(self, owners: Integers, boxes: Integers, lists: Integers) -> None:
-        """Each box arrives at its own list of stages."""
-        sources, pieces = self._roots.lattice.in_domain(boxes)
+        """Each box arrives at its own list of stages, and is in the lattice of that list."""
+        sources, pieces = self._roots.atlas.plain.in_domain(boxes)
         places, leaves = self._forest.descend(pieces, *self._roots.met_by(pieces, lists[sources]))
         self._places = np.concatenate([self._places, places + len(self._pieces)])
         self.leaves = np.concatenate([self.leaves, leaves])

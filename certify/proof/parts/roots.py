@@ -1,5 +1,6 @@
 """The boxes of true states in which a controller may take each rule, stop, or be at a loss."""
 
+import math
 from collections.abc import Iterator
 from enum import IntEnum
 from typing import NamedTuple
@@ -8,10 +9,10 @@ import numpy as np
 
 from certify import deadline
 from certify.certificate.law import Law
-from certify.model.problem import Problem
-from certify.proof.parts.lattice import Lattice, Mask
-from certify.proof.shared.integers import HIGH, LOW, Integers
-from certify.sets.boxes import ZoneBox, intersection, meets, widen_zone
+from certify.proof.parts.atlas import PLAIN, Atlas
+from certify.proof.parts.lattice import OUTWARD, Mask
+from certify.proof.shared.integers import FAR, HIGH, LOW, Integers
+from certify.sets.boxes import ZoneBox, hull, intersection, meets, widen_zone
 from certify.sets.index import BoxIndex
 
 _PAIRS = 2**22
@@ -37,42 +38,58 @@ class Roots:
 
     A set arrives at a list of stages if it meets no hole of that list, and lies in the domain: the
     roots of a rule then hold all of it for which that rule may be taken. They are (box ∩ region)⁺
-    for the readings that can occur, rounded outward.
+    for the readings that can occur, rounded outward, in the lattice of their stage's frame.
     """
 
-    def __init__(self, problem: Problem, law: Law, lattice: Lattice) -> None:
-        self.lattice, self._errors = lattice, problem.error_bounds
+    def __init__(self, law: Law, atlas: Atlas) -> None:
+        self.atlas, possible = atlas, atlas.plain.readings
         self._regions = [
             BoxIndex([box for stage in stages for box in law.stages[stage].region])
             for stages in law.lists
         ]
-        roots = [*_of_stages(law, lattice.readings), *_holes(self._regions, lattice.readings)]
-        states = widen_zone(tuple(root.readings for root in roots), problem.error_bounds)
+        roots = [*_of_stages(law, possible), *_holes(self._regions, possible)]
         self.kind = np.array([root.kind for root in roots], np.int64)
         self.owner = np.array([root.owner for root in roots], np.int64)
         """The number of its rule, of its final stage, or of its list of stages."""
-        self.boxes = lattice.units.outer(states)
-        """A rule's is cut to the domain."""
-        is_rule = self.kind == Kind.RULE
-        is_near = _meet(self.boxes, lattice.domain)
-        self.boxes[is_rule] = self.boxes[is_rule].clip(*lattice.domain)
-        stage = self.owner.copy()
+        is_rule, is_hole = self.kind == Kind.RULE, self.kind == Kind.HOLE
+        stage = np.where(is_hole, 0, self.owner)
         stage[is_rule] = np.array([rule.stage for rule in law.rules], np.int64)[self.owner[is_rule]]
+        self.lattice = atlas.of_stage[stage]
+        """The number of the one that its box is in."""
+        self.lattice[is_hole] = atlas.of_list[self.owner[is_hole]]
+        self.boxes = np.zeros((len(roots), 2, atlas.plain.states), np.int64)
+        """A rule's is cut to the states that can arrive at its stage."""
+        for number, lattice in enumerate(atlas.lattices):
+            own = np.flatnonzero(self.lattice == number)
+            readings = tuple(roots[place].readings for place in own.tolist())
+            self.boxes[own] = lattice.units.outer(widen_zone(readings, lattice.margins))
+
+        bounds = np.array([lattice.domain for lattice in atlas.lattices])[self.lattice]
+        bounds[is_rule] = self._arriving(law)[stage[is_rule]]
+        is_near = _meet(self.boxes, bounds) & (bounds[:, LOW] <= bounds[:, HIGH]).all(axis=1)
+        is_near |= is_hole & (self.lattice != PLAIN)  # a start may lie beyond a frame's domain
+        is_cut = is_rule & is_near
+        self.boxes[is_cut] = self.boxes[is_cut].clip(bounds[is_cut, :1], bounds[is_cut, 1:])
+        self.is_listed = is_near
+        """Whether anything can arrive at it."""
         self._of_list = [
-            np.flatnonzero(
-                is_near & np.where(self.kind == Kind.HOLE, self.owner == place, np.isin(stage, own))
-            )
+            np.flatnonzero(is_near & np.where(is_hole, self.owner == place, np.isin(stage, own)))
             for place, own in enumerate(law.lists)
         ]
 
-    def met_by(self, boxes: Integers, lists: Integers) -> tuple[Integers, Integers]:
+    def met_by(
+        self, boxes: Integers, lists: Integers, kind: Kind | None = None
+    ) -> tuple[Integers, Integers]:
         """The pairs of a box's place and a root that it meets, of its own list of stages.
 
         The boxes' periodic states must lie in the domain. To touch a hole is not yet to be in it.
+        With a `kind`, other roots are left out.
         """
         places, roots = [np.zeros(0, np.int64)], [np.zeros(0, np.int64)]
         for number in np.unique(lists).tolist():
             own, candidates = np.flatnonzero(lists == number), self._of_list[number]
+            if kind is not None:
+                candidates = candidates[self.kind[candidates] == kind]
             for batch in np.array_split(own, len(own) * len(candidates) // _PAIRS + 1):
                 deadline.check()
                 rows, columns = _meet(boxes[batch, None], self.boxes[candidates]).nonzero()
@@ -82,6 +99,27 @@ class Roots:
         counts = self.kind[met_roots] != Kind.HOLE
         counts[~counts] = self._may_fall_in(boxes[met_places[~counts]], met_roots[~counts])
         return met_places[counts], met_roots[counts]
+
+    def _arriving(self, law: Law) -> Integers:
+        """For each stage, a box of the domain that holds all that arrives at any list with it.
+
+        All readings of such a state lie in the list's regions. So it lies within their hull, by the
+        margins; or it is periodic, and may be read at the other end.
+        """
+        states = self.atlas.plain.states
+        faces = np.full((len(law.stages), 2, states), -FAR)
+        for stages, regions, number in zip(
+            law.lists, self._regions, self.atlas.of_list, strict=True
+        ):
+            lattice = self.atlas.lattices[number]
+            inward = [-margin if margin < math.inf else 0 for margin in lattice.margins]
+            sides = zip(hull(regions.boxes), inward, strict=True)
+            sure = lattice.units.outer([tuple((a - by, b + by) for (a, b), by in sides)])[0]
+            own = np.minimum(
+                np.where(lattice.is_periodic, FAR, sure * OUTWARD), lattice.domain * OUTWARD
+            )
+            faces[stages] = np.maximum(faces[stages], own)
+        return np.asarray(faces * OUTWARD)
 
     def _may_fall_in(self, boxes: Integers, holes: Integers) -> Mask:
         """For pairs of a box and a hole that it meets.
@@ -94,12 +132,15 @@ class Roots:
         overlaps = (boxes[:, LOW] < own[:, HIGH]) & (own[:, LOW] < boxes[:, HIGH])
         falls_in = np.asarray(overlaps.all(axis=1))
         flat = np.flatnonzero(~falls_in & (boxes[:, LOW] == boxes[:, HIGH]).any(axis=1))
-        widened = widen_zone(tuple(self.lattice.exact(boxes[flat])), self._errors)
-        possible = self.lattice.readings
-        falls_in[flat] = [
-            meets(box, possible) and not self._regions[number].covers(intersection(box, possible))
-            for box, number in zip(widened, self.owner[holes[flat]].tolist(), strict=True)
-        ]
+        for place, hole in zip(flat.tolist(), holes[flat].tolist(), strict=True):
+            lattice, regions = (
+                self.atlas.lattices[self.lattice[hole]],
+                self._regions[self.owner[hole]],
+            )
+            (box,) = widen_zone(tuple(lattice.exact(boxes[[place]])), lattice.margins)
+            falls_in[place] = meets(box, lattice.readings) and not regions.covers(
+                intersection(box, lattice.readings)
+            )
         return falls_in
 
 

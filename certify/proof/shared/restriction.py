@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 from flint import arb, arb_mat
 
-from certify.flow.intervals import upper
+from certify.flow.intervals import Bounds, upper
 from certify.flow.state import FlowState
 from certify.flow.symbols import whole_range
 from certify.flow.tube import Chord
@@ -19,8 +19,11 @@ _ONE = 1 << _BITS
 class Restriction:
     """Each bound has the shape (boxes, low and high, states)."""
 
-    def __init__(self, units: Units, starts: Integers) -> None:
-        self.units, self.starts = units, starts
+    def __init__(self, units: Units, starts: Integers, hulls: Integers | None = None) -> None:
+        """`units` are those of the plain states. If the boxes `starts` are in a frame, with units
+        of its own, then `hulls` hold them in the plain states.
+        """
+        self.units, self.starts = units, starts if hulls is None else hulls
         self.block = np.array([starts[:, LOW].min(axis=0), starts[:, HIGH].max(axis=0)])
         """The flow must start from exactly this box."""
         if np.abs(self.block).max() >= LARGEST // 2:
@@ -54,6 +57,10 @@ class Restriction:
     def post(self, state: FlowState) -> Integers:
         return _within(self._range(state.zonotope.matrix), self.units.outer_of_bounds(state.bounds))
 
+    def post_in(self, units: Units, forms: arb_mat, bounds: Bounds) -> Integers:
+        """In a frame, given the forms of its coordinates, and their bounds for the whole block."""
+        return _within(self._range(forms, units), units.outer_of_bounds(bounds))
+
     def _along(self, chord: Chord, is_first: bool) -> Integers:
         """Bounds throughout a step, as `certify.flow.tube.between` finds them for one box.
 
@@ -70,7 +77,7 @@ class Restriction:
         high = np.maximum(first[:, HIGH], last[:, HIGH]) + dips[:, HIGH]
         return np.stack([low, high], axis=1)
 
-    def _range(self, forms: Sequence[arb_mat] | arb_mat) -> Integers:
+    def _range(self, forms: Sequence[arb_mat] | arb_mat, units: Units | None = None) -> Integers:
         """The range of each state's form, while the start's symbols keep to each box's values.
 
         A form is written as c + g e + r, where c and g are integers that floats choose, e are the
@@ -78,10 +85,11 @@ class Restriction:
         `middles`, g e is within |g| radii of g middles. As |c| + sum |g| + r < LARGEST = 2^41, and
         |middles| + radii <= _ONE + 1, no sum below reaches 2^62.
         """
-        states = len(self.units.factors)
+        factors = (units or self.units).factors
+        states = len(factors)
         rows = forms.tolist() if isinstance(forms, arb_mat) else [form.entries() for form in forms]
         affine, remainders = [], []
-        for row, factor in zip(rows, map(arb, self.units.factors), strict=False):
+        for row, factor in zip(rows, map(arb, factors), strict=False):
             scaled = arb_mat([row]) * factor
             guess = [_near(scaled[0, column]) for column in range(states + 1)]
             rest = scaled - arb_mat([guess + [0] * (len(row) - len(guess))])

@@ -13,6 +13,7 @@ from certify.certificate.model import PartedCell, Stage
 from certify.proof.parts.lattice import Mask
 from certify.sets.boxes import Zone
 from synth.closure.closure import Closure
+from synth.closure.partition import Partition
 from synth.solvers.law.attempt import Attempt
 from synth.solvers.law.learning import Learner
 from synth.solvers.law.solver import prove_law
@@ -102,7 +103,8 @@ class MaximalLaw:
         places = np.flatnonzero(is_hopeful)
         chosen = places[:: len(places) // closure_tuning.RUNS + 1]
         trial = attempt.trial(law, learner, self.cells.centres[:, chosen])
-        closure = Closure(attempt.setting, law, trial, self.cells.boxes)
+        partition = Partition(attempt.setting, law, self.cells.boxes)
+        closure = Closure(attempt.setting, law, trial, partition)
         closure.partition.keep_starts(is_hopeful)
         if closure.refine(attempt.size) or closure.give_up_starts():
             share = self.cells.share(self._is_won(closure))

@@ -16,7 +16,9 @@ STAGED = "stage,x,pattern,next", ",,(initial),run", "run,-inf..0.5,on,run", "run
 REACH = {"stay": None, "reach": "band"}
 
 
-@pytest.mark.parametrize("draw", [random_laws.thermostat, random_laws.dial, random_laws.lagging])
+@pytest.mark.parametrize(
+    "draw", [random_laws.thermostat, random_laws.dial, random_laws.lagging, random_laws.leaning]
+)
 def test_a_random_law_that_is_proved_is_verified_with_no_longer_times(draw):
     proved = 0
     for seed in range(examples(8)):
@@ -95,9 +97,9 @@ def test_neither_a_guess_nor_the_mending_is_believed(monkeypatch):
     closure = closure_of(heater({"S": [[0.1, 0.55]]}))
     honest = closure.setting.guess
 
-    def hopeful(starts, pattern):
+    def hopeful(*arguments):
         guess, middle = (
-            honest(starts, pattern),
+            honest(*arguments),
             closure.setting.lattice.units.outer([box(0.45, 0.5)]),
         )
         guess.tubes[:], guess.posts[:] = middle, middle

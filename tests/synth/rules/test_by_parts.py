@@ -41,7 +41,16 @@ def test_a_right_table_is_verified(problem, lines):
 
 
 @pytest.mark.parametrize(
-    "name", ["delay", "hold-across-stages", "round-obstacle", "unmeasured-state"]
+    "name",
+    [
+        "delay",
+        "hold-across-stages",
+        "round-obstacle",
+        "unmeasured-state",
+        "leaning-box",
+        "leaning-box-with-errors",
+        "from-upright-to-leaning",
+    ],
 )
 def test_the_rules_of_a_certificate_are_proved_again(name):
     given = read_certificate((VALID / f"{name}.json").read_bytes())

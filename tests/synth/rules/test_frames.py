@@ -4,7 +4,6 @@ import pytest
 
 from certify.errors import ProblemError
 from synth.io.formulas import coordinate_names
-from synth.rules.recertify import recertify
 from synth.rules.source import certificate_rules
 from synth.rules.table import write_table
 from synth.rules.table_reader import read_table
@@ -46,12 +45,6 @@ def test_frames_read_back_exactly(label):
     assert [(stage.frame, stage.region) for stage in read.stages] == [
         (stage.frame, stage.region) for stage in certificate.stages
     ]
-
-
-def test_rules_in_a_frame_are_never_proved_as_if_they_were_upright():
-    problem = mixed().problem
-    with pytest.raises(ProblemError, match="the stage 's' is in the frame 'f', and `certify`"):
-        recertify(problem, read_table(TABLE, problem))
 
 
 def test_no_coordinate_has_the_name_of_a_state():

@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from certify.proof.parts.enclosing import Wishes, enclose_together
+from certify.proof.parts.enclosing import Passage, Wishes, enclose_together
 from synth.parallel.plant import SharedProblem
 from tests.support.lattices import lattice_of
 from tests.support.problems import box
@@ -14,7 +14,8 @@ def enclose(boxes, periods, level):
     problem, lattice = lattice_of(dynamics={"a": "u*a^2", "b": "0"}, period=0.25)
     starts, integrator = lattice.units.outer(boxes), SharedProblem(problem, "rk4").integrator
     pattern, wishes = ("m",) * periods, Wishes(starts, starts)
-    return enclose_together(integrator, lattice.units, pattern, starts, wishes, level), lattice.unit
+    passage = Passage(lattice, lattice, lattice)
+    return enclose_together(integrator, passage, pattern, starts, wishes, level), lattice.unit
 
 
 @pytest.mark.parametrize("level", [0, 1])

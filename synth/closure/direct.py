@@ -1,0 +1,131 @@
+"""A first try for rules that were made to fit: validated flows from each whole rule.
+
+The rules that `synth` writes end just inside the next regions. A guess, with its allowances, would
+end outside them, and call for a great many parts. Here guesses only say how hard to try.
+"""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from certify.certificate.law import Law
+from certify.model.problem import Problem
+from certify.proof.parts.enclosing import Wishes
+from certify.proof.parts.lattice import OUTWARD, Mask, lie_within
+from certify.proof.parts.roots import Kind
+from certify.proof.shared.integers import Integers
+from certify.sets.boxes import bounded, hull, intersection, meets
+from synth.closure.cuts import short_middles
+from synth.closure.faults import find_faults
+from synth.closure.slack import clear_of_holes, padded
+from synth.closure.storing import Store
+from synth.tuning import closure as tuning
+
+
+def may_fit(problem: Problem, law: Law) -> bool:
+    """A rule that is open on some side was not made for a proof from all of its box."""
+    is_periodic = [state in problem.periodic for state in problem.states]
+    regions = [hull(stage.region) for stage in law.stages]
+    boxes = (
+        intersection(rule.box, regions[rule.stage])
+        for rule in law.rules
+        if meets(rule.box, regions[rule.stage])
+    )
+    sides = (
+        side for box in boxes for side, wraps in zip(box, is_periodic, strict=True) if not wraps
+    )
+    return bounded(tuple(sides)) is not None
+
+
+class DirectProof:
+    """Whatever it achieves stays in the partition, whose refinement can go on from there."""
+
+    def __init__(self, store: Store, tell: Callable[[str], None]) -> None:
+        self.store, self.partition, self.tell = store, store.partition, tell
+        self._posts: dict[int, Integers] = {}
+        """Those that were proved, with no slack."""
+        self._axes: dict[int, int] = {}
+        """For each leaf, the one that most feeds the nonlinear terms."""
+        self._hopeless: set[int] = set()
+        """The leaves that are guessed to end far beyond the next regions."""
+
+    def run(self) -> bool:
+        """Whether the graph is left with no fault."""
+        partition = self.partition
+        leaves = np.flatnonzero(partition.roots.is_listed & (partition.kind == Kind.RULE))
+        most = tuning.DIRECT_GROWTH * len(leaves) + tuning.DIRECT_PARTS
+        for turn in range(tuning.DIRECT_ROUNDS):
+            if turn > 1:  # the second try is with more care, and only the later ones with cuts
+                leaves = self._halves(leaves)
+            self._prove(leaves, is_careful=turn > 0)
+            if self._is_faultless():
+                return True
+            leaves = np.flatnonzero(self._culprits())
+            most -= len(leaves)
+            if not leaves.size or most < 0 or not self._hopeless.isdisjoint(leaves.tolist()):
+                break
+        self._store_posts(partition.parts, tuning.DIRECT_SLACKS[-1])
+        return self._is_faultless()
+
+    def _prove(self, leaves: Integers, is_careful: bool) -> None:
+        partition, store = self.partition, self.store
+        partition.guess(leaves[~partition.is_guessed[leaves]])
+        wishes = self._wishes(leaves, is_careful)
+        partition.finer[leaves] = tuning.FINER_SLICES * is_careful
+        slacks = (*tuning.TUBE_SLACKS, *[tuning.LEAST_TUBE_SLACK] * is_careful)
+        done = 0
+        for places, enclosures in store.enclose(leaves, wishes):
+            batch = leaves[places]
+            self._posts.update(zip(batch.tolist(), enclosures.posts, strict=True))
+            self._axes.update(zip(batch.tolist(), enclosures.axes.tolist(), strict=True))
+            store.keep(batch, enclosures, enclosures.posts, slacks)
+            self.tell(f"proving part {(done := done + len(batch)):,} of {len(leaves):,}")
+        self._store_posts(leaves, tuning.DIRECT_SLACKS[0])
+
+    def _wishes(self, leaves: Integers, is_careful: bool) -> Wishes:
+        """A post may be much wider than its guess, as long as it arrives."""
+        partition = self.partition
+        guesses, tubes = partition.posts[leaves], partition.hulls[leaves]
+        roomy = padded(guesses, tuning.DIRECT_WISH, partition.post_limits(leaves))
+        posts = clear_of_holes(partition.roots, partition.next[leaves], guesses, roomy)
+        margins = (tuning.HOPELESS_MISS * np.diff(guesses, axis=1)).astype(np.int64)
+        is_hopeless = ~lie_within(guesses - margins * OUTWARD, posts)
+        self._hopeless.update(leaves[is_hopeless].tolist())
+        posts[is_hopeless] = roomy[is_hopeless]
+        if not is_careful:
+            tubes = padded(tubes, tuning.DIRECT_WISH, partition.atlas.plain.limits)
+        return Wishes(tubes, posts)
+
+    def _store_posts(self, leaves: Integers, slack: float) -> None:
+        """Each holds the proved post, and has so much slack as keeps it out of the holes."""
+        partition = self.partition
+        if (leaves := leaves[partition.is_proved[leaves]]).size:
+            posts = np.array([self._posts[leaf] for leaf in leaves.tolist()])
+            roomy = padded(posts, slack, partition.post_limits(leaves))
+            clear = clear_of_holes(partition.roots, partition.next[leaves], posts, roomy)
+            is_clear = lie_within(posts, clear)[:, None, None]
+            partition.record_posts(leaves, np.where(is_clear, clear, posts))
+
+    def _is_faultless(self) -> bool:
+        self.partition.close()
+        is_proved = self.partition.is_proved[self.partition.parts].all()
+        return bool(is_proved and self.partition.holds_start and not find_faults(self.partition))
+
+    def _culprits(self) -> Mask:
+        """The parts that fail by their own tube or post, whatever leads to them."""
+        partition, graph = self.partition, self.partition.graph
+        is_bad = partition.findings.may_be_unsafe | partition.is_lost
+        is_bad |= graph.before(partition.kind == Kind.HOLE)
+        is_bad |= partition.findings.may_stray & graph.reached_from(graph.on_cycle)
+        return np.asarray(is_bad & partition.reached & (partition.kind == Kind.RULE))
+
+    def _halves(self, leaves: Integers) -> Integers:
+        """Cuts each leaf, and returns the new ones."""
+        partition, first = self.partition, len(self.partition.forest)
+        axes = np.array([self._axes[leaf] for leaf in leaves.tolist()])
+        spreads = partition.spreads[leaves] / (1 + np.diff(partition.posts[leaves], axis=1))
+        axes = np.where(axes < 0, spreads.sum(axis=2).argmax(axis=1), axes)
+        sides = partition.forest.boxes[leaves, :, axes]
+        is_wide = np.diff(sides)[:, 0] >= tuning.NARROWEST
+        partition.split(leaves[is_wide], axes[is_wide], short_middles(sides[is_wide]))
+        return np.arange(first, len(partition.forest))
