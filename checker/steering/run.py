@@ -109,8 +109,8 @@ class Run:
         self._gauge = Gauge(claim, len(ledger.plant.parameters), method.level)
         self._more_bits = self._gauge.more_bits() if self._leans else 0
         self._is_sharp = False  # whether the order has been raised
-        # Judging the curves costs half a step, and a needless line blurs a leaning post.
-        self._lines = Lines.NONE if self._leans else Lines.STEEP
+        # Judging the steep curves costs half a step, and a needless line blurs a leaning post.
+        self._lines = Lines.SQUARES if self._leans else Lines.STEEP
         self._units = self._narrowest(claim.tube[0][0]) if self._leans else None
 
     @property
@@ -170,7 +170,8 @@ class Run:
         while left > 0:
             ticks = min(self._ticks, left)
             try:
-                steps = stepper(mode, flow.start, self.method.level, self._settings)
+                start = None if self._lines is Lines.SQUARES else flow.start
+                steps = stepper(mode, start, self.method.level, self._settings)
                 self._allowance.spend(steps.cost(flow))
                 flow = self._advance(flow, steps, length * ticks / TICKS, stored, label)
             except OutOfWorkError as error:
@@ -202,7 +203,7 @@ class Run:
             self._is_sharp = True
             self._settings = set_level(self.method.level, is_sharp=True, more_bits=self._more_bits)
             return True
-        if steps.may_be_steep and self._lines is Lines.NONE and self._ticks < self._longest:
+        if steps.may_be_steep and self._lines is Lines.SQUARES and self._ticks < self._longest:
             self._lines = Lines.STEEP
             return True
         return False
@@ -214,7 +215,7 @@ class Run:
         else:
             flow = self._taylor(before, steps, length, stored)
         # A line leaves a gap however narrow the set is, and only a barrier wins that back.
-        is_steep = flow.last.field is not steps.plain
+        is_steep = flow.last.field in steps.steep_fields
         if is_steep:
             self.steep_axes.update(steps.steep_axes)
         is_exact = self.method.is_exact or is_steep
@@ -263,7 +264,7 @@ class Run:
                 raise
             flow, errors = steps.taylor(before, length, aim, Lines.ALL)
         bend = max(error / size for error, size in zip(errors.bend, sizes, strict=True))
-        is_steep = flow.last.field is not steps.plain
+        is_steep = flow.last.field in steps.steep_fields
         if self.method.is_hasty and not is_steep and bend > MOST_BEND:
             self.bend += bend * near(self._duration / length)
             raise MissError("the block is too wide")

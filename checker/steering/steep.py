@@ -73,7 +73,7 @@ class Steep:
     def __init__(self, variant: Variant, root: int, pivot: int, level: int) -> None:
         self.strips = Strips(variant, root, pivot, level)
         self._variant, self._pivot, self._level = variant, pivot, level
-        graph = _extensible(variant.graph)
+        graph = extensible(variant.graph)
         self._slope = _derivative(graph, root, pivot)
         self._curvature = _derivative(graph, self._slope, pivot)
         # How strongly the curve drives each state, and how the pivot follows each state.
@@ -133,7 +133,7 @@ class Steep:
         return ZERO
 
 
-def _extensible(graph: Graph) -> Graph:
+def extensible(graph: Graph) -> Graph:
     """A copy to which nodes may be added, since the mode's own graph is the kernel's."""
     twin = Graph()
     for node in graph.nodes:

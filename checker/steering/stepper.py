@@ -2,7 +2,7 @@
 
 from contextlib import suppress
 from enum import Enum, auto
-from functools import cache, lru_cache
+from functools import cache, cached_property, lru_cache, partial
 from itertools import repeat
 from operator import truediv
 from typing import NamedTuple, cast
@@ -16,6 +16,7 @@ from checker.equations.ranges import add, multiply, subtract
 from checker.equations.system import Mode
 from checker.flow.affine import AffineMap
 from checker.flow.chain import Flow
+from checker.flow.curves import Curve
 from checker.flow.expansion import Expansion
 from checker.flow.extension import EXTENDED
 from checker.flow.field import Field
@@ -24,6 +25,7 @@ from checker.flow.variant import Variant
 from checker.steering.floats import LARGEST, fraction, magnitude, middle, near
 from checker.steering.paths import centre_path
 from checker.steering.spelling import formulas
+from checker.steering.squares import Squares
 from checker.steering.steep import Situation, Steep, find_curves
 
 GUESSES = 5
@@ -47,9 +49,9 @@ class DefectError(ArithmeticError):
 class Lines(Enum):
     """Which curves a step replaces by lines."""
 
-    NONE = auto()
+    SQUARES = auto()  # and no steep curve
     STEEP = auto()
-    ALL = auto()
+    ALL = auto()  # that may be steep
 
 
 class Aim(NamedTuple):
@@ -81,7 +83,8 @@ class Stepper:
         self.has_uncertain_curve = bool(variant.parameters.keys() & variant.graph.beneath(roots))
         self.steep_axes = [p for p in variant.graph.beneath(roots) if p < len(variant.rates)]
         self.may_be_steep = bool(self._steep)
-        self._fields: dict[tuple[int, ...], Field] = {(): self.plain}
+        self._fields: dict[tuple[Curve, ...], Field] = {(): self.plain}
+        self.steep_fields: set[Field] = set()  # those with a line for a curve that may be steep
         self._map = cache(self._new_map)
         self._for_rates = Program(variant.graph, variant.rates, EXTENDED)
         self.bent_axes = bent_axes(variant.mode)
@@ -134,8 +137,7 @@ class Stepper:
         guess, tolerances, units = aim
         lines, soon = self._lines(flow, length, tolerances, which)
         field = self._field(tuple(lines))
-        slopes = {self._steep[index].strips.curve.root: slope for index, slope in lines.items()}
-        held = _held(field, flow.box, soon, slopes)
+        held = _held(field, flow.box, soon, {curve.root: slope for curve, slope in lines.items()})
         path = centre_path(field, flow.set.centre, length, held)
         expansion = Expansion(field, flow.set, length, held, path)
         defects = expansion.defect.entries()
@@ -157,24 +159,36 @@ class Stepper:
 
     def _lines(
         self, flow: Flow, length: fmpq, tolerances: list[float], which: Lines
-    ) -> tuple[dict[int, fmpq], Box]:
+    ) -> tuple[dict[Curve, fmpq], Box]:
         """The slope for each curve that is to be replaced, and where the step is expected to go."""
-        if not self._steep or which is Lines.NONE:
+        if which is Lines.SQUARES:
+            foresee = partial(self._soon, flow.box, length)
+            return self._squares.lines(flow.box, foresee, near(length), tolerances), flow.box
+        if not self._steep:
             return {}, flow.box
-        centre = [(middle(side),) * 2 for side in flow.box]
-        values = self._for_rates.ranges(self.variant.uncertain | dict(enumerate(centre)))
-        moves = [multiply((ZERO, length), values[place]) for place in self.variant.rates]
-        soon = list(map(add, flow.box, moves))
+        soon = self._soon(flow.box, length)
         step = Situation(flow.box, soon, near(length), tolerances)
         insist = which is Lines.ALL
-        slopes = {index: steep.line(step, insist) for index, steep in enumerate(self._steep)}
-        return {index: slope for index, slope in slopes.items() if slope is not None}, soon
+        slopes = {steep.strips.curve: steep.line(step, insist) for steep in self._steep}
+        return {curve: slope for curve, slope in slopes.items() if slope is not None}, soon
 
-    def _field(self, replaced: tuple[int, ...]) -> Field:
-        if replaced not in self._fields:
-            curves = [self._steep[index].strips.curve for index in replaced]
-            self._fields[replaced] = Field(self.variant, curves)
-        return self._fields[replaced]
+    def _soon(self, box: Box, length: fmpq) -> Box:
+        """What the box sweeps in a step, if all of it moves as its centre does now."""
+        centre = [(middle(side),) * 2 for side in box]
+        values = self._for_rates.ranges(self.variant.uncertain | dict(enumerate(centre)))
+        moves = [multiply((ZERO, length), values[place]) for place in self.variant.rates]
+        return list(map(add, box, moves))
+
+    @cached_property
+    def _squares(self) -> Squares:
+        return Squares(self.variant)
+
+    def _field(self, curves: tuple[Curve, ...]) -> Field:
+        if curves not in self._fields:
+            self._fields[curves] = Field(self.variant, curves)
+            if any(steep.strips.curve in curves for steep in self._steep):
+                self.steep_fields.add(self._fields[curves])
+        return self._fields[curves]
 
     def _errors(self, expansion: Expansion) -> Errors:
         response, bend, moves = cast(tuple[arb_mat, arb_mat, list[arb]], expansion.notes)
@@ -184,10 +198,10 @@ class Stepper:
         return Errors(response.entries(), [near(entry.rad()) for entry in bend.entries()])
 
 
-def stepper(mode: Mode, start: Box, level: int, settings: tuple[int, int]) -> Stepper:
-    """The stepper for a flow from this start. It keeps constants, made with Arb's `settings`."""
+def stepper(mode: Mode, start: Box | None, level: int, settings: tuple[int, int]) -> Stepper:
+    """The stepper for a flow from this start, or from any. Its constants have Arb's `settings`."""
     general = _stepper(mode, None, level, settings)
-    if not general.has_uncertain_curve:
+    if start is None or not general.has_uncertain_curve:
         return general
     # A strip holds for all the parameters of its variant, so a cut helps only with a new one.
     parameters = tuple((str(start[axis][0]), str(start[axis][1])) for axis in mode.parameters)

@@ -69,6 +69,17 @@ def test_a_steep_curve_is_still_replaced_by_a_line(runs):
     assert [run.was_steep for run in runs] == [True]
 
 
+@pytest.mark.parametrize(("radius", "found"), [("1.2", set()), ("0.99", {("enclosure", "false")})])
+def test_a_square_times_a_state_needs_no_cut(runs, radius, found):
+    """p - q stays as it is, but Taylor's remainder would add ±0.03 to each of them."""
+    dynamics = {"a": "0", "w": "0", "p": "a*w^2/100", "q": "a*w^2/100"}
+    matrix = [[1, 0, 0, 0], [0, 1, 0, 0], [0, 0, 1, 0], [0, 0, 10, -10]]
+    box = [*SQUARE, *[("-0.05", "0.05")] * 2]
+    post = [(-2, 2), (-2, 2), (-1, 1), (f"-{radius}", radius)]
+    assert faults(toward(matrix, post, dynamics, box)) == found
+    assert found or len(runs) == 1
+
+
 def test_a_thin_post_raises_the_order_and_keeps_the_step(runs, monkeypatch):
     """The saddle shrinks x - y to 1e-4·exp(-1/4). The cubic term only makes it nonlinear."""
     lengths, taylor = set(), Stepper.taylor
