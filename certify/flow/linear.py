@@ -1,5 +1,7 @@
 """One period of a mode that is affine in the variables: x' = A x + b + E d."""
 
+from dataclasses import replace
+
 from flint import arb, arb_mat, fmpq
 
 from certify import deadline
@@ -41,7 +43,9 @@ class Linear:
             moved = Zonotope(matrix, state.zonotope.products)
         end = intersect(end, pieces[-1].box)
         periods, work = state.periods + 1, len(pieces)
-        return FlowState(state.states, moved, end, periods, (*pieces,), state.level, work)
+        return replace(
+            state, zonotope=moved, bounds=end, periods=periods, pieces=(*pieces,), work=work
+        )
 
     def _tube(
         self,

@@ -1,11 +1,13 @@
 """One period of a nonlinear mode, in validated Runge-Kutta steps."""
 
 from collections.abc import Iterable
+from dataclasses import replace
 
 from flint import arb, arb_mat, fmpq
 
 from certify import deadline
 from certify.flow import forms
+from certify.flow.directions import Directed, directed, with_directions
 from certify.flow.faces import follow_faces
 from certify.flow.intervals import (
     UNIT,
@@ -57,33 +59,50 @@ class RungeKutta:
                 plan = plan_step(self.program, self.scheme, box, step, pace.may_pin)
                 if not pace.accepts(plan):
                     continue
-                results, end, tube = self._step(plan, current, effort, pace)
+                calm = self._calm_step(plan, current)
+                results, end, tube = self._step(plan, calm, current, effort, pace)
             except (StepTooLongError, UndefinedError, UnboundedError) as failure:
                 pace.fail(failure)
             else:
                 pieces.append(
                     TubePiece(pace.level, pace.position, tube, _chord(plan, current, results))
                 )
-                rows, errors = _settle(results, end)
+                found = _directions(plan) if state.keeps_directions else None
+                rows, errors = _settle(with_directions(calm, found) if found else results, end)
                 current, box = current.successor(rows, errors, effort), end
                 pace.proceed(plan, errors)
         periods, work = state.periods + 1, len(pieces) + _STEEP_WORK * pace.steep_tries
-        return FlowState(state.states, current, box, periods, (*pieces,), pace.level, work)
+        return replace(
+            state,
+            zonotope=current,
+            bounds=box,
+            periods=periods,
+            pieces=tuple(pieces),
+            level=pace.level,
+            work=work,
+        )
+
+    def _calm_step(self, plan: Plan, current: Zonotope) -> list[arb_mat]:
+        """The forms after the step with each signal at its centre: the scheme, and its error."""
+        calm = self._run_scheme(plan, current)
+        for form, error, moving in zip(calm, plan.truncation, self.program.moving, strict=True):
+            if moving:
+                form[0, 0] += error
+        return calm
 
     def _step(
-        self, plan: Plan, current: Zonotope, effort: int, pace: Pace
+        self, plan: Plan, calm: list[arb_mat], current: Zonotope, effort: int, pace: Pace
     ) -> tuple[list[arb_mat], Bounds, Bounds]:
         """The forms after the step, their bounds, and the step's tube.
 
-        A solution is the scheme, plus the truncation error, plus the deviation.
+        A solution is the calm one plus the deviation.
         """
-        start, results = plan.start, self._run_scheme(plan, current)
+        start, results = plan.start, list(map(arb_mat, calm))
         products, column = current.products, whole_range(current.matrix.ncols())
         end, by_forms, tube, lost = list(start), list(start), list(start), False
         for i, form in enumerate(results):
             if not self.program.moving[i]:
                 continue
-            form[0, 0] += plan.truncation[i]
             reach = ramp = products.range(form) if products else (form * column)[0, 0]
             if plan.deviation:
                 form[0, 0] += UNIT * plan.deviation.end[i]
@@ -134,6 +153,12 @@ class RungeKutta:
             point = advance(weights, program.feedback)
             stages.append(forms.field(program, arguments, plan.tables, point, current.products))
         return advance(self.scheme.b, (i for i, moving in enumerate(program.moving) if moving))
+
+
+def _directions(plan: Plan) -> Directed | None:
+    if plan.deviation is None or plan.relaxed:
+        return None
+    return directed(plan.program, plan.region.ranges, plan.tables, plan.step, plan.deviation)
 
 
 def _chord(plan: Plan, start: Zonotope, results: list[arb_mat]) -> Chord:

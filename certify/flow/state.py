@@ -24,6 +24,8 @@ class FlowState:
     """A hint for the next step: the last was the period over 2^level."""
     work: int = 0
     """What the last period cost, in plain steps."""
+    keeps_directions: bool = False
+    """Whether a nonlinear mode gives each disturbance a column of its own. That takes longer."""
 
     @cached_property
     def box(self) -> Box:
