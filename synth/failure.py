@@ -7,6 +7,7 @@ from certify.model.problem import Problem
 from certify.model.specification import objective_of
 from certify.sets.boxes import Box, ZoneBox, show
 from certify.sets.numbers import spell
+from synth.frame_failure import frames_account, frames_advice
 from synth.law_failure import law_account, law_advice
 from synth.patterns.finding import NearMiss
 from synth.solvers.protocol import Diagnosis, Failure, Played, Times
@@ -83,6 +84,8 @@ def explain(
         lines.append(_game_account(failure.played))
     if failure.sought:
         lines.append(law_account(problem, failure.sought))
+    if failure.shortfall:
+        lines.append(frames_account(problem, failure.shortfall))
     if failure.timed_out:
         lines.append(f"The search ended at its time limit of {seconds:g} s.")
     for title, items in (
@@ -207,6 +210,8 @@ def _advice(problem: Problem, failure: Failure, maximal: bool) -> Iterator[str]:
         yield "make `every` at least as long as the period, and as each `min_time`"
     if failure.sought:
         yield from law_advice(problem, failure.sought)
+    if failure.shortfall:
+        yield from frames_advice(problem, failure.shortfall)
     if failure.reason == "thin zone":
         yield "widen this zone"
     if failure.reason == "no room":

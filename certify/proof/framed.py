@@ -25,9 +25,7 @@ from certify.sets.matrices import Matrix
 
 # The pad on each side: a share of the box's width, and one of the set's nonlinear remainder.
 _TUBE = (0.05, 0.5)
-# A post's is the lesser of two, since the next stage must undo it. The checker's remainder is a few
-# times this one, and it cuts a cell to shrink that only once it is large.
-_POSTS = ((0.001, 4.0), (0.01, 0.5))
+_POST = (0.0001, 0.0)
 _SQUEEZES = (1, 1 / 4, 1 / 16)  # of a tube's pads, where a zone is in the way
 _FINEST_LEVEL = 2  # a period is cut into at most 2^2 slices to get past a zone
 
@@ -44,7 +42,7 @@ def prove_framed(
     """A tube that is safe, clear and `within` a zone, from each true state in `start`.
 
     That box is in the first frame, and the post in the second. The caller decides where the post
-    arrives. No state may be periodic.
+    arrives, and widens it for the checker. No state may be periodic.
     """
     places = Places(integrator.problem)
     tube: list[tuple[Box, ...]] = []
@@ -75,7 +73,9 @@ def leaning_start(integrator: Integrator, start: Box, frame: Frame) -> FlowState
     hull = integrator.start(frame.to_plain(start))
     with ctx.workprec(integrator.precision):
         upright = Zonotope.from_box(integrator.variables(start))
-        return FlowState(hull.states, _mapped(upright, frame.inverse), hull.bounds)
+        return FlowState(
+            hull.states, _mapped(upright, frame.inverse), hull.bounds, keeps_directions=True
+        )
 
 
 def _mapped(zonotope: Zonotope, matrix: Matrix) -> Zonotope:
@@ -103,8 +103,7 @@ def in_frame(state: FlowState, frame: Frame) -> tuple[Zonotope, Bounds]:
 
 def _stored_post(state: FlowState, frame: Frame) -> Box:
     image, post = in_frame(state, frame)
-    choices = (pads_of(post, image.remainder(), floors_of(post), shares) for shares in _POSTS)
-    return to_box(pad(post, list(map(min, *choices))))
+    return to_box(pad(post, pads_of(post, image.remainder(), floors_of(post), _POST)))
 
 
 def _stored_tube(

@@ -17,34 +17,41 @@ class Place(Enum):
     """Of their turn in a round."""
 
     NONE = auto()
+    BARRED = auto()
+    """None, although the plant needs them: the format lets no frame lean along an angle."""
     FIRST = auto()
     SECOND = auto()
     """After the quick solvers, which write format 1 and heed `[cost]`."""
+    BRIEF = auto()
+    """There too, but short, since the game may win as well."""
     LAST = auto()
+
+    @property
+    def is_early(self) -> bool:
+        return self in (Place.FIRST, Place.SECOND, Place.BRIEF)
 
 
 def place_of_frames(session: Session) -> Place:
-    """They come first where upright boxes would wrap faster than the plant contracts."""
+    """They come early where upright boxes would wrap faster than the plant contracts."""
     problem = session.problem
     states = len(problem.states)
     is_free = session.search == "guided" and problem.search.waypoints
-    is_readable = all(problem.measured) and not problem.periodic
-    if not (is_free and is_readable and tuning.FEWEST_STATES <= states <= tuning.MOST_STATES):
-        return Place.NONE
-    if all_bounded(start_states(problem)) is None:
+    is_suited = all(problem.measured) and tuning.FEWEST_STATES <= states <= tuning.MOST_STATES
+    if not (is_free and is_suited) or all_bounded(start_states(problem)) is None:
         return Place.NONE
     errand = errand_of(session)
     if not 0 < errand.blend.inputs <= tuning.MOST_INPUTS or (errand.is_held and not errand.rest):
         return Place.NONE
-    if not errand.rest:
-        return Place.LAST
     with np.errstate(all="ignore"):
-        poles = poles_at(errand.blend, errand.rest)
-    is_unstable = poles.real.max() > tuning.UNSTABLE
-    is_undamped = (poles.real + tuning.LIGHT_DAMPING * np.abs(poles) > -tuning.ROUNDING).any()
-    if not (is_unstable or (is_undamped and states >= tuning.MANY_STATES)):
+        poles = poles_at(errand.blend, errand.rest) if errand.rest else np.zeros(0)
+    is_unstable = (poles.real > tuning.UNSTABLE).any()
+    if problem.periodic:
+        return Place.BARRED if is_unstable else Place.NONE
+    undamped = poles[poles.real + tuning.LIGHT_DAMPING * np.abs(poles) > -tuning.ROUNDING]
+    swings = (undamped.imag > tuning.UNSTABLE).any()
+    if not (is_unstable or swings or (undamped.size and states >= tuning.MANY_STATES)):
         return Place.LAST
     is_pressing = errand.goal.recurrent and (is_unstable or problem.goes_beyond_format_1)
     if is_pressing and not problem.cost:
         return Place.FIRST
-    return Place.SECOND if is_unstable or states > GAME_STATES else Place.LAST
+    return Place.SECOND if is_unstable or states > GAME_STATES else Place.BRIEF

@@ -37,7 +37,7 @@ from synth.solvers.frames import Frames
 from synth.solvers.funnel import Funnels
 from synth.solvers.game import Game
 from synth.solvers.law import Laws
-from synth.solvers.protocol import Failure, Solution, Solver
+from synth.solvers.protocol import Failure, Shortfall, Solution, Solver
 from synth.solvers.session import Session
 
 Result = TypeVar("Result")
@@ -97,7 +97,7 @@ class Schedule:
         """Whether only a controller for the whole start will do."""
         self.game = Game() if game and self.is_shared else None
         self.laws = Laws()
-        self.frames = Frames()
+        self.frames, self.frames_place = Frames(), Place.NONE
         self.plain = PlainTurns()
         self.hopeless: list[Solver[AnyCell]] = []
         self.failure: Failure | None = None
@@ -109,10 +109,25 @@ class Schedule:
         if isinstance(found, Solution):
             return found
         played = self.game.played if self.game and self.game.played.cells else None
-        return replace(found, played=played, best=self.plain.best, sought=self.laws.sought)
+        return replace(
+            found,
+            played=played,
+            best=self.plain.best,
+            sought=self.laws.sought,
+            shortfall=self.shortfall,
+        )
+
+    @property
+    def shortfall(self) -> Shortfall | None:
+        """Of the frames, where the plant looks as if it needed them."""
+        if self.frames_place is Place.BARRED:
+            return Shortfall("angle")
+        return self.frames.shortfall if self.frames_place.is_early else None
 
     def play_rounds(self, rounds: int) -> Solution[AnyCell] | Failure:
-        if failure := in_time(self.session, self.obstruction):
+        if failure := in_time(self.session, self.obstruction) or in_time(
+            self.session, self.place_frames
+        ):
             return failure
         for number in range(rounds):
             for solver, effort in self.turns(number):
@@ -134,17 +149,17 @@ class Schedule:
     def turns(self, number: int) -> Iterator[tuple[Solver[AnyCell], Effort]]:
         """Those of one round. Each cap is set only once the turns before it are over."""
         effort = effort_of_round(number, self.limits, self.session.search)
-        yield from self.turn_of_frames(Place.FIRST, effort)
+        yield from self.turn_of_frames(effort, Place.FIRST)
         if self.prospect is Prospect.ONLY:  # there are no quick solvers to wait for
-            yield from self.turn_of_frames(Place.SECOND, effort)
+            yield from self.turn_of_frames(effort, Place.SECOND, Place.BRIEF)
         if self.prospect in (Prospect.FIRST, Prospect.ONLY) and self.is_live(self.laws):
             yield self.laws, replace(effort, work=self.law_cap() * _unit(number))
         if self.prospect is Prospect.ONLY:
-            yield from self.turn_of_frames(Place.LAST, effort)
+            yield from self.turn_of_frames(effort, Place.LAST)
             return
         if self.is_live(self.quick):
             yield self.quick, replace(effort, work=self.caps()[0] * _unit(number))
-        yield from self.turn_of_frames(Place.SECOND, effort)
+        yield from self.turn_of_frames(effort, Place.SECOND, Place.BRIEF)
         if self.validated and self.is_live(self.validated):
             brief = tuning.VALIDATED_WORK * tuning.VALIDATED_GROWTH**number
             yield self.validated, replace(effort, work=brief)
@@ -152,20 +167,21 @@ class Schedule:
             yield self.game, replace(effort, work=self.caps()[1] * _unit(number))
         if self.prospect in (Prospect.LATE, Prospect.DEFERRED) and self.is_live(self.laws):
             yield self.laws, replace(effort, work=self.law_cap() * _unit(number))
-        yield from self.turn_of_frames(Place.LAST, effort)
+        yield from self.turn_of_frames(effort, Place.LAST)
 
     def turn_of_frames(
-        self, place: Place, effort: Effort
+        self, effort: Effort, *places: Place
     ) -> Iterator[tuple[Solver[AnyCell], Effort]]:
         """One, if this is their place in the round."""
-        if self.frames_place is place and self.is_live(self.frames):
-            cap = tuning.SHORT_TURN if place is Place.LAST else tuning.LONG_TURN
+        if self.frames_place in places and self.is_live(self.frames):
+            is_short = self.frames_place in (Place.BRIEF, Place.LAST)
+            cap = tuning.SHORT_TURN if is_short else tuning.LONG_TURN
             yield self.frames, replace(effort, work=cap * _unit(effort.round))
 
-    @cached_property
-    def frames_place(self) -> Place:
+    def place_frames(self) -> None:
         """Frames win all of the start or nothing, so `--maximal` has no use for them."""
-        return place_of_frames(self.session) if self.is_whole else Place.NONE
+        if self.is_whole:
+            self.frames_place = place_of_frames(self.session)
 
     @cached_property
     def prospect(self) -> Prospect:
@@ -180,7 +196,7 @@ class Schedule:
 
     def main_solvers(self) -> list[Solver[AnyCell] | None]:
         """The search goes on while one of them has hope."""
-        frames = self.frames if self.frames_place in (Place.FIRST, Place.SECOND) else None
+        frames = self.frames if self.frames_place.is_early else None
         if self.prospect is Prospect.ONLY:
             return [frames, self.laws]
         laws = None if self.prospect is Prospect.NONE else self.laws

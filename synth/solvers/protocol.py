@@ -82,6 +82,24 @@ class Sought(NamedTuple):
 _STEPS = ("no word", "no gate", "values", "runs", "proof")
 
 
+class Shortfall(NamedTuple):
+    """How far the search for frames got, with none proved."""
+
+    step: str
+    """What it did not get past: one of `_STEPS_OF_FRAMES`."""
+    strain: float = 0.0
+    """The logarithm of the factor by which its best design lacked room."""
+    axis: int | None = None
+    """The state in which that lacked most, if it was one."""
+
+    def closer(self, other: "Shortfall | None") -> "Shortfall":
+        """The one that came closer."""
+        return max(self, other or self, key=lambda s: (_STEPS_OF_FRAMES.index(s.step), -s.strain))
+
+
+_STEPS_OF_FRAMES = ("angle", "hold", "route", "chain", "proof")
+
+
 class Diagnosis(NamedTuple):
     """What quick games in floats showed. Each text is a change to the problem."""
 
@@ -118,6 +136,7 @@ class Failure:
     """How the plain decomposition had failed, before waypoints were tried."""
     played: Played | None = None
     sought: Sought | None = None
+    shortfall: Shortfall | None = None
     best: Times | None = None
     """Of the quickest controller, if there were some but all were too slow."""
     axis: int | None = None

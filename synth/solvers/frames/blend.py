@@ -4,6 +4,7 @@ Each mode is a point of a small space of *inputs*, in which the derivatives are 
 is read from the modes' derivatives, so it does not matter how the problem spells them.
 """
 
+import math
 from collections.abc import Callable
 from dataclasses import replace
 from functools import cached_property
@@ -40,16 +41,7 @@ class Blend:
         self._groups = group_modes(replace(problem, modes=chosen))
         self._weights = np.linalg.pinv(np.vstack([np.ones(len(basis)), self.modes[basis].T]))
         self._steps = max(map(self._steps_of, plant.groups))
-
-    @cached_property
-    def facets(self) -> tuple[Array, Array]:
-        """The inputs that the modes can give on average are the u with normals·u ≤ limits."""
-        if self.inputs == 1:
-            return np.array([[1.0], [-1.0]]), np.array([self.modes.max(), -self.modes.min()])
-        from scipy.spatial import ConvexHull
-
-        planes = np.unique(ConvexHull(self.modes).equations.round(tuning.FACET_DIGITS), axis=0)
-        return planes[:, :-1], -planes[:, -1]
+        """In a period."""
 
     def rates(self, x: Array, u: Array, uncertain: Array | None = None) -> Array:
         """The derivatives, as (states, points)."""
@@ -57,10 +49,34 @@ class Blend:
         rates: Array = (self._rates_by_mode(self._groups, x, uncertain) * weights).sum(axis=1)
         return rates
 
-    def flow(self, x: Array, u: Array, periods: int, uncertain: Array | None = None) -> Array:
-        """The states after so many periods, by the classical Runge-Kutta method."""
-        h = self.period / self._steps
-        for _ in range(periods * self._steps):
+    def flow(self, x: Array, u: Array, periods: float, uncertain: Array | None = None) -> Array:
+        """The states after so many periods."""
+        steps = math.ceil(periods / self._longest_step - tuning.ROUNDING)
+        return self._runge_kutta(x, u, periods, steps, uncertain)
+
+    @cached_property
+    def is_linear(self) -> bool:
+        """Whether the derivatives are affine in the states and the inputs together."""
+        group = self.plant.groups[0]
+        return isinstance(group, AffineGroup) and not np.ptp(group.generator[:, :, :-1], 0).any()
+
+    @cached_property
+    def _longest_step(self) -> float:
+        """In periods. The blend does not switch, so a quick sampler need not shorten its steps."""
+        x, step = self.plant.typical, 1 / self._steps
+        u = self.modes[np.arange(x.shape[1]) % len(self.modes)].T
+        while 2 * step <= tuning.PERIODS_IN_A_STEP:
+            coarse, fine = (self._runge_kutta(x, u, 2 * step, steps) for steps in (1, 2))
+            if not (tuning.STEP_ERROR * self.scale >= np.abs(coarse - fine).T).all():
+                break
+            step *= 2
+        return step
+
+    def _runge_kutta(
+        self, x: Array, u: Array, periods: float, steps: int, uncertain: Array | None = None
+    ) -> Array:
+        h = self.period * periods / max(steps, 1)
+        for _ in range(steps):
             deadline.check()
             k1 = self.rates(x, u, uncertain)
             k2 = self.rates(x + h / 2 * k1, u, uncertain)

@@ -1,17 +1,15 @@
-"""A route with all that the design of its frames must know: its linear models, and its room."""
+"""A route with all that the design of its frames must know: its local models, and its room."""
 
-import math
-from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
-from certify.proof.places import Places
-from synth.floats.plant import Plant
 from synth.floats.program import Array
-from synth.solvers.frames.blend import slopes_of
+from synth.solvers.frames.derivatives import hessians_of, jacobians_of, pushes_of
+from synth.solvers.frames.design import Demands, Design
+from synth.solvers.frames.grain import Offer, near_wishes, nearest, offer_of
 from synth.solvers.frames.itinerary import Itinerary
-from synth.solvers.frames.rooms import rooms_along
+from synth.solvers.frames.rooms import RoomFinder, Rooms
 from synth.solvers.frames.stride import Stride
 from synth.tuning import frames as tuning
 
@@ -20,142 +18,135 @@ class Course(NamedTuple):
     """The arrays have a first axis for the strides, or for the nodes."""
 
     itinerary: Itinerary
-    jacobians: Array
-    """Of a stride's end, in its state, its input, and each uncertainty over that one's radius."""
-    hessians: Array
+    by_state: Array
+    by_input: Array
+    """The slopes of a stride's end."""
+    halfway: Array
+    """Both, side by side, for the middle of the stride."""
     doubts: Array
     """As columns: what the parameters and the disturbances may add to it."""
     gaps: Array
     """From a stride's end to its successor."""
-    graininess: Array
-    """A matrix whose image of the unit ball holds most errors of taking a pattern for an input."""
-    effects: Array
-    """As (strides, patterns, states): where each pattern ends, less where the blend does."""
-    wishes: Array
-    """The same for a sample of inputs around the stride's own."""
+    hessians: Array
+    """In the state, the input, and each uncertainty over its radius."""
+    bend_sizes: Array
+    """Their sizes, without the input."""
+    offer: Offer
+    grains: Array
+    """As columns: errors of taking the nearest pattern for an input that the design may want."""
+    cautions: Array
+    """What a rehearsal has added to each stride's image."""
     authority: Array
     """How far the input may move toward each facet."""
     normals: Array
     """Of those facets."""
-    rooms: Array
-    """For each node, the radii of a box that it may fill."""
+    free: Rooms
+    ripples: Array
+    """For each node, what the patterns that meet there need of its room."""
     sensor_error: Array
 
+    @property
+    def rooms(self) -> Array:
+        return self.free.of_nodes
 
-def survey(itinerary: Itinerary, stride: Stride, places: Places) -> Course | None:
+
+def survey(itinerary: Itinerary, stride: Stride, finder: RoomFinder) -> Course | None:
     """None if the route has no room, uses up an input, or leaves the plant's domain."""
     blend, count = stride.blend, len(itinerary.inputs)
-    n, m = blend.states, blend.inputs
-    normals, limits = blend.facets
+    n, m = blend.states, blend.inputs * stride.phases
+    normals, limits = stride.facets
     authority = limits - itinerary.inputs @ normals.T
-    rooms = rooms_along(itinerary, blend.plant, places) if (authority > 0).all() else None
-    if rooms is None:
+    free = finder.along(itinerary) if (authority > 0).all() else None
+    if free is None:
         return None
 
-    ends, jacobians = slopes_of(partial(_flow, stride), *_variables(itinerary, stride))
-    hessians = _hessians(itinerary, stride, np.zeros((count, n + m)))
-    gaps = ends - itinerary.states[itinerary.successors]
-    effects = _effects(itinerary, stride) - ends[:, None]
-    wishes = _wishes(itinerary, stride) - ends[:, None]
-    if not all(np.isfinite(each).all() for each in (jacobians, hessians, effects, wishes)):
+    ends, jacobians = jacobians_of(itinerary, stride)
+    by_state, by_input, by_doubt = np.split(jacobians, [n, n + m], axis=2)
+    if not np.isfinite(jacobians).all():
         return None
-    as_inputs = np.linalg.pinv(jacobians[:, :, n : n + m]).astype(float)
-    graininess = _graininess(effects, wishes, as_inputs)
+    of_parameters = by_doubt[:, :, : blend.plant.parameters.shape[1]]
+    offer = offer_of(itinerary, stride, ends)
+    wishes = near_wishes(itinerary, stride) @ by_input.swapaxes(1, 2)
+    grains, _ = nearest(offer, wishes, np.linalg.pinv(by_input).astype(float))
+    size = jacobians.shape[2]
     return Course(
         itinerary=itinerary,
-        jacobians=jacobians,
-        hessians=hessians,
-        doubts=_doubts(jacobians[:, :, n + m :], blend.plant),
-        gaps=gaps,
-        graininess=graininess,
-        effects=effects,
-        wishes=wishes,
-        authority=authority,
-        normals=normals,
-        rooms=rooms,
+        by_state=by_state,
+        by_input=by_input,
+        halfway=jacobians_of(itinerary, stride, 0.5)[1][:, :, : n + m],
+        doubts=np.concatenate([of_parameters, *pushes_of(itinerary, stride)], axis=2),
+        gaps=ends - itinerary.states[itinerary.successors],
+        hessians=np.zeros((count, n, size, size)),
+        bend_sizes=np.zeros((count, n, size - m, size - m)),
+        offer=offer,
+        grains=grains,
+        cautions=np.zeros(count),
+        authority=np.tile(authority, stride.phases),
+        normals=np.kron(np.eye(stride.phases), normals).astype(float),
+        free=free,
+        ripples=np.zeros_like(free.of_nodes),
         sensor_error=blend.plant.error[:, 0],
     )
 
 
-def resurveyed(course: Course, stride: Stride, shapes: Array, gains: Array) -> Course:
-    """What depends on the design: the patterns that suit its frames, and the bends in its boxes.
+def resurveyed(
+    course: Course, stride: Stride, design: Design, demands: Demands, tolerances: Array
+) -> Course:
+    """What depends on the design: the patterns that its cells want, and the bends in its boxes.
 
-    An odd function has no bend at its centre. So the Hessians are taken off the route, on the side
-    where they are greater, and then stand for the terms of third order too.
+    `tolerances` has what each stride leaves for the grain, on each axis of its successor.
     """
-    itinerary, count = course.itinerary, len(gains)
-    frames = np.linalg.inv(shapes[itinerary.successors]).astype(float)
-    extents = np.hstack([np.abs(shapes[:count]).sum(axis=2), np.abs(gains).sum(axis=2)])
+    successors, count = course.itinerary.successors, len(design.gains)
+    onward, gains = design.frames[successors], design.gains * demands.centres
+    shares = np.random.default_rng(0).uniform(-1, 1, (tuning.GRAIN_SAMPLES, gains.shape[2]))
+    inputs = (tuning.WISH_REACH * shares).clip(-1, 1) @ gains.swapaxes(1, 2)
+    inputs = np.hstack([inputs, near_wishes(course.itinerary, stride)])
+    wishes = _within_reach(inputs, course) @ course.by_input.swapaxes(1, 2)
+    grains, of_strides = nearest(course.offer, wishes, onward / tolerances[:, :, None])
+
+    of_strides += _bulges(course, design, demands)
+    ripples = np.zeros_like(course.rooms)
+    for nodes in (np.arange(count), successors):
+        spare = course.free.of_strides - course.rooms[nodes]
+        np.maximum.at(ripples, nodes, of_strides - spare)
+    course = course._replace(grains=tuning.GRAIN_IN_A_DESIGN * grains, ripples=ripples)
+    if stride.blend.is_linear:
+        return course
+    extents = np.hstack([np.abs(design.shapes[:count]).sum(axis=2), np.abs(gains).sum(axis=2)])
+    return _with_bends(course, stride, onward, extents)
+
+
+def _bulges(course: Course, design: Design, demands: Demands) -> Array:
+    """How much wider the states' hull is in the middle of each stride than at its wider end."""
+    count, hulls = len(design.gains), np.abs(design.shapes).sum(axis=2)
+    by_state, by_input = np.split(course.halfway, [hulls.shape[1]], axis=2)
+    opened = by_state @ design.shapes[:count]
+    closed = opened + by_input @ design.gains
+    middle = np.abs(opened) @ demands.cell + np.abs(closed) @ demands.centres
+    return np.asarray(middle - np.maximum(hulls[:count], hulls[course.itinerary.successors])).clip(
+        0
+    )
+
+
+def _with_bends(course: Course, stride: Stride, onward: Array, extents: Array) -> Course:
+    """An odd function has no bend at its centre. So the Hessians are taken off the route, on the
+    side where they are greater, and then stand for the terms of third order too.
+    """
+    count, (n, m) = len(extents), course.by_input.shape[1:]
     hessians, most = course.hessians.copy(), np.zeros(count)
     weights = np.hstack([extents, np.ones((count, len(stride.blend.doubt)))])
     for side in (-tuning.OFF_THE_ROUTE, tuning.OFF_THE_ROUTE):
-        found = _hessians(itinerary, stride, side * extents)
+        found = hessians_of(course.itinerary, stride, side * extents)
         weighted = found * weights[:, None, :, None] * weights[:, None, None, :]
-        sizes = np.linalg.norm(frames @ weighted.reshape(*found.shape[:2], -1), axis=(1, 2))
+        sizes = np.linalg.norm(onward @ weighted.reshape(*found.shape[:2], -1), axis=(1, 2))
         hessians[sizes > most] = found[sizes > most]
         most = np.fmax(most, sizes)
-    graininess = _graininess(course.effects, course.wishes, frames)
-    return course._replace(hessians=hessians, graininess=graininess)
+    others = np.delete(np.arange(hessians.shape[2]), range(n, n + m))
+    bend_sizes = np.abs(hessians[:, :, others[:, None], others])
+    return course._replace(hessians=hessians, bend_sizes=bend_sizes)
 
 
-def _variables(itinerary: Itinerary, stride: Stride) -> tuple[Array, Array]:
-    """For each stride a row: its state, its input and its uncertainties. And their units."""
-    count, blend = len(itinerary.inputs), stride.blend
-    uncertain = np.zeros((count, len(blend.doubt)))
-    points = np.hstack([itinerary.states[:count], itinerary.inputs, uncertain])
-    return points, np.concatenate([blend.scale, np.ones(points.shape[1] - blend.states)])
-
-
-def _flow(stride: Stride, variables: Array) -> Array:
-    blend = stride.blend
-    x, u, shares = np.split(variables, [blend.states, blend.states + blend.inputs])
-    return stride.flow(x, u, blend.usual[:, None] + blend.doubt[:, None] * shares)
-
-
-def _hessians(itinerary: Itinerary, stride: Stride, shifts: Array) -> Array:
-    """As (strides, states, variables, variables), with each state and input shifted."""
-    points, units = _variables(itinerary, stride)
-    points[:, : shifts.shape[1]] += shifts
-
-    def slopes(columns: Array) -> Array:
-        jacobians = slopes_of(partial(_flow, stride), columns.T, units)[1]
-        return jacobians.reshape(len(jacobians), -1).T
-
-    hessians = slopes_of(slopes, points, tuning.BEND_NUDGES * units)[1]
-    hessians = hessians.reshape(len(points), -1, len(units), len(units))
-    return (hessians + hessians.swapaxes(2, 3)) / 2
-
-
-def _doubts(slopes: Array, plant: Plant) -> Array:
-    """The proof of a nonlinear plant puts a box around what the disturbances add in each step."""
-    of_parameters, of_disturbances = np.split(slopes, [plant.parameters.shape[1]], axis=2)
-    if plant.is_affine or not of_disturbances.size:
-        return slopes
-    radii = tuning.DISTURBANCE_WEIGHT * np.abs(of_disturbances).sum(axis=2, keepdims=True)
-    return np.concatenate([of_parameters, radii * np.eye(plant.states)], axis=2)
-
-
-def _effects(itinerary: Itinerary, stride: Stride) -> Array:
-    strides, patterns = len(itinerary.inputs), len(stride.patterns)
-    x = itinerary.states[:strides].repeat(patterns, axis=0).T
-    return stride.ends(x, np.tile(np.arange(patterns), strides)).T.reshape(strides, patterns, -1)
-
-
-def _wishes(itinerary: Itinerary, stride: Stride) -> Array:
-    """Each input is two random steps from the stride's own, toward modes."""
-    blend, draws, own = stride.blend, np.random.default_rng(0), itinerary.inputs[:, None]
-    far = blend.modes[draws.integers(len(blend.modes), size=(2, tuning.GRAIN_SAMPLES))]
-    shares = tuning.GRAIN_REACH * draws.random((2, tuning.GRAIN_SAMPLES, 1))
-    inputs = own + (shares[:, None] * (far[:, None] - own)).sum(axis=0)
-    x = itinerary.states[: len(own)].repeat(tuning.GRAIN_SAMPLES, axis=0).T
-    ends = stride.flow(x, inputs.reshape(-1, blend.inputs).T)
-    return ends.T.reshape(len(own), tuning.GRAIN_SAMPLES, -1)
-
-
-def _graininess(effects: Array, wishes: Array, metrics: Array) -> Array:
-    """From how far each wish is from its nearest effect."""
-    offered, wanted = effects @ metrics.swapaxes(1, 2), wishes @ metrics.swapaxes(1, 2)
-    distances = (offered**2).sum(axis=2)[:, None] - 2 * wanted @ offered.swapaxes(1, 2)
-    errors = np.take_along_axis(effects, distances.argmin(axis=2)[:, :, None], axis=1) - wishes
-    root: Array = np.asarray(np.linalg.qr(errors, mode="r")).swapaxes(1, 2)
-    return root * (tuning.GRAIN_SIGMAS / math.sqrt(tuning.GRAIN_SAMPLES))
+def _within_reach(inputs: Array, course: Course) -> Array:
+    """The same changes, shortened to what the modes can give."""
+    used = (inputs @ course.normals.T / course.authority[:, None]).max(axis=2, keepdims=True)
+    return np.asarray(inputs / used.clip(min=1))

@@ -1,108 +1,145 @@
-"""Cuts a stage's states into cells, and chooses a pattern for each, in floats."""
+"""Cuts a stage's states into few cells, and chooses a pattern for each, in floats.
+
+The box is cut evenly into *strips* along all its axes but the first. In a strip, each pattern
+serves an interval of the first axis, and the fewest of those intervals that cover it are the cells.
+"""
 
 import itertools
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
 
 from synth.floats.program import Array, Indices
-from synth.solvers.frames.blend import slopes_of
-from synth.solvers.frames.stride import Stride
+from synth.solvers.frames.passage import Limits, Passage
 from synth.tuning import frames as tuning
-
-
-class Passage(NamedTuple):
-    """From a box of states in one frame, to a box in the next."""
-
-    frame: Array
-    centre: Array
-    radii: Array
-    margins: Array
-    """What box⁺ adds."""
-    onward: Array
-    """The next frame, scaled so that the box to arrive in has the radius 1."""
-    aim: Array
-    """That box's centre."""
-    allowance: Array
-    """What is added to a post on each of those axes, apart from the cell's own image."""
 
 
 class Cutting(NamedTuple):
     counts: tuple[int, ...]
-    """Of the cells along each of the first axes."""
+    """Of the strips, along each axis but the first."""
+    cuts: list[Array]
+    """For each strip, where its cells meet, from -1 to 1. The last axis varies fastest."""
     patterns: Indices
-    """One for each cell. The last axis varies fastest."""
+    """One for each cell."""
+    level: float
+    """No post gets further from the aim, in radii of the box to arrive in."""
     reach: Array
-    """How far the posts get from the aim, on each axis."""
+    """How far they do get, on each axis."""
 
     @property
-    def badness(self) -> float:
-        return float(_badness(self.reach))
+    def cost(self) -> float:
+        """In the logarithm of the cells."""
+        return float(np.log(len(self.patterns)) + max(self.level - 1, 0) / tuning.WORTH_CELLS)
 
 
-class Cutter:
-    def __init__(self, stride: Stride, passage: Passage) -> None:
-        self.stride, self.passage = stride, passage
-        self.inverse = np.linalg.inv(passage.frame)
-        # To first order, a pattern's end is that from the middle, plus one slope for all patterns.
-        middle, count = self.inverse @ passage.centre, len(stride.patterns)
-        ends = stride.ends(middle[:, None].repeat(count, axis=1), np.arange(count))
-        self.offsets = np.nan_to_num((passage.onward @ ends).T - passage.aim, nan=np.inf)
-        best = int(_badness(np.abs(self.offsets)).argmin())
+def best_cutting(
+    passage: Passage, counts: tuple[int, ...], most: tuple[int, ...], is_hasty: bool = False
+) -> Cutting | None:
+    """From strips of these `counts`, one axis changes at a time, for as long as that gains.
 
-        def flow(y: Array) -> Array:
-            return passage.onward @ stride.ends(self.inverse @ y, np.full(y.shape[1], best))
+    `most` bounds the cells along each axis. In haste, the first that fits will do.
+    """
+    found: dict[tuple[int, ...], Cutting | None] = {}
 
-        self.slope = slopes_of(flow, passage.centre[None], np.ones(len(middle)))[1][0]
+    def cost(own: tuple[int, ...]) -> float:
+        if own not in found:
+            found[own] = _Strips(passage, own, most[0]).fewest()
+        return cutting.cost if (cutting := found[own]) else np.inf
 
-    def fewest(self, most: int) -> Cutting:
-        """Adds cells along the axis where that gains most, until the posts fit or are too many."""
-        best = current = self.cut((1,) * self.stride.blend.inputs)
-        while not best.reach.max() <= 1:
-            counts = current.counts
-            finer = [
-                (*counts[:axis], count + 1 + count // tuning.CUT_STEP, *counts[axis + 1 :])
-                for axis, count in enumerate(counts)
-                if count < min(most, tuning.CUT_SKEW * min(counts))
-            ]
-            if not finer:
+    if cost(counts) == np.inf:
+        counts = most[1:]
+    elif is_hasty and (first := found[counts]) and first.level <= 1:
+        return first
+    while (better := min([counts, *_neighbours(counts, most[1:])], key=cost)) != counts:
+        counts = better
+    best = found[counts]
+    return best if is_hasty else best and _Strips(passage, counts, most[0]).lowered(best)
+
+
+def _neighbours(counts: tuple[int, ...], most: tuple[int, ...]) -> Iterator[tuple[int, ...]]:
+    for axis, count in enumerate(counts):
+        step = 1 + count // tuning.CUT_STEP
+        for other in (count - step, count + step):
+            if 1 <= other <= most[axis]:
+                yield (*counts[:axis], other, *counts[axis + 1 :])
+
+
+class _Intervals:
+    """For each strip and pattern, the part of the first axis on which some limits are kept."""
+
+    def __init__(self, limits: Limits, centres: Array, radii: Array) -> None:
+        across = limits.slopes[:, :, 1:].swapaxes(1, 2)
+        self.middles = limits.values[:, None] + centres @ across
+        self.spreads = limits.allowances[:, None] + radii @ np.abs(across)
+        self.slopes = limits.slopes[:, None, :, 0]
+        self._lengths = 1 / np.abs(self.slopes).clip(min=tuning.ROUNDING)
+        self._zeros = -self.middles * np.copysign(self._lengths, self.slopes)
+
+    def at(self, level: float) -> tuple[Array, Array]:
+        halves = (level - self.spreads) * self._lengths
+        lows, highs = self._zeros - halves, self._zeros + halves
+        return lows.max(axis=0, initial=-np.inf), highs.min(axis=0, initial=np.inf)
+
+
+class _Strips:
+    def __init__(self, passage: Passage, counts: tuple[int, ...], most: int) -> None:
+        self.passage, self.counts, self.most = passage, counts, most
+        places = np.array(list(itertools.product(*map(range, counts)))).reshape(-1, len(counts))
+        low = np.maximum(2 * places / counts - 1 - passage.margins[1:], -1)
+        high = np.minimum(2 * (places + 1) / counts - 1 + passage.margins[1:], 1)
+        centres, radii = (low + high) / 2, (high - low) / 2
+        self._posts = _Intervals(passage.posts, centres, radii)
+        self._tubes = _Intervals(passage.tubes, centres, radii).at(1)
+
+    def fewest(self) -> Cutting | None:
+        """At level 1; or else at the level where more cells are no longer worth it."""
+        if cutting := self._cut(1):
+            return cutting
+        best = None
+        for excess in tuning.EXCESSES:
+            cutting = self._cut(1 + excess)
+            if not cutting:
                 break
-            current = min(map(self.cut, finer), key=lambda cutting: cutting.badness)
-            if current.reach.max() <= 1 or current.badness < best.badness - tuning.WORTH_CELLS:
-                best = current
+            best = min(cutting, best or cutting, key=lambda each: each.cost)
         return best
 
-    def cut(self, counts: tuple[int, ...]) -> Cutting:
-        """Each cell tries those patterns that look best to first order, from its faces."""
-        passage, n = self.passage, len(self.inverse)
-        along = np.array([*counts, *[1] * (n - len(counts))])
-        places = np.array(list(itertools.product(*map(range, along))))
-        low = np.maximum(passage.radii * (2 * places / along - 1) - passage.margins, -passage.radii)
-        high = np.minimum(
-            passage.radii * (2 * (places + 1) / along - 1) + passage.margins, passage.radii
+    def lowered(self, cutting: Cutting) -> Cutting:
+        """At the least level that takes no more cells. That is slack for the checker."""
+        low = cutting.level - tuning.MOST_LOWERING
+        for _ in range(tuning.LOWERINGS):
+            level = (low + cutting.level) / 2
+            lower = self._cut(level)
+            if lower and len(lower.patterns) <= len(cutting.patterns):
+                cutting = lower
+            else:
+                low = level
+        return cutting
+
+    def _cut(self, level: float) -> Cutting | None:
+        """Each cell takes the pattern that serves furthest on, from where the last one ended."""
+        margin, (low, high) = self.passage.margins[0], self._posts.at(level)
+        self.passage.plant.work += (
+            tuning.CUT_WORK + self._posts.middles.size // tuning.CUTS_PER_WORK
         )
-        offsets, radii = (low + high) / 2, (high - low) / 2
-        spread = (radii @ np.abs(self.slope).T + passage.allowance)[:, None]
-        rough = np.abs((offsets @ self.slope.T)[:, None] + self.offsets) + spread
-        shortlist = np.argsort(_badness(rough), axis=1, kind="stable")[:, : tuning.SHORTLIST]
-        self.stride.blend.plant.work += rough.size // tuning.RATES_PER_WORK
+        low, high = np.maximum(low, self._tubes[0]), np.minimum(high, self._tubes[1])
+        first = np.where(low <= -1, -np.inf, low + margin)
+        last = np.where(high >= 1, np.inf, high - margin)
+        strips, ends, chosen = np.arange(len(low)), [np.full(len(low), -1 - margin)], []
+        while ends[-1].min() < np.inf:
+            onward = np.where((first <= ends[-1][:, None]) & (low <= high), last, -np.inf)
+            chosen.append(onward.argmax(axis=1))
+            ends.append(np.where(ends[-1] < np.inf, onward[strips, chosen[-1]], np.inf))
+            if len(chosen) > self.most or (ends[-1] < ends[-2] + tuning.NARROWEST_CELL).any():
+                return None
+        return self._cutting(np.array(ends).T, np.array(chosen).T, level)
 
-        probes = radii[:, None, None] * np.vstack([np.eye(n), -np.eye(n)])
-        points = (passage.centre + offsets)[:, None, None] + probes
-        points = np.broadcast_to(points, (*shortlist.shape, 2 * n, n))
-        patterns = shortlist.ravel().repeat(2 * n)
-        ends = self.stride.ends(self.inverse @ points.reshape(-1, n).T, patterns)
-        ends = ((passage.onward @ ends).T - passage.aim).reshape(points.shape)
-        spreads = np.abs(ends[:, :, :n] - ends[:, :, n:]).sum(axis=2) / 2
-        reach = np.nan_to_num(np.abs(ends.mean(axis=2)) + spreads + passage.allowance, nan=np.inf)
-        cells, chosen = np.arange(len(places)), _badness(reach).argmin(axis=1)
-        return Cutting(counts, shortlist[cells, chosen], reach[cells, chosen].max(axis=0))
-
-
-def _badness(reach: Array) -> Array:
-    """A soft maximum over the last axis: of two patterns, the one with more to spare wins."""
-    reach = np.minimum(reach, 1 / tuning.ROUNDING)
-    most = reach.max(axis=-1)
-    rest = np.exp((reach - most[..., None]) / tuning.SOFTNESS).sum(axis=-1)
-    badness: Array = most + tuning.SOFTNESS * np.log(rest)
-    return badness
+    def _cutting(self, ends: Array, chosen: Indices, level: float) -> Cutting:
+        strips, places = np.nonzero(ends[:, :-1] < np.inf)
+        patterns, margin, posts = chosen[strips, places], self.passage.margins[0], self._posts
+        faces = np.array([ends[strips, places] - margin, ends[strips, places + 1] + margin])
+        moves = posts.slopes[:, :, patterns] * faces.clip(-1, 1)
+        offsets = np.abs(posts.middles[:, None, strips, patterns] + moves).max(axis=1)
+        reach = (offsets + posts.spreads[:, strips, patterns]).max(axis=1)
+        cuts = [own[1:][own[1:] < np.inf] for own in ends]
+        return Cutting(self.counts, cuts, self.passage.patterns[patterns], level, reach)

@@ -26,15 +26,19 @@ def middle_of(box: ZoneBox, near: Array, scale: Array) -> Array:
 
 
 def equilibrium_near(
-    blend: Blend, state: Array, motion: Callable[[Array, Array], Array] | None = None
+    blend: Blend, state: Array, leeway: Array, motion: Callable[[Array, Array], Array] | None = None
 ) -> Point | None:
-    """The nearest point at which a `motion`, by default the derivative, is 0 (Newton)."""
+    """The nearest point at which a `motion`, by default the derivative, is 0 (Newton).
+
+    Each state's distance is measured in its `leeway`.
+    """
     n, motion = blend.states, motion or (lambda x, u: blend.period * blend.rates(x, u))
     # The inputs are cheap to move, so that the state stays as near the middle as it can.
-    units = np.concatenate([blend.scale, np.full(blend.inputs, tuning.INPUT_UNIT)])
+    units = np.concatenate([leeway, np.full(blend.inputs, tuning.INPUT_UNIT)])
+    nudged = np.concatenate([blend.scale, np.ones(blend.inputs)])
     point = wanted = np.concatenate([state, np.zeros(blend.inputs)])
     for _ in range(tuning.NEWTON_STEPS):
-        (value,), (slope,) = slopes_of(lambda z: motion(z[:n], z[n:]), point[None], units)
+        (value,), (slope,) = slopes_of(lambda z: motion(z[:n], z[n:]), point[None], nudged)
         value, slope = value / blend.scale, slope * units / blend.scale[:, None]
         if not np.isfinite(slope).all():
             return None

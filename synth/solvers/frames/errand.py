@@ -2,6 +2,8 @@
 
 import itertools
 import math
+from collections.abc import Iterator
+from functools import cached_property
 
 import numpy as np
 
@@ -14,6 +16,10 @@ from synth.floats.program import Array
 from synth.floats.zones import Space
 from synth.solvers.frames.blend import Blend
 from synth.solvers.frames.equilibrium import Point, equilibrium_near, middle_of
+from synth.solvers.frames.itinerary import Itinerary
+from synth.solvers.frames.rooms import RoomFinder
+from synth.solvers.frames.route import Route
+from synth.solvers.frames.stride import Stride
 from synth.tuning import frames as tuning
 
 
@@ -31,6 +37,21 @@ class Errand:
         self.stops = [self._stop_in(zone) for zone in self.zones]
         self.rest = self._rest_at(self.stops[0])
         """The first stop, if the modes can hold it."""
+        self.usual_input = self.rest.input if self.rest else np.zeros(self.blend.inputs)
+        self._strides: dict[int, Stride] = {}
+
+    @cached_property
+    def rooms(self) -> RoomFinder:
+        return RoomFinder(self.problem, self.blend.plant)
+
+    def strides(self) -> Iterator[Stride]:
+        """Those that have patterns and fit the deadlines, from the shortest on."""
+        for blocks in tuning.BLOCKS:
+            if blocks not in self._strides:
+                self._strides[blocks] = Stride(self.problem, self.blend, blocks, self.usual_input)
+            stride = self._strides[blocks]
+            if self.most_strides(stride.periods) >= 1 and stride.can_steer:
+                yield stride
 
     @property
     def is_held(self) -> bool:
@@ -48,10 +69,33 @@ class Errand:
         within = self.goal.within
         return math.inf if within is None else within // (self.problem.period * periods)
 
+    def timetable(self, first: Array, length: int) -> dict[int, Array]:
+        """The states to pass, by the number of strides. Several stops lead back to the first."""
+        back = [first] if len(self.stops) > 1 else []
+        states = [self.start, first, *self.stops[1:], *back]
+        return {number * length: state for number, state in enumerate(states)}
+
+    def itinerary(self, route: Route, rest: Point, laps: int, settled: int) -> Itinerary:
+        """A route through the `timetable`, and then a hold of so many strides if one is needed."""
+        states, inputs = route
+        length = len(inputs) // (len(self.stops) + (len(self.stops) > 1))
+        if self.goal.recurrent:
+            states = states[:-1]  # the loop has that node
+        if self.is_held:
+            states = np.vstack([states, *[rest.state] * laps])
+            inputs = np.vstack([inputs, *[rest.input] * laps])
+        successors = np.arange(1, len(inputs) + 1)
+        if self.goal.recurrent:
+            successors[-1] = length
+        zones = {number * length: zone for number, zone in enumerate(self.zones, 1)}
+        tube_zones = tuple(self.stay if node >= settled else None for node in range(len(inputs)))
+        node_zones = tuple(map(zones.get, range(len(states))))
+        return Itinerary(states, inputs, successors, tube_zones, node_zones)
+
     def _stop_in(self, zone: Zone | None) -> Array:
         """A state deep in the zone, safe and clear; at rest, if one is found."""
         around = [each for each in (zone, self.stay, self.problem.safe_zone) if each]
-        middles = []
+        middles, rests = [], []
         choices = itertools.product(*around, [everywhere(self.blend.states)])
         for boxes in itertools.islice(choices, tuning.BOXES_FOR_A_STOP):
             common = tuple(
@@ -59,12 +103,16 @@ class Errand:
                 for sides in zip(*boxes, strict=False)  # without the outputs
             )
             middles.append(middle_of(common, self.start, self.blend.scale))
-        rests = [rest.state for middle in middles if (rest := equilibrium_near(self.blend, middle))]
+            # A state gives way as far as its zones let it, so the narrowest stay in their middles.
+            widths = np.ptp(corners([common], self.blend.states)[:, :, 0], axis=0)
+            leeway = widths.clip(tuning.NUDGE * self.blend.scale, tuning.FREEST * self.blend.scale)
+            if rest := equilibrium_near(self.blend, middles[-1], leeway):
+                rests.append(rest.state)
         inside = [state for state in rests if self._depth(state, around) > 0]
         return max(inside or middles, key=lambda state: self._depth(state, around))
 
     def _rest_at(self, state: Array) -> Point | None:
-        rest = equilibrium_near(self.blend, state)
+        rest = equilibrium_near(self.blend, state, self.blend.scale)
         is_there = rest and (np.abs(rest.state - state) < tuning.NUDGE * self.blend.scale).all()
         return rest if is_there else None
 

@@ -2,8 +2,11 @@
 
 from typing import NamedTuple
 
+import numpy as np
+
 from certify.sets.boxes import Zone
 from synth.floats.program import Array, Indices
+from synth.solvers.frames.equilibrium import Point
 
 
 class Itinerary(NamedTuple):
@@ -19,3 +22,15 @@ class Itinerary(NamedTuple):
     """For each stride, a zone that it must keep to."""
     node_zones: tuple[Zone | None, ...]
     """For each node, a zone that must hold it."""
+
+    @property
+    def entry(self) -> int:
+        """The first node of the loop, or the final one. The nodes before it are the way in."""
+        return int(self.successors[-1])
+
+
+def loop_at(point: Point, laps: int, stay: Zone | None, visit: Zone | None) -> Itinerary:
+    """So many nodes at one equilibrium, which follow each other for ever."""
+    states, inputs = (np.tile(each, (laps, 1)) for each in point)
+    successors = np.roll(np.arange(laps), -1)
+    return Itinerary(states, inputs, successors, (stay,) * laps, (visit, *[None] * (laps - 1)))

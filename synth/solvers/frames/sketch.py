@@ -4,69 +4,106 @@ Each ellipsoid is replaced by a box around it. The box's first axes are the regu
 the others are turned to match the next box, so that little is lost from one to the next.
 """
 
+from contextlib import suppress
+
 import numpy as np
+from scipy.linalg import solve_discrete_are
 
 from synth.floats.program import Array
 from synth.solvers.frames.course import Course
-from synth.solvers.frames.ratios import Demands, Design
+from synth.solvers.frames.design import Demands, Design
 from synth.tuning import frames as tuning
 
 
-def sketch(course: Course, demands: Demands, weights: Array, last: Design | None = None) -> Design:
-    """`weights` are the regulator's, on each state; `last` is for a last node that holds itself.
+def continued(design: Design, laps: int, course: Course) -> Design:
+    """With the loop of so many strides at its end repeated, until it has the course's nodes."""
+    nodes, count = np.arange(len(course.rooms)), len(design.shapes)
+    entry = count - laps
+    # The loop is entered at its first node.
+    phases = (nodes - (len(nodes) - laps)) % laps
+    sources = np.where(nodes < entry, nodes, entry + phases)
+    return Design(design.shapes[sources], design.gains[sources[: len(course.gaps)]])
+
+
+def in_phases(design: Design, parts: int) -> Design:
+    """The same design, for a stride in which each of its phases is so many."""
+    return design._replace(gains=np.tile(design.gains, (parts, 1)))
+
+
+def sketch(course: Course, demands: Demands, weights: Array, phases: int) -> Design:
+    """`weights` are the regulator's, on each state.
 
     Raises `LinAlgError` if the plant cannot be regulated.
     """
-    n, m = course.rooms.shape[1], course.normals.shape[1]
-    by_state, by_input, _ = np.split(course.jacobians, [n, n + m], axis=2)
+    by_state, by_input = course.by_state, _by_one_input(course, phases)
+    m = by_input.shape[2]
     regulators = _regulators(course, by_state, by_input, weights)
     closed = by_state - by_input @ regulators
     roots = _ellipsoids(course, demands, closed, by_input @ regulators)
 
     successors, count = course.itinerary.successors, len(closed)
     shapes = roots.copy()
-    if last is not None:
-        shapes[-1] = last.shapes[0]
-    for node in reversed(range(count if last is None else len(shapes) - 1)):
+    # Twice, since a loop's last box has no successor to match at first.
+    for node in [*reversed(range(count))] * 2:
         pulled_back = np.linalg.solve(shapes[successors[node]], closed[node] @ roots[node])
         turn = _aligned(regulators[node] @ roots[node], pulled_back[m:])
         shapes[node] = roots[node] @ turn.T
-    gains = -(regulators @ shapes[:count])[:, :, :m]
-    if last is not None:
-        gains[-1] = last.gains[0]
-    return Design(shapes, gains)
+    # Further cuts go along the axes that move the regulator's own most.
+    effects = np.abs(regulators[successors.clip(max=count - 1)] @ by_state @ shapes[:count])
+    for node in range(count):
+        shapes[node, :, m:] = shapes[node][:, m + np.argsort(-effects[node, :, m:].sum(axis=0))]
+    return Design(shapes, np.tile(-(regulators @ shapes[:count]), (phases, 1)))
 
 
-def _passes(course: Course) -> list[int]:
-    """The strides in order, with a loop at the end repeated until it has settled."""
-    count, entry = len(course.jacobians), int(course.itinerary.successors[-1])
-    loop = list(range(entry, count))
-    return [*range(count), *loop * (1 + tuning.SETTLING_STRIDES // max(1, len(loop)))]
+def regulated_poles(course: Course, phases: int) -> Array:
+    """Of the first stride, under the regulator of a sketch with equal weights."""
+    by_state, by_input = course.by_state, _by_one_input(course, phases)
+    regulators = _regulators(course, by_state, by_input, np.ones(by_state.shape[1]))
+    return np.linalg.eigvals(np.nan_to_num(by_state - by_input @ regulators)[0])
+
+
+def _by_one_input(course: Course, phases: int) -> Array:
+    """The slopes in an input that is the same in all the phases."""
+    return np.asarray(np.sum(np.split(course.by_input, phases, axis=2), axis=0))
+
+
+def _passes(course: Course, strides_to_settle: int) -> list[int]:
+    """The strides in order, with a loop at the end repeated for about so many more."""
+    count = len(course.gaps)
+    loop = list(range(course.itinerary.entry, count))
+    return [*range(count), *loop * (1 + strides_to_settle // max(1, len(loop)))]
 
 
 def _regulators(course: Course, by_state: Array, by_input: Array, weights: Array) -> Array:
-    """K for each stride, by Riccati's recursion. The input is -K·x."""
+    """K for each stride, by Riccati's recursion. The input is -K·x.
+
+    It begins with the steady cost of the last stride, if that has one.
+    """
+    units = course.free.usual[-1]  # so that no state's unit matters
+    by_state, by_input = by_state * units / units[:, None], by_input / units[:, None]
+    costs = [np.diag(weights * (units / room) ** 2) for room in course.free.usual]
+    efforts = np.eye(by_input.shape[2]) / course.authority.min(axis=1)[:, None, None] ** 2
+    cost = costs[-1]
+    with suppress(np.linalg.LinAlgError, ValueError):
+        cost = solve_discrete_are(by_state[-1], by_input[-1], cost, efforts[-1])
     regulators = np.zeros_like(by_input.swapaxes(1, 2))
-    cost = np.diag(weights / course.rooms[-1] ** 2)
-    for node in reversed(_passes(course)):
-        a, b = by_state[node], by_input[node]
-        effort = np.eye(b.shape[1]) / course.authority[node].min() ** 2
+    for node in reversed(_passes(course, 0)):
+        a, b, effort = by_state[node], by_input[node], efforts[node]
         regulators[node] = gain = np.linalg.solve(effort + b.T @ cost @ b, b.T @ cost @ a)
         closed = a - b @ gain
-        own = np.diag(weights / course.rooms[node] ** 2)
-        cost = own + gain.T @ effort @ gain + closed.T @ cost @ closed
-    return regulators
+        cost = costs[node] + gain.T @ effort @ gain + closed.T @ cost @ closed
+    return np.asarray(regulators / units)
 
 
 def _ellipsoids(course: Course, demands: Demands, closed: Array, feedback: Array) -> Array:
     """For each node, the root of a covariance that the start and all the errors give."""
     n = course.rooms.shape[1]
-    least = np.diag((tuning.THINNEST * course.rooms.min(axis=0) + course.sensor_error) ** 2)
+    least = np.diag((tuning.THINNEST * course.free.usual.min(axis=0) + course.sensor_error) ** 2)
     spreads = np.tile(n * np.diag(demands.start**2) + least, (len(course.rooms), 1, 1))
-    for node in _passes(course):
+    for node in _passes(course, tuning.SETTLING_STRIDES):
         spread = spreads[node]
-        errors = np.hstack([course.graininess[node], course.doubts[node]])
-        coarseness = feedback[node] @ spread @ feedback[node].T / demands.cuts**2
+        errors = np.hstack([course.grains[node] / 2, course.doubts[node]])
+        coarseness = feedback[node] @ spread @ feedback[node].T / demands.cuts[0] ** 2
         spread = closed[node] @ spread @ closed[node].T + coarseness
         spread += tuning.ERRORS_IN_A_SKETCH * errors @ errors.T + least
         spreads[course.itinerary.successors[node]] = spread

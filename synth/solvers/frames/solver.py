@@ -10,19 +10,24 @@ from certify.certificate.model import PartedCell
 from certify.model.specification import Specification
 from synth.solvers.effort import Effort
 from synth.solvers.frames.errand import Errand
-from synth.solvers.protocol import Failure, Solution
+from synth.solvers.protocol import Failure, Shortfall, Solution
 from synth.solvers.session import Session
-from synth.tuning import frames as tuning
 
 if TYPE_CHECKING:
-    from synth.solvers.frames.designing import Candidate
+    from synth.solvers.frames.designing import Candidate, Designer
 
 
 class Frames:
     """It needs a bounded start, every state measured, and no periodic state."""
 
     def __init__(self) -> None:
-        self._candidates: Iterator[Candidate | None] | None = None
+        self._designer: Designer | None = None
+        self._candidates: Iterator[Candidate | None] = iter(())
+
+    @property
+    def shortfall(self) -> Shortfall | None:
+        """How close its turns have come."""
+        return self._designer.shortfall if self._designer else None
 
     def solve(
         self, session: Session, specification: Specification, effort: Effort
@@ -33,7 +38,9 @@ class Frames:
 
         start = specification.start
         with np.errstate(all="ignore"):
-            self._candidates = self._candidates or Designer(errand_of(session)).candidates()
+            if self._designer is None:
+                self._designer = Designer(errand_of(session))
+                self._candidates = self._designer.candidates()
             while not session.is_past():
                 session.activity = "looking for frames"
                 session.report()
@@ -43,10 +50,8 @@ class Frames:
                 except StopIteration:
                     return Failure(start.region[0], "frames", hopeless=True, source=start.name)
                 if candidate:
-                    stride, course, design, cuts = candidate
                     with suppress(np.linalg.LinAlgError):
-                        builder = Builder(session, stride, course, design, tuning.MORE_CUTS * cuts)
-                        if solution := builder.build():
+                        if solution := Builder(session, candidate).build():
                             return solution
         return Failure(start.region[0], "frames", source=start.name)
 

@@ -1,10 +1,6 @@
-import itertools
-
-import numpy as np
 import pytest
 
 from synth.solvers.frames.equilibrium import poles_at
-from synth.solvers.frames.stride import Stride
 from tests.support.plants import plant
 from tests.support.unstable import errand_for, wheel
 
@@ -24,17 +20,10 @@ def test_the_poles_are_those_of_the_linearised_plant():
     assert sorted(poles_at(errand.blend, errand.rest).real) == pytest.approx([-0.1, 0, 0.1])
 
 
-@pytest.mark.parametrize("blocks", [2, 12])  # listed, and drawn
-def test_any_two_patterns_in_a_row_keep_the_rules_of_switching(blocks):
-    rules = {"delay": 1, "min_time": {"left": 0.04}, "forbid": [["left", "right"]]}
-    problem = wheel(switching=rules)
-    errand = errand_for(problem)
-    patterns = Stride(problem, errand.blend, blocks, errand.rest.input).patterns
-    left, right = 0, 2
-    assert {left, right} <= set(patterns.ravel())
-    assert len(np.unique(patterns[:, 0])) == 1
-    ends = np.unique(patterns[:, -2:], axis=0)
-    for end, pattern in itertools.product(ends.tolist(), patterns.tolist()):
-        assert (left, right) not in itertools.pairwise(end + pattern)
-        runs = [len(list(run)) for mode, run in itertools.groupby(end + pattern) if mode == left]
-        assert min(runs, default=2) >= 2
+def test_a_state_that_the_target_leaves_free_gives_way_to_the_equilibrium():
+    dynamics = {"q": "9*q - 100*(q - m)", "m": "30*(q - m) + u"}
+    zones = {"A": {"q": [1, 2], "m": [1, 2]}, "G": {"q": [-0.01, 0.01]}}
+    goal = {"start": "A", "stay": "G"}
+    modes = {"up": {"u": 1}, "down": {"u": -1}}
+    errand = errand_for(plant(0.01, dynamics, modes=modes, zones=zones, objective=goal))
+    assert errand.rest.state == pytest.approx([0, 0], abs=0.005)
