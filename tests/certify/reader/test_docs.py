@@ -8,6 +8,7 @@ from synth import open_problem
 from synth.gate import verify
 from synth.rules.recertify import recertify
 from synth.rules.table_reader import read_table
+from tests.support.plants import plant
 from tests.support.problems import is_well_formed, thermostat
 
 DOCS = Path(__file__).parents[3] / "docs"
@@ -28,10 +29,12 @@ def test_the_problem(tmp_path):
 def test_the_tables():
     zones, objective = {"A": [0.4, 0.45], "B": [0.47, 0.6]}, {"start": "A", "reach": "B"}
     problems = thermostat(), thermostat(zones=zones, objective=objective)
-    by_parts, *whole, with_initial = blocks("rules.md", "csv")
+    by_parts, *whole, with_initial, in_a_frame = blocks("rules.md", "csv")
     rotor = open_problem("rotor")
     assert verify(recertify(rotor, read_table(by_parts, rotor)).certificate)
     assert read_table(with_initial, thermostat()).initial == ("resting",)
+    moving = plant(1, {"x": "v", "v": "u"}, modes={"left": {"u": -1}, "right": {"u": 1}})
+    assert list(read_table(in_a_frame, moving).frames) == ["modal"]
     for text, problem in zip(whole, problems, strict=True):
         certificate, notices = recertify(problem, read_table(text, problem))
         assert verify(certificate)
