@@ -1,5 +1,6 @@
 """The constants of the search for frames. None of them can make a proof wrong."""
 
+from fractions import Fraction
 from typing import NamedTuple
 
 # When it is tried
@@ -65,6 +66,8 @@ BLOCKS_FOR_A_TILT = 6
 """From so many on, the order of the blocks is fine enough to be designed for as a second input."""
 MOST_PATTERNS = 1500
 """Beyond so many, the most uneven are left out."""
+LIKE_MEANS = 0.3
+"""Two means are alike if they differ by less than this much input in one block."""
 JITTER = 1.0
 """By how many places the blocks of a drawn pattern are shuffled, to give another."""
 PATTERNS, FEWEST_ORDERS, MEAN_DIGITS = 500, 2, 2
@@ -249,6 +252,8 @@ BOX_DIGITS = 4
 """A box in a frame has a radius of about 1, and so many decimals."""
 LARGEST_REGION = 10
 """A frame's `error` serves for a region of this radius."""
+LEAST_ERROR = Fraction(1, 10**9)
+"""That `error` is at least this. It costs nothing, and is thousands of times the usual rounding."""
 FIRST_LOOSENESS, MOST_LOOSENESS, LEAST_LOOSENESS = 0.5, 4.0, 0.0005
 """What a proof is expected to add: at first and at most, in remainders; and at least, in radii."""
 LEAST_SLACK, SLACKS = 0.001, (1.2, 0.4)
@@ -258,6 +263,8 @@ SLACK_IF_FREE = (0.02, 2.0)
 """The same two, where the plan leaves room for them anyway."""
 ALIKE_AXES = 0.8
 """An axis is like that of the last stage if no entry of its row differs by so much."""
+CALM_SHARES, CELLS_FOR_CALM = (0.1, 0.2, 0.4), 2
+"""A loop tries these shares of its patterns, the calmest, with up to twice the cells."""
 TRIES_AT_A_STAGE = 3
 """As expected; with the terms of second order; and with what those proofs added."""
 WORTH_SECOND_ORDER = 0.03

@@ -29,7 +29,7 @@ def frame_for(shape: Array, state: Array) -> Frame:
     matrix = tuple(tuple(map(_nearest, row, grains)) for row in inverse.tolist())
     try:
         room = rounding_room(matrix, [served(Frame(matrix, ()), state)])
-        return Frame(matrix, tuple(Fraction(each) for each in room))
+        return Frame(matrix, tuple(max(Fraction(each), tuning.LEAST_ERROR) for each in room))
     except (ZeroDivisionError, OverflowError):  # no inverse, or an infinite room
         raise np.linalg.LinAlgError("the frame is all but singular") from None
 

@@ -45,6 +45,13 @@ class Passage(NamedTuple):
         allowances = self.posts.allowances + more[:, None]
         return self._replace(posts=self.posts._replace(allowances=allowances))
 
+    def only(self, places: Indices) -> "Passage":
+        """With some of its patterns."""
+        posts, tubes = (
+            Limits(*(each[:, places] for each in own)) for own in (self.posts, self.tubes)
+        )
+        return self._replace(patterns=self.patterns[places], posts=posts, tubes=tubes)
+
 
 def passage_of(
     stride: Stride,

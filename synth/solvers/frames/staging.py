@@ -1,5 +1,6 @@
 """Cuts one stage into cells, and proves them."""
 
+import math
 from fractions import Fraction
 from typing import NamedTuple
 
@@ -57,6 +58,8 @@ class Stager:
         for _ in range(tuning.TRIES_AT_A_STAGE):
             with self.session.counting():
                 cutting, slack = self._cut(passage.allowing(expected))
+                if cutting and self._is_in_loop(node):
+                    cutting = self._calmer(passage.allowing(expected + slack), cutting)
             if not (cutting and (cells := self._proved(node, frames, states, cutting))):
                 break
             posts = hull(cell.proof.post for cell in cells)
@@ -84,10 +87,23 @@ class Stager:
                 break
         return cutting, slack
 
+    def _calmer(self, passage: Passage, cutting: Cutting) -> Cutting:
+        """A loop runs for ever, so gentler patterns are worth some more cells."""
+        order = np.argsort(self.stride.roughness[passage.patterns], kind="stable")
+        for share in tuning.CALM_SHARES:
+            calm = passage.only(order[: math.ceil(share * len(order))])
+            other = best_cutting(calm, cutting.counts, self.demands.most_cuts)
+            most = tuning.CELLS_FOR_CALM * len(cutting.patterns)
+            if other and other.level <= 1 and len(other.patterns) <= most:
+                return other
+        return cutting
+
+    def _is_in_loop(self, node: int) -> bool:
+        return node >= self.course.itinerary.entry
+
     def _tolerance(self, node: int) -> float:
         """A later stage of a chain can make up for a little."""
-        is_in_loop = node >= self.course.itinerary.entry
-        return tuning.ROUNDING if is_in_loop else tuning.BEARABLE_EXCESS
+        return tuning.ROUNDING if self._is_in_loop(node) else tuning.BEARABLE_EXCESS
 
     def _expected(self, box: Leaning, goal: Leaning, remainder: Array) -> Array:
         """What the proofs will add. While the axes turn little, it is as at the last stage."""

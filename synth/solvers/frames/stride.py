@@ -103,6 +103,17 @@ class Stride:
         planes = np.unique(ConvexHull(means).equations.round(tuning.PLANE_DIGITS), axis=0)
         return planes[:, :-1], -planes[:, -1]
 
+    @cached_property
+    def roughness(self) -> Array:
+        """For each pattern, the variance of its inputs, less the least of any with a like mean."""
+        inputs = self.blend.modes[self.patterns[:, self.lead :]]
+        means, variances = inputs.mean(axis=1), inputs.var(axis=1).sum(axis=1)
+        distances = np.linalg.norm(means[:, None] - means, axis=2)
+        least = np.where(distances <= tuning.LIKE_MEANS / self.blocks, variances, np.inf).min(
+            axis=1
+        )
+        return np.asarray(variances - least)
+
     def inputs_of(self, patterns: Indices) -> Array:
         """For each, the inputs of the phases that have its mean and its first moment."""
         inputs = self.blend.modes[patterns[:, self.lead :]]
