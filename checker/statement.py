@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import suppress
-from itertools import starmap
+from itertools import groupby, starmap
 from typing import Any, NamedTuple
 
 from flint import fmpq
@@ -21,7 +21,7 @@ Times = dict[str, Any]
 _ANGLE = "  {0} is an angle: one turn is from {1[0]} to {1[1]}, and readings lie there"
 _UNFOUND = "  WARNING: outputs cut {!r}. It may be empty: no state was found in it."
 _HOLD = "  Each run in mode {} lasts at least {}, unless a stop ends it."
-_FRAME = "  In frame {!r} the controller computes its matrix times the reading to within {}."
+_FRAME = "  In frame {} the controller computes its matrix times the reading to within {}."
 # Each is given the zone, the time to it, and the time between visits.
 _TARGETS = {
     "reach": "  - reaches {0} within {1};",
@@ -98,8 +98,8 @@ class Statement(NamedTuple):
             yield "  An angle in a zone counts with all its shifts by whole turns."
             if problem.outputs:
                 yield "  An output is taken at the angle wrapped into its range."
-        for label, frame in self.frames.items():
-            yield _FRAME.format(label, ", ".join(map(spell, frame.error)))
+        for error, labels in groupby(self.frames, lambda label: self.frames[label].error):
+            yield _FRAME.format(" or ".join(map(repr, labels)), ", ".join(map(spell, error)))
         if any(re.search(r"sign\s*\(", line) for line in self.plant()):
             yield "  sign(0) is any value in [-1, 1], so a solution may stick or slide (Filippov)."
         if problem.objective.reach:

@@ -59,6 +59,18 @@ def test_what_is_not_used_is_not_said():
     assert [word for word in words if word in text] == []
 
 
+def test_frames_in_a_row_that_have_the_same_errors_share_a_line():
+    document = sample_2("leaning-box-with-errors")
+    modal = document["frames"]["modal"]
+    document["frames"] |= {"same": modal, "other": modal | {"error": ["0", "0.001"]}}
+    lines = [line for line in judge_exactly(document).text().splitlines() if "In frame" in line]
+    assert [line.split(" the controller")[0] for line in lines] == [
+        "  In frame 'modal' or 'same'",
+        "  In frame 'other'",
+    ]
+    assert lines[1].endswith("within 0, 0.001.")
+
+
 def test_a_stop_after_a_delay():
     document = sample_2("dry-friction")
     assert "dates from its reading" not in judge_exactly(document).text()
