@@ -9,6 +9,7 @@ The search goes in rounds, and in each round every solver that is not hopeless h
 All of them need a plain problem, and so take their turns through `PlainTurns`. The search for a
 small law does not. It goes before them or after them, as `planner/laws.py` finds its prospect.
 The search for frames takes the place that `planner/frames.py` gives it.
+Manoeuvres are sought where funnels fail: before the game if its grid is dear, and else after it.
 A turn has a cap on its work, which grows from round to round. The clock only ends the search.
 """
 
@@ -30,6 +31,7 @@ from synth.planner.drift import endless_drift
 from synth.planner.frames import Place, place_of_frames
 from synth.planner.laws import Prospect, prospect_of_a_law
 from synth.planner.legs import Legs
+from synth.planner.manoeuvres import suits_manoeuvres
 from synth.planner.plain.turns import PlainTurns, Posed
 from synth.solvers.decomposition import Decomposition
 from synth.solvers.effort import Effort
@@ -37,6 +39,7 @@ from synth.solvers.frames import Frames
 from synth.solvers.funnel import Funnels
 from synth.solvers.game import Game
 from synth.solvers.law import Laws
+from synth.solvers.manoeuvres import Manoeuvres
 from synth.solvers.protocol import Failure, Shortfall, Solution, Solver
 from synth.solvers.session import Session
 
@@ -98,6 +101,7 @@ class Schedule:
         self.game = Game() if game and self.is_shared else None
         self.laws = Laws()
         self.frames, self.frames_place = Frames(), Place.NONE
+        self.manoeuvres = Composite(Legs(Manoeuvres()))
         self.plain = PlainTurns()
         self.hopeless: list[Solver[AnyCell]] = []
         self.failure: Failure | None = None
@@ -159,12 +163,18 @@ class Schedule:
             return
         if self.is_live(self.quick):
             yield self.quick, replace(effort, work=self.caps()[0] * _unit(number))
-        yield from self.turn_of_frames(effort, Place.SECOND, Place.BRIEF)
+        yield from self.turn_of_frames(effort, Place.SECOND)
+        is_grid_dear = len(self.session.problem.states) >= tuning.GAME_STATES
+        if is_grid_dear:
+            yield from self.turn_of_manoeuvres(effort)
+        yield from self.turn_of_frames(effort, Place.BRIEF)
         if self.validated and self.is_live(self.validated):
             brief = tuning.VALIDATED_WORK * tuning.VALIDATED_GROWTH**number
             yield self.validated, replace(effort, work=brief)
         if self.game and self.is_live(self.game):
             yield self.game, replace(effort, work=self.caps()[1] * _unit(number))
+        if not is_grid_dear:
+            yield from self.turn_of_manoeuvres(effort)
         if self.prospect in (Prospect.LATE, Prospect.DEFERRED) and self.is_live(self.laws):
             yield self.laws, replace(effort, work=self.law_cap() * _unit(number))
         yield from self.turn_of_frames(effort, Place.LAST)
@@ -177,6 +187,12 @@ class Schedule:
             is_short = self.frames_place in (Place.BRIEF, Place.LAST)
             cap = tuning.SHORT_TURN if is_short else tuning.LONG_TURN
             yield self.frames, replace(effort, work=cap * _unit(effort.round))
+
+    def turn_of_manoeuvres(self, effort: Effort) -> Iterator[tuple[Solver[AnyCell], Effort]]:
+        """One, if they suit. They win all of the start or nothing."""
+        is_wanted = self.is_whole and self.is_shared and self.is_live(self.manoeuvres)
+        if is_wanted and suits_manoeuvres(self.session, self.failure):
+            yield self.manoeuvres, replace(effort, work=tuning.LONG_TURN * _unit(effort.round))
 
     def place_frames(self) -> None:
         """Frames win all of the start or nothing, so `--maximal` has no use for them."""
@@ -204,7 +220,7 @@ class Schedule:
 
     def as_posed(self, solver: Solver[AnyCell]) -> Solver[AnyCell]:
         """The solver, as one of the user's own problem."""
-        plain: list[Solver | None] = [self.quick, self.validated, self.game]
+        plain: list[Solver | None] = [self.quick, self.validated, self.manoeuvres, self.game]
         return next((Posed(self.plain, each) for each in plain if each and each is solver), solver)
 
     def note(self, solver: Solver[AnyCell], failure: Failure, number: int) -> None:
