@@ -98,8 +98,8 @@ class Statement(NamedTuple):
             yield "  An angle in a zone counts with all its shifts by whole turns."
             if problem.outputs:
                 yield "  An output is taken at the angle wrapped into its range."
-        for error, labels in groupby(self.frames, lambda label: self.frames[label].error):
-            yield _FRAME.format(" or ".join(map(repr, labels)), ", ".join(map(spell, error)))
+        for errors, labels in groupby(self.frames, lambda label: self.frames[label].error):
+            yield _FRAME.format(" or ".join(map(repr, labels)), ", ".join(map(spell, errors)))
         if any(re.search(r"sign\s*\(", line) for line in self.plant()):
             yield "  sign(0) is any value in [-1, 1], so a solution may stick or slide (Filippov)."
         if problem.objective.reach:

@@ -3,10 +3,10 @@
 Each stage has a box of true states: the hull of the proved posts that lead to it. Its region is
 that box⁺, and each cell has one part, from that box ∩ the cell's box⁺. So each post arrives by
 construction, and the sensor's error does not add up from stage to stage. Only the loop at the end,
-or the final stage, can fail to fit. Every test here
-that the objective rests on is exact.
+or the final stage, can fail to fit. Every test here that the objective rests on is exact.
 """
 
+from fractions import Fraction
 from typing import NamedTuple
 
 from certify.certificate.model import Part, PartedCell, Stage
@@ -45,7 +45,9 @@ class Builder:
         states = bounded(hull(starts))
         if loop is None or states is None:
             return None
-        if (way_in := self._chain(range(entry), rounded(states))) is None:
+        # A start may be one point, but a box that is to be cut must have a width.
+        states = rounded(widen(states, [Fraction(tuning.NARROWEST_CELL)] * len(states)))
+        if (way_in := self._chain(range(entry), states)) is None:
             return None
         links, states = way_in
         if not loop:

@@ -123,9 +123,8 @@ def _bulges(course: Course, design: Design, demands: Demands) -> Array:
     opened = by_state @ design.shapes[:count]
     closed = opened + by_input @ design.gains
     middle = np.abs(opened) @ demands.cell + np.abs(closed) @ demands.centres
-    return np.asarray(middle - np.maximum(hulls[:count], hulls[course.itinerary.successors])).clip(
-        0
-    )
+    at_an_end = np.maximum(hulls[:count], hulls[course.itinerary.successors])
+    return np.asarray(middle - at_an_end).clip(min=0)
 
 
 def _with_bends(course: Course, stride: Stride, onward: Array, extents: Array) -> Course:
