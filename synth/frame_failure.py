@@ -16,17 +16,18 @@ def frames_account(problem: Problem, shortfall: Shortfall) -> str:
     if shortfall.step == "angle":
         return "Leaning boxes suit such a plant, but none may lean along a periodic state."
     if shortfall.step == "route":
-        return "For leaning boxes, no route from the middle of the start was found in floats."
+        return "The search for leaning boxes found no route from the middle of the start."
     if shortfall.step == "proof":
-        return "A chain of leaning boxes kept its promises in floats, but was not proved."
+        return "A chain of leaning boxes came close by a numerical estimate, but was not proved."
     sought = {
-        "hold": "no leaning box was found that holds the plant at its equilibrium",
-        "chain": "no chain of leaning boxes was found that carries the whole start",
+        "hold": "No leaning box was found that holds the plant at its equilibrium",
+        "chain": "No chain of leaning boxes was found that carries the whole start",
     }[shortfall.step]
     if shortfall.axis is None or not _TELLING[0] < shortfall.strain < _TELLING[1]:
-        return f"In floats, {sought}."
+        return f"{sought}."
     factor, state = math.exp(shortfall.strain), problem.states[shortfall.axis]
-    return f"In floats, {sought}. The best needed about {factor:.1f} times the room in {state}."
+    estimate = f"the best needed about {factor:.1f} times the room in {state}"
+    return f"{sought}. By a numerical estimate, {estimate}."
 
 
 def frames_advice(problem: Problem, shortfall: Shortfall) -> Iterator[str]:

@@ -28,6 +28,8 @@ def directed(
 ) -> Directed | None:
     """None if it would be much wider than `bound`, as in a stiff step, or has nothing to keep.
 
+    A variable that no signal drives has only the rest, which is of second order, and is not judged.
+
     The program must be smooth, with no stand-in that has a signal of its own.
 
     As in `deviation`, the difference from the solution with each signal at its centre obeys

@@ -59,8 +59,8 @@ class RungeKutta:
                 plan = plan_step(self.program, self.scheme, box, step, pace.may_pin)
                 if not pace.accepts(plan):
                     continue
-                calm = self._calm_step(plan, current)
-                results, end, tube = self._step(plan, calm, current, effort, pace)
+                nominal = self._nominal_step(plan, current)
+                results, end, tube = self._step(plan, nominal, current, effort, pace)
             except (StepTooLongError, UndefinedError, UnboundedError) as failure:
                 pace.fail(failure)
             else:
@@ -68,7 +68,7 @@ class RungeKutta:
                     TubePiece(pace.level, pace.position, tube, _chord(plan, current, results))
                 )
                 found = _directions(plan) if state.keeps_directions else None
-                rows, errors = _settle(with_directions(calm, found) if found else results, end)
+                rows, errors = _settle(with_directions(nominal, found) if found else results, end)
                 current, box = current.successor(rows, errors, effort), end
                 pace.proceed(plan, errors)
         periods, work = state.periods + 1, len(pieces) + _STEEP_WORK * pace.steep_tries
@@ -82,22 +82,22 @@ class RungeKutta:
             work=work,
         )
 
-    def _calm_step(self, plan: Plan, current: Zonotope) -> list[arb_mat]:
+    def _nominal_step(self, plan: Plan, current: Zonotope) -> list[arb_mat]:
         """The forms after the step with each signal at its centre: the scheme, and its error."""
-        calm = self._run_scheme(plan, current)
-        for form, error, moving in zip(calm, plan.truncation, self.program.moving, strict=True):
+        nominal = self._run_scheme(plan, current)
+        for form, error, moving in zip(nominal, plan.truncation, self.program.moving, strict=True):
             if moving:
                 form[0, 0] += error
-        return calm
+        return nominal
 
     def _step(
-        self, plan: Plan, calm: list[arb_mat], current: Zonotope, effort: int, pace: Pace
+        self, plan: Plan, nominal: list[arb_mat], current: Zonotope, effort: int, pace: Pace
     ) -> tuple[list[arb_mat], Bounds, Bounds]:
         """The forms after the step, their bounds, and the step's tube.
 
-        A solution is the calm one plus the deviation.
+        A solution is the nominal one plus the deviation.
         """
-        start, results = plan.start, list(map(arb_mat, calm))
+        start, results = plan.start, list(map(arb_mat, nominal))
         products, column = current.products, whole_range(current.matrix.ncols())
         end, by_forms, tube, lost = list(start), list(start), list(start), False
         for i, form in enumerate(results):

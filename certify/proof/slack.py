@@ -11,6 +11,7 @@ from certify.proof.result import Proof
 # The pad on each side: a share of the box's width, and one of the set's nonlinear remainder.
 _TUBE, _POST, _TIGHT_POST = (0.05, 0.5), (0.03, 0.3), (0.004, 0.25)
 _OF_MOTION, _OF_SIZE = 1e-6, 1e-11  # for an axis that is flat
+_VANISHING = 1e-100  # an axis this thin rests at 0, and its extent is only the integrator's own pad
 
 
 def store(bundle: Bundle, tube: list[list[Bounds]], claims: Claims, tight: bool) -> Proof:
@@ -36,10 +37,10 @@ def store(bundle: Bundle, tube: list[list[Bounds]], claims: Claims, tight: bool)
 
 def floors_of(extent: Bounds) -> list[float]:
     """The least pad on each axis, for a set that keeps within `extent`."""
-    return [
-        _OF_MOTION * float(high - low) + _OF_SIZE * float(max(-low, high)) or _OF_SIZE
-        for low, high in extent
-    ]
+    floors = (
+        _OF_MOTION * float(high - low) + _OF_SIZE * float(max(-low, high)) for low, high in extent
+    )
+    return [floor if floor > _VANISHING else _OF_SIZE for floor in floors]
 
 
 def pads_of(

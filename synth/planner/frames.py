@@ -14,7 +14,7 @@ from synth.tuning import frames as tuning
 
 
 class Place(Enum):
-    """Of their turn in a round."""
+    """Where in a round the search for frames has its turn."""
 
     NONE = auto()
     BARRED = auto()

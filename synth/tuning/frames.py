@@ -24,6 +24,8 @@ ROUNDING = 1e-10
 """A share that may be only the rounding of floats."""
 LOST = 1e10
 """In place of a value of a flow that is not finite."""
+NUMBERS_IN_A_BATCH = 5_000_000
+"""The most in one array of paths or of limits. It bounds the memory."""
 NUDGE = 1e-4
 """In a variable's unit, for finite differences."""
 BEND_NUDGE = 1e-3
@@ -41,6 +43,8 @@ PERIODS_IN_A_STEP, STEP_ERROR = 8, 1e-5
 
 # Equilibria
 
+STEPS_TO_A_STOP, DEEP_ENOUGH = 300, 1.0
+"""The search for a state within bounds on outputs: its steps, and the depth at which it ends."""
 BOXES_FOR_A_STOP = 8
 """Of a zone's boxes, so many are searched for an equilibrium."""
 FREEST = 30.0
@@ -56,6 +60,8 @@ AT_REST = 1e-9
 
 BLOCKS = (1, 2, 3, 4, 6, 8, 12, 16, 24, 32)
 """The lengths of pattern to try. Longer ones give finer inputs, but correct less often."""
+LONGEST_STRIDE = 256
+"""In periods. Only a few blocks of a long `min_time` may last longer."""
 UNTESTED_BLOCKS = 4
 """The longest, where there is no equilibrium at which to try them out."""
 LISTED_WORDS, DRAWN_WORDS = 7000, 1000
@@ -77,6 +83,8 @@ PATTERNS, FEWEST_ORDERS, MEAN_DIGITS = 500, 2, 2
 
 SHORTEST_ROUTE, LONGEST_ROUTE = 3, 400
 """In strides. The shortest that works gives the fewest cells."""
+STATES_FOR_THE_LONGEST = 6
+"""With more, routes are shorter: a fit's memory grows as the states to the power of 4 or more."""
 ROUTE_GROWTHS = (1.25, 1.5, 2.5)
 """From one length to the next: the least, that with nothing to go by, and the most."""
 PATIENT_ROUTE, DOUBLINGS = 30, 3

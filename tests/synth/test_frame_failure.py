@@ -32,7 +32,7 @@ def test_the_state_that_lacks_room_is_named(monkeypatch):
         "limits": {"a": [-0.3, 0.3], "spin": [-400, 400]},
     }
     text = message(wheel(zones=zones), monkeypatch)
-    assert "no leaning box was found that holds the plant" in text
+    assert "No leaning box was found that holds the plant" in text
     assert "times the room in spin" in text
     assert "- widen the zones in spin" in text
 

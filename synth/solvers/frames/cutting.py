@@ -5,11 +5,13 @@ serves an interval of the first axis, and the fewest of those intervals that cov
 """
 
 import itertools
+import math
 from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
 
+from certify import deadline
 from synth.floats.program import Array, Indices
 from synth.solvers.frames.passage import Limits, Passage
 from synth.tuning import frames as tuning
@@ -43,8 +45,11 @@ def best_cutting(
     found: dict[tuple[int, ...], Cutting | None] = {}
 
     def cost(own: tuple[int, ...]) -> float:
+        deadline.check()
         if own not in found:
-            found[own] = _Strips(passage, own, most[0]).fewest()
+            size = math.prod(own) * (passage.posts.values.size + passage.tubes.values.size)
+            is_small = size <= tuning.NUMBERS_IN_A_BATCH
+            found[own] = _Strips(passage, own, most[0]).fewest() if is_small else None
         return cutting.cost if (cutting := found[own]) else np.inf
 
     if cost(counts) == np.inf:

@@ -49,10 +49,11 @@ class Designer:
             demands, holds = self._demands(cuts), []
             for hold in Holder(self.errand, demands, self.draws).holds():
                 holds.append(hold)
-                self._note("hold", hold.fit, demands)
                 yield None
-            for hold in ranked(self.errand, holds):
-                self._note("route")
+            if not (chosen := ranked(self.errand, holds)):
+                best = min(holds, key=lambda hold: hold.strain, default=None)
+                self._note("hold", best.fit if best else None, demands)
+            for hold in chosen:
                 yield from self._approaches(hold, cuts)
 
     def _cuts(self) -> Iterator[tuple[int, ...]]:
@@ -67,7 +68,8 @@ class Designer:
     def _approaches(self, hold: Hold, cuts: tuple[int, ...]) -> Iterator[Candidate | None]:
         """Longer and longer routes, while that helps."""
         errand, periods = self.errand, hold.stride.periods
-        most = min(errand.most_strides(periods), tuning.LONGEST_ROUTE)
+        share = min(1, tuning.STATES_FOR_THE_LONGEST / errand.blend.states) ** 4
+        most = min(errand.most_strides(periods), share * tuning.LONGEST_ROUTE)
         most = int(most if errand.is_held else most // len(errand.stops))
         length = min(max(tuning.SHORTEST_ROUTE, self._too_short // periods + 1), most)
         strains: dict[int, float] = {}
@@ -92,7 +94,8 @@ class Designer:
             shorter = found.design if found and errand.is_held else None
             if length == most or (longer := next_length(length, strains)) is None:
                 break
-            whole_laps = (length - longer) % hold.laps if shorter else 0  # keeps `shorter` in step
+            # A design is continued by whole laps of its loop.
+            whole_laps = (length - longer) % hold.loop_length if shorter else 0
             length = min(longer + whole_laps, most)
         if good := shortest_good(strains):
             self._too_short = good * periods // 2
@@ -106,8 +109,9 @@ class Designer:
         router = Router(errand.problem, stride, hold.point.input)
         stops = errand.timetable(hold.point.state, length)
         route = router.between(stops, errand.stay, settled, self.draws, self._route)
-        itinerary = errand.itinerary(route, hold.point, hold.laps, settled) if route else None
+        itinerary = route and errand.itinerary(route, hold.point, hold.loop_length, settled)
         if not (itinerary and (course := survey(itinerary, stride, errand.rooms))):
+            self._note("route")
             if not self._route:
                 self._too_short = length * stride.periods
             return None
@@ -126,8 +130,8 @@ class Designer:
 
 def _between(failed: int, length: int, hold: Hold) -> int | None:
     """A length between one that failed and one that did not, if it would save many proofs."""
-    laps = (round(math.sqrt(failed * length)) - failed) // hold.laps
-    middle = failed + laps * hold.laps
+    laps = (round(math.sqrt(failed * length)) - failed) // hold.loop_length
+    middle = failed + laps * hold.loop_length
     is_worth_it = (length - middle) * hold.stride.periods >= tuning.PERIODS_WORTH_A_FIT
     return middle if laps and is_worth_it else None
 
@@ -139,7 +143,7 @@ def _guesses(
     keeping them all. That may not do where the plant is unlike that at the equilibrium.
     """
     if hold.fit:
-        yield continued(shorter or hold.fit.design, hold.laps, course)
+        yield continued(shorter or hold.fit.design, hold.loop_length, course)
     scale = hold.stride.blend.scale
     slopes = course.by_state * scale / scale[:, None]
     if not (hold.fit and np.abs(slopes - slopes[-1]).max() < tuning.LIKE_THE_HOLD):

@@ -50,6 +50,8 @@ class Errand:
             if blocks not in self._strides:
                 self._strides[blocks] = Stride(self.problem, self.blend, blocks, self.usual_input)
             stride = self._strides[blocks]
+            if stride.periods > tuning.LONGEST_STRIDE and blocks > tuning.FEWEST_BLOCKS[0]:
+                return
             if self.most_strides(stride.periods) >= 1 and stride.can_steer:
                 yield stride
 
@@ -75,15 +77,15 @@ class Errand:
         states = [self.start, first, *self.stops[1:], *back]
         return {number * length: state for number, state in enumerate(states)}
 
-    def itinerary(self, route: Route, rest: Point, laps: int, settled: int) -> Itinerary:
+    def itinerary(self, route: Route, rest: Point, loop_length: int, settled: int) -> Itinerary:
         """A route through the `timetable`, and then a hold of so many strides if one is needed."""
         states, inputs = route
         length = len(inputs) // (len(self.stops) + (len(self.stops) > 1))
         if self.goal.recurrent:
             states = states[:-1]  # the loop has that node
         if self.is_held:
-            states = np.vstack([states, *[rest.state] * laps])
-            inputs = np.vstack([inputs, *[rest.input] * laps])
+            states = np.vstack([states, *[rest.state] * loop_length])
+            inputs = np.vstack([inputs, *[rest.input] * loop_length])
         successors = np.arange(1, len(inputs) + 1)
         if self.goal.recurrent:
             successors[-1] = length
@@ -102,7 +104,7 @@ class Errand:
                 (max(low for low, _ in sides), min(high for _, high in sides))
                 for sides in zip(*boxes, strict=False)  # without the outputs
             )
-            middles.append(middle_of(common, self.start, self.blend.scale))
+            middles.append(self._climbed(middle_of(common, self.start, self.blend.scale), around))
             # A state gives way as far as its zones let it, so the narrowest stay in their middles.
             widths = np.ptp(corners([common], self.blend.states)[:, :, 0], axis=0)
             leeway = widths.clip(tuning.NUDGE * self.blend.scale, tuning.FREEST * self.blend.scale)
@@ -110,6 +112,21 @@ class Errand:
                 rests.append(rest.state)
         inside = [state for state in rests if self._depth(state, around) > 0]
         return max(inside or middles, key=lambda state: self._depth(state, around))
+
+    def _climbed(self, middle: Array, around: list[Zone]) -> Array:
+        """A box's bounds on outputs may leave its middle out. Then a search looks for a way in."""
+        if not self.problem.outputs or self._depth(middle, around) > 0:
+            return middle
+        from scipy.optimize import minimize
+
+        def shallowness(offset: Array) -> float:
+            depth = self._depth(middle + offset * self.blend.scale, around)
+            return -min(depth, tuning.DEEP_ENOUGH) if np.isfinite(depth) else tuning.LOST
+
+        simplex = np.eye(len(middle) + 1, len(middle), -1)
+        options = {"initial_simplex": simplex, "maxfev": tuning.STEPS_TO_A_STOP}
+        found = minimize(shallowness, simplex[0], method="Nelder-Mead", options=options)
+        return np.asarray(middle + found.x * self.blend.scale)
 
     def _rest_at(self, state: Array) -> Point | None:
         rest = equilibrium_near(self.blend, state, self.blend.scale)

@@ -21,14 +21,22 @@ class Offer(NamedTuple):
 
 def offer_of(itinerary: Itinerary, stride: Stride, ends: Array) -> Offer:
     states, where = np.unique(itinerary.states[: len(ends)], axis=0, return_inverse=True)
+    size = states.size * stride.patterns.size * stride.blend.plant.samples
+    batches = np.array_split(states, min(len(states), 1 + size // tuning.NUMBERS_IN_A_BATCH))
+    found = np.concatenate([_ends_and_ripples(batch, stride) for batch in batches], axis=1)
+    lasts, ripples = found[:, where.ravel()]
+    return Offer(lasts - ends[:, None], ripples)
+
+
+def _ends_and_ripples(states: Array, stride: Stride) -> Array:
+    """As (2, nodes, patterns, states)."""
     patterns = len(stride.patterns)
     x = states.repeat(patterns, axis=0).T
     path = stride.path(x, np.tile(np.arange(patterns), len(states)))
     above = path.max(axis=0) - np.maximum(x, path[-1])
     below = np.minimum(x, path[-1]) - path.min(axis=0)
     found = np.nan_to_num([path[-1], np.maximum(above, below).clip(min=0)], nan=tuning.LOST)
-    lasts, ripples = found.swapaxes(1, 2).reshape(2, len(states), patterns, -1)[:, where.ravel()]
-    return Offer(lasts - ends[:, None], ripples)
+    return found.swapaxes(1, 2).reshape(2, len(states), patterns, -1)
 
 
 def near_wishes(itinerary: Itinerary, stride: Stride) -> Array:
@@ -47,8 +55,11 @@ def near_wishes(itinerary: Itinerary, stride: Stride) -> Array:
 def nearest(offer: Offer, wishes: Array, metrics: Array) -> tuple[Array, Array]:
     """Of the nearest pattern to each wish: the greatest errors, as columns; and the ripple."""
     offered, wanted = offer.effects @ metrics.swapaxes(1, 2), wishes @ metrics.swapaxes(1, 2)
-    distances = (offered**2).sum(axis=2)[:, None] - 2 * wanted @ offered.swapaxes(1, 2)
-    chosen = distances.argmin(axis=2)[:, :, None]
+    closest = [
+        ((own**2).sum(axis=1) - 2 * wished @ own.T).argmin(axis=1)
+        for own, wished in zip(offered, wanted, strict=True)
+    ]
+    chosen = np.array(closest)[:, :, None]
     errors = np.take_along_axis(offer.effects, chosen, axis=1) - wishes
     ripples = np.take_along_axis(offer.ripples, chosen, axis=1).max(axis=1)
     return _extremes(errors, metrics).swapaxes(1, 2), ripples

@@ -31,7 +31,7 @@ class Hold(NamedTuple):
         return self.fit.strain if self.fit else 0
 
     @property
-    def laps(self) -> int:
+    def loop_length(self) -> int:
         """The strides of its loop."""
         return len(self.fit.design.gains) if self.fit else 1
 
@@ -55,12 +55,14 @@ class Holder:
         if any(hold.strain <= 0 for hold in found):
             return
         for stride in reversed(self._strides_within_a_swing(rest)):
-            if (laps := self._laps(stride, rest)) > 1 and (hold := self._fitted(stride, laps)):
+            if (loop_length := self._loop_length(stride, rest)) > 1 and (
+                hold := self._fitted(stride, loop_length)
+            ):
                 yield hold
                 if hold.strain <= 0:
                     return
 
-    def _fitted(self, stride: Stride, laps: int, shorter: Hold | None = None) -> Hold | None:
+    def _fitted(self, stride: Stride, loop_length: int, shorter: Hold | None = None) -> Hold | None:
         """The best of some guesses, or the first that keeps its promises."""
         errand = self.errand
 
@@ -68,7 +70,7 @@ class Holder:
             return stride.flow(x, u) - x
 
         point = equilibrium_near(errand.blend, errand.stops[0], errand.blend.scale, motion)
-        if not (point and (course := self._course(stride, point, laps))):
+        if not (point and (course := self._course(stride, point, loop_length))):
             return None
         fits: list[Fit] = []
         for guess in self._guesses(course, stride, shorter):
@@ -78,8 +80,8 @@ class Holder:
                     break
         return Hold(stride, point, min(fits, key=lambda each: each.strain)) if fits else None
 
-    def _course(self, stride: Stride, point: Point, laps: int) -> Course | None:
-        loop = loop_at(point, laps, self.errand.stay, self.errand.zones[0])
+    def _course(self, stride: Stride, point: Point, loop_length: int) -> Course | None:
+        loop = loop_at(point, loop_length, self.errand.stay, self.errand.zones[0])
         return survey(loop, stride, self.errand.rooms)
 
     def _guesses(self, course: Course, stride: Stride, shorter: Hold | None) -> Iterator[Design]:
@@ -101,7 +103,7 @@ class Holder:
         strides = self.errand.strides()
         return list(itertools.takewhile(lambda each: each.periods * turn <= np.pi / 2, strides))
 
-    def _laps(self, stride: Stride, rest: Point) -> int:
+    def _loop_length(self, stride: Stride, rest: Point) -> int:
         """The strides in which the slowest swing of a regulated plant turns a box into itself.
 
         That takes a right angle; or two, if one is far from a whole number of strides.
@@ -114,9 +116,9 @@ class Holder:
         turn = float(np.angle(swings[np.abs(swings).argmax()]))
         quarter = np.pi / 2 / turn
         is_whole = abs(quarter - round(quarter)) * turn < tuning.NEARLY_SQUARE
-        laps = round(quarter if is_whole else 2 * quarter)
+        loop_length = round(quarter if is_whole else 2 * quarter)
         most = min(tuning.LONGEST_LOOP, self.errand.most_strides(stride.periods))
-        return laps if laps <= most else 1
+        return loop_length if loop_length <= most else 1
 
 
 def _are_past_their_best(found: list[Hold]) -> bool:

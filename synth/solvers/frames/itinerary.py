@@ -29,8 +29,10 @@ class Itinerary(NamedTuple):
         return int(self.successors[-1])
 
 
-def loop_at(point: Point, laps: int, stay: Zone | None, visit: Zone | None) -> Itinerary:
+def loop_at(point: Point, loop_length: int, stay: Zone | None, visit: Zone | None) -> Itinerary:
     """So many nodes at one equilibrium, which follow each other for ever."""
-    states, inputs = (np.tile(each, (laps, 1)) for each in point)
-    successors = np.roll(np.arange(laps), -1)
-    return Itinerary(states, inputs, successors, (stay,) * laps, (visit, *[None] * (laps - 1)))
+    states, inputs = (np.tile(each, (loop_length, 1)) for each in point)
+    successors = np.roll(np.arange(loop_length), -1)
+    return Itinerary(
+        states, inputs, successors, (stay,) * loop_length, (visit, *[None] * (loop_length - 1))
+    )

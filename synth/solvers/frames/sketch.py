@@ -15,12 +15,12 @@ from synth.solvers.frames.design import Demands, Design
 from synth.tuning import frames as tuning
 
 
-def continued(design: Design, laps: int, course: Course) -> Design:
+def continued(design: Design, loop_length: int, course: Course) -> Design:
     """With the loop of so many strides at its end repeated, until it has the course's nodes."""
     nodes, count = np.arange(len(course.rooms)), len(design.shapes)
-    entry = count - laps
+    entry = count - loop_length
     # The loop is entered at its first node.
-    phases = (nodes - (len(nodes) - laps)) % laps
+    phases = (nodes - (len(nodes) - loop_length)) % loop_length
     sources = np.where(nodes < entry, nodes, entry + phases)
     return Design(design.shapes[sources], design.gains[sources[: len(course.gaps)]])
 

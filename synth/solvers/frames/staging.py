@@ -121,7 +121,7 @@ class Stager:
     def _proved(
         self, node: int, frames: tuple[Frame, Frame], states: Box, cutting: Cutting
     ) -> list[Proved]:
-        """None at all, if one fails."""
+        """All the cells; or an empty list, if the proof of one fails."""
         error, zone = self.problem.reading_error, self.course.itinerary.tube_zones[node]
         region = widened(frames[0], error, states)
         boxes = list(cells_of(states, region, cutting.counts, cutting.cuts))

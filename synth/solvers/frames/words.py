@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from certify import deadline
 from synth.floats.program import Array, Indices
 from synth.tuning import frames as tuning
 
@@ -23,12 +24,16 @@ class Alphabet(NamedTuple):
 
 def words_of(alphabet: Alphabet, blocks: int, is_tilted: bool) -> Indices:
     """As (words, periods). Some may break a `forbid`."""
+    deadline.check()
     if len(alphabet.modes) ** blocks <= tuning.LISTED_WORDS:
         words = np.array(list(itertools.product(range(len(alphabet.modes)), repeat=blocks)))
     else:
         words = _diffused(alphabet, _wanted(alphabet.modes, blocks, is_tilted))
-    whole_blocks = words.repeat(alphabet.block, axis=1)
-    return np.unique(np.vstack([whole_blocks, *_shifted(alphabet, blocks)]), axis=0)
+    whole_blocks = np.unique(words, axis=0).repeat(alphabet.block, axis=1)
+    distinct = {
+        word.tobytes(): word for own in (whole_blocks, *_shifted(alphabet, blocks)) for word in own
+    }
+    return np.array(list(distinct.values()))
 
 
 def _wanted(modes: Array, blocks: int, is_tilted: bool) -> Array:

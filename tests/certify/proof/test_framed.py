@@ -49,6 +49,12 @@ def test_a_thin_leaning_box_is_not_boxed_on_the_way():
     assert widths(proof.post) == pytest.approx([2 * np.exp(-0.1)] * 2, rel=0.01)
 
 
+def test_a_point_at_rest_gets_room_that_another_integrator_can_confirm():
+    problem, upright = plant(0.05, {"a": "w", "w": "sin(a)"}), frame((1, 0), (0, 1))
+    proof = prove_framed(Integrator(problem), box(0, 0), ("m",), (upright, upright))
+    assert min(*widths(proof.post), *widths(proof.tube[0][0])) > 1e-12
+
+
 def test_a_tube_must_be_safe_clear_and_within_the_given_zone():
     zones = {"A": {"a": [0, 0], "w": [0, 0]}, "wide": {"a": [-1, 1]}, "wall": {"a": [0.11, 1]}}
     problem = pendulum(zones=zones, objective={"start": "A", "safe": "wide"})

@@ -27,3 +27,16 @@ def test_a_state_that_the_target_leaves_free_gives_way_to_the_equilibrium():
     modes = {"up": {"u": 1}, "down": {"u": -1}}
     errand = errand_for(plant(0.01, dynamics, modes=modes, zones=zones, objective=goal))
     assert errand.rest.state == pytest.approx([0, 0], abs=0.005)
+
+
+def test_a_target_over_a_definition_is_found_away_from_the_start():
+    zones = {"A": {"x": [-0.1, 0.1], "v": [-0.1, 0.1]}, "G": {"r": [0, 0.09]}}
+    tables = {"modes": {"up": {"u": 1}, "down": {"u": -1}}, "zones": zones}
+    tables |= {"definitions": {"r": "(x - 0.6)^2 + v^2"}, "objective": {"start": "A", "stay": "G"}}
+    errand = errand_for(plant(0.01, {"x": "v", "v": "x + u"}, **tables))
+    assert errand.rest.state == pytest.approx([0.6, 0], abs=0.25)
+
+
+def test_a_long_dwell_time_leaves_only_strides_of_a_few_blocks():
+    errand = errand_for(wheel("-30*a", switching={"min_time": {"left": 2}}))
+    assert [stride.periods for stride in errand.strides()] == [100, 200, 300]

@@ -50,6 +50,12 @@ def test_two_inputs_hold_a_plant_whose_states_have_very_different_sizes():
     assert read_certificate(solve(problem)).frames
 
 
+def test_a_start_that_is_just_the_equilibrium_is_held():
+    zones = {"tilted": {"a": [0, 0], "w": [0, 0], "spin": [0, 0]}, "limits": {"a": [-0.3, 0.3]}}
+    problem = wheel("30*sin(a)", zones=zones, objective={"safe": "limits"})
+    assert read_certificate(solve(problem)).frames
+
+
 def test_a_route_in_frames_ends_in_a_final_stage():
     problem = wheel(objective={"reach": "upright"}, switching={"delay": 1})
     last = read_certificate(solve(problem)).stages[-1]
