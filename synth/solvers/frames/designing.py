@@ -12,10 +12,11 @@ from synth.solvers.frames.design import Demands, Design
 from synth.solvers.frames.errand import Errand
 from synth.solvers.frames.fitting import Fit, fit, tightest_state
 from synth.solvers.frames.holding import Hold, Holder
+from synth.solvers.frames.itinerary import Route
 from synth.solvers.frames.lengths import next_length, shortest_good
 from synth.solvers.frames.ranking import ranked
 from synth.solvers.frames.rehearsal import rehearsed
-from synth.solvers.frames.route import Route, Router
+from synth.solvers.frames.route import Router
 from synth.solvers.frames.sketch import continued, sketch
 from synth.solvers.frames.stride import Stride
 from synth.solvers.protocol import Shortfall

@@ -16,9 +16,8 @@ from synth.floats.program import Array
 from synth.floats.zones import Space
 from synth.solvers.frames.blend import Blend
 from synth.solvers.frames.equilibrium import Point, equilibrium_near, middle_of
-from synth.solvers.frames.itinerary import Itinerary
+from synth.solvers.frames.itinerary import Itinerary, Route
 from synth.solvers.frames.rooms import RoomFinder
-from synth.solvers.frames.route import Route
 from synth.solvers.frames.stride import Stride
 from synth.tuning import frames as tuning
 

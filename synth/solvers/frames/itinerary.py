@@ -1,4 +1,4 @@
-"""A route, as the chain of stages that it will become."""
+"""A route, and the chain of stages that it will become."""
 
 from typing import NamedTuple
 
@@ -7,6 +7,13 @@ import numpy as np
 from certify.sets.boxes import Zone
 from synth.floats.program import Array, Indices
 from synth.solvers.frames.equilibrium import Point
+
+
+class Route(NamedTuple):
+    states: Array
+    """As (strides + 1, states)."""
+    inputs: Array
+    """As (strides, inputs)."""
 
 
 class Itinerary(NamedTuple):

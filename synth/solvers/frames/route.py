@@ -5,7 +5,6 @@ stride's end and the next one's start weigh more and more, until they close.
 """
 
 from collections.abc import Iterator, Mapping, Sequence
-from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -16,17 +15,11 @@ from synth.floats.program import Array, Indices
 from synth.floats.zones import Space
 from synth.solvers.frames.band import Band
 from synth.solvers.frames.blend import slopes_of
+from synth.solvers.frames.itinerary import Route
 from synth.solvers.frames.stride import Stride
 from synth.tuning import frames as tuning
 
 Mask = NDArray[np.bool_]
-
-
-class Route(NamedTuple):
-    states: Array
-    """As (strides + 1, states)."""
-    inputs: Array
-    """As (strides, inputs)."""
 
 
 class Router:
