@@ -48,7 +48,8 @@ def place_of_frames(session: Session) -> Place:
     if problem.periodic:
         return Place.BARRED if is_unstable else Place.NONE
     undamped = poles[poles.real + tuning.LIGHT_DAMPING * np.abs(poles) > -tuning.ROUNDING]
-    swings = (undamped.imag > tuning.UNSTABLE).any()
+    # With few states, a swing defeats upright boxes only if they must hold it for ever.
+    swings = errand.goal.recurrent and (undamped.imag > tuning.UNSTABLE).any()
     if not (is_unstable or swings or (undamped.size and states >= tuning.MANY_STATES)):
         return Place.LAST
     is_pressing = errand.goal.recurrent and (is_unstable or problem.goes_beyond_format_1)

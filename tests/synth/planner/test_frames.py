@@ -14,6 +14,7 @@ from tests.support.unstable import wheel
         ({"cost": {"switch": 1}}, Place.SECOND),
         ({"pull": "-30*a"}, Place.FIRST),
         ({"pull": "-30*a", "objective": {"visit": "upright"}}, Place.BRIEF),
+        ({"pull": "-30*a", "objective": {"reach": "upright"}}, Place.LAST),
         ({"pull": "-30*a - 3*w"}, Place.LAST),
         ({"pull": "30*sin(a)", "periodic": {"a": ["-pi", "pi"]}}, Place.BARRED),
         ({"pull": "-30*sin(a)", "periodic": {"a": ["-pi", "pi"]}}, Place.NONE),
