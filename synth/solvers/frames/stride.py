@@ -12,10 +12,10 @@ from synth.tuning import frames as tuning
 
 
 class Stride:
-    """A pattern is a lead, which a delay needs, and then some blocks, each of one mode.
+    """A pattern is a lead, which a delay needs, and then a word that lasts some blocks.
 
-    A block lasts as long as the longest hold, and every pattern may follow every other. So the
-    rules of switching are kept with no memory.
+    A block is as long as the longest `min_time`, and no run of one mode is shorter. Every pattern
+    may follow every other. So the rules of switching are kept with no memory.
     """
 
     def __init__(self, problem: Problem, blend: Blend, blocks: int, usual_input: Array) -> None:
@@ -109,9 +109,8 @@ class Stride:
         inputs = self.blend.modes[self.patterns[:, self.lead :]]
         means, variances = inputs.mean(axis=1), inputs.var(axis=1).sum(axis=1)
         distances = np.linalg.norm(means[:, None] - means, axis=2)
-        least = np.where(distances <= tuning.LIKE_MEANS / self.blocks, variances, np.inf).min(
-            axis=1
-        )
+        are_alike = distances <= tuning.LIKE_MEANS / self.blocks
+        least = np.where(are_alike, variances, np.inf).min(axis=1)
         return np.asarray(variances - least)
 
     def inputs_of(self, patterns: Indices) -> Array:
