@@ -1,6 +1,7 @@
 """A controller from a CSV table. Stages, regions and `next` are inferred if left out."""
 
 import math
+import unicodedata
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from functools import partial
@@ -78,7 +79,26 @@ def read_table(text: str, problem: Problem) -> Rules:
     initial = table.initial(names)
     if initial:
         initial = tuple(dict.fromkeys((*first, *initial)))
+    notices += _stray_stages(stages, initial, by_stage)
     return check_frames(Rules(tuple(stages), tuple(notices), initial, frames))
+
+
+def _stray_stages(
+    stages: list[RuleStage], initial: tuple[str, ...] | None, by_stage: dict[str, list[_Entry]]
+) -> Iterator[str]:
+    """A slip in one row's stage, even an unseen one, would take that rule out of its stage."""
+    named = {name for stage in stages for rule in stage.rules for name in rule.next}
+    named.update(initial or ())
+    looks = {_look(name): name for name in sorted(named)}
+    for name, rows in by_stage.items():
+        alike = looks.get(_look(name))
+        if name not in named and (initial or alike):
+            advice = f"; did you mean {quote(alike)}?" if alike else ""
+            yield f"line {rows[0].line}: no row leads to the stage {quote(name)}{advice}"
+
+
+def _look(label: str) -> str:
+    return " ".join(unicodedata.normalize("NFKC", label).split())
 
 
 def _stage(

@@ -276,3 +276,17 @@ def test_a_certificate_must_fit_the_problem():
     for change in {"pattern": ("up",)}, {"pattern": ()}, {"next": ("S",)}, {"box": box(0, 1)}:
         with pytest.raises(ProblemError, match="stage 'R', cell 0"):
             rules(replace(cell, **change))
+
+
+@pytest.mark.parametrize(
+    ("stray", "first", "notice"),
+    [
+        ("warm\u00a0up", "", "the stage 'warm\\xa0up'; did you mean 'warm up'?"),
+        ("warm upp", ",,,(initial),warm up\n", "the stage 'warm upp'"),
+        ("begin", "", None),  # the controller may begin in any stage
+    ],
+)
+def test_a_row_whose_stage_nothing_leads_to_gets_a_notice(stray, first, notice):
+    rows = f"warm up,0.4,0.5,on,warm up\n{stray},0.5,0.6,off,warm up\n{first}"
+    notices = read_table("stage,x_min,x_max,pattern,next\n" + rows, thermostat()).notices
+    assert notices == ((f"line 3: no row leads to {notice}",) if notice else ())
