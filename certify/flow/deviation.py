@@ -1,5 +1,6 @@
 """How far signals that vary in time take a solution from the one with each at its centre."""
 
+from collections.abc import Callable
 from typing import NamedTuple
 
 from flint import arb, arb_mat
@@ -66,11 +67,10 @@ def gradients(program: Program, ranges: Ranges, tables: list[list[arb]]) -> list
     """For each derivative of a smooth program, its gradient over the box, then two balls around 0
     that bound the effect of the disturbances and of the stand-ins."""
     n = len(program.derivatives)
-    slots: list[arb_mat] = []
 
-    def gradient(part: Combination, column: int = n) -> arb_mat:
+    def gradient(part: Combination, slots: list[arb_mat], is_stand_in: bool) -> arb_mat:
         total = arb_mat(1, n + 2)
-        total[0, column] = UNIT * part.spread
+        total[0, n + is_stand_in] = UNIT * part.spread
         for slot, weight in part.terms:
             if slot < n:
                 total[0, slot] += weight
@@ -78,12 +78,27 @@ def gradients(program: Program, ranges: Ranges, tables: list[list[arb]]) -> list
                 total += slots[slot - n] * weight
         return total
 
+    return chain_rule(program, ranges, tables, gradient)
+
+
+def chain_rule(
+    program: Program,
+    ranges: Ranges,
+    tables: list[list[arb]],
+    slopes: Callable[[Combination, list[arb_mat], bool], arb_mat],
+) -> list[list[arb]]:
+    """For each derivative of a smooth program, a row of slopes over the box.
+
+    `slopes` gives the row of a combination, from the rows of the nodes before it, and from whether
+    the combination stands in for a node.
+    """
+    slots: list[arb_mat] = []
     for node, args, table in zip(program.nodes, ranges.arguments, tables, strict=True):
         if node.function:
-            slots.append(gradient(node.args[0]) * table[1])
+            slots.append(slopes(node.args[0], slots, False) * table[1])
         elif node.op == "mul":
-            a, b = map(gradient, node.args)
+            a, b = (slopes(arg, slots, False) for arg in node.args)
             slots.append(a * ball(*args[1]) + b * ball(*args[0]))
         else:
-            slots.append(gradient(node.args[0], n + 1))
-    return [gradient(f).entries() for f in program.derivatives]
+            slots.append(slopes(node.args[0], slots, True))
+    return [slopes(f, slots, False).entries() for f in program.derivatives]

@@ -8,8 +8,8 @@ from typing import NamedTuple
 
 from flint import arb, arb_mat
 
-from certify.flow.deviation import Deviation, gradients
-from certify.flow.intervals import UNIT, ZERO, ball
+from certify.flow.deviation import Deviation, chain_rule, gradients
+from certify.flow.intervals import UNIT, ZERO
 from certify.flow.program import Combination, Program, Ranges
 
 _MOST_LOSS = 1.25  # the directions are not worth more than this factor on a variable's bound
@@ -50,10 +50,8 @@ def directed(
         others = sum((push.rad() for push in pushes), passed_on * step)
         columns.append([push.mid() for push in pushes])
         rest.append(others.abs_upper())
-        if (
-            not all(x.is_zero() for x in columns[-1])
-            and not sum(map(abs, columns[-1]), rest[-1]) <= _MOST_LOSS * end
-        ):
+        is_driven = not all(x.is_zero() for x in columns[-1])
+        if is_driven and not sum(map(abs, columns[-1]), rest[-1]) <= _MOST_LOSS * end:
             return None
     return Directed(columns, rest)
 
@@ -74,9 +72,8 @@ def _signal_slopes(program: Program, ranges: Ranges, tables: list[list[arb]]) ->
     signals = sorted(
         {key for part in (*arguments, *program.derivatives) for key, _ in part.signals}
     )
-    slots: list[arb_mat] = []
 
-    def slopes(part: Combination) -> arb_mat:
+    def slopes(part: Combination, slots: list[arb_mat], _is_stand_in: bool) -> arb_mat:
         own = dict(part.signals)
         total = arb_mat(1, len(signals), [own.get(key, 0) for key in signals])
         for slot, weight in part.terms:
@@ -84,12 +81,4 @@ def _signal_slopes(program: Program, ranges: Ranges, tables: list[list[arb]]) ->
                 total += slots[slot - n] * weight
         return total
 
-    for node, args, table in zip(program.nodes, ranges.arguments, tables, strict=True):
-        if node.function:
-            slots.append(slopes(node.args[0]) * table[1])
-        elif node.op == "mul":
-            a, b = map(slopes, node.args)
-            slots.append(a * ball(*args[1]) + b * ball(*args[0]))
-        else:
-            slots.append(slopes(node.args[0]))
-    return [slopes(f).entries() for f in program.derivatives]
+    return chain_rule(program, ranges, tables, slopes)

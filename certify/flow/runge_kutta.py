@@ -7,7 +7,7 @@ from flint import arb, arb_mat, fmpq
 
 from certify import deadline
 from certify.flow import forms
-from certify.flow.directions import Directed, directed, with_directions
+from certify.flow.directions import directed, with_directions
 from certify.flow.faces import follow_faces
 from certify.flow.intervals import (
     UNIT,
@@ -59,16 +59,16 @@ class RungeKutta:
                 plan = plan_step(self.program, self.scheme, box, step, pace.may_pin)
                 if not pace.accepts(plan):
                     continue
-                nominal = self._nominal_step(plan, current)
-                results, end, tube = self._step(plan, nominal, current, effort, pace)
+                results = self._nominal_step(plan, current)
+                directed_results = _directed(plan, results) if state.keeps_directions else None
+                end, tube = self._deviate(plan, results, current, effort, pace)
             except (StepTooLongError, UndefinedError, UnboundedError) as failure:
                 pace.fail(failure)
             else:
                 pieces.append(
                     TubePiece(pace.level, pace.position, tube, _chord(plan, current, results))
                 )
-                found = _directions(plan) if state.keeps_directions else None
-                rows, errors = _settle(with_directions(nominal, found) if found else results, end)
+                rows, errors = _settle(directed_results or results, end)
                 current, box = current.successor(rows, errors, effort), end
                 pace.proceed(plan, errors)
         periods, work = state.periods + 1, len(pieces) + _STEEP_WORK * pace.steep_tries
@@ -90,14 +90,14 @@ class RungeKutta:
                 form[0, 0] += error
         return nominal
 
-    def _step(
-        self, plan: Plan, nominal: list[arb_mat], current: Zonotope, effort: int, pace: Pace
-    ) -> tuple[list[arb_mat], Bounds, Bounds]:
-        """The forms after the step, their bounds, and the step's tube.
+    def _deviate(
+        self, plan: Plan, results: list[arb_mat], current: Zonotope, effort: int, pace: Pace
+    ) -> tuple[Bounds, Bounds]:
+        """Adds the deviation to the nominal `results`. Returns their bounds, and the step's tube.
 
         A solution is the nominal one plus the deviation.
         """
-        start, results = plan.start, list(map(arb_mat, nominal))
+        start = plan.start
         products, column = current.products, whole_range(current.matrix.ncols())
         end, by_forms, tube, lost = list(start), list(start), list(start), False
         for i, form in enumerate(results):
@@ -134,7 +134,7 @@ class RungeKutta:
             tube = widen(tube, slack)
             end = intersect(widen(end, slack), by_forms) if pace.is_last else end
         tube = hold_at_walls(self.program, start, tube, self.walls)
-        return results, intersect(end, tube), tube
+        return intersect(end, tube), tube
 
     def _run_scheme(self, plan: Plan, current: Zonotope) -> list[arb_mat]:
         program, arguments = plan.program, plan.region.ranges.arguments
@@ -155,10 +155,12 @@ class RungeKutta:
         return advance(self.scheme.b, (i for i, moving in enumerate(program.moving) if moving))
 
 
-def _directions(plan: Plan) -> Directed | None:
+def _directed(plan: Plan, nominal: list[arb_mat]) -> list[arb_mat] | None:
+    """New forms, with the deviation in columns of its own; None where `directed` does not apply."""
     if plan.deviation is None or plan.relaxed:
         return None
-    return directed(plan.program, plan.region.ranges, plan.tables, plan.step, plan.deviation)
+    found = directed(plan.program, plan.region.ranges, plan.tables, plan.step, plan.deviation)
+    return with_directions(nominal, found) if found else None
 
 
 def _chord(plan: Plan, start: Zonotope, results: list[arb_mat]) -> Chord:
