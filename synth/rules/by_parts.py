@@ -27,7 +27,7 @@ def prove_by_parts(
 ) -> tuple[tuple[Stage[PartedCell], ...], tuple[str, ...]]:
     """The stages, and those in which the controller may begin. Raises NotProvedError."""
     problem, unshadowed = shared.problem, without_shadows(rules)
-    law = _law(unshadowed)
+    law = as_law(unshadowed)
     boxes = [
         plain_hull(frame, box)
         for stage, frame in zip(law.stages, law.stage_frames, strict=True)
@@ -57,7 +57,8 @@ def prove_by_parts(
     return stages, law.initial
 
 
-def _law(rules: Rules) -> Law:
+def as_law(rules: Rules) -> Law:
+    """The same rules, as cells that have no parts yet."""
     stages = [
         Stage(
             s.name,
