@@ -61,17 +61,21 @@ mutants: $(VENV)/installed-dev  ## Mutation testing of the checker.
 clean:
 	rm -rf $(VENV)
 
-$(VENV)/installed: pyproject.toml
+# `python -m venv` fails if another process makes one of its folders at the same time. So this is
+# the only rule that makes $(VENV), and under `make -j` all that lies inside waits for it.
+$(VENV)/created:
 	$(PYTHON) -m venv $(VENV)
+	touch $@
+
+$(VENV)/installed: pyproject.toml | $(VENV)/created
 	$(BIN)/python -m pip install --quiet --disable-pip-version-check --editable .
 	touch $@
 
-$(VENV)/installed-dev: pyproject.toml
-	$(PYTHON) -m venv $(VENV)
+$(VENV)/installed-dev: pyproject.toml | $(VENV)/created
 	$(BIN)/python -m pip install --quiet --disable-pip-version-check $(PIP_FLAGS) --editable '.[dev]'
 	touch $@ $(VENV)/installed
 
-$(OLDEST)/installed: pyproject.toml tools/oldest.py
+$(OLDEST)/installed: pyproject.toml tools/oldest.py | $(VENV)/created
 	$(PYTHON) -m venv --clear $(OLDEST)
 	$(PYTHON) tools/oldest.py > $(OLDEST)/requirements.txt
 	$(OLDEST)/bin/python -m pip install --quiet --disable-pip-version-check --no-compile \
