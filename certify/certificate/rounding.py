@@ -54,9 +54,10 @@ def rounding_room(
     underflow = [_underflow(row) for row in weights]
 
     growth = (1 + _ROUNDING) ** (size + 1) - 1
-    feedback = product(weights, _absolute(inverse(matrix), [growth] * size))
+    to_plain = inverse(matrix)
+    feedback = product(weights, _absolute(to_plain, [growth] * size))
     resolvent = _resolvent(feedback)
-    if resolvent is None or not _fits_doubles(weights, matrix, sizes):
+    if resolvent is None or not _fits_doubles(weights, to_plain, sizes):
         return tuple(math.inf if own else Fraction(0) for own in rounded)
 
     direct = [
@@ -103,9 +104,9 @@ def _resolvent(feedback: Matrix) -> Matrix | None:
     return found if all(entry >= 0 for row in found for entry in row) else None
 
 
-def _fits_doubles(weights: Matrix, matrix: Matrix, sizes: Sequence[Bound]) -> bool:
+def _fits_doubles(weights: Matrix, to_plain: Matrix, sizes: Sequence[Bound]) -> bool:
     """Whether each entry is a normal double, and no bounded region needs too large a reading."""
-    readings = [weighted_sum(row, sizes) for row in inverse(matrix)]
+    readings = [weighted_sum(row, sizes) for row in to_plain]
     return all(
         Fraction(1, LARGEST) <= weight <= LARGEST and not LARGEST < reading < math.inf
         for row in weights

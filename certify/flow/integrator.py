@@ -9,7 +9,7 @@ from flint import ctx, fmpq
 from certify.errors import NoEnclosureError, ProblemError
 from certify.flow.blame import blame
 from certify.flow.growth import may_blow_up
-from certify.flow.intervals import Bounds, UnboundedError, rational
+from certify.flow.intervals import Bounds, UnboundedError, rational, to_bounds
 from certify.flow.linear import Linear
 from certify.flow.lowering import lower_mode
 from certify.flow.pacing import StalledError
@@ -70,7 +70,7 @@ class Integrator:
         """A box of states, followed by the ranges of the parameters."""
         if len(box) != len(self.problem.states) or any(low > high for low, high in box):
             raise ValueError("a box needs an interval, low end first, for each state")
-        return [(rational(a), rational(b)) for a, b in (*box, *self.problem.parameters.values())]
+        return to_bounds((*box, *self.problem.parameters.values()))
 
     def start_within(self, variables: Bounds) -> FlowState:
         if any(low < -_LARGEST or high > _LARGEST for low, high in variables):

@@ -4,13 +4,13 @@ An end is an exact fraction, or a thin ball that holds a valid bound. Each test 
 comparison that is true, so an undecided or NaN end takes the general case or is refused.
 """
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from fractions import Fraction
 from typing import Any, TypeAlias
 
 from flint import arb, fmpq
 
-from certify.sets.boxes import Box
+from certify.sets.boxes import Box, Interval
 
 End: TypeAlias = Any
 """An `arb` or an `fmpq`. Arithmetic that mixes them gives an `arb`."""
@@ -112,6 +112,10 @@ def join(one: Bounds, other: Bounds) -> Bounds:
 
 def widen(box: Bounds, radii: Sequence[fmpq]) -> Bounds:
     return [(low - r, high + r) for (low, high), r in zip(box, radii, strict=True)]
+
+
+def to_bounds(sides: Iterable[Interval]) -> Bounds:
+    return [(rational(low), rational(high)) for low, high in sides]
 
 
 def to_box(bounds: Bounds) -> Box:

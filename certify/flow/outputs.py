@@ -7,7 +7,7 @@ from fractions import Fraction
 from flint import ctx
 
 from certify.flow.deviation import gradients, slope_tables
-from certify.flow.intervals import Range, UnboundedError, outward, rational, to_box
+from certify.flow.intervals import Range, UnboundedError, outward, to_bounds, to_box
 from certify.flow.lowering import lower_field
 from certify.flow.program import Program, UndefinedError
 from certify.model.angles import angles_of
@@ -76,7 +76,7 @@ class _Output:
         """
         if (program := self._program) is None:
             raise UnboundedError
-        box: list[Range] = [(rational(low), rational(high)) for low, high in sides]
+        box: list[Range] = [*to_bounds(sides)]
         ranges = program.ranges(box)
         low, high = ranges.derivatives[0]
         is_smooth = all(node.op in ("call", "mul") for node in program.nodes)

@@ -9,7 +9,7 @@ from dataclasses import replace
 from flint import ctx
 
 from certify.certificate.model import Certificate, Part, Pattern, parts_of
-from certify.flow.intervals import rational
+from certify.flow.intervals import to_bounds
 from certify.flow.lowering import lower_field
 from certify.flow.program import Program, UndefinedError
 from certify.model.problem import Problem
@@ -59,7 +59,7 @@ def _may_leave_format_1(problem: Problem, places: Iterable[tuple[str, Box]]) -> 
                 if mode not in programs:
                     programs[mode] = _in_format_1(problem, mode)
                 # A stored box has slack, which may stick out of the domain of a square root.
-                programs[mode].ranges([(rational(a), rational(b)) for a, b in box], extended=True)
+                programs[mode].ranges(to_bounds(box), extended=True)
     except UndefinedError:
         return True
     return False

@@ -59,6 +59,25 @@ class PartGraph:
         """The names of those that runs may keep coming to for ever."""
         return frozenset(node.stage.name for node in compress(self.nodes, self.is_on_cycle))
 
+    def starts_of(self, stage: AnyStage) -> list[ZoneBox]:
+        """Boxes that hold the state whenever a run is at the stage, in its frame."""
+        return [box for node in self._nodes_by_stage.get(stage.name, ()) for box in node.starts]
+
+    def starts_by_rule(self, stage: AnyStage) -> dict[int, list[ZoneBox]]:
+        """The same, for each of its rules that a run can take."""
+        starts: dict[int, list[ZoneBox]] = defaultdict(list)
+        for node in self._nodes_by_stage.get(stage.name, ()):
+            if node.rule is not None:
+                starts[node.rule] += node.starts
+        return dict(starts)
+
+    @cached_property
+    def _nodes_by_stage(self) -> dict[str, list[Node]]:
+        nodes = defaultdict(list)
+        for node in self.nodes:
+            nodes[node.stage.name].append(node)
+        return dict(nodes)
+
     @cached_property
     def components(self) -> Integers:
         """For each node, the number of its strongly connected component."""

@@ -5,7 +5,6 @@ others, so they show the regions, and leave the rules to `upright`.
 """
 
 import math
-from collections import defaultdict
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -76,14 +75,12 @@ def _rules(graph: PartGraph, colouring: Colouring) -> list[_Shape]:
 
     In the order of drawing: the long run on top, and a stage's first rule, which wins, last.
     """
-    starts: dict[tuple[str, int | None], list[ZoneBox]] = defaultdict(list)
-    for node in graph.nodes:
-        starts[node.stage.name, node.rule] += node.starts
     shapes = []
     for stage in graph.certificate.stages:
         frame, lasts = graph.certificate.frame_of(stage), stage.name in graph.lasting_stages
+        starts = graph.starts_by_rule(stage)
         for number, cell in reversed(list(enumerate(stage.cells))):
-            boxes = [cell.box] if isinstance(cell, Cell) else starts[stage.name, number]
+            boxes = [cell.box] if isinstance(cell, Cell) else starts.get(number, [])
             if boxes:
                 shapes.append(_Shape(stage.name, frame, boxes, colouring(cell), lasts))
     return sorted(shapes, key=lambda shape: shape.lasts)
@@ -91,13 +88,12 @@ def _rules(graph: PartGraph, colouring: Colouring) -> list[_Shape]:
 
 def _regions(graph: PartGraph) -> list[_Shape]:
     """Of the stages that runs can reach, with the long run on top."""
-    starts: dict[str, list[ZoneBox]] = defaultdict(list)
-    for node in graph.nodes:
-        starts[node.stage.name] += node.starts
     shapes = []
-    for stage in (stage for stage in graph.certificate.stages if stage.name in starts):
+    for stage in graph.certificate.stages:
+        if not (starts := graph.starts_of(stage)):
+            continue
         frame, lasts = graph.certificate.frame_of(stage), stage.name in graph.lasting_stages
-        boxes = stage.region if all(map(bounded, stage.region)) else starts[stage.name]
+        boxes = stage.region if all(map(bounded, stage.region)) else starts
         shapes.append(_Shape(stage.name, frame, boxes, _LONG_RUN if lasts else _ON_THE_WAY, lasts))
     return sorted(shapes, key=lambda shape: shape.lasts)
 

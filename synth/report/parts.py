@@ -13,7 +13,6 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 
 from certify.certificate.model import AnyStage
-from certify.sets.boxes import ZoneBox
 from synth.control.doubles import Floats, box_array
 from synth.guarantee.graph import PartGraph
 from synth.report.canvas import GREY, INK, WIDTH, Style, label, name_stages, new_figure
@@ -40,12 +39,10 @@ def parts_figure(graph: PartGraph, colouring: Colouring) -> tuple[Figure, str]:
     stages = [stage for stage in graph.certificate.stages if stage.cells]
     nodes = [node for node in graph.nodes if node.part]
     scene = Scene(problem, box_array([node.starts[0] for node in nodes], states), with_starts=False)
-    grouped: dict[tuple[str, int], list[ZoneBox]] = defaultdict(list)
-    for node in nodes:
-        grouped[node.stage.name, node.rule or 0] += node.starts
     starts: dict[str, dict[int, Floats]] = {stage.name: {} for stage in stages}
-    for (name, rule), boxes in grouped.items():
-        starts[name][rule] = scene.wrapped(box_array(boxes, states))
+    for stage in stages:
+        for rule, boxes in graph.starts_by_rule(stage).items():
+            starts[stage.name][rule] = scene.wrapped(box_array(boxes, states))
     rules = box_array([cell.box for stage in stages for cell in stage.cells], states)
     tested = np.flatnonzero(np.isfinite(rules).any(axis=(0, 2))).tolist()
     marks: list[tuple[Artist, str]] = [(Patch(**_PARTS), "states that can occur")]

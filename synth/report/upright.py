@@ -1,7 +1,6 @@
 """The figure of rules in their stages' own coordinates, where each is an upright box."""
 
 import math
-from collections import defaultdict
 from collections.abc import Sequence
 
 import numpy as np
@@ -9,7 +8,6 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from certify.certificate.model import AnyStage
-from certify.sets.boxes import ZoneBox
 from synth.control.doubles import Floats, box_array
 from synth.guarantee.graph import PartGraph
 from synth.io.formulas import coordinate_names
@@ -25,9 +23,6 @@ _PAD = 0.04
 
 def upright_figure(graph: PartGraph, colouring: Colouring) -> tuple[Figure, str]:
     """The figure, and a sentence on how to read it. There are at least two states."""
-    starts: dict[str, list[ZoneBox]] = defaultdict(list)
-    for node in graph.nodes:
-        starts[node.stage.name] += node.starts
     stages = [stage for stage in graph.certificate.stages if stage.cells]
     shown = _chosen(stages, graph.lasting_stages)
     columns = min(_COLUMNS, len(shown))
@@ -43,7 +38,7 @@ def upright_figure(graph: PartGraph, colouring: Colouring) -> tuple[Figure, str]
         names = states if stage.frame is None else coordinate_names(states)
         axes = figure.add_subplot(rows, columns, place, title=label(stage.name, 20))
         axes.set(xlabel=label(names[view[0]]), ylabel=label(names[view[1]]))
-        occurring = box_array(starts[stage.name], len(states))
+        occurring = box_array(graph.starts_of(stage), len(states))
         limits = np.array([_limits(boxes[:, axis], occurring[:, axis]) for axis in view])
         _draw(axes, stage, boxes[:, view], limits, columns, colouring)
     add_key(figure, graph.problem, colouring)

@@ -15,11 +15,11 @@ from dataclasses import replace
 import numpy as np
 
 from certify.certificate.model import Cell
-from certify.flow.intervals import Bounds, intersect, rational, to_box
+from certify.flow.intervals import intersect, to_bounds, to_box
 from certify.flow.padding import pad
 from certify.model.problem import Problem
 from certify.proof.claims import Claims
-from certify.sets.boxes import Box, Zone
+from certify.sets.boxes import Zone
 from synth.floats.area import corners
 from synth.floats.plant import Plant
 from synth.solvers.manoeuvres.slopes import jacobians
@@ -31,11 +31,11 @@ def eased(problem: Problem, plant: Plant, cell: Cell, goal: Zone) -> Cell:
     claims, pads = Claims(problem, goal), (tuning.SLACK * plant.scale[:, 0]).tolist()
     tube = []
     for period, wanted in zip(cell.tube, _slices(problem, plant, cell), strict=True):
-        boxes = [to_box(claims.fit_tube(box, pad(box, pads))) for box in map(_bounds, period)]
+        boxes = [to_box(claims.fit_tube(box, pad(box, pads))) for box in map(to_bounds, period)]
         copies = math.ceil(wanted / len(boxes))
         tube.append(tuple(box for box in boxes for _ in range(copies)))
-    post = _bounds(cell.post)
-    post = claims.fit_post(post, intersect(pad(post, pads), _bounds(tube[-1][-1])))
+    post = to_bounds(cell.post)
+    post = claims.fit_post(post, intersect(pad(post, pads), to_bounds(tube[-1][-1])))
     return replace(cell, tube=tuple(tube), post=to_box(post))
 
 
@@ -51,7 +51,3 @@ def _slices(problem: Problem, plant: Plant, cell: Cell) -> list[float]:
     slices = (np.array(growths[::-1]) / tuning.HARMLESS_GROWTH) ** (1 / tuning.CHECKER_ORDER)
     wanted: list[float] = np.nan_to_num(slices).clip(1, tuning.MOST_SLICES).tolist()
     return wanted
-
-
-def _bounds(box: Box) -> Bounds:
-    return [(rational(low), rational(high)) for low, high in box]
