@@ -5,10 +5,11 @@ from collections.abc import Sequence
 from fractions import Fraction
 
 from certify.certificate.frame import Frame
+from certify.certificate.rounding import LARGEST
 from certify.errors import ProblemError
 from certify.reader.notation import plain_notation
 from certify.reader.suggest import did_you_mean, quote
-from certify.sets.matrices import Row, inverse
+from certify.sets.matrices import Row
 from certify.sets.numbers import parse_number
 from synth.io.formulas import coordinate_names
 from synth.rules.model import Rules
@@ -68,12 +69,7 @@ class FrameRows:
 def check_frames(rules: Rules) -> Rules:
     """The same rules, if each frame is given and invertible, and each decision is in one frame."""
     for label, frame in rules.frames.items():
-        try:
-            inverse(frame.matrix)
-        except ZeroDivisionError:
-            raise ProblemError(
-                f"the formulas of the frame {quote(label)} are not independent"
-            ) from None
+        _check_numbers(label, frame)
     frames = {stage.name: stage.frame for stage in rules.stages}
     for stage in rules.stages:
         if stage.frame is not None and stage.frame not in rules.frames:
@@ -89,3 +85,17 @@ def check_frames(rules: Rules) -> Rules:
     if len({frames[name] for name in rules.initial or frames}) > 1:
         raise ProblemError("the initial stages must all have the same frame; list those that do")
     return rules
+
+
+def _check_numbers(label: str, frame: Frame) -> None:
+    """A proof is steered in doubles, into the frame and back, so all of it must fit them."""
+    try:
+        rows = (*frame.matrix, *frame.inverse, frame.error)
+    except ZeroDivisionError:
+        raise ProblemError(
+            f"the formulas of the frame {quote(label)} are not independent"
+        ) from None
+    if any(abs(number) > LARGEST for row in rows for number in row):
+        raise ProblemError(
+            f"the frame {quote(label)} or its inverse has a number beyond ±{LARGEST:.0e}"
+        )
