@@ -4,36 +4,45 @@ import importlib
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
+    from synth.certification import certify
     from synth.control.controller import Controller, OutsideRegionError, UnverifiedError
     from synth.control.integrate import SimulationError
     from synth.control.signals import Signal
     from synth.control.simulate import Run, simulate
     from synth.examples import open_problem
     from synth.failure import NotFoundError
-    from synth.synthesis import Synthesis, synthesize
+    from synth.result import Certification, Synthesis
+    from synth.rules.findings import NotProvedError
+    from synth.synthesis import synthesize
 
 __all__ = [
+    "Certification",
     "Controller",
     "NotFoundError",
+    "NotProvedError",
     "OutsideRegionError",
     "Run",
     "Signal",
     "SimulationError",
     "Synthesis",
     "UnverifiedError",
+    "certify",
     "open_problem",
     "simulate",
     "synthesize",
 ]
 
 _HOMES = {
+    "certification": ("certify",),
     "control.controller": ("Controller", "OutsideRegionError", "UnverifiedError"),
     "control.integrate": ("SimulationError",),
     "control.signals": ("Signal",),
     "control.simulate": ("Run", "simulate"),
     "examples": ("open_problem",),
     "failure": ("NotFoundError",),
-    "synthesis": ("Synthesis", "synthesize"),
+    "result": ("Certification", "Synthesis"),
+    "rules.findings": ("NotProvedError",),
+    "synthesis": ("synthesize",),
 }
 
 if not TYPE_CHECKING:

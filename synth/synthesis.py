@@ -5,13 +5,13 @@ import math
 import os
 import time
 import warnings
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from contextlib import closing
-from dataclasses import dataclass, field, replace
+from dataclasses import replace
 from fractions import Fraction
 from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING, Literal, get_args
+from typing import Literal, get_args
 
 from certify import deadline
 from certify.certificate.model import Certificate
@@ -22,7 +22,6 @@ from certify.model.specification import MAX_NAME, unused_name
 from certify.reader.limits import MAX_SEARCH_DEPTH, MAX_SEARCH_LENGTH
 from synth.failure import NotFoundError, explain
 from synth.gate import NotVerifiedError, verify
-from synth.io.files import write_atomically
 from synth.parallel.journal import Journal
 from synth.parallel.plant import SharedProblem
 from synth.parallel.standby import Standby
@@ -31,42 +30,14 @@ from synth.planner.cheapest import cheapen
 from synth.planner.diagnosis import diagnose, diagnosis_share
 from synth.planner.maximal import WonPart, solve_maximal
 from synth.planner.schedule import Schedule, effort_of_round, in_time
+from synth.result import Synthesis
 from synth.solvers.protocol import Failure
 from synth.solvers.session import Session
 from synth.version import VERSION
 
-if TYPE_CHECKING:
-    from synth.control.controller import Controller
-
 Search = Literal["guided", "pruned", "exhaustive"]
 
 TIME_LIMIT = 60.0
-
-
-@dataclass(frozen=True)
-class Synthesis:
-    """A certificate that the checker has verified."""
-
-    data: bytes = field(repr=False)
-    """The certificate's bytes."""
-    stages: int
-    cells: int
-    share: Fraction
-    """The share of the start zone that it covers: 1, except with `maximal`."""
-    undecided: float = 0.0
-    """With `maximal`, an estimate of the share that is not won, but not found to be lost either."""
-    parts: int = 0
-    """The boxes of states that the proof follows. A cell with a tube of its own is one."""
-    _seconds: Mapping[str, float] = field(default_factory=dict, repr=False, compare=False)
-
-    def save(self, path: str | os.PathLike[str]) -> None:
-        """Write the certificate, whole or not at all."""
-        write_atomically(Path(path), self.data)
-
-    def controller(self) -> "Controller":
-        from synth.control.controller import Controller
-
-        return Controller.from_verified(self.data)
 
 
 def synthesize(

@@ -14,7 +14,7 @@ from synth.io.files import require_writable
 from synth.io.terminal import say, status_line, warn
 
 if TYPE_CHECKING:
-    from synth.synthesis import Synthesis
+    from synth.result import Synthesis
 
 
 class Search(StrEnum):

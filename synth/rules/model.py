@@ -36,3 +36,5 @@ class Rules:
     initial: tuple[str, ...] | None = None
     """The stages in which the controller may begin, in order. None stands for all."""
     frames: Mapping[str, Frame] = field(default_factory=dict)
+    origin: str | None = None
+    """Where they were made from something else, such as a function: what is proved of it."""

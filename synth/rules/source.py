@@ -13,6 +13,7 @@ from certify.model.problem import Problem
 from certify.reader.suggest import did_you_mean, quote
 from certify.reader.text import decode, encoding_notices, read_bytes
 from certify.sets.boxes import ZoneBox
+from synth.result import Synthesis
 from synth.rules.frames import check_frames
 from synth.rules.model import Rule, Rules, RuleStage
 from synth.rules.stops import stop_stage
@@ -21,20 +22,40 @@ from synth.rules.table_reader import read_table
 MAX_FILE_BYTES = 256 * 2**20
 
 
+def open_rules(source: object, problem: Problem) -> Rules:
+    """Any kind of rules that `synth.certify` takes, over the states and modes of `problem`."""
+    if isinstance(source, Rules):
+        return source
+    if isinstance(source, str | os.PathLike):
+        return load_rules(source, problem)
+    if isinstance(source, Synthesis):
+        return _read(source.data, problem)
+    if isinstance(source, bytes):
+        return _read(source, problem)
+    raise ProblemError(
+        "expected a file's path or bytes, or a result of `synthesize` or `certify`, "
+        f"but found a value of type {type(source).__name__}",
+        key="rules",
+    )
+
+
 def load_rules(path: str | os.PathLike[str], problem: Problem) -> Rules:
     """The rules in a file, over the states and modes of `problem`."""
     try:
-        data = read_bytes(Path(path), MAX_FILE_BYTES)
-        text = decode(data)
-        if text.lstrip().startswith("{"):
-            from certify.certificate.document import read_certificate
-
-            rules = certificate_rules(read_certificate(text.encode()), problem)
-        else:
-            rules = read_table(text, problem)
+        return _read(read_bytes(Path(path), MAX_FILE_BYTES), problem)
     except ProblemError as error:
         file = os.fspath(path)
         raise ProblemError(error.cause, key=error.key, file=file, line=error.line) from None
+
+
+def _read(data: bytes, problem: Problem) -> Rules:
+    text = decode(data)
+    if text.lstrip().startswith("{"):
+        from certify.certificate.document import read_certificate
+
+        rules = certificate_rules(read_certificate(text.encode()), problem)
+    else:
+        rules = read_table(text, problem)
     return replace(rules, notices=(*encoding_notices(data), *rules.notices))
 
 
