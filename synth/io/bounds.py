@@ -5,6 +5,7 @@ import math
 import re
 from collections.abc import Iterable
 from fractions import Fraction
+from typing import NamedTuple
 
 from certify.errors import ProblemError
 from certify.model.field import compile_field
@@ -18,12 +19,46 @@ _GROUPED = re.compile(r"\W?[1-9][0-9]{0,2}[.,][0-9]{3}")
 _INFINITE = re.compile(r"\(?([-+]?) ?(?:inf|infinity|∞)\)?", re.IGNORECASE)
 _FULL_WIDTH = str.maketrans("０１２３４５６７８９．＋", "0123456789.+")
 _BETWEEN = (";", r"\.\.\.?|…", " to ", ", ", ",")
+_COMPARISON = re.compile(r"([<>]=?)\s*(.*)", re.DOTALL)
+_AND = re.compile(r"(?:\band\b|&&?|[,;])\s*(?=[<>])", re.IGNORECASE)
+_SIGNS = str.maketrans(dict.fromkeys("≤⩽≦", "<=") | dict.fromkeys("≥⩾≧", ">="))
+_ANY = ("any", "*")
 
 
 def write_bound(value: Bound) -> str:
     """In brackets, a spreadsheet takes 1/3 for no date, and -inf for no formula."""
     text = spell(value)
     return f"({text})" if "/" in text or text == "-inf" else text
+
+
+class WrittenEnd(NamedTuple):
+    number: str
+    is_strict: bool = False
+
+
+def split_end(cell: str, sign: str) -> WrittenEnd:
+    """A number, maybe after a comparison. `sign` is `>` for a low end, and `<` for a high one."""
+    comparison = _COMPARISON.fullmatch(cell.translate(_SIGNS))
+    if not comparison:
+        return WrittenEnd(cell)
+    if comparison[1][0] != sign:
+        end = "lower" if sign == ">" else "upper"
+        raise ProblemError(f"{quote(cell)} is no {end} bound; expected a number, or {sign} and one")
+    return WrittenEnd(comparison[2], comparison[1] == sign)
+
+
+def split_range(cell: str) -> tuple[str, str]:
+    """The ends of an interval, of `>4`, of `>1 and <=2.5`, or of `any`, for `split_end`."""
+    text = cell.translate(_SIGNS)
+    if text.lower() in _ANY:
+        return "-inf", "inf"
+    if not text.startswith(("<", ">")):
+        return split_interval(cell)
+    parts = [part.strip() for part in _AND.split(text)]
+    by_sign = {part[0]: part for part in parts}
+    if len(by_sign) < len(parts):
+        raise ProblemError(f"{quote(cell)} has two bounds on one side")
+    return by_sign.get(">", "-inf"), by_sign.get("<", "inf")
 
 
 def split_interval(cell: str) -> tuple[str, str]:
@@ -33,7 +68,10 @@ def split_interval(cell: str) -> tuple[str, str]:
         ends = re.split(between, inner or cell)
         if len(ends) == 2 and not (inner is None and re.search(r"[\[\]]|^\(.*\)$", cell)):
             return ends[0].strip(), ends[1].strip()
-    raise ProblemError(f"expected a closed interval such as [0, 1], but found {quote(cell)}")
+    raise ProblemError(
+        f"expected a closed interval such as [0, 1], a bound such as >4, or 'any', but found "
+        f"{quote(cell)}"
+    )
 
 
 class BoundReader:

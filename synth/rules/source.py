@@ -1,4 +1,4 @@
-"""A controller from a file: an earlier certificate, or a table."""
+"""A controller from a file: a law, a table, or an earlier certificate."""
 
 import os
 from collections import Counter
@@ -15,6 +15,7 @@ from certify.reader.text import decode, encoding_notices, read_bytes
 from certify.sets.boxes import ZoneBox
 from synth.result import Synthesis
 from synth.rules.frames import check_frames
+from synth.rules.laws.reader import looks_like_a_law, read_law
 from synth.rules.model import Rule, Rules, RuleStage
 from synth.rules.stops import stop_stage
 from synth.rules.table_reader import read_table
@@ -42,18 +43,21 @@ def open_rules(source: object, problem: Problem) -> Rules:
 def load_rules(path: str | os.PathLike[str], problem: Problem) -> Rules:
     """The rules in a file, over the states and modes of `problem`."""
     try:
-        return _read(read_bytes(Path(path), MAX_FILE_BYTES), problem)
+        is_toml = Path(path).suffix.lower() == ".toml"
+        return _read(read_bytes(Path(path), MAX_FILE_BYTES), problem, is_toml)
     except ProblemError as error:
         file = os.fspath(path)
         raise ProblemError(error.cause, key=error.key, file=file, line=error.line) from None
 
 
-def _read(data: bytes, problem: Problem) -> Rules:
+def _read(data: bytes, problem: Problem, is_toml: bool = False) -> Rules:
     text = decode(data)
     if text.lstrip().startswith("{"):
         from certify.certificate.document import read_certificate
 
         rules = certificate_rules(read_certificate(text.encode()), problem)
+    elif is_toml or looks_like_a_law(text):
+        rules = read_law(text, problem)
     else:
         rules = read_table(text, problem)
     return replace(rules, notices=(*encoding_notices(data), *rules.notices))

@@ -1,14 +1,20 @@
 """Where a controller may stop."""
 
+import math
+from collections import deque
 from collections.abc import Container
+from dataclasses import replace
 from fractions import Fraction
 
+from certify.certificate.frame import Frame
+from certify.model.angles import angles_of
 from certify.model.problem import Problem
-from certify.model.specification import state_bounds
+from certify.model.specification import state_bounds, unused_name
 from certify.model.wrapping import Wrapping
 from certify.reader.suggest import quote
-from certify.sets.boxes import Zone, everywhere, widen_zone
+from certify.sets.boxes import Zone, ZoneBox, everywhere, hull, widen_zone, with_side
 from certify.sets.index import BoxIndex
+from certify.sets.joining import coalesce
 from certify.sets.numbers import decimal_grain
 from certify.sets.zones import erode, subtract
 from synth.rules.model import RuleStage
@@ -16,6 +22,8 @@ from synth.rules.model import RuleStage
 _CLEARANCE = Fraction(1, 10**30)  # a region is closed, and touching an obstacle is hitting it
 _CLEARANCE_OF_PARTS = Fraction(1, 10**6)
 """Of the zones' size. A proof by parts rounds a region outward, by far less than this."""
+_LEANING_BOXES = 1024
+"""So many boxes of a frame are tried against the target. In two states that fills most of it."""
 
 
 def stop_label(problem: Problem) -> str | None:
@@ -77,11 +85,52 @@ def _clearances(problem: Problem, zones: Zone) -> list[Fraction]:
     return [decimal_grain(_CLEARANCE_OF_PARTS * size) for size in sizes]
 
 
-def stop_stage(problem: Problem, taken: Container[str]) -> RuleStage | None:
-    """A final stage for rules that have none: nothing is claimed once the target is reached."""
-    name, region = stop_label(problem), allowed_stops(problem)
+def stop_stage(
+    problem: Problem, taken: Container[str], frame: Frame | None = None
+) -> RuleStage | None:
+    """A final stage for rules that have none: nothing is claimed once the target is reached.
+
+    Its region is in the coordinates of `frame`, which the caller must name.
+    """
+    name = stop_label(problem)
+    region = _leaning_stops(problem, frame) if frame else allowed_stops(problem)
     if name is None or not region:
         return None
-    while name in taken:
-        name += "'"
-    return RuleStage(name, region)
+    return RuleStage(unused_name(name, taken), region)
+
+
+def _leaning_stops(problem: Problem, frame: Frame) -> Zone:
+    """Boxes of the frame that fill the target from within, as far as some halvings get."""
+    states = allowed_stops(with_exact_readings(problem))
+    if not states:
+        return ()
+    index, margins = BoxIndex(states), frame.margins(problem.error_bounds)
+    whole = frame.from_plain(hull(states))
+    axes = [axis for axis, (low, high) in enumerate(whole) if 0 < high - low < math.inf]
+    inside, pending = [], deque([(whole, 0)])
+    for _ in range(_LEANING_BOXES):
+        if not pending:
+            break
+        box, depth = pending.popleft()
+        if index.covers(frame.to_plain(widen_zone((box,), margins)[0])):
+            inside.append(box)
+        elif axes and index.meeting(frame.to_plain(box)):
+            axis = axes[depth % len(axes)]
+            low, high = box[axis]
+            halves = (low, (low + high) / 2), ((low + high) / 2, high)
+            pending += [(with_side(box, axis, half), depth + 1) for half in halves]
+    return coalesce(inside)
+
+
+def with_exact_readings(problem: Problem) -> Problem:
+    """No error on the states that are measured."""
+    errors = {state: error for state, error in problem.sensor_error.items() if error == math.inf}
+    return replace(problem, sensor_error=errors)
+
+
+def legal_readings(problem: Problem) -> ZoneBox:
+    """Holds every reading: that of a periodic state lies in its range."""
+    box = everywhere(len(problem.states))
+    for angle in angles_of(problem):
+        box = with_side(box, angle.axis, angle.outer)
+    return box

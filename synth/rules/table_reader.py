@@ -12,10 +12,10 @@ from certify.certificate.model import Pattern
 from certify.errors import ProblemError
 from certify.model.problem import Problem
 from certify.reader.suggest import quote
-from certify.sets.boxes import ZoneBox, covers
+from certify.sets.boxes import covers
 from certify.sets.joining import coalesce
 from certify.sets.numbers import spell
-from synth.io.bounds import BoundReader, split_interval
+from synth.io.bounds import BoundReader, WrittenEnd, split_end, split_range
 from synth.io.formulas import coordinate_names
 from synth.io.labels import Vocabulary, read_label
 from synth.io.sheet import Row, Sheet, read_sheet
@@ -32,16 +32,22 @@ from synth.rules.frames import FrameRows, check_frames
 from synth.rules.model import Rule, Rules, RuleStage
 from synth.rules.stops import stop_label, stop_stage
 from synth.rules.table import COORDINATE, FINAL, INITIAL, REGION
+from synth.rules.thresholds import End, StrictBox, closed_rules, closure, first_held
 
+USUAL_NEXT = (
+    "where 'next' is not given, the controller is taken to try the stages below its own, "
+    "then those from the top"
+)
 _NO_HEADER = "there is no header row with a column 'pattern', as in: x_min,x_max,pattern"
 
 _STAGE, _PATTERN, _NEXT = Column("stage"), Column("pattern"), Column("next")
+_WrittenSide = tuple[WrittenEnd, WrittenEnd]
 
 
 class _Entry(NamedTuple):
     line: int
     stage: str
-    box: ZoneBox
+    box: StrictBox
     pattern: Pattern
     marker: str | None
     next: str
@@ -71,10 +77,7 @@ def read_table(text: str, problem: Problem) -> Rules:
         stages.append(_stage(name, rows, names, first, usual))
     notices = []
     if len(active) > 1 and any(entry.pattern and not entry.next for entry in entries):
-        notices.append(
-            "where 'next' is not given, the controller is taken to try the stages below its own, "
-            "then those from the top"
-        )
+        notices.append(USUAL_NEXT)
     initial = table.initial(names)
     if initial:
         initial = tuple(dict.fromkeys((*first, *initial)))
@@ -99,10 +102,16 @@ def _stage(
                 raise ProblemError(f"a {row.marker} row has no next stage")
             if not row.marker:
                 following = dict.fromkeys((*first, *(names.read(row.next) if row.next else usual)))
-                rules.append(Rule(row.box, row.pattern, tuple(following), f"line {row.line}"))
+                rules.append(
+                    Rule(closure(row.box), row.pattern, tuple(following), f"line {row.line}")
+                )
     if not rules and rows[0].marker == REGION:
         raise ProblemError(f"the stage {quote(name)} has no rules", line=rows[0].line)
-    region = tuple(row.box for row in rows if row.marker) or coalesce(rule.box for rule in rules)
+    marked = tuple(closure(row.box) for row in rows if row.marker)
+    region = marked or coalesce(rule.box for rule in rules)
+    boxes = [row.box for row in rows if not row.marker]
+    if any(end.nudge for box in boxes for side in box for end in side):
+        rules = list(closed_rules(rules, first_held(boxes)))
     return RuleStage(name, region, tuple(rules), rows[0].frame)
 
 
@@ -129,7 +138,8 @@ def _stage_names(entries: list[_Entry], problem: Problem) -> Iterator[str]:
     zones = [*goal.visit, *goal.start] if goal else []
     zones += [label for label in problem.zones if label in named]
     for entry in entries:
-        zone = next((label for label in zones if covers(problem.zones[label], entry.box)), None)
+        box = closure(entry.box)
+        zone = next((label for label in zones if covers(problem.zones[label], box)), None)
         if zone is None:
             raise ProblemError(
                 "the table has 'next' but no 'stage', and its stages cannot be taken for zones; "
@@ -202,7 +212,7 @@ class _Entries:
                     line=row.line,
                 )
         ends = [[self._ends(row, state) for state in self._axes(row)] for row in rows]
-        cells = (end for row in ends for side in row for end in side)
+        cells = (end.number for row in ends for side in row for end in side)
         errors = (self._cell(row, ERROR) for row in self.sheet.rows)
         numbers = BoundReader(chain(cells, errors), self.sheet.delimiter)
         entries = [
@@ -262,7 +272,12 @@ class _Entries:
                 line=row.line,
             )
 
-    def _ends(self, row: Row, state: str) -> tuple[str, str]:
+    def _ends(self, row: Row, state: str) -> _WrittenSide:
+        low, high = self._end_cells(row, state)
+        with _at(row.line, state):
+            return split_end(low, ">"), split_end(high, "<")
+
+    def _end_cells(self, row: Row, state: str) -> tuple[str, str]:
         if state in self.unmeasured and not any(
             self._cell(row, column) for column in self.places if column.state == state
         ):
@@ -270,21 +285,23 @@ class _Entries:
         if (column := Column("interval", state)) not in self.places:
             return self._cell(row, Column("min", state)), self._cell(row, Column("max", state))
         with _at(row.line, column):
-            return split_interval(self._cell(row, column))
+            return split_range(self._cell(row, column))
 
-    def _box(self, row: Row, sides: Sequence[tuple[str, str]], bounds: BoundReader) -> ZoneBox:
+    def _box(self, row: Row, sides: Sequence[_WrittenSide], bounds: BoundReader) -> StrictBox:
         box = []
-        for state, side in zip(self._axes(row), sides, strict=True):
+        for state, (below, above) in zip(self._axes(row), sides, strict=True):
             with _at(row.line, state):
-                low, high = bounds.read(side[0]), bounds.read(side[1])
-                if low > high or low == math.inf or high == -math.inf:
+                low = End(bounds.read(below.number), +below.is_strict)
+                high = End(bounds.read(above.number), -above.is_strict)
+                if low > high or low.value == math.inf or high.value == -math.inf:
                     raise ProblemError(
-                        f"the interval from {spell(low)} to {spell(high)} is reversed or empty"
+                        f"the interval from {spell(low.value)} to {spell(high.value)} is reversed "
+                        "or empty"
                     )
             box.append((low, high))
         return tuple(box)
 
-    def _entry(self, row: Row, box: ZoneBox) -> _Entry:
+    def _entry(self, row: Row, box: StrictBox) -> _Entry:
         cell = self._cell(row, _PATTERN)
         marker = cell.lower() if cell.lower() in (REGION, FINAL) else None
         with _at(row.line, _PATTERN):

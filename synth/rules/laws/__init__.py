@@ -1,0 +1,1 @@
+"""A law as people write it: a TOML file of conditions and patterns."""
