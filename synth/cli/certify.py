@@ -17,7 +17,7 @@ def run(
         str, typer.Argument(metavar="PROBLEM", help="A problem file, or a bundled example's name.")
     ],
     rules: Annotated[
-        Path, typer.Argument(metavar="RULES", help="An earlier certificate, or a CSV table.")
+        Path, typer.Argument(metavar="RULES", help="A TOML law, a CSV table or a certificate.")
     ],
     output: Annotated[
         Path, typer.Option("--output", "-o", metavar="CERT", help="The certificate to write.")

@@ -28,7 +28,7 @@ def test_the_problem(tmp_path):
 def test_the_tables():
     zones, objective = {"A": [0.4, 0.45], "B": [0.47, 0.6]}, {"start": "A", "reach": "B"}
     problems = thermostat(), thermostat(zones=zones, objective=objective)
-    by_parts, *whole, with_initial = blocks("rules.md", "csv")
+    by_parts, *whole, with_initial, _in_a_frame = blocks("rules.md", "csv")
     rotor = open_problem("rotor")
     assert verify(recertify(rotor, read_table(by_parts, rotor)).certificate)
     assert read_table(with_initial, thermostat()).initial == ("resting",)
