@@ -26,6 +26,8 @@ class RuleStage:
     rules: tuple[Rule, ...] = ()
     frame: str | None = None
     """The coordinates of its region and its rules. None is the plain states."""
+    is_inferred: bool = False
+    """A final stage that the source does not have: the readings that are surely in the target."""
 
 
 @dataclass(frozen=True)
@@ -36,5 +38,7 @@ class Rules:
     initial: tuple[str, ...] | None = None
     """The stages in which the controller may begin, in order. None stands for all."""
     frames: Mapping[str, Frame] = field(default_factory=dict)
+    has_inferred_errors: bool = False
+    """The source does not say how far its frames may err, as a law does not."""
     origin: str | None = None
     """Where they were made from something else, such as a function: what is proved of it."""

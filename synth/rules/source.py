@@ -2,7 +2,8 @@
 
 import os
 from collections import Counter
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
 
@@ -40,24 +41,46 @@ def open_rules(source: object, problem: Problem) -> Rules:
     )
 
 
+class RulesFile:
+    """A file that is read now, and understood once there is a problem to read it by."""
+
+    def __init__(self, path: str | os.PathLike[str]) -> None:
+        self.path = os.fspath(path)
+        with self._blamed():
+            self._data = read_bytes(Path(path), MAX_FILE_BYTES)
+
+    def rules(self, problem: Problem, definitions: Mapping[str, str] | None = None) -> Rules:
+        """A law's names have the `definitions`, by default those of the problem."""
+        with self._blamed():
+            return _read(self._data, problem, self.path.lower().endswith(".toml"), definitions)
+
+    @contextmanager
+    def _blamed(self) -> Iterator[None]:
+        try:
+            yield
+        except ProblemError as error:
+            file = self.path
+            raise ProblemError(error.cause, key=error.key, file=file, line=error.line) from None
+
+
 def load_rules(path: str | os.PathLike[str], problem: Problem) -> Rules:
     """The rules in a file, over the states and modes of `problem`."""
-    try:
-        is_toml = Path(path).suffix.lower() == ".toml"
-        return _read(read_bytes(Path(path), MAX_FILE_BYTES), problem, is_toml)
-    except ProblemError as error:
-        file = os.fspath(path)
-        raise ProblemError(error.cause, key=error.key, file=file, line=error.line) from None
+    return RulesFile(path).rules(problem)
 
 
-def _read(data: bytes, problem: Problem, is_toml: bool = False) -> Rules:
+def _read(
+    data: bytes,
+    problem: Problem,
+    is_toml: bool = False,
+    definitions: Mapping[str, str] | None = None,
+) -> Rules:
     text = decode(data)
     if text.lstrip().startswith("{"):
         from certify.certificate.document import read_certificate
 
         rules = certificate_rules(read_certificate(text.encode()), problem)
     elif is_toml or looks_like_a_law(text):
-        rules = read_law(text, problem)
+        rules = read_law(text, problem, definitions)
     else:
         rules = read_table(text, problem)
     return replace(rules, notices=(*encoding_notices(data), *rules.notices))

@@ -96,7 +96,7 @@ def stop_stage(
     region = _leaning_stops(problem, frame) if frame else allowed_stops(problem)
     if name is None or not region:
         return None
-    return RuleStage(unused_name(name, taken), region)
+    return RuleStage(unused_name(name, taken), region, is_inferred=True)
 
 
 def _leaning_stops(problem: Problem, frame: Frame) -> Zone:

@@ -8,7 +8,6 @@ third, which the controller in the field does take at 0. Such a choice gets a fl
 import math
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
-from fractions import Fraction
 from typing import NamedTuple, TypeAlias, cast
 
 from certify.sets.boxes import Zone, ZoneBox
@@ -66,8 +65,8 @@ class Ranks:
             # No reading is infinite, so the two outermost thresholds belong to no box.
             begin = max(2 * ranks[low.value] + low.nudge, 1)
             end = min(2 * ranks[high.value] + high.nudge + 1, 2 * (len(ranks) - 1))
-            sides.append((Fraction(begin), Fraction(end)))
-        return cast(ZoneBox, tuple(sides))
+            sides.append((begin, end))
+        return cast(ZoneBox, tuple(sides))  # whole numbers, which compare faster than fractions
 
     def closure(self, ranked: ZoneBox) -> ZoneBox:
         return tuple(

@@ -84,7 +84,7 @@ class Expressions:
         return [name for name in parse_expression(text).names if name not in self._values]
 
     def _why_unread(self, name: str) -> str:
-        kind = self.names[name]
+        kind = self.names.get(name, "input")
         if kind == "state":
             return f"it depends on {quote(name)}, which is not measured"
         advice = {

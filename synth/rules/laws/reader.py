@@ -49,25 +49,34 @@ def looks_like_a_law(text: str) -> bool:
     return any(_LAW.match(line) for line in lines if not line.lstrip().startswith("#"))
 
 
-def read_law(text: str, problem: Problem) -> Rules:
+def read_law(text: str, problem: Problem, definitions: Mapping[str, str] | None = None) -> Rules:
+    """Its conditions use the `definitions`, by default those of the problem."""
     if len(text) > MAX_FILE_BYTES:
         raise ProblemError(f"the law is over the limit of {MAX_FILE_BYTES // 2**20} MiB")
     data, lines = parse_toml(text), _lines_of_rules(text)
     try:
-        return _law(data, lines, problem)
+        top = _top(data)
+        own = (top[key].table() if key in top else {} for key in ("constants", "definitions"))
+        named = problem if definitions is None else replace(problem, definitions=definitions)
+        return _law(top, lines, problem, Conditions(Expressions(named, *own)))
     except EntryError as error:
         line = lines.get(error.path) or find_line(text, error.path)
         raise ProblemError(error.cause, key=error.key, line=line) from None
 
 
-def _law(data: Mapping[str, object], lines: Mapping[KeyPath, int], problem: Problem) -> Rules:
+def _top(data: Mapping[str, object]) -> dict[str, Entry]:
     if "states" in data and "rule" not in data:
         raise ProblemError("this is a problem, not a law; a law has [[rule]] tables")
     top = _fields(Entry(data), _TOP_KEYS)
     if "rule" not in top or not top["rule"].items():
         raise ProblemError("the law has no rules; each is a [[rule]] with a 'when' and a 'pattern'")
-    named = (top[key].table() if key in top else {} for key in ("constants", "definitions"))
-    conditions, modes = Conditions(Expressions(problem, *named)), Vocabulary(problem.modes, "mode")
+    return top
+
+
+def _law(
+    top: Mapping[str, Entry], lines: Mapping[KeyPath, int], problem: Problem, conditions: Conditions
+) -> Rules:
+    modes = Vocabulary(problem.modes, "mode")
     clauses = _clauses(top["rule"].items(), lines, conditions, modes)
     rules = Stages(problem, clauses, conditions.rows, top.get("initial")).rules()
     if conditions.rounded:

@@ -76,10 +76,8 @@ class Stages:
         stages = [self._linked(stage) for stage in stages]
         initial = self._with_stops(self._initial)
         is_default = not self._has_initial and initial == tuple(stage.name for stage in stages)
-        notices = tuple(self._notices)
-        return check_frames(
-            Rules(tuple(stages), notices, None if is_default else initial, self._frames)
-        )
+        rules = Rules(tuple(stages), tuple(self._notices), None if is_default else initial)
+        return check_frames(replace(rules, frames=self._frames, has_inferred_errors=True))
 
     def _named(self, entry: Entry) -> Names:
         """Less the target, which is tried first whether it is named or not."""

@@ -151,7 +151,7 @@ def test_check_against_a_problem_with_no_certificate(cli, certificate):
         (("check", TRUE, "--jobs", "0"), "--jobs"),
         (("check", TRUE, "--scheduler", ""), "needs an address"),
         (("certify", "plant.toml", "missing.csv", "-o", "out.json"), "missing.csv"),
-        (("certify", "plant.toml", "plant.toml", "-o", "out.json"), "no header row"),
+        (("certify", "plant.toml", "plant.toml", "-o", "out.json"), "this is a problem, not a law"),
         (("certify", "boost", TRUE, "-o", "out.json"), "the rules read the states x"),
         (("certify", "plant.toml", "rules.csv", "-o", "rules.csv"), "would overwrite"),
         (("certify", "plant.toml", "rules.csv", "-o", "plant.toml"), "would overwrite"),
