@@ -12,6 +12,9 @@ if TYPE_CHECKING:
     from synth.examples import open_problem
     from synth.failure import NotFoundError
     from synth.result import Certification, Synthesis
+    from synth.rules.converting.rule_table import RuleTable
+    from synth.rules.converting.tabulation import tabulate
+    from synth.rules.converting.trees import convert_tree
     from synth.rules.findings import NotProvedError
     from synth.synthesis import synthesize
 
@@ -21,15 +24,18 @@ __all__ = [
     "NotFoundError",
     "NotProvedError",
     "OutsideRegionError",
+    "RuleTable",
     "Run",
     "Signal",
     "SimulationError",
     "Synthesis",
     "UnverifiedError",
     "certify",
+    "convert_tree",
     "open_problem",
     "simulate",
     "synthesize",
+    "tabulate",
 ]
 
 _HOMES = {
@@ -41,6 +47,9 @@ _HOMES = {
     "examples": ("open_problem",),
     "failure": ("NotFoundError",),
     "result": ("Certification", "Synthesis"),
+    "rules.converting.rule_table": ("RuleTable",),
+    "rules.converting.tabulation": ("tabulate",),
+    "rules.converting.trees": ("convert_tree",),
     "rules.findings": ("NotProvedError",),
     "synthesis": ("synthesize",),
 }

@@ -27,7 +27,8 @@ def certify(
 ) -> Certification:
     """Prove a controller that exists, with no search, and have the checker prove it again.
 
-    `rules` is the path or the bytes of a law, a table or a certificate, or a `Synthesis`.
+    `rules` is the path or the bytes of a law, a table or a certificate; a `Synthesis`; a
+    `RuleTable`; or a fitted decision tree of scikit-learn.
     The options are those of `switchcert certify`, and `status` is told what the work is doing.
     Notices are warnings. Raises NotProvedError, or ProblemError for bad input.
     """

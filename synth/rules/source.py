@@ -15,6 +15,7 @@ from certify.reader.suggest import did_you_mean, quote
 from certify.reader.text import decode, encoding_notices, read_bytes
 from certify.sets.boxes import ZoneBox
 from synth.result import Synthesis
+from synth.rules.converting.rule_table import RuleTable
 from synth.rules.frames import check_frames
 from synth.rules.laws.reader import looks_like_a_law, read_law
 from synth.rules.model import Rule, Rules, RuleStage
@@ -34,9 +35,21 @@ def open_rules(source: object, problem: Problem) -> Rules:
         return _read(source.data, problem)
     if isinstance(source, bytes):
         return _read(source, problem)
+    if isinstance(source, RuleTable):
+        return replace(_read(source.data, problem), origin=source.origin)
+    if hasattr(source, "fit") and hasattr(source, "predict"):
+        from synth.rules.converting.trees import convert_tree
+
+        return open_rules(convert_tree(problem, source), problem)
+    if callable(source):
+        raise ProblemError(
+            "a function cannot be proved, but a table of it can: give `synth.tabulate(problem, "
+            "function)`",
+            key="rules",
+        )
     raise ProblemError(
-        "expected a file's path or bytes, or a result of `synthesize` or `certify`, "
-        f"but found a value of type {type(source).__name__}",
+        "expected a file's path or bytes, a result of `synthesize` or `certify`, a `RuleTable` or "
+        f"a decision tree, but found a value of type {type(source).__name__}",
         key="rules",
     )
 

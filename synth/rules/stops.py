@@ -7,12 +7,11 @@ from dataclasses import replace
 from fractions import Fraction
 
 from certify.certificate.frame import Frame
-from certify.model.angles import angles_of
 from certify.model.problem import Problem
 from certify.model.specification import state_bounds, unused_name
 from certify.model.wrapping import Wrapping
 from certify.reader.suggest import quote
-from certify.sets.boxes import Zone, ZoneBox, everywhere, hull, widen_zone, with_side
+from certify.sets.boxes import Zone, everywhere, hull, widen_zone, with_side
 from certify.sets.index import BoxIndex
 from certify.sets.joining import coalesce
 from certify.sets.numbers import decimal_grain
@@ -126,11 +125,3 @@ def with_exact_readings(problem: Problem) -> Problem:
     """No error on the states that are measured."""
     errors = {state: error for state, error in problem.sensor_error.items() if error == math.inf}
     return replace(problem, sensor_error=errors)
-
-
-def legal_readings(problem: Problem) -> ZoneBox:
-    """Holds every reading: that of a periodic state lies in its range."""
-    box = everywhere(len(problem.states))
-    for angle in angles_of(problem):
-        box = with_side(box, angle.axis, angle.outer)
-    return box

@@ -1,8 +1,9 @@
 """A controller from a CSV table. Stages, regions and `next` are inferred if left out."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Container, Iterator, Mapping, Sequence
 from contextlib import contextmanager
+from dataclasses import replace
 from functools import partial
 from itertools import chain
 from typing import NamedTuple
@@ -65,9 +66,7 @@ def read_table(text: str, problem: Problem) -> Rules:
     finals = [name for name, rows in by_stage.items() if rows[0].marker == FINAL]
     active = [name for name in by_stage if name not in finals]
     # `next` may name the target as a stage, although the table has no row for it.
-    stop = (
-        None if finals or any(entry.frame for entry in entries) else stop_stage(problem, by_stage)
-    )
+    stop = None if finals else _inferred_stop(problem, entries, frames, by_stage)
     first = (stop.name,) if stop else ()
     names = Vocabulary([*first, *by_stage], "stage")
     stages = [stop] if stop else []
@@ -82,6 +81,18 @@ def read_table(text: str, problem: Problem) -> Rules:
     if initial:
         initial = tuple(dict.fromkeys((*first, *initial)))
     return check_frames(Rules(tuple(stages), tuple(notices), initial, frames))
+
+
+def _inferred_stop(
+    problem: Problem, entries: list[_Entry], frames: Mapping[str, Frame], taken: Container[str]
+) -> RuleStage | None:
+    """It is in every `next`, so there is one only if all stages have the same frame."""
+    label, *others = {entry.frame for entry in entries}
+    if others or (label is not None and label not in frames):
+        return None
+    frame = None if label is None else check_frames(Rules((), frames=frames)).frames[label]
+    stop = stop_stage(problem, taken, frame)
+    return stop and replace(stop, frame=label)
 
 
 def _stage(

@@ -15,9 +15,8 @@ from typing import NamedTuple
 
 from certify.certificate.model import Certificate
 from certify.model.problem import Problem
-from certify.model.specification import state_bounds
 from certify.reader.suggest import listing, quote
-from certify.sets.boxes import ZoneBox, everywhere, hull, widen_zone
+from certify.sets.boxes import everywhere
 from certify.sets.matrices import identity
 from certify.sets.numbers import spell
 from synth.io.formulas import write_formula
@@ -25,8 +24,8 @@ from synth.rules.comparison.choices import Choice, Meeting, Names, Reading
 from synth.rules.comparison.overlay import DependentError, Overlay, View
 from synth.rules.comparison.probes import probes
 from synth.rules.model import Rules
+from synth.rules.readings import legal_readings, safe_readings
 from synth.rules.source import certificate_rules
-from synth.rules.stops import legal_readings
 
 MAX_DIFFERENCES = 100
 _MAX_PROBES = 5000
@@ -133,7 +132,7 @@ class _Walk:
     def _overlay(self, ours: View, theirs: View) -> Overlay | None:
         size = len(self._problem.states)
         is_plain = ours.matrix == theirs.matrix == identity(size)
-        safe = _safe_readings(self._problem) if is_plain else everywhere(size)
+        safe = safe_readings(self._problem) if is_plain else everywhere(size)
         try:
             return Overlay(ours, theirs, legal_readings(self._problem), safe)
         except DependentError:
@@ -192,13 +191,6 @@ class _Controller:
     def view(self, names: Names) -> View:
         """A list that named only the inferred stage is empty."""
         return self._view_in(self.stages[names[0]].frame) if names else self._no_stages
-
-
-def _safe_readings(problem: Problem) -> ZoneBox:
-    """Holds each reading of a safe state."""
-    if problem.safe_zone is None or problem.periodic:
-        return everywhere(len(problem.states))
-    return hull(widen_zone(state_bounds(problem, problem.safe_zone), problem.error_bounds))
 
 
 def _words(choice: Choice) -> str:

@@ -146,9 +146,7 @@ class Conditions:
         if lead is None:
             return ALWAYS if function.offset < 0 or not (function.offset or is_strict) else []
         direction, threshold = self._normalised(function, lead)
-        if lead > 0:
-            return [{direction: (WHOLE_LINE[0], End(threshold, -is_strict))}]
-        return [{direction: (End(threshold, +is_strict), WHOLE_LINE[1])}]
+        return [half_space(direction, threshold, is_below=lead > 0, is_strict=is_strict)]
 
     def _normalised(self, function: Affine, lead: Fraction) -> tuple[Row, Fraction]:
         """The function is 0 where direction·x is the threshold."""
@@ -170,11 +168,17 @@ class Conditions:
         return short
 
 
+def half_space(direction: Row, threshold: Fraction, *, is_below: bool, is_strict: bool) -> Case:
+    if is_below:
+        return {direction: (WHOLE_LINE[0], End(threshold, -is_strict))}
+    return {direction: (End(threshold, +is_strict), WHOLE_LINE[1])}
+
+
 def _all_of(conditions: Iterable[list[Case]]) -> list[Case]:
     cases = ALWAYS
     for others in conditions:
         _require_few(len(cases) * len(others))
-        cases = _any_of(_both(case, other) for case in cases for other in others)
+        cases = _any_of(both(case, other) for case in cases for other in others)
     return cases
 
 
@@ -186,7 +190,7 @@ def _any_of(conditions: Iterable[list[Case]]) -> list[Case]:
     return list(distinct.values())
 
 
-def _both(one: Case, other: Case) -> list[Case]:
+def both(one: Case, other: Case) -> list[Case]:
     """No case, if they contradict each other."""
     case = dict(one)
     for direction, (low, high) in other.items():

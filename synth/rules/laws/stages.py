@@ -23,7 +23,8 @@ from synth.rules.frames import check_frames
 from synth.rules.laws.conditions import ALWAYS, Case
 from synth.rules.laws.framing import Framing
 from synth.rules.model import Rule, Rules, RuleStage
-from synth.rules.stops import legal_readings, stop_label, stop_stage
+from synth.rules.readings import legal_readings
+from synth.rules.stops import stop_label, stop_stage
 from synth.rules.table_reader import USUAL_NEXT
 from synth.rules.thresholds import closed_rules, closure, dimension, first_held
 

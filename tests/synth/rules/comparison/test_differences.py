@@ -9,8 +9,8 @@ from fractions import Fraction
 import pytest
 
 from certify.certificate.document import read_certificate
-from certify.certificate.model import Certificate, PartedCell, Stage
 from synth.rules.comparison.differences import compare_rules
+from synth.rules.converting.rule_table import without_proof
 from synth.rules.model import Rule, Rules, RuleStage
 from synth.rules.precedence import without_shadows
 from synth.rules.table import write_table
@@ -29,19 +29,8 @@ HYSTERESIS = (
 )
 
 
-def as_certificate(rules, problem=PLANE):
-    """It proves nothing, and only holds the rules."""
-
-    def stage(own):
-        cells = tuple(PartedCell(rule.box, rule.pattern, rule.next, ()) for rule in own.rules)
-        return Stage(own.name, own.region, cells, own.frame)
-
-    stages = tuple(map(stage, rules.stages))
-    return Certificate(problem, stages, initial=rules.initial, frames=rules.frames)
-
-
 def differences(ours, theirs, problem=PLANE):
-    return compare_rules(as_certificate(ours, problem), theirs).differences
+    return compare_rules(without_proof(ours, problem), theirs).differences
 
 
 def assert_shown(ours, theirs, problem=PLANE):
@@ -125,7 +114,7 @@ def test_a_frames_error_counts_if_the_file_gives_one():
 def test_a_stop_counts_if_the_file_gives_one():
     problem = plane(objective={"start": "S", "reach": "A"})
     ours = law(("abs(x) < 0.5 and abs(v) < 0.5", "(final)"), (None, "a"), problem=problem)
-    found, remarks = compare_rules(as_certificate(ours, problem), law((None, "a"), problem=problem))
+    found, remarks = compare_rules(without_proof(ours, problem), law((None, "a"), problem=problem))
     assert not found
     assert "also stops in the target" in remarks[0]
     assert_shown(ours, law(("abs(x) < 0.5", "(final)"), (None, "a"), problem=problem), problem)
@@ -133,7 +122,7 @@ def test_a_stop_counts_if_the_file_gives_one():
 
 def test_rules_may_end_with_the_safe_zone_but_no_sooner():
     inside = "abs(x) <= 5 and abs(v) <= 5"
-    found, remarks = compare_rules(as_certificate(law((inside, "a"))), law((None, "a")))
+    found, remarks = compare_rules(without_proof(law((inside, "a")), PLANE), law((None, "a")))
     assert not found
     assert "end with the safe zone" in remarks[0]
     assert_shown(law((inside + " and x < 4.9", "a")), law((None, "a")))

@@ -1,0 +1,1 @@
+"""Tables of rules, made from Python objects: decision trees, and any function."""
