@@ -11,7 +11,7 @@ if TYPE_CHECKING:
     from synth.control.simulate import Run, simulate
     from synth.examples import open_problem
     from synth.failure import NotFoundError
-    from synth.result import Certification, Synthesis
+    from synth.result import Certification, Counterexample, Margin, Synthesis
     from synth.rules.converting.rule_table import RuleTable
     from synth.rules.converting.tabulation import tabulate
     from synth.rules.converting.trees import convert_tree
@@ -21,6 +21,8 @@ if TYPE_CHECKING:
 __all__ = [
     "Certification",
     "Controller",
+    "Counterexample",
+    "Margin",
     "NotFoundError",
     "NotProvedError",
     "OutsideRegionError",
@@ -46,7 +48,7 @@ _HOMES = {
     "control.simulate": ("Run", "simulate"),
     "examples": ("open_problem",),
     "failure": ("NotFoundError",),
-    "result": ("Certification", "Synthesis"),
+    "result": ("Certification", "Counterexample", "Margin", "Synthesis"),
     "rules.converting.rule_table": ("RuleTable",),
     "rules.converting.tabulation": ("tabulate",),
     "rules.converting.trees": ("convert_tree",),

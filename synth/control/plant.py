@@ -7,6 +7,7 @@ import numpy as np
 
 from certify.certificate.frame import plain_hull
 from certify.certificate.model import Cell, Certificate, PartedCell
+from certify.model.problem import Problem
 from certify.sets.boxes import Box
 from synth.control.doubles import Floats, box_array
 from synth.control.filippov import SignedField, Surfaces
@@ -36,7 +37,7 @@ def state_scales(certificate: Certificate) -> Floats:
     ]
     dimension = len(certificate.problem.states)
     if not proofs:
-        return np.ones(dimension)
+        return _scales_of_zones(certificate.problem)
     boxes: list[Box] = []
     for stage, cell, proof in proofs[:: 1 + len(proofs) // _PROOFS_SAMPLED]:
         start = proof.box if isinstance(proof, Cell) else proof.start
@@ -49,6 +50,18 @@ def state_scales(certificate: Certificate) -> Floats:
     extent, size = np.ptp(ends, axis=(0, 2)), abs(ends).max(axis=(0, 2))
     scales = extent + 1e-3 * size
     return np.where(scales > 1 / _LARGEST, scales, 1.0)
+
+
+def _scales_of_zones(problem: Problem) -> Floats:
+    """For rules with no proof: the middle one of the zones' widths along each state, or else 1."""
+    count = len(problem.states)
+    ends = box_array([box[:count] for zone in problem.zones.values() for box in zone], count)
+    scales = np.ones(count)
+    with np.errstate(all="ignore"):
+        for axis, widths in enumerate((ends[..., 1] - ends[..., 0]).T):
+            if usable := sorted(width for width in widths if 1 / _LARGEST < width < _LARGEST):
+                scales[axis] = usable[(len(usable) - 1) // 2]
+    return scales
 
 
 class ModelPlant:

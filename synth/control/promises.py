@@ -32,7 +32,7 @@ class Samples:
     """The true states of a run, to be compared with zones."""
 
     def __init__(self, problem: Problem, times: Floats, states: Floats, scales: Floats) -> None:
-        self.problem, self.times = problem, times
+        self.problem, self.times, self.states, self.scales = problem, times, states, scales
         self._space, self._points = Space(problem), states.T
         outputs = self._space.values(self._points)[len(scales) :]
         sizes = np.nan_to_num(abs(outputs), posinf=0).max(axis=1)

@@ -23,7 +23,7 @@ from synth.tuning import closure as tuning
 
 
 def prove_by_parts(
-    shared: SharedProblem, rules: Rules, workers: Workers, tell: Callable[[str], None]
+    shared: SharedProblem, rules: Rules, workers: Workers, tell: Callable[[str], None], effort: int
 ) -> tuple[tuple[Stage[PartedCell], ...], tuple[str, ...]]:
     """The stages, and those in which the controller may begin. Raises NotProvedError."""
     problem, unshadowed = shared.problem, without_shadows(rules)
@@ -45,7 +45,7 @@ def prove_by_parts(
     closure = Closure(setting, law, trial, partition)
     # Where a run has failed, the parts are cut only to find out which rule is to blame.
     most = tuning.SIZE_OF_A_REFUTATION if trial.is_broken.any() else tuning.SIZE_OF_GIVEN_RULES
-    most += tuning.SIZE_OF_A_RULE * len(law.rules)
+    most = effort * (most + tuning.SIZE_OF_A_RULE * len(law.rules))
     tell("cutting the rules into parts")
     if closure.refine(most):
         closure = closure.polished()

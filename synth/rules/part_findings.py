@@ -4,9 +4,9 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from certify.certificate.frame import Frame
 from certify.certificate.law import Law
 from certify.model.problem import Problem
-from certify.proof.parts.atlas import PLAIN
 from certify.proof.parts.flaws import Flaw, find_flaws
 from certify.proof.parts.roots import Kind
 from certify.reader.suggest import quote
@@ -15,8 +15,7 @@ from certify.sets.matrices import identity
 from synth.closure.causes import describe
 from synth.closure.closure import Closure
 from synth.closure.setting import Setting
-from synth.io.formulas import coordinate_names
-from synth.rules.findings import Finding, rule_text
+from synth.rules.findings import Doubt, Finding, rule_text, show_in
 from synth.rules.model import Rule
 from synth.rules.stops import why_not_stop
 
@@ -44,8 +43,9 @@ def graph_findings(closure: Closure, given: list[tuple[str, Rule]]) -> Iterator[
     """
     partition, setting = closure.partition, closure.setting
     problem, is_rule = setting.problem, partition.kind == Kind.RULE
+    frames = _frames(closure.law)
     if not closure.faults:
-        yield Finding("the rules", "their validated flows kept calling for more parts")
+        yield Doubt("the rules", "their validated flows kept calling for more parts")
     for fault in closure.faults:
         cause = describe(problem, fault.cause, fault.zone, fault.periods)
         ends = fault.nodes & ~is_rule
@@ -60,8 +60,12 @@ def graph_findings(closure: Closure, given: list[tuple[str, Rule]]) -> Iterator[
         for rule, leaf in list(firsts.items())[:_RULES_NAMED]:
             (box,) = setting.lattice.exact(partition.plain_boxes(np.array([leaf])))
             where = f"from {show(box, problem.states)}, as far as the parts were cut"
-            is_framed = bool(partition.lattice[leaf] != PLAIN)
-            yield Finding(rule_text(problem, *rule, is_framed), f"{where}, {cause}")
+            frame = frames[rule[0]]
+            yield Doubt(rule_text(problem, *rule, frame), f"{where}, {cause}", rule[0], box)
+
+
+def _frames(law: Law) -> dict[str, Frame | None]:
+    return {stage.name: own for stage, own in zip(law.stages, law.stage_frames, strict=True)}
 
 
 def _of_flaw(problem: Problem, law: Law, flaw: Flaw) -> Finding:
@@ -69,8 +73,7 @@ def _of_flaw(problem: Problem, law: Law, flaw: Flaw) -> Finding:
     if flaw.claim == "stop":
         return Finding(f"stage {names}", f"the controller stops, although {why_not_stop(problem)}")
     if flaw.claim == "cover":
-        is_framed = any(stage.frame for stage in law.stages if stage.name in flaw.stages)
-        where = show(flaw.box, coordinate_names(problem.states) if is_framed else problem.states)
+        where = show_in(problem, _frames(law)[flaw.stages[0]], flaw.box)
         return Finding(f"stage {names} ({where})", "the region has no rule here")
     opening = "mode, since that is" if delay == 1 else f"{delay} modes, since those are"
     return Finding(

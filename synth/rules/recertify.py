@@ -52,9 +52,10 @@ def recertify(
     *,
     workers: Workers | None = None,
     method: str = DEFAULT_METHOD,
+    effort: int = 1,
     progress: Callable[[str], None] | None = None,
 ) -> Recertified:
-    """Raises NotProvedError, which names the rules that fail."""
+    """Raises NotProvedError, which names the rules that fail. `effort` multiplies the cuts."""
     if problem.objective is None:
         raise ProblemError("there is nothing to prove without this table", key="objective")
     shared = SharedProblem(problem, method)
@@ -62,9 +63,10 @@ def recertify(
     if rules.initial or any(stage.frame for stage in rules.stages) or problem.goes_beyond_format_1:
         from synth.rules.by_parts import prove_by_parts
 
-        parted, initial = prove_by_parts(shared, rules, workers or Workers(), progress or _ignore)
+        tell = progress or _ignore
+        parted, initial = prove_by_parts(shared, rules, workers or Workers(), tell, effort)
         return Recertified(Certificate(problem, parted, producer, initial, frames=rules.frames), ())
-    stages, notices = _Prover(shared, rules, workers, progress).run()
+    stages, notices = _Prover(shared, rules, workers, progress, effort).run()
     return Recertified(Certificate(problem, stages, producer), tuple(notices))
 
 
@@ -79,8 +81,9 @@ class _Prover:
         rules: Rules,
         workers: Workers | None,
         progress: Callable[[str], None] | None,
+        effort: int,
     ) -> None:
-        self.shared, self.problem = shared, shared.problem
+        self.shared, self.problem, self.effort = shared, shared.problem, effort
         self.cutter, self.goals = Cutter(self.problem, rules), Goals(self.problem)
         self.start = BoxIndex(self.goals.start)
         self.pieces = list(self.cutter.first_pieces())
@@ -115,7 +118,7 @@ class _Prover:
             for piece in failed:
                 rule = piece.stage, piece.number
                 # A witness counts only where no earlier rule takes over.
-                if cuts[rule] < CUTS_PER_RULE and (
+                if cuts[rule] < self.effort * CUTS_PER_RULE and (
                     rule not in hopeless or self.cutter.is_shadowed(piece)
                 ):
                     cuts[rule] += 1
@@ -126,7 +129,7 @@ class _Prover:
 
     def _refine_graph(self) -> Transitions:
         """Subdivide the pieces between the start and a bad piece, until there are none."""
-        budget = CUTS_IN_GRAPH + 4 * self.cutter.rule_count
+        budget = self.effort * (CUTS_IN_GRAPH + 4 * self.cutter.rule_count)
         zones = (tuple(index.boxes) for index in self.goals.zones.values())
         faces = [box for zone in zones for box in erode(zone, self.goals.error)]
         graph = Transitions(self.cutter, self.goals, self.pieces)

@@ -1,0 +1,1 @@
+"""How far one range of a problem may be widened while given rules are still proved."""
