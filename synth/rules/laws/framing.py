@@ -7,6 +7,7 @@ from certify.certificate.frame import Frame
 from certify.certificate.rounding import rounding_room
 from certify.errors import ProblemError
 from certify.model.problem import Problem
+from certify.reader.scope import depends_on
 from certify.reader.suggest import listing, quote
 from certify.reader.values import writable
 from certify.sets.matrices import Matrix, Row, identity, weighted_sum
@@ -60,10 +61,12 @@ class Framing:
     def _pivots(self) -> dict[Row, int]:
         """For each direction, the state whose place it takes. The other states stay coordinates.
 
-        This is Gaussian elimination, so the frame is invertible. Each direction replaces the state
-        that moves it most across the zones, which keeps the frame's boxes from being slivers.
+        This is Gaussian elimination, so the frame is invertible. A direction replaces a state that
+        the modes drive, if it can: such a one chatters, and the slow states are what a proof must
+        follow. Among equals it replaces the one that moves it most across the zones.
         """
         widths = [high - low or 1 for low, high in _extents(self._problem)]
+        driven = _driven(self._problem)
         reduced: list[tuple[int, Row]] = []
         axes = {}
         for direction in sorted(self._rows, key=lambda own: sum(map(bool, own)) > 1):
@@ -73,8 +76,10 @@ class Framing:
                 row = tuple(a - ratio * b for a, b in zip(row, earlier, strict=True))
             if not any(row):
                 raise self._too_many()
-            moves = [abs(factor) * width for factor, width in zip(row, widths, strict=True)]
-            axes[direction] = moves.index(max(moves))
+            axes[direction] = max(
+                (axis for axis, factor in enumerate(row) if factor),
+                key=lambda axis: (driven[axis], abs(row[axis]) * widths[axis]),
+            )
             reduced.append((axes[direction], row))
         return axes
 
@@ -108,6 +113,18 @@ class Framing:
 
 def _times(size: Fraction, end: Bound) -> Bound:
     return end if isinstance(end, float) else writable(size * end)
+
+
+def _driven(problem: Problem) -> list[bool]:
+    """For each state, whether a mode gives its derivative, or an input that this uses."""
+    given = {name for mode in problem.modes.values() for name in mode}
+    return [
+        state in given
+        or not given.isdisjoint(
+            depends_on([problem.dynamics[state]], problem.definitions) - {*problem.states}
+        )
+        for state in problem.states
+    ]
 
 
 def _extents(problem: Problem) -> list[tuple[Fraction, Fraction]]:

@@ -99,6 +99,11 @@ def test_a_frame_is_as_written_and_has_room_for_rounding():
     assert frame.error[0] == 0 < needed <= frame.error[1] < 1e-8
 
 
+def test_a_frame_keeps_the_state_that_the_modes_do_not_drive():
+    (frame,) = law(("100*x + v < 1", "a"), problem=PLANE).frames.values()
+    assert frame.matrix == ((1, 0), (100, 1))
+
+
 def test_too_many_expressions_point_to_tabulating():
     message = refusal(("x < 1 and v < 1", "a"), ("s < 0", "b"))
     assert "3 expressions that are not independent: 'x', 'v', 'x + 2*v'" in message
