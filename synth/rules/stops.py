@@ -100,7 +100,7 @@ def stop_stage(
 
 def _leaning_stops(problem: Problem, frame: Frame) -> Zone:
     """Boxes of the frame that fill the target from within, as far as some halvings get."""
-    states = allowed_stops(with_exact_readings(problem))
+    states = allowed_stops(_with_exact_readings(problem))
     if not states:
         return ()
     index, margins = BoxIndex(states), frame.margins(problem.error_bounds)
@@ -121,7 +121,7 @@ def _leaning_stops(problem: Problem, frame: Frame) -> Zone:
     return coalesce(inside)
 
 
-def with_exact_readings(problem: Problem) -> Problem:
+def _with_exact_readings(problem: Problem) -> Problem:
     """No error on the states that are measured."""
     errors = {state: error for state, error in problem.sensor_error.items() if error == math.inf}
     return replace(problem, sensor_error=errors)

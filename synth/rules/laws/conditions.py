@@ -29,8 +29,8 @@ _MAX_NESTING = 50
 
 _AND, _OR, _NOT = "∧", "∨", "¬"
 _SYMBOLS = {"&&": _AND, "&": _AND, "||": _OR, "!": _NOT, "~": _NOT}
-_SYMBOLS |= {"~=": "!=", "<>": "!=", "≠": "!=", "=<": "<=", "=>": ">="}
-_SYMBOL = re.compile(r"[<>=!]=|~=|<>|=[<>]|&&?|\|\||[!~≠]")
+_SYMBOLS |= {"~=": "!=", "<>": "!=", "≠": "!="}
+_SYMBOL = re.compile(r"[<>=!]=|~=|<>|&&?|\|\||[!~≠]")
 _WORDS = {"and": _AND, "or": _OR, "not": _NOT}
 _OPPOSITE = {"<": ">=", "<=": ">", ">": "<=", ">=": "<", "==": "!=", "!=": "=="}
 _LOGIC = {_AND, _OR, _NOT, *_OPPOSITE}
@@ -38,7 +38,7 @@ _LOGIC = {_AND, _OR, _NOT, *_OPPOSITE}
 _NO_CONDITION = "for a rule that always holds, leave 'when' out"
 _RANGE = "write a range as in 1 <= x <= 2"
 _HINTS = {
-    "=": "write '==' to test for equality, or a band such as abs(x - 1) < 0.1",
+    "=": "write '==' for equality, and '<=' or '>=' for a bound",
     "|": "write abs(a) for |a|, and 'or' between two conditions",
     "xor": "write (p and not q) or (q and not p)",
     **dict.fromkeys(("in", "∈", "between"), _RANGE),
@@ -140,7 +140,7 @@ class Conditions:
     def _below(self, function: Piecewise, is_strict: bool) -> list[Case]:
         """A maximum is below 0 where both its arguments are, and a minimum where either is."""
         if isinstance(function, Extremum):
-            parts = (self._below(own, is_strict) for own in (function.first, function.second))
+            parts = self._below(function.first, is_strict), self._below(function.second, is_strict)
             return _all_of(parts) if function.is_max else _any_of(parts)
         lead = next(filter(None, function.factors), None)
         if lead is None:

@@ -75,7 +75,7 @@ def add(one: Piecewise, other: Piecewise) -> Piecewise:
 def scale(function: Piecewise, by: Fraction, is_exact: bool = True) -> Piecewise:
     """A negative factor makes a minimum of a maximum."""
     if isinstance(function, Extremum):
-        first, second = (scale(own, by, is_exact) for own in (function.first, function.second))
+        first, second = scale(function.first, by, is_exact), scale(function.second, by, is_exact)
         return extremum(function.is_max == (by > 0), first, second)
     factors = tuple(by * factor for factor in function.factors)
     return Affine(factors, by * function.offset, function.is_exact and is_exact)

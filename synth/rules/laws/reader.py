@@ -40,11 +40,11 @@ _HINTS = {
     **dict.fromkeys(_RULE_KEYS, "it belongs below a line [[rule]]"),
     "delay": "it belongs in the problem's [switching]; a law gives its 'first_modes'",
 }
-_LAW = re.compile(r"^\W*?(?:\[\s*rules?\s*\]|(?:rules?|when|pattern)\s*=)", re.MULTILINE | re.I)
+_LAW = re.compile(r"\W*?(?:\[\s*rules?\s*\]+\s*(?:#|$)|rules?\s*=\s*[\[{])", re.IGNORECASE)
 
 
 def looks_like_a_law(text: str) -> bool:
-    """No line of a table begins so."""
+    """Whether a line opens a rule, which no row of a table does."""
     lines = (line[:200] for line in text[:MAX_FILE_BYTES].split("\n"))
     return any(_LAW.match(line) for line in lines if not line.lstrip().startswith("#"))
 

@@ -69,7 +69,7 @@ def test_each_reading_gets_its_rule_and_a_threshold_keeps_its_own(conditions):
         "x ≤ 1 ∧ ¬(v ⩾ 2·k − 2)",
         "x <= 1 && !(v >= 2)",
         "(x<=1)&(v<2)",
-        "x =< 1 AND\n  NOT v => 2",
+        "x <= 1 AND\n  NOT v >= 2",
         "not(x > 1 || v >= k^1)",
         "x <= 1 and (true) and v < sqrt(0.04)*10",
     ],
@@ -87,6 +87,12 @@ def test_an_irrational_threshold_is_one_number_however_it_is_written():
         "a certificate has no irrational number, so 15 digits are kept, in rule[0].when, "
         "rule[1].when",
     )
+
+
+def test_a_long_chain_of_maxima_is_read():
+    chain = {f"m{n}": f"max(m{n - 1}, {n}*x - 1)" for n in range(2, 256)}
+    rules = law(("-m255 > 0", "a"), (None, "b"), problem=plane(definitions={"m1": "v", **chain}))
+    assert rules.stages[0].rules[0].box[0][1] == Fraction(1, 255)
 
 
 def test_a_state_may_be_called_as_a_keyword():
@@ -113,6 +119,7 @@ def test_a_state_may_be_called_as_a_keyword():
         ("x < 4.2 °C", "no unit is converted"),
         ("x < 2v", "write a product with '*'"),
         ("x = 1", "write '=='"),
+        ("x > 0 => v < 1", "unexpected '='"),
         ("|x| < 1", "write abs(a)"),
         ("x in [1, 2]", "1 <= x <= 2"),
         ("x > 1 and < 2", "an expression on each side"),

@@ -191,6 +191,12 @@ def test_refusals(tmp_path, text, message):
         load_rules(tmp_path / "law.toml", PLANE)
 
 
+def test_a_table_whose_rows_begin_like_keys_is_a_table():
+    problem = plane(modes=None, inputs={"rule": [0, 1]}, dynamics={"x": "v", "v": "rule"})
+    rules = open_rules(b"pattern,x,v\nrule=1,any,any\n", problem)
+    assert modes_on(rules, along_x(0)) == ["rule=1"]
+
+
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16"])
 def test_a_law_as_a_word_processor_saves_it(encoding):
     text = "[[rule]]\r\nwhen = “x ≥ −1”\r\npattern = “a”\r\n"
