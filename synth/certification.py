@@ -7,6 +7,7 @@ import warnings
 from collections.abc import Callable, Iterable
 from dataclasses import replace
 from fractions import Fraction
+from functools import partial
 
 from certify import deadline
 from certify.certificate.model import Certificate
@@ -64,7 +65,8 @@ def certify(
         tools = Tools(_rules_for(rules, given, quantity), prover.prove, prover.verify, prover.tell)
         try:
             with deadline.within(math.inf if time_limit is None else time_limit):
-                proof = prove_or_refute(problem, given, prover.prove, prover.tell)
+                prove = partial(prover.prove, until_the_limit=time_limit is not None)
+                proof = prove_or_refute(problem, given, prove, prover.tell)
             data = prover.verify(proof.certificate)
         except NotProvedError as failure:
             if quantity:
@@ -104,7 +106,7 @@ class _Prover:
         if self._status:
             self._status(text)
 
-    def prove(self, problem: Problem, rules: Rules) -> Recertified:
+    def prove(self, problem: Problem, rules: Rules, until_the_limit: bool = False) -> Recertified:
         def progress(text: str) -> None:
             deadline.check()
             self.tell(text)
@@ -114,7 +116,7 @@ class _Prover:
             rules,
             workers=self._workers,
             method=self._method,
-            effort=self._effort,
+            effort=math.inf if until_the_limit else self._effort,
             progress=progress,
         )
 

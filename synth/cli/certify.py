@@ -45,11 +45,13 @@ def run(
         float | None,
         typer.Option(
             metavar="SECONDS",
-            help="When to give up. By default a proof has no limit, and --margin 300 s more.",
+            help="When to give up. The proof is refined until then. By default it ends at the "
+            "size that --effort sets, and --margin has 300 s more.",
         ),
     ] = None,
     effort: Annotated[
-        int, typer.Option(metavar="N", help="Multiplies the parts that the proof may use.")
+        int,
+        typer.Option(metavar="N", help="With no time limit, multiplies the proof's greatest size."),
     ] = 1,
     counterexample: Annotated[
         Path | None,

@@ -9,4 +9,5 @@ part's tube and post while the parts are cut; only the parts of the last graph g
     cuts       where to cut those                   yardsticks    the shape that parts are given
     storing    validated tubes and posts            slack         the room left for the checker
     closure    the loop                             direct        a first try, with no guesses
+    deepening  the loop, for a law that is given
 """

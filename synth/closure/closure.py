@@ -1,6 +1,7 @@
 """The loop: close the graph, find its faults, and cut the parts that are to blame."""
 
 from collections.abc import Callable
+from typing import NamedTuple
 
 import numpy as np
 
@@ -8,6 +9,7 @@ from certify import deadline
 from certify.certificate.law import Law
 from certify.certificate.model import PartedCell, Stage
 from certify.proof.parts.flaws import find_flaws
+from certify.proof.parts.graph import Graph
 from certify.proof.parts.lattice import Mask
 from synth.closure.blame import blame, outliers
 from synth.closure.cuts import choose_cuts
@@ -20,6 +22,15 @@ from synth.closure.yardsticks import find_yardsticks
 from synth.parallel.plant import SharedProblem
 from synth.parallel.workers import Workers
 from synth.tuning import closure as tuning
+
+
+class Look(NamedTuple):
+    """A graph that was complete, and its faults. Later cuts, even unfinished ones, leave it be."""
+
+    faults: list[Fault]
+    graph: Graph
+    entries: Mask
+    is_seen: Mask
 
 
 class Closure:
@@ -35,6 +46,7 @@ class Closure:
         self.partition = partition or Partition(setting, law)
         self.faults: list[Fault] = []
         """Those of the latest graph."""
+        self.latest: Look | None = None
         self.tolerated: set[str] = set()
         """The causes of those that do not count. No claim of the problem may rest on them."""
         self._yardsticks = find_yardsticks(setting, law, self.partition.atlas, trial)
@@ -53,7 +65,9 @@ class Closure:
         deadline.check()
         self.partition.close()
         self.faults = [f for f in find_faults(self.partition) if f.cause not in self.tolerated]
-        edges = len(self.partition.graph.sources)
+        partition = self.partition
+        self.latest = Look(self.faults, partition.graph, partition.entries, partition.is_seen)
+        edges = len(partition.graph.sources)
         self.setting.plant.work += int(tuning.LOOK_WORK + tuning.EDGE_WORK * edges)
         return self.faults
 
@@ -62,14 +76,15 @@ class Closure:
         for _ in range(tuning.MOST_ROUNDS):
             if not self.look():
                 return True
-            if self.size > most or not self._cut(self.faults):
+            if self.size > most or not self.cut(self.faults):
                 return False
         return not self.look()
 
     def polished(self) -> "Closure":
         """Of a faultless graph from the whole start: one that is easier to check, and tighter."""
         best = self
-        if not self.setting.plant.is_affine:
+        has_room = self.partition.slack.check >= tuning.LEAN.check and not self.tolerated
+        if has_room and not (self.setting.plant.is_affine or self.partition.tubes):
             partition = Partition(self.setting, self.law, slack=tuning.AMPLE)
             ample = Closure(self.setting, self.law, self.trial, partition)
             if ample.refine(tuning.AMPLE_GROWTH * self.size + tuning.AMPLE_SIZE):
@@ -84,7 +99,7 @@ class Closure:
         """
         most = min(tuning.TIGHTER * self.size + tuning.FREE_SIZE, tuning.LARGE_ENOUGH)
         for _ in range(tuning.TIGHTENING_ROUNDS):
-            if self.size > most or not self._cut(outliers(self.partition, self.trial)):
+            if self.size > most or not self.cut(outliers(self.partition, self.trial)):
                 return
             self.look()
 
@@ -127,7 +142,8 @@ class Closure:
                 tell(f"proving part {done:,} of {len(unproved):,}")
         return None
 
-    def _cut(self, faults: list[Fault]) -> bool:
+    def cut(self, faults: list[Fault]) -> bool:
+        """Cuts the parts that are most to blame for these. Returns whether any could be cut."""
         leaves, axes, cuts = choose_cuts(
             self.partition, blame(self.partition, faults), self._yardsticks
         )

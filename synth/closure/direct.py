@@ -72,13 +72,13 @@ class DirectProof:
         partition.guess(leaves[~partition.is_guessed[leaves]])
         wishes = self._wishes(leaves, is_careful)
         partition.finer[leaves] = tuning.FINER_SLICES * is_careful
-        slacks = (*tuning.TUBE_SLACKS, *[tuning.LEAST_TUBE_SLACK] * is_careful)
+        slacks = partition.slack.tubes if is_careful else tuning.TUBE_SLACKS
         done = 0
         for places, enclosures in store.enclose(leaves, wishes):
             batch = leaves[places]
-            self._posts.update(zip(batch.tolist(), enclosures.posts, strict=True))
             self._axes.update(zip(batch.tolist(), enclosures.axes.tolist(), strict=True))
             store.keep(batch, enclosures, enclosures.posts, slacks)
+            self._posts.update(zip(batch.tolist(), partition.posts[batch], strict=True))
             self.tell(f"proving part {(done := done + len(batch)):,} of {len(leaves):,}")
         self._store_posts(leaves, tuning.DIRECT_SLACKS[0])
 

@@ -82,15 +82,15 @@ class Guesser:
         values = ranges.mean(axis=0) + shares * np.ptp(ranges, axis=0) / 2
         self._parameters, self._disturbances = np.split(values, [plant.parameters.shape[1]])
 
-    def guess(self, boxes: Array, modes: Sequence[int]) -> Guess:
+    def guess(self, boxes: Array, modes: Sequence[int], finer: int) -> Guess:
         """For boxes that all follow one pattern. NaN stands for a flow that is lost."""
         size = max(1, tuning.POINTS_IN_A_CALL // len(self.stencil.offsets))
         batches = [boxes[..., first : first + size] for first in range(0, boxes.shape[-1], size)]
-        guesses = [self._guess(batch, modes) for batch in batches]
+        guesses = [self._guess(batch, modes, finer) for batch in batches]
         return Guess(*(np.concatenate(each, axis=-1) for each in zip(*guesses, strict=True)))
 
     @np.errstate(all="ignore")
-    def _guess(self, boxes: Array, modes: Sequence[int]) -> Guess:
+    def _guess(self, boxes: Array, modes: Sequence[int], finer: int) -> Guess:
         plant, radii = self.plant, (boxes[1] - boxes[0]) / 2
         points = boxes.mean(axis=0) + self.stencil.offsets[:, : plant.states, None] * radii
         tubes, before = [], boxes
@@ -106,7 +106,7 @@ class Guesser:
             for sample in range(1, plant.samples + 1):
                 after, spreads = self.stencil.bounds(flow[:, sample], plant.states)
                 after = after.clip(*barriers)
-                tubes.append(_between(before, after, bend).clip(*barriers))
+                tubes += [box.clip(*barriers) for box in _slices(before, after, bend, 1 << finer)]
                 before = after
             points = flow[:, -1]
         if self._to_target is not None:
@@ -118,6 +118,15 @@ class Guesser:
 def _image(matrix: Array, boxes: Array) -> Array:
     """The hull of each box's."""
     return np.asarray(matrix.clip(min=0) @ boxes + matrix.clip(max=0) @ boxes[::-1])
+
+
+def _slices(before: Array, after: Array, bend: Array, count: int) -> list[Array]:
+    """At the share s of the time, a face is within the bend times s (1 - s) of its chord."""
+    outward = np.array([-bend, bend])
+    shares = np.arange(1, count) / count
+    inner = [before + s * (after - before) + s * (1 - s) * outward for s in shares]
+    ends = itertools.pairwise([before, *inner, after])
+    return [_between(first, last, bend / count**2) for first, last in ends]
 
 
 def _between(before: Array, after: Array, bend: Array) -> Array:

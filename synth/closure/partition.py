@@ -5,8 +5,10 @@ from functools import cached_property, partial
 
 import numpy as np
 
+from certify.certificate.goals import Goals
 from certify.certificate.law import Law
 from certify.certificate.model import Pattern
+from certify.model.specification import start_states
 from certify.proof.parts.atlas import PLAIN, Atlas, carry
 from certify.proof.parts.claims import Findings
 from certify.proof.parts.enclosing import Passage
@@ -15,12 +17,16 @@ from certify.proof.parts.graph import Graph
 from certify.proof.parts.lattice import Mask, hulls, lie_within
 from certify.proof.parts.meetings import Meetings
 from certify.proof.parts.roots import Kind, Roots
+from certify.proof.parts.stops import bad_stops
 from certify.proof.shared.integers import FAR, Integers
 from synth.closure.setting import Setting
 from synth.closure.slack import padded
 from synth.floats.program import Array
 from synth.tuning import closure as tuning
 from synth.tuning.closure import Slack
+
+_NONE = -1
+"""In place of the number of a node."""
 
 
 class Partition:
@@ -58,12 +64,16 @@ class Partition:
         """Its flow has no enclosure, or its post may leave the domain; and the first alone."""
         self.is_guessed, self.is_proved = ~is_rule, ~is_rule
         self._has_edges = ~is_rule
-        is_bad = partial(setting.claims.may_stop_badly, ranges=setting.proved_ranges)
-        is_stop = self.roots.kind == Kind.STOP
-        for number in np.unique(self.roots.lattice[is_stop]).tolist():
-            own = is_stop & (self.roots.lattice == number)
-            stops = self.forest.boxes[own]
-            self.findings.may_be_unsafe[own] = self.atlas.any_piece(stops, number, is_bad)
+        self.ancestor = np.full(count, _NONE)
+        """The least node around it that has an enclosure. That holds for this one too."""
+        bad = bad_stops(setting.problem, law, self.atlas, setting.claims, setting.proved_ranges)
+        self.findings.may_be_unsafe[:] = (self.roots.kind == Kind.STOP) & np.isin(
+            self.roots.owner, bad
+        )
+        stages = [rule.stage for rule in rules]
+        self._is_at = np.zeros((count, goals), bool)
+        """For each root and zone to visit, whether region⁺ of its stage lies within it."""
+        self._is_at[is_rule] = _stages_at(setting, law)[stages]
 
         self.edges, self.starts, self.samples = (
             Meetings(self.roots, self.forest) for _ in range(3)
@@ -71,6 +81,8 @@ class Partition:
         self.starts.add(
             np.arange(len(start)), self._hulls_of(start), np.zeros(len(start), np.int64)
         )
+        if start is setting.start and self._covers_start():
+            self.starts.keep(self.roots.kind[self.starts.leaves] != Kind.HOLE)
         self._start, self._is_start_kept = start, np.ones(len(start), bool)
         self.reached = np.zeros(count, bool)
         self.entries = self.reached
@@ -160,6 +172,7 @@ class Partition:
 
     def split(self, leaves: Integers, axes: Integers, cuts: Integers) -> None:
         self._drop_edges(leaves)
+        self._bequeath(leaves)
         parents = self.forest.split(leaves, axes, cuts)
 
         def inherited(values: np.ndarray) -> np.ndarray:
@@ -171,6 +184,7 @@ class Partition:
         excess = (tuning.INHERITED_EXCESS * self.excess[parents]).astype(np.int64)
         self.excess, self.is_lost = np.concatenate([self.excess, excess]), inherited(self.is_lost)
         self.findings = Findings(*map(inherited, self.findings))
+        self.ancestor = inherited(self.ancestor)
         self.is_guessed, self.is_proved, self._has_edges = (
             np.concatenate([flags, np.zeros(len(parents), bool)])
             for flags in (self.is_guessed, self.is_proved, self._has_edges)
@@ -182,6 +196,7 @@ class Partition:
         """What a guess or a proof has found."""
         for known, fresh in zip(self.findings, findings, strict=True):
             known[leaves] = fresh
+        self.findings.may_miss[leaves] &= ~self._is_at[self.forest.root[leaves]]
         self._has_no_flow[leaves] = is_lost
         self.record_posts(leaves, posts)
 
@@ -191,12 +206,21 @@ class Partition:
         is_beyond = ~lie_within(posts, self.post_limits(leaves))
         self.is_lost[leaves] = self._has_no_flow[leaves] | is_beyond
 
+    def forget_guesses(self, nodes: Mask) -> None:
+        """These parts will be guessed again when they are reached, and so proved again."""
+        leaves = np.flatnonzero(nodes & self.forest.is_leaf & (self.kind == Kind.RULE))
+        self._drop_edges(leaves)
+        self.is_guessed[leaves] = self.is_proved[leaves] = False
+
     def guess(self, leaves: Integers) -> None:
         setting = self.setting
         for places, pattern, passage in self.alike(leaves):
             own = leaves[places]
             starts = self.forest.boxes[own]
-            tubes, posts, self.spreads[own], is_lost = setting.guess(starts, pattern, passage)
+            finer = int(self.finer[own[0]])
+            tubes, posts, self.spreads[own], is_lost = setting.guess(
+                starts, pattern, passage, finer
+            )
             tubes, posts = tubes + self.excess[own, :1], posts + self.excess[own, 1]
             if passage.source.frame:  # the checker cannot follow a leaning box along a wall
                 tubes = padded(tubes, tuning.WALL_SLACK, setting.touched_limits)
@@ -204,8 +228,18 @@ class Partition:
             findings = setting.claims.of_parts(upright, tubes, setting.guessed_ranges)
             self.hulls[own] = hulls(tubes, 1)
             posts = padded(posts, self.slack.guess + self.slack.check, passage.target.limits)
-            self.record(own, findings, posts, is_lost)
+            has_ancestor = self.ancestor[own] != _NONE
+            ancestors = self.ancestor[own[has_ancestor]]
+            for guessed, known in zip(findings, self.findings, strict=True):
+                guessed[has_ancestor] &= known[ancestors]
+            self.record(own, findings, self.within_ancestors(own, posts), is_lost & ~has_ancestor)
         self.is_guessed[leaves] = True
+
+    def within_ancestors(self, leaves: Integers, posts: Integers) -> Integers:
+        """The posts, less what lies beyond those that were proved for larger parts."""
+        ancestors = self.ancestor[leaves]
+        bounds = np.where((ancestors != _NONE)[:, None, None], self.posts[ancestors], posts)
+        return posts.clip(bounds[:, :1], bounds[:, 1:])
 
     def close(self) -> None:
         """Follows the posts from the start until no new leaf is reached.
@@ -232,6 +266,19 @@ class Partition:
     @cached_property
     def _lengths(self) -> Integers:
         return np.array([len(pattern) for pattern in self.patterns])
+
+    def _bequeath(self, leaves: Integers) -> None:
+        has_flow = leaves[self.is_proved[leaves] & ~self._has_no_flow[leaves]]
+        self.ancestor[has_flow] = has_flow
+
+    def _covers_start(self) -> bool:
+        """Whether exact fractions show that the initial regions hold every reading of the start.
+
+        The lattice cannot, if the two end at the same number, and that is not on it.
+        """
+        problem, frame = self.setting.problem, self.law.list_frames[0]
+        boxes = (frame.from_plain(box) if frame else box for box in start_states(problem))
+        return not problem.periodic and not any(self.roots.regions.gaps(0, box) for box in boxes)
 
     def _hulls_of(self, start: Integers) -> Integers:
         """In the initial frame. Any start state beyond the plain limits spoils `holds_start`."""
@@ -265,3 +312,11 @@ class Partition:
         if self._has_edges[leaves].any():
             self._has_edges[leaves] = False
             self.edges.keep(self._has_edges[self.edges.owners])
+
+
+def _stages_at(setting: Setting, law: Law) -> Mask:
+    """As (stages, zones to visit). Exact fractions decide, so a region may touch any face."""
+    goals, labels = Goals(setting.problem), setting.claims.visits
+    stages = zip(law.stages, law.stage_frames, strict=True)
+    is_at = [[goals.holds(label, s.region, frame) for label in labels] for s, frame in stages]
+    return np.array(is_at, bool)

@@ -1,5 +1,6 @@
 """Many closed-loop runs at once, in floats, under extreme disturbances and sensor errors."""
 
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -34,7 +35,9 @@ class Runs(NamedTuple):
 class _Table:
     """For each list of stages, the boxes of readings in the order in which they are tried."""
 
-    def __init__(self, law: Law, states: int) -> None:
+    def __init__(self, law: Law, rounding: Array) -> None:
+        """A reading that is only so far from a box, on each state, is not yet without a rule."""
+        self._rounding, states = rounding[:, None, None], len(rounding)
         rows: list[list[tuple[ZoneBox, int]]] = [
             [] if stage.cells else [(box, STOP) for box in stage.region] for stage in law.stages
         ]
@@ -42,9 +45,10 @@ class _Table:
         for number, rule in enumerate(law.rules):
             near = regions[rule.stage].near(rule.box)
             rows[rule.stage] += [(intersection(rule.box, box), number) for box in near]
-        listed = [[row for stage in stages for row in rows[stage]] for stages in law.lists]
-        self._boxes = [corners([box for box, _ in own], states)[..., None] for own in listed]
-        self._rules = [np.array([*(rule for _, rule in own), NO_RULE]) for own in listed]
+        self._lists = law.lists
+        self._boxes = [corners([box for box, _ in own], states)[..., None] for own in rows]
+        self._rules = [np.array([rule for _, rule in own], np.intp) for own in rows]
+        self._listed = lru_cache(tuning.LISTS_AT_HAND)(self._of_list)
         self._matrices = [frame and np.array(frame.matrix, float) for frame in law.list_frames]
 
     def look_up(self, lists: Indices, readings: Array) -> Indices:
@@ -52,13 +56,23 @@ class _Table:
         rules = np.empty_like(lists)
         for number in set(lists.tolist()):
             is_own = lists == number
-            (low, high), own = self._boxes[number], readings[:, is_own]
+            ((low, high), taken), own = self._listed(number), readings[:, is_own]
+            rounding = self._rounding
             if (matrix := self._matrices[number]) is not None:
-                own = matrix @ own
+                own, rounding = matrix @ own, np.tensordot(np.abs(matrix), rounding, 1)
             holds = ((low <= own[:, None]) & (own[:, None] <= high)).all(axis=0)
+            if (is_out := ~holds.any(axis=0)).any():
+                out = own[:, None, is_out]
+                holds[:, is_out] = ((low - rounding <= out) & (out <= high + rounding)).all(axis=0)
             firsts = np.concatenate([holds, np.ones((1, own.shape[1]), bool)]).argmax(axis=0)
-            rules[is_own] = self._rules[number][firsts]
+            rules[is_own] = taken[firsts]
         return rules
+
+    def _of_list(self, number: int) -> tuple[Array, Indices]:
+        """Its boxes; and the rule of each, followed by that for a reading in none."""
+        stages = self._lists[number]
+        boxes = np.concatenate([self._boxes[stage] for stage in stages], axis=2)
+        return boxes, np.concatenate([*(self._rules[stage] for stage in stages), [NO_RULE]])
 
 
 class Simulator:
@@ -69,7 +83,7 @@ class Simulator:
 
     def __init__(self, setting: Setting, law: Law, starts: Array) -> None:
         self.setting, plant, count = setting, setting.plant, starts.shape[1]
-        self._table = _Table(law, plant.states)
+        self._table = _Table(law, tuning.UNITS_OF_ROUNDING * setting.lattice.unit)
         self._following = np.array([rule.next for rule in law.rules], np.intp)
         self._lengths = np.array([len(rule.pattern) for rule in law.rules], np.intp)
         modes = [setting.modes[mode] for rule in law.rules for mode in rule.pattern]

@@ -61,6 +61,13 @@ class Setting:
         self._stencil = Stencil(plant.states, range(plant.states))
 
     @cached_property
+    def has_corners(self) -> bool:
+        """Whether the box around a motion may leave a zone that holds all of the motion."""
+        zones = (self.problem.zones[z] for z in (self.objective.safe, self.objective.stay) if z)
+        is_union = any(len(zone) > 1 for zone in zones)
+        return bool(is_union or self.objective.avoid or self.problem.outputs)
+
+    @cached_property
     def touched_limits(self) -> Integers:
         """The limits that the start touches, and so some tube must. The others are FAR."""
         is_started_at = ((self.start - self.lattice.limits) * OUTWARD >= 0).any(axis=0)
@@ -70,11 +77,13 @@ class Setting:
         """The whole periods that fit into a time; infinite if none is given."""
         return math.inf if time is None else time // self.problem.period
 
-    def guess(self, starts: Integers, pattern: Pattern, passage: Passage | None = None) -> Guesses:
-        """By default the boxes and the posts are in the plain states."""
+    def guess(
+        self, starts: Integers, pattern: Pattern, passage: Passage | None = None, finer: int = 0
+    ) -> Guesses:
+        """By default in the plain states. Each slice of the tube is halved `finer` times."""
         source, plain, target = passage or Passage(self.lattice, self.lattice, self.lattice)
         boxes, modes = np.moveaxis(starts * source.unit, 0, -1), [self.modes[m] for m in pattern]
-        guess = self._guesser(source.frame, target.frame).guess(boxes, modes)
+        guess = self._guesser(source.frame, target.frame).guess(boxes, modes, finer)
         tubes = np.moveaxis(guess.tubes, -1, 0) / plain.unit
         posts = np.moveaxis(guess.posts, -1, 0) / target.unit
         spreads = np.moveaxis(guess.spreads, -1, 0) / target.unit

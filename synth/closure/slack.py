@@ -3,7 +3,7 @@
 import numpy as np
 
 from certify.proof.parts.lattice import OUTWARD
-from certify.proof.parts.roots import Kind, Roots
+from certify.proof.parts.roots import Roots
 from certify.proof.shared.integers import HIGH, LOW, Integers
 from synth.tuning import closure as tuning
 
@@ -29,8 +29,8 @@ def clear_of_holes(roots: Roots, lists: Integers, posts: Integers, roomy: Intege
     """
     plain = roots.atlas.plain
     owners, pieces = plain.in_domain(roomy)
-    places, holes = roots.met_by(pieces, lists[owners], Kind.HOLE)
-    owners, boxes = owners[places], roots.boxes[holes]
+    places, boxes = roots.holes_near(pieces, lists[owners])
+    owners = owners[places]
     # A piece was moved by whole turns. Its hole is moved back, to all that it may then be.
     moves = (roomy[owners].sum(axis=1) - pieces[places].sum(axis=1)) / 2
     counts = np.where(plain.is_periodic, np.rint(moves / plain.turns[HIGH]), 0).astype(np.int64)

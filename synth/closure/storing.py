@@ -48,7 +48,7 @@ class Store:
             beyond = np.stack([tubes, found.posts - wishes.posts[places]], axis=1)
             partition.excess[batch] += joined(beyond, 0 * beyond)
             posts = padded(found.posts, partition.slack.check, partition.post_limits(batch))
-            self.keep(batch, found, joined(partition.posts[batch], posts), tuning.TUBE_SLACKS)
+            self.keep(batch, found, joined(partition.posts[batch], posts), partition.slack.tubes)
             yield (done := done + len(batch))
 
     def enclose(self, leaves: Integers, wishes: Wishes) -> Iterator[tuple[Integers, Enclosures]]:
@@ -81,8 +81,23 @@ class Store:
     ) -> None:
         """The posts must hold those that were found. The slacks are for the tubes, most first."""
         findings = self._store_tubes(leaves, found.tubes, slacks)
-        self.partition.record(leaves, findings, posts, ~found.is_found)
-        self.partition.is_proved[leaves] = True
+        partition, is_lost = self.partition, ~found.is_found
+        # A narrower part need not get a tighter enclosure. If it does not, it keeps the old one.
+        ancestors, known = partition.ancestor[leaves], partition.findings
+        is_worse = is_lost | (findings.may_be_unsafe & ~known.may_be_unsafe[ancestors])
+        is_worse |= findings.may_stray & ~known.may_stray[ancestors]
+        is_worse &= ancestors >= 0
+        for name in ("may_be_unsafe", "may_stray", "may_touch"):
+            getattr(findings, name)[is_worse] = getattr(known, name)[ancestors[is_worse]]
+        for leaf, ancestor in zip(
+            leaves[is_worse].tolist(), ancestors[is_worse].tolist(), strict=True
+        ):
+            partition.tubes[leaf] = partition.tubes[ancestor]
+        posts = np.where((is_lost & is_worse)[:, None, None], partition.posts[ancestors], posts)
+        partition.record(
+            leaves, findings, partition.within_ancestors(leaves, posts), is_lost & ~is_worse
+        )
+        partition.is_proved[leaves] = True
 
     def parts(self) -> list[list[Part]]:
         """For each rule, those that are reached. All of them must be proved."""

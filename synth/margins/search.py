@@ -164,7 +164,10 @@ class MarginSearch:
         except deadline.OutOfTimeError:
             self._is_out_of_time = True
             return False
-        except (NotProvedError, ProblemError):
+        except NotProvedError as failure:
+            self._is_out_of_time |= failure.is_out_of_time
+            return False
+        except ProblemError:
             return False
         return True
 

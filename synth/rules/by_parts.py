@@ -1,80 +1,114 @@
 """Proving a given controller by parts, as `synth` proves a law of its own."""
 
+import math
 from collections.abc import Callable
 from functools import partial
 
+from certify import deadline
 from certify.certificate.frame import plain_hull
 from certify.certificate.law import Law
 from certify.certificate.model import PartedCell, Stage
+from certify.proof.parts.flaws import find_flaws
 from synth.closure.closure import Closure
+from synth.closure.deepening import deepen
 from synth.closure.direct import DirectProof, may_fit
 from synth.closure.partition import Partition
 from synth.closure.setting import Setting
 from synth.closure.storing import Store
-from synth.closure.trials import draw_starts, try_law
+from synth.closure.trials import Trial, draw_starts, try_law
 from synth.floats.plant import Plant
 from synth.parallel.plant import SharedProblem
 from synth.parallel.workers import Workers
-from synth.rules.findings import NotProvedError
-from synth.rules.model import Rule, Rules
-from synth.rules.part_findings import graph_findings, table_findings
-from synth.rules.precedence import without_shadows
+from synth.rules.findings import Doubt, Finding, NotProvedError
+from synth.rules.forms import Form, forms_of, law_of
+from synth.rules.model import Rules
+from synth.rules.part_findings import flaw_findings, graph_findings, table_findings
 from synth.tuning import closure as tuning
 
+Stages = tuple[Stage[PartedCell], ...]
 
-def prove_by_parts(
-    shared: SharedProblem, rules: Rules, workers: Workers, tell: Callable[[str], None], effort: int
-) -> tuple[tuple[Stage[PartedCell], ...], tuple[str, ...]]:
-    """The stages, and those in which the controller may begin. Raises NotProvedError."""
-    problem, unshadowed = shared.problem, without_shadows(rules)
-    law = _law(unshadowed)
-    boxes = [
-        plain_hull(frame, box)
-        for stage, frame in zip(law.stages, law.stage_frames, strict=True)
-        for box in (*stage.region, *(cell.box for cell in stage.cells))
-    ]
-    setting = Setting(problem, shared.derived(Plant), boxes)
-    if findings := list(table_findings(setting, law)):
-        raise NotProvedError(findings)
-    partition = Partition(setting, law)
-    store = Store(partition, shared, workers)
-    if may_fit(problem, law) and DirectProof(store, tell).run():
-        return law.with_parts(store.parts()), law.initial
-    tell("simulating the rules")
-    trial = try_law(setting, law, draw_starts(setting, tuning.RUNS), *_trial_periods(setting, law))
-    closure = Closure(setting, law, trial, partition)
-    # Where a run has failed, the parts are cut only to find out which rule is to blame.
-    most = tuning.SIZE_OF_A_REFUTATION if trial.is_broken.any() else tuning.SIZE_OF_GIVEN_RULES
-    most = effort * (most + tuning.SIZE_OF_A_RULE * len(law.rules))
-    tell("cutting the rules into parts")
-    if closure.refine(most):
+
+class PartProver:
+    def __init__(
+        self,
+        shared: SharedProblem,
+        rules: Rules,
+        workers: Workers,
+        tell: Callable[[str], None],
+        effort: float,
+    ) -> None:
+        self.shared, self.rules, self.workers = shared, rules, workers
+        self.tell, self.effort = tell, effort
+        self._given = law = law_of(rules)
+        boxes = [
+            plain_hull(frame, box)
+            for stage, frame in zip(law.stages, law.stage_frames, strict=True)
+            for box in (*stage.region, *(cell.box for cell in stage.cells))
+        ]
+        self.setting = setting = Setting(shared.problem, shared.derived(Plant), boxes)
+        self._flaws = list(find_flaws(shared.problem, law, setting.claims, setting.proved_ranges))
+        self._latest: tuple[Form, Closure] | None = None
+
+    def prove(self) -> tuple[Form, Stages]:
+        """The form that is proved, and its stages. Raises NotProvedError, also if time runs out."""
+        try:
+            *firsts, last = forms_of(self.shared.problem, self.rules, self._flaws)
+            for form in firsts:
+                if not any(table_findings(self.setting, form.law)) and (
+                    stages := self._prove(form, is_last=False)
+                ):
+                    return form, stages
+            if findings := list(table_findings(self.setting, last.law)):
+                raise NotProvedError(findings)
+            if stages := self._prove(last, is_last=True):
+                return last, stages
+        except deadline.OutOfTimeError:
+            raise NotProvedError(self._findings(), is_out_of_time=True) from None
+        raise NotProvedError(self._findings())
+
+    def _prove(self, form: Form, is_last: bool) -> Stages | None:
+        setting, law = self.setting, form.law
+        partition = Partition(setting, law, slack=tuning.GIVEN_SLACKS[0])
+        store = Store(partition, self.shared, self.workers)
+        if may_fit(setting.problem, law) and DirectProof(store, self.tell).run():
+            return law.with_parts(store.parts())
+        self.tell("simulating the rules")
+        starts = draw_starts(setting, tuning.RUNS)
+        trial = try_law(setting, law, starts, *_trial_periods(setting, law))
+        closure = Closure(setting, law, trial, partition)
+        self._latest = form, closure
+        # Where a run has failed, the parts are cut only to find out which rule is to blame.
+        most = self._most(law, is_brief=not is_last or self._is_refuted(trial))
+        if not deepen(closure, most, self.tell):
+            return None
         closure = closure.polished()
-    elif setting.objective.within is None:  # then no claim asks for a settling time
-        closure.tolerated = {"unsettled"}
-    mend = partial(closure.refine, tuning.ROOM_TO_MEND * most)
-    if closure.look() or (stages := closure.prove(shared, workers, mend, tell)) is None:
-        raise NotProvedError(list(graph_findings(closure, _as_given(unshadowed, rules))))
-    return stages, law.initial
+        self._latest = form, closure
+        mend = partial(deepen, closure, tuning.ROOM_TO_MEND * most, self.tell)
+        return closure.prove(self.shared, self.workers, mend, self.tell)
 
+    def _is_refuted(self, trial: Trial) -> bool:
+        """A run that has not settled may only be slow, so more effort is spent on it."""
+        return bool((trial.fails if self.effort == 1 else trial.is_broken).any())
 
-def _law(rules: Rules) -> Law:
-    stages = [
-        Stage(
-            s.name,
-            s.region,
-            tuple(PartedCell(r.box, r.pattern, r.next, ()) for r in s.rules),
-            s.frame,
-        )
-        for s in rules.stages
-    ]
-    initial = list(dict.fromkeys(rules.initial or [stage.name for stage in stages]))
-    return Law(stages, initial, rules.frames)
+    def _most(self, law: Law, is_brief: bool) -> float:
+        """The size at which the proof is given up."""
+        for_rules = tuning.SIZE_OF_A_RULE * len(law.rules)
+        if is_brief:
+            return tuning.SIZE_OF_A_REFUTATION + for_rules
+        if self.effort == math.inf:
+            return tuning.SIZE_IN_MEMORY + for_rules
+        return self.effort * (tuning.SIZE_OF_GIVEN_RULES + for_rules)
 
-
-def _as_given(unshadowed: Rules, rules: Rules) -> list[tuple[str, Rule]]:
-    """For each rule of the law, its stage and the given rule that it is a piece of."""
-    given = {(stage.name, rule.place): rule for stage in rules.stages for rule in stage.rules}
-    return [(s.name, given[s.name, rule.place]) for s in unshadowed.stages for rule in s.rules]
+    def _findings(self) -> list[Finding]:
+        """Where the latest graph lost the proof."""
+        if self._latest is None or (latest := self._latest[1].latest) is None:
+            return [Doubt("the proof", "the time limit ended it")]
+        form, closure = self._latest
+        findings = list(graph_findings(closure.partition, latest, form.given_rules(self.rules)))
+        if any(fault.cause == "no rule" for fault in latest.faults):  # maybe what was left out
+            flaws = flaw_findings(self.shared.problem, self._given, self._flaws)
+            findings += [Doubt(*finding) for finding in flaws]
+        return findings
 
 
 def _trial_periods(setting: Setting, law: Law) -> tuple[int, int]:

@@ -1,19 +1,25 @@
-"""What `prove_by_parts` tells of the rules that it could not prove."""
+"""What a proof by parts tells of the rules that it could not prove."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator, Sequence
+from functools import reduce
 
 import numpy as np
 
 from certify.certificate.frame import Frame
 from certify.certificate.law import Law
+from certify.certificate.model import Pattern
+from certify.errors import NoEnclosureError
+from certify.flow.integrator import Integrator
 from certify.model.problem import Problem
+from certify.model.specification import start_states
 from certify.proof.parts.flaws import Flaw, find_flaws
 from certify.proof.parts.roots import Kind
 from certify.reader.suggest import quote
-from certify.sets.boxes import bounded, hull, show
+from certify.sets.boxes import ZoneBox, bounded, hull, show
 from certify.sets.matrices import identity
 from synth.closure.causes import describe
-from synth.closure.closure import Closure
+from synth.closure.closure import Look
+from synth.closure.partition import Partition
 from synth.closure.setting import Setting
 from synth.rules.findings import Doubt, Finding, rule_text, show_in
 from synth.rules.model import Rule
@@ -31,37 +37,76 @@ def table_findings(setting: Setting, law: Law) -> Iterator[Finding]:
         yield Finding(f"the start ({show(box, problem.states)})", cause)
     if (goal := setting.objective.reach) and all(stage.cells for stage in law.stages):
         yield Finding("the rules", f"they never stop: give rows of (final) within {quote(goal)}")
-    for flaw in find_flaws(problem, law, setting.claims, setting.proved_ranges):
-        yield _of_flaw(problem, law, flaw)
+    flaws = find_flaws(problem, law, setting.claims, setting.proved_ranges)
+    yield from flaw_findings(problem, law, flaws)
     yield from _bounds_on_unmeasured_states(problem, law)
 
 
-def graph_findings(closure: Closure, given: list[tuple[str, Rule]]) -> Iterator[Finding]:
+def flaw_findings(problem: Problem, law: Law, flaws: Iterable[Flaw]) -> Iterator[Finding]:
+    return (_of_flaw(problem, law, flaw) for flaw in flaws)
+
+
+def graph_findings(
+    partition: Partition, look: Look, given: list[tuple[str, Rule]]
+) -> Iterator[Finding]:
     """For each fault the rules that it lies in, first those that runs were seen to take there.
 
     `given` has the stage and the given rule for each of the law's.
     """
-    partition, setting = closure.partition, closure.setting
-    problem, is_rule = setting.problem, partition.kind == Kind.RULE
-    frames = _frames(closure.law)
-    if not closure.faults:
-        yield Doubt("the rules", "their validated flows kept calling for more parts")
-    for fault in closure.faults:
+    setting, law = partition.setting, partition.law
+    problem, is_rule = setting.problem, partition.kind[: look.graph.size] == Kind.RULE
+    if not look.faults:
+        yield Doubt(
+            "the rules", "floats find no fault, but validated flows have not confirmed that"
+        )
+    for fault in look.faults:
         cause = describe(problem, fault.cause, fault.zone, fault.periods)
         ends = fault.nodes & ~is_rule
-        if (ends & partition.entries).any():
-            yield Finding("the start", cause)
-        leaves = np.flatnonzero((fault.nodes & is_rule) | partition.graph.before(ends))
-        leaves = leaves[np.argsort(~partition.is_seen[leaves], kind="stable")]
+        if (ends & look.entries).any():
+            yield Finding("the start", cause + _start_gap(partition) * (fault.cause == "no rule"))
+        leaves = np.flatnonzero((fault.nodes & is_rule) | look.graph.before(ends))
+        leaves = leaves[np.argsort(~look.is_seen[leaves], kind="stable")]
         numbers = partition.roots.owner[partition.forest.root[leaves]]
         firsts: dict[tuple[str, Rule], int] = {}
         for place in np.sort(np.unique(numbers, return_index=True)[1]):
-            firsts.setdefault(given[numbers[place]], leaves[place])
-        for rule, leaf in list(firsts.items())[:_RULES_NAMED]:
-            (box,) = setting.lattice.exact(partition.plain_boxes(np.array([leaf])))
-            where = f"from {show(box, problem.states)}, as far as the parts were cut"
-            frame = frames[rule[0]]
-            yield Doubt(rule_text(problem, *rule, frame), f"{where}, {cause}", rule[0], box)
+            firsts.setdefault(given[numbers[place]], place)
+        for (stage, rule), place in list(firsts.items())[:_RULES_NAMED]:
+            own, leaf = law.rules[numbers[place]], leaves[place : place + 1]
+            (box,) = setting.lattice.exact(partition.plain_boxes(leaf))
+            why = f"from {show(box, problem.states)}, as far as the parts were cut, {cause}"
+            if fault.cause == "no rule":
+                post = partition.atlas.lattices[partition.target[leaf[0]]].exact(
+                    partition.posts[leaf]
+                )
+                why += _gap(partition, own.next, post)
+            elif fault.cause == "lost":
+                why += _why_lost(problem, box, rule.pattern)
+            yield Doubt(
+                rule_text(problem, stage, rule, law.stage_frames[own.stage]), why, stage, box
+            )
+
+
+def _start_gap(partition: Partition) -> str:
+    frame, boxes = partition.law.list_frames[0], start_states(partition.setting.problem)
+    return _gap(partition, 0, [frame.from_plain(box) if frame else box for box in boxes])
+
+
+def _gap(partition: Partition, number: int, states: Sequence[ZoneBox]) -> str:
+    """Some readings of these states that a list of stages has no region for, if one is found."""
+    gaps = [gap for box in states for gap in partition.roots.regions.gaps(number, box)]
+    frame = partition.law.list_frames[number]
+    return f": {show_in(partition.setting.problem, frame, gaps[0])}" if gaps else ""
+
+
+def _why_lost(problem: Problem, box: ZoneBox, pattern: Pattern) -> str:
+    """What a validated flow from the box says, if it is lost too."""
+    integrator = Integrator(problem)
+    try:
+        if start := bounded(box):
+            reduce(integrator.advance, pattern, integrator.start(start))
+    except NoEnclosureError as error:
+        return f": {error}"
+    return ""
 
 
 def _frames(law: Law) -> dict[str, Frame | None]:

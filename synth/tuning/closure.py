@@ -2,14 +2,18 @@
 
 from typing import NamedTuple
 
+TUBE_SLACKS = (0.25, 0.06, 0.015)
+"""Of a box's width: the room for the checker. The most that the zones allow is taken."""
+
 
 class Slack(NamedTuple):
-    """Shares of a post's width, on each side."""
+    """Shares of a width, on each side."""
 
     guess: float
     """The room for a validated post to be wider than its guess."""
     check: float
     """The room beyond that, for the checker."""
+    tubes: tuple[float, ...] = TUBE_SLACKS
 
 
 # The domain
@@ -31,8 +35,12 @@ SETTLED_BY = 0.6
 """A run has settled if it has met the objective within this share of the trial."""
 TOUCH = 1e-8
 """Of a state's scale: a run that is outside the safe zone by less may only be touching it."""
+UNITS_OF_ROUNDING = 4
+"""Of the lattice: a start that is rounded outward may read as so far beyond its region."""
 TYPICAL_MOVE = 0.75
 """The quantile of a state's moves that counts as its motion."""
+LISTS_AT_HAND = 512
+"""The boxes of so many lists of stages are kept ready. A large table has thousands of lists."""
 SAMPLES = 30_000
 """So many of the runs' decisions are kept, to show which parts do occur."""
 
@@ -48,8 +56,6 @@ AMPLE_GROWTH, AMPLE_SIZE = 1.6, 1000
 """Ample posts are worth a proof that is larger by this factor, and by so much besides."""
 TUBE_WISH = 0.05
 """Of its width: a validated tube that is beyond its guess by less needs no narrower flow."""
-TUBE_SLACKS = (0.25, 0.06, 0.015)
-"""Of a box's width: the room for the checker. The most that the zones allow is taken."""
 WALL_SLACK = 0.03
 """Of its width: the tube of a part in a frame is guessed to be so much wider on each side."""
 START_SLACK = 0.05
@@ -99,8 +105,21 @@ GRAINS_IN_A_CUT = 8
 
 PERIODS_OF_A_TRIAL, PATTERNS_OF_A_TRIAL = (400, 8000), 30
 """The fewest periods and the most; and the fewest of the longest pattern."""
-SIZE_OF_GIVEN_RULES, SIZE_OF_A_REFUTATION, SIZE_OF_A_RULE = 150_000, 10_000, 20
-"""Of the proof: at most; where a simulated run has failed; and what each rule adds to either."""
+SIZE_OF_GIVEN_RULES, SIZE_OF_A_REFUTATION, SIZE_OF_A_RULE = 300_000, 10_000, 20
+"""Of the proof: at the usual effort; where a simulated run has failed; and more for each rule."""
+SIZE_FOR_SETTLING = 50_000
+"""Beyond it, a proof does without a settling time that the problem does not ask for."""
+SIZE_IN_MEMORY = 1_500_000
+"""The greatest, where only a time limit should end the proof."""
+NODES_FOR_A_SIZE = 4
+"""The parts that were cut, or are no longer reached, may be so many times the greatest size."""
+GIVEN_SLACKS = (
+    LEAN._replace(tubes=(*TUBE_SLACKS, 0.002)),
+    Slack(0.004, 0.008, (*TUBE_SLACKS, 0.002)),
+    Slack(0.001, 0.002, (*TUBE_SLACKS, 0.002, 0.0004)),
+)
+SIZES_FOR_SLACKS = (0, 25_000, 150_000)
+"""From each size on, the proof takes the slack of that place. A leaner one is slower to check."""
 
 DIRECT_ROUNDS, DIRECT_GROWTH, DIRECT_PARTS = 8, 2, 32
 """Of validated flows with no guess between: the rounds; the retries for each rule, and besides."""
@@ -110,8 +129,10 @@ DIRECT_SLACKS = (0.1, 0.01)
 """Of a post's width: the room for the checker, and the least, if more makes false paths."""
 HOPELESS_MISS = 0.2
 """Of its width: a guessed post that misses the next regions by more is not worth a finer flow."""
-FINER_SLICES, LEAST_TUBE_SLACK = 3, 0.002
-"""A tube that fails has its slices halved so many times, and may get so little slack."""
+FINER_SLICES, FINEST_SLICES = 3, 5
+"""A tube that fails there has its slices halved so many times; and any tube, at the most."""
+SLICE_IN_WIDTHS = 2
+"""A slice of a failing tube is halved if it moves a state by so many widths of its part."""
 
 # Limits and work
 

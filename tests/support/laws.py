@@ -4,8 +4,7 @@ from functools import partial
 
 import checker
 from certify.certificate.document import write_certificate
-from certify.certificate.law import Law
-from certify.certificate.model import Certificate, PartedCell, Stage
+from certify.certificate.model import Certificate
 from certify.reader.problem import build_problem
 from synth.closure.closure import Closure
 from synth.closure.partition import Partition
@@ -14,6 +13,7 @@ from synth.closure.trials import draw_starts, try_law
 from synth.floats.plant import Plant
 from synth.parallel.plant import SharedProblem
 from synth.parallel.workers import Workers
+from synth.rules.forms import law_of as law_of_rules
 from synth.rules.table_reader import read_table
 
 RUNS, PERIODS = 12, 16
@@ -43,17 +43,7 @@ def heater(zones=(), objective=(), **changes):
 
 def law_of(problem, lines):
     """The table as it stands: its shadows are kept, and nothing is tested."""
-    rules = read_table("\n".join(lines), problem)
-    stages = [
-        Stage(
-            s.name,
-            s.region,
-            tuple(PartedCell(r.box, r.pattern, r.next, ()) for r in s.rules),
-            s.frame,
-        )
-        for s in rules.stages
-    ]
-    return Law(stages, rules.initial or [stage.name for stage in stages], rules.frames)
+    return law_of_rules(read_table("\n".join(lines), problem))
 
 
 def closure_of(problem, lines=THRESHOLD, start=None):

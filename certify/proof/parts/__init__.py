@@ -8,5 +8,6 @@ All boxes are integer multiples of one decimal unit for each axis, in arrays of 
     enclosing  the tubes and posts of the parts     zones      that a box is in a zone, or apart
     claims     what the zones say of each part      graph      the paths through the parts
     switching  holds and forbidden pairs on those
-    atlas      a lattice for each frame             flaws      what is wrong whatever the plant does
+    atlas      a lattice for each frame             regions    the readings that a list leaves out
+    stops      where the controller may stop        flaws      what is wrong whatever the plant does
 """

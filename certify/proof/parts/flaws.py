@@ -1,16 +1,16 @@
 """The claims that hold of a law's stages as they are written, whether or not a run comes there."""
 
 from collections.abc import Iterator
-from functools import partial
 from typing import Literal, NamedTuple
 
 from certify.certificate.law import Law
 from certify.model.problem import Problem
 from certify.proof.parts.atlas import Atlas
 from certify.proof.parts.claims import ZoneClaims
+from certify.proof.parts.stops import bad_stops
 from certify.proof.parts.switching import delay_is_kept
 from certify.proof.parts.zones import OutputRange
-from certify.sets.boxes import ZoneBox, widen_zone
+from certify.sets.boxes import ZoneBox
 from certify.sets.zones import subtract
 
 
@@ -25,14 +25,10 @@ def find_flaws(
     problem: Problem, law: Law, claims: ZoneClaims, ranges: OutputRange
 ) -> Iterator[Flaw]:
     """No parts can make up for any of these."""
-    atlas = Atlas(problem, law, claims.lattice)
-    for stage, number in zip(law.stages, atlas.of_stage.tolist(), strict=True):
-        if not stage.cells:
-            lattice = atlas.lattices[number]
-            states = lattice.units.outer(widen_zone(stage.region, lattice.margins))
-            if atlas.any_piece(states, number, partial(claims.may_stop_badly, ranges=ranges)).any():
-                yield Flaw("stop", (stage.name,))
-        elif gaps := subtract(stage.region, [cell.box for cell in stage.cells]):
+    for number in bad_stops(problem, law, Atlas(problem, law, claims.lattice), claims, ranges):
+        yield Flaw("stop", (law.stages[number].name,))
+    for stage in law.stages:
+        if stage.cells and (gaps := subtract(stage.region, [cell.box for cell in stage.cells])):
             yield Flaw("cover", (stage.name,), gaps[0])
     if problem.switching.delay:
         yield from _late_decisions(law, problem.switching.delay)

@@ -1,5 +1,6 @@
 """The boxes of true states in which a controller may take each rule, stop, or be at a loss."""
 
+import itertools
 import math
 from collections.abc import Iterator
 from enum import IntEnum
@@ -10,9 +11,10 @@ import numpy as np
 from certify import deadline
 from certify.certificate.law import Law
 from certify.proof.parts.atlas import PLAIN, Atlas
-from certify.proof.parts.lattice import OUTWARD, Mask
+from certify.proof.parts.lattice import OUTWARD, Mask, Pieces
+from certify.proof.parts.regions import Regions
 from certify.proof.shared.integers import FAR, HIGH, LOW, Integers
-from certify.sets.boxes import ZoneBox, hull, intersection, meets, widen_zone
+from certify.sets.boxes import ZoneBox, intersection, meets, widen_zone
 from certify.sets.index import BoxIndex
 
 _PAIRS = 2**22
@@ -43,11 +45,10 @@ class Roots:
 
     def __init__(self, law: Law, atlas: Atlas) -> None:
         self.atlas, possible = atlas, atlas.plain.readings
-        self._regions = [
-            BoxIndex([box for stage in stages for box in law.stages[stage].region])
-            for stages in law.lists
-        ]
-        roots = [*_of_stages(law, possible), *_holes(self._regions, possible)]
+        self.regions = Regions(law, atlas)
+        roots = list(_of_stages(law, possible))
+        for number in range(len(law.lists)):
+            roots += [_Root(box, Kind.HOLE, number) for box in self.regions.holes(number)]
         self.kind = np.array([root.kind for root in roots], np.int64)
         self.owner = np.array([root.owner for root in roots], np.int64)
         """The number of its rule, of its final stage, or of its list of stages."""
@@ -72,33 +73,52 @@ class Roots:
         self.boxes[is_cut] = self.boxes[is_cut].clip(bounds[is_cut, :1], bounds[is_cut, 1:])
         self.is_listed = is_near
         """Whether anything can arrive at it."""
-        self._of_list = [
-            np.flatnonzero(is_near & np.where(is_hole, self.owner == place, np.isin(stage, own)))
-            for place, own in enumerate(law.lists)
-        ]
+        groups: dict[tuple[bool, int], list[int]] = {}
+        keys = zip(is_hole.tolist(), np.where(is_hole, self.owner, stage).tolist(), strict=True)
+        for root, key in itertools.compress(enumerate(keys), is_near):
+            groups.setdefault(key, []).append(root)
+        self._groups = {key: np.array(own, np.int64) for key, own in groups.items()}
+        """The holes of each list, and the other roots of each stage."""
+        self._lists = law.lists
+        self._is_vague = is_hole & np.array(self.regions.is_vague)[np.where(is_hole, self.owner, 0)]
 
-    def met_by(
-        self, boxes: Integers, lists: Integers, kind: Kind | None = None
-    ) -> tuple[Integers, Integers]:
+    def met_by(self, boxes: Integers, lists: Integers) -> tuple[Integers, Integers]:
         """The pairs of a box's place and a root that it meets, of its own list of stages.
 
         The boxes' periodic states must lie in the domain. To touch a hole is not yet to be in it.
-        With a `kind`, other roots are left out.
         """
-        places, roots = [np.zeros(0, np.int64)], [np.zeros(0, np.int64)]
+        places, roots = self._pairs(boxes, lists, only_holes=False)
+        counts = self.kind[roots] != Kind.HOLE
+        counts[~counts] = self._may_fall_in(boxes[places[~counts]], roots[~counts])
+        return places[counts], roots[counts]
+
+    def holes_near(self, boxes: Integers, lists: Integers) -> Pieces:
+        """For each box, the states about it that may read as in no region. It only steers."""
+        places, holes = self._pairs(boxes, lists, only_holes=True)
+        is_vague = self._is_vague[holes]
+        found = [(places[~is_vague], self.boxes[holes[~is_vague]])]
+        for place, hole in zip(places[is_vague].tolist(), holes[is_vague].tolist(), strict=True):
+            lattice = self.atlas.lattices[self.lattice[hole]]
+            gaps = self.regions.gaps(self.owner[hole], lattice.exact(boxes[[place]])[0])
+            states = lattice.units.outer(widen_zone(gaps, lattice.margins))
+            found.append((np.full(len(gaps), place), states))
+        return Pieces(*map(np.concatenate, zip(*found, strict=True)))
+
+    def _pairs(
+        self, boxes: Integers, lists: Integers, only_holes: bool
+    ) -> tuple[Integers, Integers]:
+        none = np.zeros(0, np.int64)
+        places, roots = [none], [none]
         for number in np.unique(lists).tolist():
-            own, candidates = np.flatnonzero(lists == number), self._of_list[number]
-            if kind is not None:
-                candidates = candidates[self.kind[candidates] == kind]
+            keys = [(False, stage) for stage in self._lists[number] if not only_holes]
+            groups = [self._groups.get(key, none) for key in {*keys, (True, number)}]
+            own, candidates = np.flatnonzero(lists == number), np.sort(np.concatenate(groups))
             for batch in np.array_split(own, len(own) * len(candidates) // _PAIRS + 1):
                 deadline.check()
                 rows, columns = _meet(boxes[batch, None], self.boxes[candidates]).nonzero()
                 places.append(batch[rows])
                 roots.append(candidates[columns])
-        met_places, met_roots = np.concatenate(places), np.concatenate(roots)
-        counts = self.kind[met_roots] != Kind.HOLE
-        counts[~counts] = self._may_fall_in(boxes[met_places[~counts]], met_roots[~counts])
-        return met_places[counts], met_roots[counts]
+        return np.concatenate(places), np.concatenate(roots)
 
     def _arriving(self, law: Law) -> Integers:
         """For each stage, a box of the domain that holds all that arrives at any list with it.
@@ -108,12 +128,10 @@ class Roots:
         """
         states = self.atlas.plain.states
         faces = np.full((len(law.stages), 2, states), -FAR)
-        for stages, regions, number in zip(
-            law.lists, self._regions, self.atlas.of_list, strict=True
-        ):
-            lattice = self.atlas.lattices[number]
+        for number, stages in enumerate(law.lists):
+            lattice = self.atlas.lattices[self.atlas.of_list[number]]
             inward = [-margin if margin < math.inf else 0 for margin in lattice.margins]
-            sides = zip(hull(regions.boxes), inward, strict=True)
+            sides = zip(self.regions.hull(number), inward, strict=True)
             sure = lattice.units.outer([tuple((a - by, b + by) for (a, b), by in sides)])[0]
             own = np.minimum(
                 np.where(lattice.is_periodic, FAR, sure * OUTWARD), lattice.domain * OUTWARD
@@ -127,20 +145,16 @@ class Roots:
         Regions are closed. So if a box with volume has a reading outside them, it has all those
         near that one, and meets the interior of a hole. A flat box may instead lie in the face
         between two holes, or in an end of a periodic range, so its readings are tested exactly.
+        So are those of any box, where one root stands for all the holes.
         """
-        own = self.boxes[holes]
+        own, is_vague = self.boxes[holes], self._is_vague[holes]
         overlaps = (boxes[:, LOW] < own[:, HIGH]) & (own[:, LOW] < boxes[:, HIGH])
         falls_in = np.asarray(overlaps.all(axis=1))
-        flat = np.flatnonzero(~falls_in & (boxes[:, LOW] == boxes[:, HIGH]).any(axis=1))
-        for place, hole in zip(flat.tolist(), holes[flat].tolist(), strict=True):
-            lattice, regions = (
-                self.atlas.lattices[self.lattice[hole]],
-                self._regions[self.owner[hole]],
-            )
-            (box,) = widen_zone(tuple(lattice.exact(boxes[[place]])), lattice.margins)
-            falls_in[place] = meets(box, lattice.readings) and not regions.covers(
-                intersection(box, lattice.readings)
-            )
+        is_flat = (boxes[:, LOW] == boxes[:, HIGH]).any(axis=1)
+        for place in np.flatnonzero(is_vague | (is_flat & ~falls_in)).tolist():
+            deadline.check()
+            (box,) = self.atlas.lattices[self.lattice[holes[place]]].exact(boxes[[place]])
+            falls_in[place] = bool(self.regions.gaps(self.owner[holes[place]], box))
         return falls_in
 
 
@@ -162,8 +176,3 @@ def _of_stages(law: Law, possible: ZoneBox) -> Iterator[_Root]:
     for number, stage in enumerate(law.stages):
         if not stage.cells:
             yield from (_Root(box, Kind.STOP, number) for box in regions[number].boxes)
-
-
-def _holes(of_lists: list[BoxIndex], possible: ZoneBox) -> Iterator[_Root]:
-    for number, regions in enumerate(of_lists):
-        yield from (_Root(box, Kind.HOLE, number) for box in regions.gaps(possible))

@@ -10,18 +10,12 @@ from synth.rules.findings import NotProvedError
 from synth.rules.recertify import recertify
 from synth.rules.source import certificate_rules
 from synth.rules.table_reader import read_table
-from synth.tuning import closure as tuning
 from tests.support.laws import THRESHOLD, heater
 
 VALID = Path(__file__).parents[2] / "conformance-2" / "valid"
+pytestmark = pytest.mark.usefixtures("little_effort")
+
 REACH = {"stay": None, "reach": "band"}
-
-
-@pytest.fixture(autouse=True)
-def little_effort(monkeypatch):
-    monkeypatch.setattr(tuning, "PERIODS_OF_A_TRIAL", (20, 40))
-    monkeypatch.setattr(tuning, "SIZE_OF_A_REFUTATION", 10)
-    monkeypatch.setattr(tuning, "FREE_SIZE", 10)
 
 
 def proved(problem, lines):

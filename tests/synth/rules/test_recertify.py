@@ -9,17 +9,19 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from certify import deadline
 from certify.certificate.document import read_certificate
-from certify.errors import ProblemError
 from certify.reader.problem import build_problem
 from certify.sets.boxes import meets
 from synth.gate import verify
-from synth.rules import recertify as module
 from synth.rules.findings import NotProvedError
 from synth.rules.recertify import recertify
 from synth.rules.source import certificate_rules
+from synth.rules.table import write_table
 from synth.rules.table_reader import read_table
 from tests.support.problems import box, thermostat
+
+pytestmark = pytest.mark.usefixtures("little_effort")
 
 VALID = Path(__file__).parents[2] / "conformance" / "valid"
 TABLE = "0.4..0.5,on", "0.5..0.6,off"
@@ -93,19 +95,19 @@ def test_a_changed_plant_names_just_the_rules_that_fail():
     assert proved(thermostat(dynamics={"x": "1.2*u - x + d"}), *TABLE).notices == ()
     ((rule, cause),) = findings(thermostat(dynamics={"x": "1.6*u - x + d"}), *TABLE)
     assert rule == "stage 'table', line 2 (x in [0.4, 0.5]; pattern on)"
-    assert "may end where the controller has no rule: even from the reading x = 0.5" in cause
+    assert "for which the controller has no rule: x in [0.6, 0.60" in cause
 
 
 @pytest.mark.parametrize(
     ("changes", "words"),
     [
-        ({"zones": {"R": [0.4, 0.6], "S": [0.41, 0.8]}}, "may leave the safe zone"),
+        ({"zones": {"R": [0.4, 0.6], "S": [0.41, 0.8]}}, "may not be all safe"),
         ({"dynamics": {"x": "u - x + d + 0*log(x - 0.45)"}}, "log(x - 0.45)"),
         (
             {"zones": {"R": [0.4, 0.6], "B": [0, 0.4]}, "objective": {"visit": "R", "avoid": "B"}},
-            "may touch an obstacle",
+            "may touch 'B'",
         ),
-        ({"sensor_error": {"x": 0.001}}, "no rule covers these readings, which the sensor error"),
+        ({"sensor_error": {"x": 0.001}}, "has no rule: x in [0.399, 0.4]"),
     ],
 )
 def test_each_cause_is_told(changes, words):
@@ -114,10 +116,11 @@ def test_each_cause_is_told(changes, words):
 
 def test_a_gap_in_the_table_is_named():
     first = findings(thermostat(), "0.4..0.5,on", "0.51..0.6,off")[0]
-    assert first.subject == "the start (x in [0.5, 0.51])"
+    assert first.subject == "the start"
+    assert first.cause.endswith("has no rule: x in [0.5, 0.51]")
 
 
-def test_a_rule_is_subdivided_where_its_whole_box_wraps():
+def test_a_rule_has_parts_where_its_whole_box_wraps():
     # The image of the square is a diamond inside the cross, but the box around it is not.
     problem = build_problem(
         {
@@ -130,9 +133,9 @@ def test_a_rule_is_subdivided_where_its_whole_box_wraps():
     )
     rows = "go,-1..1,-1..1,turn,end", "end,-2..2,-1..1,(final)", "end,-1..1,-2..2,(final)"
     go, _ = proved(problem, *rows, header="stage,x,y,pattern,next").certificate.stages
-    assert len(go.cells) > 1
-    assert {(cell.pattern, cell.next) for cell in go.cells} == {(("turn",), ("end",))}
-    assert go.region == (box(-1, 1, -1, 1),)
+    (cell,) = go.cells
+    assert len(cell.parts) > 1
+    assert (cell.box, cell.pattern, cell.next) == (box(-1, 1, -1, 1), ("turn",), ("end",))
 
 
 def test_a_rule_counts_only_where_no_earlier_one_applies():
@@ -141,23 +144,81 @@ def test_a_rule_counts_only_where_no_earlier_one_applies():
         box(0.4, 0.5),
         box(0.5, 0.6),
     ]
-    assert result.notices == ()
+    assert result.notices == (
+        "stage 'table', line 4 is left out: earlier rules take all its readings",
+    )
 
 
-def test_unbounded_rules_end_at_the_safe_zone():
-    proved(thermostat(), "-inf..0.5,on", "0.5..inf,off")
-    with pytest.raises(ProblemError, match="line 2: the rule is unbounded"):
-        proved(thermostat(objective={"visit": "R"}), "-inf..0.5,on", "0.5..inf,off")
+@pytest.mark.parametrize("objective", [{"visit": "R", "safe": "S"}, {"visit": "R"}])
+def test_unbounded_rules_stand_as_they_are(objective):
+    (stage,) = proved(
+        thermostat(objective=objective), "-inf..0.5,on", "0.5..inf,off"
+    ).certificate.stages
+    assert [cell.box for cell in stage.cells] == [box("-inf", 0.5), box(0.5, "inf")]
+
+
+def test_a_hysteresis_under_noise_keeps_its_four_rules_and_is_exported_back():
+    problem = thermostat(
+        period=0.02, sensor_error={"x": 0.02}, objective={"visit": "R", "safe": "S"}
+    )
+    rows = (
+        "idle,0.46..inf,off,idle",
+        "idle,-inf..0.46,on,heating",
+        "heating,-inf..0.54,on,heating",
+        "heating,0.54..inf,off,idle",
+    )
+    certificate, notices = proved(problem, *rows, **CHAIN_HEADER)
+    given, back = rules_of(problem, *rows, **CHAIN_HEADER), write_table(certificate).decode()
+    assert (read_table(back, problem).stages, certificate.initial) == (given.stages, None)
+    assert notices == ()
+
+
+def test_a_stage_is_copied_only_if_its_shadow_must_depend_on_the_way_there():
+    # From `a`, the stage `b` takes what `c` would fail on. From the start, `c` has all its region.
+    rows = [
+        ",,(initial),c",
+        "c,0..0.5,right,a",
+        "c,2..3,right*9,end",
+        "c,0.5..2,left,end",
+        "a,0.9..1.6,right,b c",
+        "b,1.9..3,right,end",
+        "end,2.5..4,(final),",
+    ]
+    problem = walker({"A": [0.1, 0.4], "B": [2.5, 4]}, {"start": "A", "reach": "B"})
+    certificate, (notice,) = proved(problem, *rows, **CHAIN_HEADER)
+    assert [stage.name for stage in certificate.stages] == ["c", "c.2", "a", "b", "end"]
+    assert "copies of 'c'" in notice
+
+
+def test_zones_may_end_between_the_points_of_the_lattice():
+    zones = {"A": ["1/3", "2/3"], "B": ["7/3", "10/3"]}
+    rows = "go,1/3..9,right,end go", "end,7/3..10/3,(final)"
+    proved(
+        walker(zones, {"start": "A", "reach": "B"}, modes={"right": {"x": 1.1}}),
+        *rows,
+        **CHAIN_HEADER,
+    )
+
+
+def test_when_time_runs_out_the_findings_say_where_the_proof_was_lost(monkeypatch):
+    def progress(text):
+        if text.startswith("cutting"):
+            monkeypatch.setattr(deadline, "seconds_left", lambda: -1)
+
+    problem = thermostat()
+    with pytest.raises(NotProvedError, match=r"line 2 .* may leave 'S'") as caught:
+        recertify(problem, rules_of(problem, "-inf..inf,on"), effort=math.inf, progress=progress)
+    assert caught.value.is_out_of_time
 
 
 def test_a_table_with_no_stages_shuttles_between_two_zones():
     problem = walker({"A": [0, 1], "B": [3, 4]}, {"visit": ["A", "B"]}, modes={
         "up": {"x": "3.5 - x"}, "down": {"x": "0.5 - x"}})  # fmt: skip
     stages = proved(problem, "0..0.5,up*3", "3..4,down*3", "0.5..1,up*4").certificate.stages
-    assert [stage.region for stage in stages] == [(box(0, 1),), (box(3, 4),)]
+    assert [len(stage.cells) for stage in stages] == [3]
     ((rule, cause),) = findings(problem, "0..1,down", "3..4,down*3")
     assert "line 2" in rule
-    assert "again and again without a pattern ending in 'B'" in cause
+    assert "never begin a pattern in 'B'" in cause
 
 
 def test_one_rule_that_reaches_the_target_in_many_turns():
@@ -165,14 +226,21 @@ def test_one_rule_that_reaches_the_target_in_many_turns():
     certificate = proved(problem, "0..9,right").certificate
     starts = [Fraction(n, 4) for n in range(5)]
     assert_same_runs(rules_of(problem, "0..9,right"), certificate, starts, lambda x, _: x + 1)
-    assert "ending in 'B'" in findings(problem, "0..4,right", "4..9,left")[0].cause
+    assert "never stop in 'B'" in findings(problem, "0..4,right", "4..9,left")[0].cause
 
 
-def test_a_failing_rule_that_no_run_comes_to_is_left_out_aloud():
-    result = proved(thermostat(), *TABLE, "0.7..0.9,on")
-    assert [stage.region for stage in result.certificate.stages] == [(box(0.4, 0.6),)]
-    (notice,) = result.notices
-    assert "line 4" in notice
+def test_a_failing_rule_that_no_run_comes_to_stands_with_no_parts():
+    (stage,) = proved(thermostat(), *TABLE, "0.7..0.9,on").certificate.stages
+    assert [len(cell.parts) for cell in stage.cells] == [1, 1, 0]
+
+
+def test_what_is_left_out_of_a_region_does_not_pass_to_a_later_stage():
+    rows = "p,0.4..0.6,(region),", "p,0.4..0.5,on,p q", "q,0.4..0.6,off,p q"
+    assert "the region has no rule here" in findings(thermostat(), *rows, **CHAIN_HEADER)[-1].cause
+    spare = "p,0.3..0.9,(region),", *(f"p,{row},p" for row in TABLE)
+    certificate, (notice,) = proved(thermostat(), *spare, **CHAIN_HEADER)
+    assert certificate.stages[0].region == (box(0.4, 0.6),)
+    assert "have no rule; no run comes to them" in notice
 
 
 CHAIN = [f"w{n},{n - n / 100}..{n + 0.5 + n / 100},right,w{n + 1}" for n in range(8)]
@@ -187,11 +255,11 @@ def test_tight_waypoints_are_proved_on_the_part_that_is_reached():
     rows = *CHAIN, "w8,7.92..8.58,(final)"
     problem = drifting(1.019)  # every whole region now overshoots the next
     certificate, notices = proved(problem, *rows, **CHAIN_HEADER)
-    assert len(notices) == 8
+    assert notices == ()
     starts = [Fraction(n, 10) for n in (1, 2, 4)]
     rules = rules_of(problem, *rows, **CHAIN_HEADER)
     assert_same_runs(rules, certificate, starts, lambda x, _: x + Fraction("1.019"))
-    assert len(findings(drifting(1.03), *rows, **CHAIN_HEADER)) == 8
+    assert "has no rule" in findings(drifting(1.04), *rows, **CHAIN_HEADER)[0].cause
 
 
 def test_a_final_stage_must_be_in_the_changed_target():
@@ -200,7 +268,7 @@ def test_a_final_stage_must_be_in_the_changed_target():
     result = proved(walker({"A": [0, 1], "B": [2.5, 4.5]}, objective), *rows, **CHAIN_HEADER)
     assert result.certificate.stages[1].region == (box(2.5, 4.5),)
     shifted = walker({"A": [0, 1], "B": [3.5, 5]}, objective)
-    assert "the controller stops" in findings(shifted, *rows, **CHAIN_HEADER)[0].cause
+    assert "the controller stops" in findings(shifted, *rows, **CHAIN_HEADER)[-1].cause
     for_ever = walker({"A": [0, 1]}, {"visit": "A"})
     assert "for ever" in findings(for_ever, *rows, **CHAIN_HEADER)[0].cause
 
@@ -219,8 +287,7 @@ def test_a_hole_in_a_region_is_named():
         recertify(old.problem, certificate_rules(holed, old.problem))
 
 
-def test_whatever_is_proved_is_verified_and_acts_as_the_table(monkeypatch):
-    monkeypatch.setattr(module, "CUTS_IN_GRAPH", 40)
+def test_whatever_is_proved_is_verified_and_acts_as_the_table():
     grid = st.integers(2, 18).map(lambda n: n / 20)
     patterns = st.sampled_from(["on", "off", "on on", "off off", "on off"])
     row = st.tuples(st.sampled_from("PQ"), st.tuples(grid, grid).map(sorted), patterns)

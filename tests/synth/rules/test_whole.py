@@ -7,10 +7,12 @@ import pytest
 from certify.reader.problem import build_problem
 from synth.gate import verify
 from synth.parallel.workers import open_workers
-from synth.rules import proving
+from synth.rules import whole
 from synth.rules.findings import NotProvedError
 from synth.rules.recertify import recertify
 from synth.rules.table_reader import read_table
+
+pytestmark = pytest.mark.usefixtures("little_effort")
 
 COUNT = 20
 
@@ -48,7 +50,7 @@ def outcome(problem, **options):
     return [(cell.box, cell.pattern, cell.next) for s in certificate.stages for cell in s.cells]
 
 
-@pytest.mark.parametrize("thresholds", [["LARGE_TARGET"], ["MANY_PIECES", "LARGE_TARGET"]])
+@pytest.mark.parametrize("thresholds", [["LARGE_TARGET"], ["MANY_RULES", "LARGE_TARGET"]])
 @pytest.mark.parametrize(
     ("problem", "is_proved"),
     [(plant(), True), (plant("-0.052"), True), (plant("-0.2"), False), (plant(top=17), False)],
@@ -58,19 +60,19 @@ def test_the_short_cuts_change_no_outcome(monkeypatch, problem, is_proved, thres
     expected = outcome(problem)
     assert isinstance(expected[0], tuple) == is_proved
     for name in thresholds:
-        monkeypatch.setattr(proving, name, 2)
+        monkeypatch.setattr(whole, name, 2)
     assert outcome(problem) == expected
 
 
 def test_many_rules_share_flows(monkeypatch):
-    monkeypatch.setattr(proving, "MANY_PIECES", 2)
-    monkeypatch.setattr(proving, "prove_cell", lambda *_, **__: pytest.fail("a flow of its own"))
+    monkeypatch.setattr(whole, "MANY_RULES", 2)
+    monkeypatch.setattr(whole, "prove_cell", lambda *_, **__: pytest.fail("a flow of its own"))
     boxes = [box for box, _, _ in outcome(plant())]
     assert boxes == [((Fraction(k), Fraction(k + 1)),) for k in range(COUNT)]
 
 
 def test_workers_give_the_same_certificate(monkeypatch):
-    monkeypatch.setattr(proving, "MANY_PIECES", 2)
+    monkeypatch.setattr(whole, "MANY_RULES", 2)
     problem = plant()
     with open_workers(2) as workers:
         spread = recertify(problem, table(problem), workers=workers)
@@ -78,7 +80,7 @@ def test_workers_give_the_same_certificate(monkeypatch):
 
 
 def test_a_post_does_not_end_on_a_seam_of_its_target(monkeypatch):
-    monkeypatch.setattr(proving, "MANY_PIECES", 2)
+    monkeypatch.setattr(whole, "MANY_RULES", 2)
     problem = build_problem(
         {"states": ["x"], "period": 1, "modes": {"on": {"x": 1}}}
         | {"zones": {"A": [[0, 2]], "G": [[0, 9]]}, "objective": {"start": "A", "reach": "G"}}
