@@ -26,7 +26,7 @@ from synth.rules.findings import Finding, NotProvedError
 from synth.rules.model import Rules
 from synth.rules.recertify import Recertified, recertify
 from synth.rules.source import open_rules
-from synth.tuning.falsification import MARGIN_SECONDS
+from synth.tuning.falsification import MARGIN_SECONDS, SHARE_OF_A_MARGIN
 
 MAX_EFFORT = 1000
 
@@ -64,7 +64,8 @@ def certify(
         prover = _Prover(given, workers, method, effort, status)
         tools = Tools(_rules_for(rules, given, quantity), prover.prove, prover.verify, prover.tell)
         try:
-            with deadline.within(math.inf if time_limit is None else time_limit):
+            limit = math.inf if time_limit is None else time_limit
+            with deadline.within(limit), deadline.reserving(SHARE_OF_A_MARGIN if quantity else 0):
                 prove = partial(prover.prove, until_the_limit=time_limit is not None)
                 proof = prove_or_refute(problem, given, prove, prover.tell)
             data = prover.verify(proof.certificate)
@@ -76,6 +77,7 @@ def certify(
             raise
         if quantity:
             search = MarginSearch(quantity, tools, seconds_left())
+            search.expect_proofs_of(time.monotonic() - began)
             room, (_, proof, data) = search.widest(Verified(quantity.stated, proof, data))
     _notify((*proof.notices, *budget_notices(data)))
     return Certification(

@@ -85,7 +85,7 @@ class Counterexample:
     rule: str | None
     """The last rule that the run took, unless it only comes late."""
     is_certain: bool
-    """False if the run only ends before it has met a goal that has no deadline."""
+    """False if the run only ends before it meets a goal, or rounding may have picked a rule."""
     is_proved: bool
     """Whether a validated flow confirms it. Otherwise it rests on accurate floats."""
     run: "Run" = field(repr=False)

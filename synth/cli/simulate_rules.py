@@ -8,8 +8,9 @@ from synth.control.integrate import SimulationError
 from synth.control.starts import in_start_zones
 from synth.examples import open_problem
 from synth.falsification.conditions import Conditions
-from synth.falsification.evidence import counterexample_of
+from synth.falsification.evidence import BORDERLINE, counterexample_of
 from synth.falsification.replay import Replay, replay
+from synth.falsification.search import is_sure
 from synth.falsification.trace import unproved_controller
 from synth.io.terminal import warn
 from synth.rules.source import load_rules
@@ -47,7 +48,7 @@ def picture(found: Replay, kind: str) -> bytes:
     with drawing():
         if not found.is_broken:
             return image_bytes(run_figure(problem, found.run()), kind)
-        run = counterexample_of(found, found.breaches[0], None, is_proved=False)
+        run = counterexample_of(found, None, "suspect")
         return image_bytes(counterexample_figure(problem, run), kind)
 
 
@@ -55,7 +56,8 @@ def closing_lines(found: Replay, is_from_a_file: bool) -> list[str]:
     """A run of any length may end before a goal is met. Only a file's was chosen for that."""
     if found.is_broken:
         first = found.breaches[0]
-        return [f"BROKEN: {first.promise}, first at t = {found.samples.show(first.time)}"]
+        verdict = f"BROKEN: {first.promise}, at t = {found.samples.show(first.time)}"
+        return [verdict] if is_sure(found) else [f"warning: {BORDERLINE}", verdict]
     if found.breach and is_from_a_file:
         return [f"No promise is broken yet, but {found.breach.account}"]
     return []

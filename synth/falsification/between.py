@@ -30,6 +30,7 @@ def close_samples(trace: Trace) -> Samples:
         typical = trace.states[:: 1 + len(trace.states) // tuning.TYPICAL_ROWS].T
         geometry = Geometry(problem, scales, typical)
         parts += [*_closest_calls(trace, geometry), *_crossings(trace, geometry)]
+        parts += _after_the_deadline(trace)
     times, states = (np.concatenate(own) for own in zip(*parts, strict=True))
     times, rows = np.unique(times, return_index=True)
     return Samples(problem, times, states[rows], scales)
@@ -82,6 +83,17 @@ def _integrated(trace: Trace, times: Floats, state: Floats) -> Floats:
         period = int(np.searchsorted(beginnings, before, side="right")) - 1
         states.append(plant(states[-1], trace.decisions[period].mode, before, after))
     return np.array(states)
+
+
+def _after_the_deadline(trace: Trace) -> Iterator[_Extra]:
+    """A run that settles just too late is outside its zone at no row after the deadline."""
+    goal = objective_of(trace.problem)
+    if goal.stay and goal.within is not None:
+        time = to_float(goal.within) + tuning.AFTER_A_DEADLINE * to_float(trace.problem.period)
+        if time < trace.times[-1]:
+            row = int(np.searchsorted(trace.times, time)) - 1
+            times = np.array([trace.times[row], time])
+            yield times, _integrated(trace, times, trace.states[row])
 
 
 def _crossings(trace: Trace, geometry: Geometry) -> Iterator[_Extra]:

@@ -1,6 +1,7 @@
 """From a replay that breaks a promise to what the user gets of it."""
 
 import math
+from typing import Literal
 
 import numpy as np
 
@@ -12,15 +13,16 @@ from synth.result import Counterexample
 from synth.rules.findings import rule_text
 from synth.rules.model import Rules
 
+BORDERLINE = "a reading is within rounding of a threshold, so the exact plant may take another rule"
 _ROUNDING = 1e-9
 """Of a period: a time so near to the end of one still belongs to it."""
 
 
 def counterexample_of(
-    found: Replay, breach: Breach, rules: Rules | None, is_proved: bool
+    found: Replay, rules: Rules | None, standing: Literal["proved", "clear", "suspect"]
 ) -> Counterexample:
-    """`rules` are those that were run, where their places in a file are known."""
-    trace, problem = found.trace, found.trace.problem
+    """Of its first breach. `rules` are those that were run, if their places are to be named."""
+    trace, problem, breach = found.trace, found.trace.problem, found.breaches[0]
     row = int(abs(found.samples.times - breach.time).argmin())
     periods = range(len(trace.decisions) + 1)
     errors = [[*map(to_float, trace.conditions.errors_at(problem, k))] for k in periods]
@@ -30,8 +32,8 @@ def counterexample_of(
         account=breach.account,
         state=dict(zip(problem.states, found.samples.states[row].tolist(), strict=True)),
         rule=_last_rule(found, breach, rules) if rules else None,
-        is_certain=breach.is_certain,
-        is_proved=is_proved,
+        is_certain=standing != "suspect",
+        is_proved=standing == "proved",
         run=found.run(),
         sensor_errors=np.array(errors),
         data=write_conditions(problem, trace.conditions, [str(breach)]),
@@ -54,7 +56,7 @@ def _last_rule(found: Replay, breach: Breach, rules: Rules) -> str | None:
     return rule_text(problem, stage.name, stage.rules[decision.number], frame)
 
 
-def describe(run: Counterexample) -> list[str]:
+def describe(found: Replay, run: Counterexample) -> list[str]:
     """What it breaks, and how sure that is."""
     state = ", ".join(f"{name} = {value:.6g}" for name, value in run.state.items())
     lines = [f"{run.promise}: {run.account}", f"the true state is then {state}"]
@@ -64,4 +66,6 @@ def describe(run: Counterexample) -> list[str]:
         return [*lines, "a validated flow confirms this, so it is no error of floating point"]
     if run.is_certain:
         return [*lines, "this is so in accurate floating point; no validated flow confirmed it"]
+    if found.is_broken:
+        return [*lines, BORDERLINE]
     return [*lines, "this run does not repeat itself, so a longer one might yet meet the goal"]

@@ -192,7 +192,11 @@ class Course:
         if self._stay:
             room, ends = self._stay.room(chords), begins + 1 / count
             fleet.strayed = np.where(room.min(axis=0) < -tuning.TRESPASS, period, fleet.strayed)
-            promises.append(np.where(ends > self._within, room, np.inf).min(axis=0))
+            late = np.where(ends > self._within, room, np.inf).min(axis=0)
+            if period <= self._within < period + 1:
+                at_deadline = chords.at((self._within - period) * count)
+                late = np.minimum(late, self._stay.room(at_deadline)[0])
+            promises.append(late)
             goals.append(np.where(ends > self.patience, room, np.inf).min(axis=0))
         if self._approach:
             # Of the runs that have not stopped, those further off will most likely stop later.

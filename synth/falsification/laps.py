@@ -16,6 +16,9 @@ from synth.falsification.variants import complexity
 from synth.floats.program import Array, Indices
 from synth.tuning import falsification as tuning
 
+_NOISE = 1000
+"""In units of the last place: what rounding may move a state by in a lap."""
+
 
 class Endless(NamedTuple):
     """A run that has not met a goal when it ends, after `periods`."""
@@ -91,7 +94,13 @@ def _laps(
     ago = np.arange(len(states))[:, None]
     is_back &= (places[::-1] == places[-1]) & (ago % lengths == 0) & (ago < len(states) - begins)
     is_back[0] = False
-    return np.asarray(is_back.argmax(axis=0))
+    laps, each = is_back.argmax(axis=0), np.arange(states.shape[2])
+    # A run that lingers by an unstable rest point hardly moves either, but ever more.
+    last, before, earlier = (
+        states[-1 - (n * laps).clip(max=len(states) - 1), :, each] for n in range(3)
+    )
+    growth = abs(last - before) - (1 + tuning.LEAST_GROWTH) * abs(before - earlier)
+    return np.where((growth > _NOISE * np.spacing(abs(last))).any(axis=1), 0, laps)
 
 
 def _is_unmet(course: Course, fleet: Fleet, since: Indices | float) -> Mask:

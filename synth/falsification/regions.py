@@ -22,6 +22,13 @@ class Chords(NamedTuple):
     first: Array
     last: Array
 
+    def at(self, place: float) -> "Chords":
+        """The point that is so many chords along, as a chord of no length."""
+        number = min(int(place), self.first.shape[1] - 1)
+        first, last = self.first[:, [number]], self.last[:, [number]]
+        point = first + (place - number) * (last - first)
+        return Chords(point, point)
+
 
 class Passage(NamedTuple):
     """How chords meet a region. Each array is (chords, runs)."""

@@ -10,7 +10,7 @@ bring back into itself. By induction they then go on for ever.
 
 import itertools
 import math
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from fractions import Fraction
 
@@ -20,14 +20,14 @@ from certify.flow.integrator import FlowState, Integrator
 from certify.flow.outputs import Outputs
 from certify.model.angles import angles_of
 from certify.model.problem import Problem
+from certify.model.specification import objective_of
 from certify.model.wrapping import Wrapping
-from certify.sets.boxes import Box, Interval, ZoneBox, covers, holds, meets, with_side
+from certify.sets.boxes import Box, covers, holds, meets, with_side
 from certify.sets.numbers import spell
-from synth.control.controller import Decision
-from synth.control.coordinates import UNMEASURED, measured_axes
 from synth.control.plant import state_scales
 from synth.falsification.breaches import Breach, Fact
 from synth.falsification.conditions import Loop
+from synth.falsification.decisions import Decisions, wrapped
 from synth.falsification.trace import Trace
 from synth.tuning import falsification as tuning
 
@@ -42,7 +42,9 @@ def is_proved(trace: Trace, breach: Breach) -> bool:
         return False
     flow = _Flow(trace)
     try:
-        state = flow.start(tuple((x, x) for x in trace.conditions.start))
+        point = tuple((x, x) for x in trace.conditions.start)
+        flow.require_start(point)
+        state = flow.start(point)
         if breach.lap:
             return flow.repeats(
                 flow.follow(state, 0, breach.lap.begin, ()), breach.lap, breach.facts
@@ -67,7 +69,7 @@ class _Flow:
         self.trace, self.conditions = trace, trace.conditions
         self.certificate = trace.controller.certificate
         self.problem = replace(_fixing(trace.problem, self.conditions.parameters), parameters={})
-        self.stages = {stage.name: stage for stage in self.certificate.stages}
+        self.decisions = Decisions(trace)
         self.angles, self.wrapping = angles_of(self.problem), Wrapping(self.problem)
         self.outputs = Outputs(self.problem)
         self.felt = self.conditions.felt(self.conditions.periods)
@@ -157,53 +159,14 @@ class _Flow:
         return state
 
     def require_decision(self, box: Box, period: int) -> None:
-        """That from each state of the box the controller does what it did in the float run."""
-        decisions = self.trace.decisions
-        taken = decisions[period] if period < len(decisions) else None
-        if taken and taken.position:
-            return
-        names = decisions[period - 1].cell.next if period else self.certificate.initial_stages
-        for readings in self._readings(box, period, names):
-            if self._selected(readings, names) != self._name(taken):
-                raise _UnprovedError
-
-    def _name(self, taken: Decision | None) -> tuple[str, int | None] | None:
-        if taken:
-            return taken.stage.name, taken.number
-        return (self.trace.final_stage, None) if self.trace.final_stage else None
-
-    def _selected(self, readings: ZoneBox, names: Sequence[str]) -> tuple[str, int | None] | None:
-        """The stage and the cell that all these readings select; None if none has a rule."""
-        for stage in map(self.stages.__getitem__, names):
-            if not any(meets(box, readings) for box in stage.region):
-                continue
-            if not covers(stage.region, readings):
-                raise _UnprovedError
-            for number, cell in enumerate(stage.cells):
-                if meets(cell.box, readings):
-                    if not holds(cell.box, readings):
-                        raise _UnprovedError
-                    return stage.name, number
-            return None if stage.cells else (stage.name, None)
-        return None
-
-    def _readings(self, box: Box, period: int, names: Sequence[str]) -> Iterator[Box]:
-        """Boxes that hold what the controller reads, in the frame of these stages."""
-        errors = self.conditions.errors_at(self.problem, period)
-        shown = tuple((low + e, high + e) for (low, high), e in zip(box, errors, strict=True))
-        frame = self.certificate.frame_at(names)
-        is_read = measured_axes(frame, self.problem.measured)
-        for piece in self._wrapped(shown):
-            sides = zip(frame.from_plain(piece) if frame else piece, is_read, strict=True)
-            yield tuple(side if own else (UNMEASURED, UNMEASURED) for side, own in sides)
-
-    def _wrapped(self, box: Box) -> Iterator[Box]:
-        choices: list[Sequence[Interval]] = [[side] for side in box]
-        for angle in self.angles:
-            choices[angle.axis] = angle.wrapped(*box[angle.axis])
-        if not all(choices):
+        if not self.decisions.is_same(box, period):
             raise _UnprovedError
-        return itertools.product(*choices)
+
+    def require_start(self, point: Box) -> None:
+        """That it lies in a start zone."""
+        full, labels = (*point, *self._outputs_over(point)), objective_of(self.problem).start
+        if not any(holds(box, full) for label in labels for box in self.problem.zones[label]):
+            raise _UnprovedError
 
     def _require_facts(
         self, facts: Sequence[Fact], begin: Fraction, end: Fraction, boxes: Sequence[Box]
@@ -217,10 +180,14 @@ class _Flow:
                     if not (covers(zone, piece) if fact.is_inside else is_outside):
                         raise _UnprovedError
 
-    def _with_outputs(self, box: Box) -> Iterator[Box]:
+    def _with_outputs(self, box: Box) -> list[Box]:
+        outputs = self._outputs_over(box)
+        return [(*piece, *outputs) for piece in wrapped(self.angles, box)]
+
+    def _outputs_over(self, box: Box) -> Box:
         sides = []
         for number in range(len(self.problem.outputs)):
             if (side := self.outputs.range(number, box)) is None:
                 raise _UnprovedError
             sides.append(side)
-        return ((*piece, *sides) for piece in self._wrapped(box))
+        return tuple(sides)

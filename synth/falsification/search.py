@@ -21,11 +21,13 @@ from synth.control.controller import Controller
 from synth.falsification import aims
 from synth.falsification.branching import Branching
 from synth.falsification.conditions import SAMPLES, Conditions
+from synth.falsification.decisions import is_clear_cut
 from synth.falsification.fleet import Course
 from synth.falsification.laps import endless_runs
 from synth.falsification.lookup import Lookup
 from synth.falsification.motion import Motion
 from synth.falsification.replay import Replay, replay
+from synth.falsification.rigour import is_proved
 from synth.falsification.scripts import Choices, Scripts
 from synth.falsification.sweeps import Outcome, Record, Records, affordable, sweep
 from synth.falsification.variants import complexity, mutants, simpler
@@ -41,6 +43,12 @@ class Lead(NamedTuple):
     box: ZoneBox
 
 
+def is_sure(found: Replay) -> bool:
+    """Whether its breach is neither just lateness nor the work of rounding."""
+    trace, breach = found.trace, found.breaches[0]
+    return breach.is_certain and (is_clear_cut(trace, breach) or is_proved(trace, breach))
+
+
 class Search:
     def __init__(self, controller: Controller, effort: Effort, leads: Sequence[Lead] = ()) -> None:
         self._controller, self._certificate = controller, controller.certificate
@@ -51,6 +59,8 @@ class Search:
         self.slow: Conditions | None = None
         """A run that ends before it has met a goal. It might yet, so it shows nothing for sure."""
         self.is_out_of_time = False
+        self._borderline: Replay | None = None
+        """A run that breaks a promise in floats, after a decision that rounding may have made."""
 
     def _prepare(self) -> None:
         """Not in `__init__`, since the time may run out meanwhile."""
@@ -81,7 +91,9 @@ class Search:
         return None
 
     def suspect(self) -> Replay | None:
-        """The `slow` run, if the accurate simulator finds it so too."""
+        """A run that may well be a counterexample: a borderline one, or else the `slow` one."""
+        if self._borderline:
+            return self._borderline
         try:
             found = self._replay(self.slow) if self.slow else None
         except deadline.OutOfTimeError:
@@ -124,7 +136,11 @@ class Search:
         if not scripts.boxes.size:
             return
         course.aim_at(self._lasting_aims())
-        yield from self._broken(scripts, sweep(course, choices, scripts))
+        outcome = sweep(course, choices, scripts, is_hasty=True)
+        if np.isfinite(outcome.broken).any():
+            yield from self._broken(scripts, outcome)
+            outcome = sweep(course, choices, scripts)  # those were false alarms
+        yield from self._broken(scripts, outcome)
         yield from self._endless()
         course.aim_at([*self._lasting_aims(), *aims.some(self._rules_not_taken())])
         for _ in range(effort.branchings if choices.has_inputs else 0):
@@ -148,11 +164,13 @@ class Search:
                 yield aims.in_stage(self._certificate, self._lookup, stage.name, cell.box, True)
 
     def _broken(self, scripts: Scripts, outcome: Outcome) -> Iterator[Scripts]:
-        """The simplest of the runs that broke a promise. The others are recorded."""
+        """Two of the runs that broke a promise. The others are recorded."""
         self._records.note(scripts, outcome)
         if (runs := np.flatnonzero(np.isfinite(outcome.broken))).size:
             costs = complexity(self._choices, scripts.take(runs), outcome.broken[runs])
-            for run in runs[np.argsort(costs, kind="stable")[: tuning.TRIES_OF_A_PASS]].tolist():
+            # The simplest is the likeliest to lie just on a threshold, so a middling one follows.
+            order = runs[np.argsort(costs, kind="stable")]
+            for run in dict.fromkeys(order[[0, len(order) // 2]].tolist()):
                 yield scripts.take([run]).lasting(int(outcome.broken[run]) + 1)
 
     def _climb(self) -> Iterator[Scripts]:
@@ -214,7 +232,12 @@ class Search:
 
     def _confirmed(self, conditions: Conditions) -> Replay | None:
         found = self._replay(conditions)
-        return found if found.is_broken else None
+        if not found.is_broken:
+            return None
+        if is_sure(found):
+            return found
+        self._borderline = self._borderline or found
+        return None
 
     def _replay(self, conditions: Conditions) -> Replay:
         samples = max(self._course.plant.samples, tuning.ROWS_OF_A_REPLAY // conditions.periods)

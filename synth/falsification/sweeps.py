@@ -19,8 +19,8 @@ class Outcome(NamedTuple):
     """For each run, the period in which it first broke a promise; infinite if it kept all."""
 
 
-def sweep(course: Course, choices: Choices, scripts: Scripts) -> Outcome:
-    """A run that has broken a promise goes no further."""
+def sweep(course: Course, choices: Choices, scripts: Scripts, is_hasty: bool = False) -> Outcome:
+    """A run that has broken a promise goes no further. If `is_hasty`, the others soon end too."""
     fleet = course.launch(scripts.fixed, choices.is_start(scripts.fixed))
     shape, promises = (len(course.kinds), len(scripts.boxes)), course.rows("promise")
     least, when, broken = (
@@ -35,7 +35,8 @@ def sweep(course: Course, choices: Choices, scripts: Scripts) -> Outcome:
         is_broken = (room[promises] < -tuning.TRESPASS).any(axis=0)
         broken[is_broken] = period
         fleet.is_going &= ~is_broken
-        if not fleet.is_going.any():
+        is_enough = is_hasty and period > tuning.GRACE * broken.min() + tuning.PERIODS_FOR_RIVALS
+        if is_enough or not fleet.is_going.any():
             break
     return Outcome(least, when, broken)
 

@@ -1,5 +1,6 @@
 """A proof of given rules, with a search for a counterexample before it and, if it fails, after."""
 
+import math
 from collections.abc import Callable, Sequence
 
 from certify import deadline
@@ -10,7 +11,7 @@ from synth.control.integrate import SimulationError
 from synth.falsification.evidence import counterexample_of, describe
 from synth.falsification.replay import Replay
 from synth.falsification.rigour import is_proved
-from synth.falsification.search import Lead, Search
+from synth.falsification.search import Lead, Search, is_sure
 from synth.falsification.trace import unproved_controller
 from synth.rules.findings import Doubt, Finding, NotProvedError
 from synth.rules.model import Rules
@@ -20,8 +21,10 @@ from synth.tuning import falsification as tuning
 Prove = Callable[[Problem, Rules], Recertified]
 """Raises NotProvedError."""
 
-_MORE_TIME = "To allow more, raise --time-limit."
-_MORE_EFFORT = "To allow a finer proof, raise --effort; it multiplies the parts that may be used."
+_TOO_COARSE = "The rules may be right, and the proof only too coarse where it was lost, as above."
+_MORE_TIME = "The time limit ended it. To allow more, raise --time-limit."
+_MORE_EFFORT = "To allow more, give --time-limit SECONDS, until which it is refined, or --effort N."
+_NO_MORE = "It could not be refined any further, so more time will not help."
 _PARAMETERS = (
     "The proof also lets a parameter change from one pattern to the next. If that is what it "
     "fails on, split the parameter's range, and certify each piece."
@@ -55,7 +58,7 @@ def prove_or_refute(
         raise _refuted(found, rules)
     reached = [own for number, own in enumerate(doubts) if search.came_to(number)]
     slow = (first if first.slow and search.slow else search).suspect()  # the shorter is quicker
-    if slow and slow.is_broken:
+    if slow and is_sure(slow):
         raise _refuted(slow, rules)
     raise _undecided(problem, rules, failure, reached, search, slow)
 
@@ -73,13 +76,13 @@ def _proved_in_time(problem: Problem, rules: Rules, prove: Prove) -> Recertified
         return prove(problem, rules)
     except deadline.OutOfTimeError:
         finding = Doubt("the proof", "the time limit ended it")
-        raise NotProvedError([finding], [_MORE_TIME], is_out_of_time=True) from None
+        raise NotProvedError([finding], is_out_of_time=True) from None
 
 
 def _refuted(found: Replay, rules: Rules) -> NotProvedError:
     breach = found.breaches[0]
-    run = counterexample_of(found, breach, rules, is_proved(found.trace, breach))
-    return NotProvedError([], [f"  {line}" for line in describe(run)], counterexample=run)
+    run = counterexample_of(found, rules, "proved" if is_proved(found.trace, breach) else "clear")
+    return NotProvedError([], [f"  {line}" for line in describe(found, run)], counterexample=run)
 
 
 def _undecided(
@@ -97,22 +100,26 @@ def _undecided(
         else own
         for own in failure.findings
     ]
-    run = counterexample_of(slow, slow.breaches[0], rules, is_proved=False) if slow else None
-    if run:
+    run = counterexample_of(slow, rules, "suspect") if slow else None
+    if slow and run:
         advice = ["No run was found that surely breaks the objective, but one is suspect."]
-        advice += [f"  {line}" for line in describe(run)]
+        advice += [f"  {line}" for line in describe(slow, run)]
     else:
         where = f"in runs of {search.periods:,} periods"
         seen = "before the time limit" if search.is_out_of_time else where
         advice = [f"No run was found that breaks the objective, {seen}."]
-    if not all(isinstance(own, Doubt) for own in failure.findings):
-        advice.append("A certificate must meet the above even where no run comes.")
-    elif failure.is_out_of_time:
-        advice.append(f"The rules may be right. {_MORE_TIME}")
-    else:
-        advice += ["The rules may be right, and the proof only too coarse.", _MORE_EFFORT]
-        if any(low < high for low, high in problem.parameters.values()):
-            advice.append(_PARAMETERS)
+    advice += _how_to_allow_more(problem, failure)
     return NotProvedError(
         findings, advice, counterexample=run, is_out_of_time=failure.is_out_of_time
     )
+
+
+def _how_to_allow_more(problem: Problem, failure: NotProvedError) -> list[str]:
+    if not all(isinstance(own, Doubt) for own in failure.findings):
+        return ["But a certificate needs the above, whatever the plant does."]
+    if failure.is_out_of_time:
+        how = _MORE_TIME
+    else:
+        how = _MORE_EFFORT if deadline.seconds_left() == math.inf else _NO_MORE
+    has_range = any(low < high for low, high in problem.parameters.values())
+    return [_TOO_COARSE, how, *([_PARAMETERS] if has_range else [])]

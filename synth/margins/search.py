@@ -27,6 +27,7 @@ from synth.rules.recertify import Recertified
 from synth.tuning import falsification as tuning
 
 LOW, HIGH = 0, 1
+_Proofs = list[tuple[Interval, Recertified]]
 
 
 class Verified(NamedTuple):
@@ -47,9 +48,15 @@ class MarginSearch:
     def __init__(self, quantity: Quantity, tools: Tools, seconds: float) -> None:
         self._quantity, self._tools = quantity, tools
         self._end = time.monotonic() + seconds
+        self._patience = tuning.LEAST_PATIENCE * seconds
+        """The seconds after which a proof is given up."""
         self._sides = [HIGH] if quantity.kind == "sensor error" else [LOW, HIGH]
         self._is_out_of_time = False
         """Whether the clock, rather than a run or a proof, has decided anything."""
+
+    def expect_proofs_of(self, seconds: float) -> None:
+        """One that succeeded has taken so long."""
+        self._patience = max(self._patience, tuning.PATIENCE_WITH_A_PROOF * seconds)
 
     def widest(self, origin: Verified) -> tuple[Margin, Verified]:
         """Around a range that is proved."""
@@ -87,12 +94,9 @@ class MarginSearch:
             return None
         middle = shortest_near((low + high) / 2, (high - low) / 10)
         for value in [low] if self._sides == [HIGH] else [middle, low, high]:
-            until, proofs = (
-                self._share(tuning.SHARE_OF_AN_ANCHOR),
-                list[tuple[Interval, Recertified]](),
-            )
+            until, proofs = self._share(tuning.SHARE_OF_AN_ANCHOR), _Proofs()
             is_open = self._breach((value, value), until) is None
-            is_proved = is_open and self._is_proved((value, value), until, proofs)
+            is_proved = is_open and self._is_proved((value, value), until, proofs, is_first=True)
             if is_proved and (anchor := self._last_verified(proofs)):
                 return self.widest(anchor)[0]
         return None
@@ -117,7 +121,7 @@ class MarginSearch:
     def _one_end(
         self, origin: Verified, side: int, broken: Fraction | None, until: float
     ) -> Verified:
-        proofs: list[tuple[Interval, Recertified]] = []
+        proofs: _Proofs = []
 
         def is_proved(end: Fraction) -> bool | None:
             return self._is_proved(_with_end(origin.bounds, side, end), until, proofs)
@@ -127,8 +131,8 @@ class MarginSearch:
         return self._last_verified(proofs) or origin
 
     def _both_ends(self, origin: Verified, lower: Verified, higher: Verified) -> Verified:
-        """Each gets the same share of what it has on its own, unless one alone is wider still."""
-        (low, high), proofs = origin.bounds, list[tuple[Interval, Recertified]]()
+        """Each gets the same share of what it has on its own; failing that, one gets it all."""
+        (low, high), proofs = origin.bounds, _Proofs()
         down, up = low - lower.bounds[LOW], higher.bounds[HIGH] - high
 
         def is_proved(share: Fraction) -> bool | None:
@@ -137,8 +141,8 @@ class MarginSearch:
             least, most = (shortest_near(end, reach * gain) if reach else end for end, gain in ends)
             return self._is_proved((least, most), self._end, proofs)
 
-        if is_proved(Fraction(1)) is False:
-            find_edge(is_proved, Fraction(0), Fraction(1), Fraction(1), bad=Fraction(1))
+        # Half comes first, since it is quick to prove. The next stride is the whole.
+        find_edge(is_proved, Fraction(0), Fraction(1, 2), Fraction(1))
         return self._last_verified(proofs) or (lower if down > up else higher)
 
     def _breach(self, bounds: Interval, until: float) -> str | None:
@@ -151,15 +155,16 @@ class MarginSearch:
         return str(found.breach) if found else None
 
     def _is_proved(
-        self, bounds: Interval, until: float, proofs: list[tuple[Interval, Recertified]]
+        self, bounds: Interval, until: float, proofs: _Proofs, is_first: bool = False
     ) -> bool | None:
         """None once the time is up. A proof is appended to `proofs`."""
         if self._is_past(until - tuning.LEAST_TIME_OF_A_PROOF):
             return None
         self._tools.tell(f"{self._spelled(bounds)}: proving")
         problem = self._quantity.problem_with(bounds)
+        began, patience = time.monotonic(), math.inf if is_first else self._patience
         try:
-            with deadline.within(tuning.SHARE_OF_A_PROOF * (until - time.monotonic())):
+            with deadline.within(min(patience, tuning.SHARE_OF_A_PROOF * (until - began))):
                 proofs.append((bounds, self._tools.prove(problem, self._tools.rules_for(problem))))
         except deadline.OutOfTimeError:
             self._is_out_of_time = True
@@ -169,9 +174,10 @@ class MarginSearch:
             return False
         except ProblemError:
             return False
+        self.expect_proofs_of(time.monotonic() - began)
         return True
 
-    def _last_verified(self, proofs: list[tuple[Interval, Recertified]]) -> Verified | None:
+    def _last_verified(self, proofs: _Proofs) -> Verified | None:
         """Each proof is of a wider range than the one before it."""
         for bounds, proof in reversed(proofs):
             try:

@@ -45,7 +45,7 @@ def _end(lead: str, direction: str, limit: Limit) -> Iterator[str]:
 
 def _beyond(limit: Limit, indent: str) -> list[str]:
     if limit.broken is not None:
-        return [f"{indent}at {spell(limit.broken)} a run breaks {limit.breach}"]
+        return [f"{indent}at {spell(limit.broken)} a run breaks the objective ({limit.breach})"]
     if limit.is_unlimited:
         return [f"{indent}no limit was found, and nothing further was tried"]
     return [f"{indent}beyond that no proof was found, nor a run that breaks the objective"]

@@ -63,7 +63,7 @@ def graph_findings(
         cause = describe(problem, fault.cause, fault.zone, fault.periods)
         ends = fault.nodes & ~is_rule
         if (ends & look.entries).any():
-            yield Finding("the start", cause + _start_gap(partition) * (fault.cause == "no rule"))
+            yield Doubt("the start", cause + _start_gap(partition) * (fault.cause == "no rule"))
         leaves = np.flatnonzero((fault.nodes & is_rule) | look.graph.before(ends))
         leaves = leaves[np.argsort(~look.is_seen[leaves], kind="stable")]
         numbers = partition.roots.owner[partition.forest.root[leaves]]

@@ -73,6 +73,8 @@ SETTLED_BY = 0.6
 """A run is slow if it has not met a goal within this share of its length."""
 GRACE, GRACE_PERIODS = 1.1, 3
 """By this factor, and so many periods besides, a run goes on after its worst moment."""
+PERIODS_FOR_RIVALS = 20
+"""For so many more, after the first run has broken a promise, a simpler one may do so too."""
 TRIES_OF_A_PASS = 2
 """So many of the runs that one pass gives are replayed. If those fail, its others would too."""
 
@@ -121,7 +123,7 @@ FINEST_CHANGE = 1e-6
 """Of a range's width."""
 GOOD_PROGRESS = 0.8
 """A round has stalled if it leaves more than this share of the room."""
-SIMPLIFYING, STALLS_OF_SIMPLIFYING = 4000, 3
+SIMPLIFYING, STALLS_OF_SIMPLIFYING = 2500, 3
 """The periods that may be spent on a simpler run, and the rounds that may find none."""
 LEAST_SIMPLIFICATION = 0.1
 """In steps of a signal. A round that saves less has stalled."""
@@ -138,6 +140,8 @@ LAPS_TRIED = 1
 """Of those that one look finds. A longer run is more likely to be confirmed than another."""
 SAME_ROUGH_STATE, SAME_STATE = 1e-10, 1e-8
 """Of a scale: states so near count as one, in the search and in the accurate simulator."""
+LEAST_GROWTH = 1e-3
+"""Of a run's move in one lap: if the next is larger by more, it is leaving, however slowly."""
 
 # The accurate simulator
 
@@ -147,6 +151,8 @@ TYPICAL_ROWS = 64
 """The states of a run at which the sizes of its outputs are measured."""
 ZOOM, ZOOMS = 8, 5
 """Around a close call, each chord is cut into so many, so many times over."""
+AFTER_A_DEADLINE = 1e-3
+"""Of a period: how long after the time of `within` a sample is added."""
 BESIDE_A_CROSSING = 1e-3
 """Of a chord: how far to each side of a zone's face a sample is added."""
 
@@ -165,6 +171,8 @@ ROOM_OF_A_LAP, LAPS_TO_CONTRACT = 1e-6, 64
 
 SHARE_OF_A_QUICK_SEARCH, SHARE_OF_A_LAST_SEARCH = 0.5, 0.2
 """The most for the search before a proof; and of the rest, what is kept for the one after it."""
+SHARE_OF_A_MARGIN = 0.5
+"""What the proof of the stated range must leave for a wider one, or for a narrower one."""
 
 # Margins
 
@@ -178,5 +186,8 @@ MARGIN_PRECISION, LEAST_WIDENING = Fraction(1, 20), Fraction(1, 100)
 """A gap is left once it is this share of the widening, or that share of the first one."""
 SHARE_OF_BRACKETS, SHARE_OF_AN_ANCHOR = 0.4, 0.3
 """Of the time left: for runs in floats; and for a single value, where the stated range fails."""
+PATIENCE_WITH_A_PROOF, LEAST_PATIENCE = 8, 0.03
+"""A proof may take so many times as long as any that has succeeded, or this share of all the time.
+One at the very limit would take it all."""
 SHARE_OF_A_PROOF, LEAST_TIME_OF_A_PROOF = 0.5, 0.05
 """Of the time left for an end, so that a narrower range gets its turn; and the fewest seconds."""
