@@ -16,15 +16,13 @@ from typing import NamedTuple
 from certify.certificate.model import Certificate
 from certify.model.problem import Problem
 from certify.reader.suggest import listing, quote
-from certify.sets.boxes import everywhere
-from certify.sets.matrices import identity
 from certify.sets.numbers import spell
 from synth.io.formulas import write_formula
 from synth.rules.comparison.choices import Choice, Meeting, Names, Reading
 from synth.rules.comparison.overlay import DependentError, Overlay, View
 from synth.rules.comparison.probes import probes
 from synth.rules.model import Rules
-from synth.rules.readings import legal_readings, safe_readings
+from synth.rules.readings import legal_readings
 from synth.rules.source import certificate_rules
 
 MAX_DIFFERENCES = 100
@@ -37,8 +35,8 @@ _RUNS_SHOWN = 8
 
 class Comparison(NamedTuple):
     differences: list[str]
-    remarks: list[str]
-    """What the certificate adds or lacks, although no run from its start can tell."""
+    adds_stops: bool
+    """The certificate stops in the target, where the file does not say when to stop."""
 
 
 class _Step(NamedTuple):
@@ -57,7 +55,8 @@ def compare_rules(certificate: Certificate, rules: Rules) -> Comparison:
     """`rules` are over the states and modes of the certificate, which is not malformed."""
     problem = certificate.problem
     walk = _Walk(problem, certificate_rules(certificate, problem), rules)
-    return Comparison(list(islice(walk.differences(), MAX_DIFFERENCES)), walk.remarks())
+    differences = list(islice(walk.differences(), MAX_DIFFERENCES))
+    return Comparison(differences, walk.adds_stops)
 
 
 class _Walk:
@@ -70,7 +69,7 @@ class _Walk:
         self._overlays: dict[tuple[View, View], Overlay | None] = {}
         self._entered: set[str] = set()
         """Of the file's stages."""
-        self._has_stopped = False
+        self.adds_stops = False
         self._probes_left = _MAX_PROBES
 
     def differences(self) -> Iterator[str]:
@@ -81,14 +80,6 @@ class _Walk:
         if not found:
             yield from self._in_stages_never_entered()
         yield from self._of_frames(with_dependence=not found)
-
-    def remarks(self) -> list[str]:
-        remarks = []
-        if self._has_stopped:
-            remarks.append("It also stops in the target, where the file does not say when to stop")
-        if any(overlay and overlay.is_clipped for overlay in self._overlays.values()):
-            remarks.append("Its rules end with the safe zone, where the file's go on")
-        return remarks
 
     def _from(self, start: _Step) -> Iterator[str]:
         pending, seen = deque([start]), {start[:2]}
@@ -104,7 +95,7 @@ class _Walk:
                         readings = (*step.readings, reading)[-_READINGS_SHOWN:]
                         pending.append(_Step(*lists, readings, step.decisions + 1, step.is_entered))
                 elif ours.stops and self._may_stop:
-                    self._has_stopped = True
+                    self.adds_stops = True
                 elif ours.action != theirs.action and (step.is_entered or ours.stage):
                     contrast = f"the certificate {_words(ours)}, but the file {_words(theirs)}"
                     if contrast not in told:
@@ -130,11 +121,8 @@ class _Walk:
             yield meeting
 
     def _overlay(self, ours: View, theirs: View) -> Overlay | None:
-        size = len(self._problem.states)
-        is_plain = ours.matrix == theirs.matrix == identity(size)
-        safe = safe_readings(self._problem) if is_plain else everywhere(size)
         try:
-            return Overlay(ours, theirs, legal_readings(self._problem), safe)
+            return Overlay(ours, theirs, legal_readings(self._problem))
         except DependentError:
             return None
 

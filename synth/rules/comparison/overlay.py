@@ -40,27 +40,17 @@ class View:
 
 
 class Overlay:
-    def __init__(self, ours: View, theirs: View, readings: ZoneBox, safe: ZoneBox) -> None:
-        """Only the `readings` count. Outside `safe`, it is noted where ours has no rule.
-
-        Both are boxes of plain states. Raises DependentError.
-        """
+    def __init__(self, ours: View, theirs: View, readings: ZoneBox) -> None:
+        """Only the `readings` count, a box of plain states. Raises DependentError."""
         units = identity(len(readings))
-        bounded = [
-            unit
-            for unit, *sides in zip(units, readings, safe, strict=True)
-            if any(side != _WHOLE_LINE for side in sides)
-        ]
+        bounded = [unit for unit, side in zip(units, readings, strict=True) if side != _WHOLE_LINE]
         self._basis = _completed([*dict.fromkeys([*ours.errors, *theirs.errors, *bounded])], units)
         self._inverse = inverse(self._basis)
         moved = [self._moved(box, view.matrix) for view in (ours, theirs) for box in view.boxes]
-        windows = [self._moved(box, units) for box in (readings, safe)]
-        self._ranks = Ranks(map(as_strict, [*moved, *windows]))
-        self._whole, self._safe = (self._ranks.of(as_strict(box)) for box in windows)
+        self._ranks = Ranks(map(as_strict, [*moved, self._moved(readings, units)]))
+        self._whole = self.ranked(readings, units)
         self._ours, self._theirs = _Layer(ours, self), _Layer(theirs, self)
         self._seen: set[tuple[str | None, str | None, ZoneBox]] = set()
-        self.is_clipped = False
-        """Whether a meeting was left out since ours has no rule there, outside `safe`."""
 
     def meetings(self, ours: Names, theirs: Names) -> Iterator[Meeting]:
         """Each pair of choices that one reading gets from the two lists of stages.
@@ -94,13 +84,7 @@ class Overlay:
     ) -> Iterator[tuple[Choice, Choice, ZoneBox]]:
         for our_choice, part in self._ours.choices_in(ours, box):
             for their_choice, shared in self._theirs.choices_in(theirs, part):
-                if ours is None and their_choice.rule:
-                    if (safe := _shared(shared, self._safe)) != shared:
-                        self.is_clipped = True
-                    if safe:
-                        yield our_choice, their_choice, safe
-                else:
-                    yield our_choice, their_choice, shared
+                yield our_choice, their_choice, shared
 
     def _no_tie(self, layer: "_Layer", names: Names, choice: Choice, box: ZoneBox) -> list[ZoneBox]:
         """What a flat box has besides the faces of solid boxes on which the same is done.
@@ -108,20 +92,15 @@ class Overlay:
         If that is nothing for both controllers, each does on the threshold what it does on one side
         of it. The two agree on each side, or differ there too. So each takes a side of the other.
         """
-        rest: list[ZoneBox] = []
-        # Beyond the safe zone the two need not agree, so a tie within it needs a side within it.
-        for window in dict.fromkeys((self._whole, _shared(self._whole, self._safe))):
-            if window and (own := _shared(box, window)):
-                around = intersection(tuple((begin - 1, end + 1) for begin, end in own), window)
-                alike = [
-                    self._ranks.closure(piece)
-                    for stage, part in layer.stages_in(names, around)
-                    for other, piece in layer.choices_in(stage, part)
-                    if other.action == choice.action
-                ]
-                solid = [piece for piece in alike if dimension(piece) == len(box)]
-                rest += subtract([self._ranks.closure(own)], solid)
-        return rest
+        around = intersection(tuple((begin - 1, end + 1) for begin, end in box), self._whole)
+        alike = [
+            self._ranks.closure(piece)
+            for stage, part in layer.stages_in(names, around)
+            for other, piece in layer.choices_in(stage, part)
+            if other.action == choice.action
+        ]
+        solid = [piece for piece in alike if dimension(piece) == len(box)]
+        return list(subtract([self._ranks.closure(box)], solid))
 
     def _moved(self, box: ZoneBox, matrix: Matrix) -> ZoneBox:
         """The same set in the common coordinates, of which each bounded row is a multiple."""

@@ -19,7 +19,8 @@ from certify.sets.joining import coalesce
 from certify.sets.numbers import to_float
 from synth.rules.converting.actions import Actions, Patterns
 from synth.rules.converting.grid import Cell, Grid
-from synth.rules.converting.rule_table import RuleTable, make_table
+from synth.rules.converting.rule_table import RuleTable
+from synth.rules.converting.writing import make_table
 from synth.rules.readings import safe_readings
 
 DEPTH = 6

@@ -18,7 +18,8 @@ from certify.reader.entry import Entry
 from certify.reader.suggest import listing, quote
 from certify.sets.matrices import Row
 from synth.rules.converting.actions import Actions, Patterns
-from synth.rules.converting.rule_table import RuleTable, make_table
+from synth.rules.converting.rule_table import RuleTable
+from synth.rules.converting.writing import make_table
 from synth.rules.laws.conditions import Case, both, half_space
 from synth.rules.laws.expressions import Expressions
 from synth.rules.laws.framing import Framing

@@ -10,7 +10,8 @@ import pytest
 
 from certify.certificate.document import read_certificate
 from synth.rules.comparison.differences import compare_rules
-from synth.rules.converting.rule_table import without_proof
+from synth.rules.converting.writing import without_proof
+from synth.rules.forms import forms_of
 from synth.rules.model import Rule, Rules, RuleStage
 from synth.rules.precedence import without_shadows
 from synth.rules.table import write_table
@@ -114,20 +115,17 @@ def test_a_frames_error_counts_if_the_file_gives_one():
 def test_a_stop_counts_if_the_file_gives_one():
     problem = plane(objective={"start": "S", "reach": "A"})
     ours = law(("abs(x) < 0.5 and abs(v) < 0.5", "(final)"), (None, "a"), problem=problem)
-    found, remarks = compare_rules(without_proof(ours, problem), law((None, "a"), problem=problem))
-    assert not found
-    assert "also stops in the target" in remarks[0]
+    assert compare_rules(without_proof(ours, problem), law((None, "a"), problem=problem)) == (
+        [],
+        True,
+    )
     assert_shown(ours, law(("abs(x) < 0.5", "(final)"), (None, "a"), problem=problem), problem)
 
 
-def test_rules_may_end_with_the_safe_zone_but_no_sooner():
-    inside = "abs(x) <= 5 and abs(v) <= 5"
-    found, remarks = compare_rules(without_proof(law((inside, "a")), PLANE), law((None, "a")))
-    assert not found
-    assert "end with the safe zone" in remarks[0]
-    assert_shown(law((inside + " and x < 4.9", "a")), law((None, "a")))
-    assert_shown(law((None, "a")), law((inside, "a")))
-    assert_shown(law((inside, "a")), law(("x >= 5", "b"), (None, "a")))
+def test_a_region_counts_even_beyond_the_safe_zone():
+    bounded, whole = law(("abs(x) <= 9", "a")), law((None, "a"))
+    assert_shown(bounded, whole)
+    assert_shown(whole, bounded)
 
 
 def test_only_the_range_of_an_angle_counts():
@@ -141,7 +139,7 @@ def test_only_the_range_of_an_angle_counts():
 def test_a_certificate_is_about_its_own_table(path):
     certificate = read_certificate(path.read_bytes())
     table = read_table(write_table(certificate).decode("utf-8-sig"), certificate.problem)
-    assert compare_rules(certificate, table) == ([], [])
+    assert compare_rules(certificate, table) == ([], False)
 
 
 def random_rules(draw, names):
@@ -197,7 +195,7 @@ def test_random_rules_against_a_walk_over_readings():
         draw = random.Random(seed)
         rules = random_rules(draw, ["p", "q"])
         ours = without_shadows(rules)
-        assert not differences(ours, rules)
+        assert not any(differences(form.rules, rules) for form in forms_of(PLANE, rules, ()))
         theirs = renamed(with_one_change(draw, rules, random_rules(draw, ["p", "q"])))
         verdicts.add(agrees := agree_off_thresholds(ours, theirs))
         if agrees:
