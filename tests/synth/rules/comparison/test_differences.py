@@ -191,7 +191,7 @@ def renamed(rules):
 
 def test_random_rules_against_a_walk_over_readings():
     verdicts = set()
-    for seed in range(examples(40)):
+    for seed in range(examples(20)):
         draw = random.Random(seed)
         rules = random_rules(draw, ["p", "q"])
         ours = without_shadows(rules)

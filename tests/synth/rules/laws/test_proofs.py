@@ -1,7 +1,6 @@
 """Laws from their file to a certificate and to C. `benchmarks.laws` proves the slower ones."""
 
 import re
-import warnings
 from pathlib import Path
 
 import pytest
@@ -60,8 +59,10 @@ def test_the_laws_of_the_manual():
 
 
 def test_the_program_of_the_manual(tmp_path, monkeypatch, capsys):
+    """Its tree is the rotor's law, which is proved above. So here it is only converted."""
     monkeypatch.chdir(tmp_path)
-    with warnings.catch_warnings(action="error"):
-        exec(blocks("python")[0].replace("problem, tree)", "problem, tree, jobs=1)"), {})  # noqa: S102
+    names = {}
+    exec(blocks("python")[0].replace("synth.certify(", "synth.convert_tree("), names)  # noqa: S102
     assert "not the function" in capsys.readouterr().out
-    assert {path.name for path in tmp_path.iterdir()} == {"tree.json", "table.csv"}
+    for rules in (names["result"], tmp_path / "table.csv"):
+        assert modes_on(open_rules(rules, names["problem"]), [(0, 4.9), (0, 5.1)]) == ["u=8", "u=0"]
