@@ -44,7 +44,7 @@ class Synthesis:
 
 
 class Limit(NamedTuple):
-    """How far one end of a range may go while the other stays."""
+    """How far one end of a range may go while the other stays as in `Margin.origin`."""
 
     proved: Fraction
     broken: Fraction | None
@@ -62,6 +62,8 @@ class Margin:
     name: str
     kind: QuantityKind
     stated: tuple[Fraction, Fraction]
+    origin: tuple[Fraction, Fraction]
+    """What was widened: the stated range, or a single value in it if that range is not proved."""
     proved: tuple[Fraction, Fraction]
     """With both ends moved together."""
     low: Limit | None
@@ -81,7 +83,7 @@ class Counterexample:
     account: str
     """What happens then, in words."""
     state: Mapping[str, float]
-    """The true state at that time."""
+    """The true state at that time, with its angles wrapped."""
     rule: str | None
     """The last rule that the run took, unless it only comes late."""
     is_certain: bool

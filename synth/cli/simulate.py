@@ -113,10 +113,9 @@ def run(
     if rules:
         from synth.cli.simulate_rules import open_unproved
 
-        controller, times = open_unproved(source, rules), {}
+        controller, times = open_unproved(source, rules), dict[str, Any]()
     else:
-        controller, verdict = load_verified(Path(source), budget, jobs)
-        times = verdict.times
+        controller, times = _verified(Path(source), budget, jobs)
     problem = controller.certificate.problem
     try:
         with status_line() as show:
@@ -179,6 +178,17 @@ class _Shown(NamedTuple):
     picture: bytes
     closing: Sequence[str] = ()
     is_broken: bool = False
+
+
+def _verified(path: Path, budget: int, jobs: int | None) -> "tuple[Controller, dict[str, Any]]":
+    """With the times that the checker has proved."""
+    try:
+        controller, verdict = load_verified(path, budget, jobs)
+    except typer.Exit:
+        if path.suffix.lower() == ".toml":
+            warn("To run a problem, name its rules too: switchcert simulate PROBLEM RULES")
+        raise
+    return controller, verdict.times
 
 
 def _of_certificate(

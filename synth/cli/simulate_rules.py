@@ -48,7 +48,7 @@ def picture(found: Replay, kind: str) -> bytes:
     with drawing():
         if not found.is_broken:
             return image_bytes(run_figure(problem, found.run()), kind)
-        run = counterexample_of(found, None, "suspect")
+        run = counterexample_of(found, None, "clear")
         return image_bytes(counterexample_figure(problem, run), kind)
 
 

@@ -156,7 +156,9 @@ class _Run:
         visit = self._instant(self.times[self.samples.depth(label)[:first].argmax()])
         facts = Fact(label, True, visit, visit), Fact(label, False, begin + spare, end - spare)
         span = f"from t = {self._show(self.times[first])} to {self._show(self.times[last])}"
-        account = f"{quote(label)} is not visited {span}, and {self._show(limit)} is allowed"
+        account = (
+            f"{quote(label)} is not visited {span}, longer than the {self._show(limit)} allowed"
+        )
         return Breach("every", time, account, facts)
 
     def goals_never_met(self, lap: Loop) -> Iterator[Breach]:
@@ -170,9 +172,11 @@ class _Run:
         if label := self.goal.stay:
             depth = np.where(is_in_lap, self.samples.depth(label), np.inf)
             if depth.min() < -ROUNDING:
-                worst = self._instant(self.times[depth.argmin()])
-                account = f"{lead}, outside {quote(label)} each time, so it never settles there"
-                yield Breach("stay", time, account, (Fact(label, False, worst, worst),), lap=lap)
+                outside = float(self.times[depth.argmin()])
+                worst = self._instant(outside)
+                seen = f"it is outside each time, as at t = {self._show(outside)}"
+                account = f"{lead}, so it never settles in {quote(label)}: {seen}"
+                yield Breach("stay", outside, account, (Fact(label, False, worst, worst),), lap=lap)
         for label in self.goal.visit:
             if (self.samples.depth(label)[is_in_lap] < -ROUNDING).all():
                 fact = Fact(label, False, Fraction(lap.begin), Fraction(lap.end))

@@ -9,6 +9,7 @@ from certify.sets.numbers import to_float
 from synth.falsification.breaches import Breach
 from synth.falsification.replay import Replay
 from synth.falsification.run_file import write_conditions
+from synth.floats.zones import Space
 from synth.result import Counterexample
 from synth.rules.findings import rule_text
 from synth.rules.model import Rules
@@ -24,13 +25,14 @@ def counterexample_of(
     """Of its first breach. `rules` are those that were run, if their places are to be named."""
     trace, problem, breach = found.trace, found.trace.problem, found.breaches[0]
     row = int(abs(found.samples.times - breach.time).argmin())
+    state = Space(problem).wrap(found.samples.states[row])
     periods = range(len(trace.decisions) + 1)
     errors = [[*map(to_float, trace.conditions.errors_at(problem, k))] for k in periods]
     return Counterexample(
         promise=breach.promise,
         time=breach.time,
         account=breach.account,
-        state=dict(zip(problem.states, found.samples.states[row].tolist(), strict=True)),
+        state=dict(zip(problem.states, state.tolist(), strict=True)),
         rule=_last_rule(found, breach, rules) if rules else None,
         is_certain=standing != "suspect",
         is_proved=standing == "proved",

@@ -80,6 +80,7 @@ class MarginSearch:
             name=quantity.name,
             kind=quantity.kind,
             stated=quantity.stated,
+            origin=origin.bounds,
             proved=best.bounds,
             low=limits.get(LOW),
             high=limits[HIGH],

@@ -18,8 +18,9 @@ def describe_margin(margin: Margin) -> list[str]:
         f"  proved for {_range(margin, margin.proved)}",
     ]
     if margin.low:
-        lines += _end("with only the low end moved, ", "down to", margin.low)
-        lines += _end("with only the high end moved, ", "up to", margin.high)
+        low, high = map(spell, margin.origin)
+        lines += _end(f"with the high end at {high}, proved down to", margin.low)
+        lines += _end(f"with the low end at {low}, proved up to", margin.high)
     else:
         lines += _beyond(margin.high, "  ")
     if margin.is_out_of_time:
@@ -38,8 +39,8 @@ def entry_for(margin: Margin) -> str:
     return f"{margin.name} = {value} under [{table}]{instead}"
 
 
-def _end(lead: str, direction: str, limit: Limit) -> Iterator[str]:
-    yield f"  {lead}proved {direction} {spell(limit.proved)}"
+def _end(lead: str, limit: Limit) -> Iterator[str]:
+    yield f"  {lead} {spell(limit.proved)}"
     yield from _beyond(limit, "    ")
 
 

@@ -35,7 +35,9 @@ def counterexample_figure(problem: Problem, run: Counterexample) -> Figure:
             inputs.append(Input(titled, instants, values, (to_float(low), to_float(high))))
         else:
             constants[title] = values[0]
-    moment = Moment(run.time, np.array([*run.state.values()]), f"{run.promise} fails here")
+    moment = Moment(
+        run.time, np.array([*run.state.values()]), "the breach" if run.is_certain else "suspect"
+    )
     figure = run_figure(problem, run.run, moment=moment, inputs=inputs[:_MAX_INPUTS])
     fixed = ", ".join(f"{name} = {value:.6g}" for name, value in constants.items())
     width, height = figure.get_size_inches()
