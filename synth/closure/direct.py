@@ -53,36 +53,44 @@ class DirectProof:
         """Whether the graph is left with no fault."""
         partition = self.partition
         leaves = np.flatnonzero(partition.roots.is_listed & (partition.kind == Kind.RULE))
-        most = tuning.DIRECT_GROWTH * len(leaves) + tuning.DIRECT_PARTS
-        for turn in range(tuning.DIRECT_ROUNDS):
-            if turn > 1:  # the second try is with more care, and only the later ones with cuts
-                leaves = self._halves(leaves)
-            self._prove(leaves, is_careful=turn > 0)
+        self._prove(leaves)
+        before = len(leaves) + 1
+        for _ in range(tuning.DIRECT_ROUNDS):
             if self._is_faultless():
                 return True
-            leaves = np.flatnonzero(self._culprits())
-            most -= len(leaves)
-            if not leaves.size or most < 0 or not self._hopeless.isdisjoint(leaves.tolist()):
+            by_tube, by_post = self._culprits()
+            leaves = np.flatnonzero(by_tube | by_post)
+            if not self._hopeless.isdisjoint(leaves.tolist()):
                 break
+            if (coarse := np.flatnonzero(by_tube & (partition.finer == 0))).size:
+                partition.finer[coarse] = tuning.FINER_SLICES
+                self._prove(coarse)
+            elif 0 < len(leaves) < before:  # halves that fail as often would fail for ever
+                before = len(leaves)
+                self._prove(self._halves(leaves))
+            else:
+                break
+        partition.close()
         self._store_posts(partition.parts, tuning.DIRECT_SLACKS[-1])
         return self._is_faultless()
 
-    def _prove(self, leaves: Integers, is_careful: bool) -> None:
-        partition, store = self.partition, self.store
+    def _prove(self, leaves: Integers) -> None:
+        """A tube with finer slices has failed before, and is given as little slack as it needs."""
+        partition, store, done = self.partition, self.store, 0
         partition.guess(leaves[~partition.is_guessed[leaves]])
-        wishes = self._wishes(leaves, is_careful)
-        partition.finer[leaves] = tuning.FINER_SLICES * is_careful
-        slacks = partition.slack.tubes if is_careful else tuning.TUBE_SLACKS
-        done = 0
-        for places, enclosures in store.enclose(leaves, wishes):
+        for places, enclosures in store.enclose(leaves, self._wishes(leaves)):
             batch = leaves[places]
-            self._axes.update(zip(batch.tolist(), enclosures.axes.tolist(), strict=True))
-            store.keep(batch, enclosures, enclosures.posts, slacks)
+            if partition.finer[batch[0]]:
+                slacks, walls = partition.slack.tubes, self._walls_to_stay_in()
+            else:
+                slacks, walls = tuning.TUBE_SLACKS, None
+            store.keep(batch, enclosures, enclosures.posts, slacks, walls)
             self._posts.update(zip(batch.tolist(), partition.posts[batch], strict=True))
+            self._axes.update(zip(batch.tolist(), enclosures.axes.tolist(), strict=True))
             self.tell(f"proving part {(done := done + len(batch)):,} of {len(leaves):,}")
         self._store_posts(leaves, tuning.DIRECT_SLACKS[0])
 
-    def _wishes(self, leaves: Integers, is_careful: bool) -> Wishes:
+    def _wishes(self, leaves: Integers) -> Wishes:
         """A post may be much wider than its guess, as long as it arrives."""
         partition = self.partition
         guesses, tubes = partition.posts[leaves], partition.hulls[leaves]
@@ -92,9 +100,17 @@ class DirectProof:
         is_hopeless = ~lie_within(guesses - margins * OUTWARD, posts)
         self._hopeless.update(leaves[is_hopeless].tolist())
         posts[is_hopeless] = roomy[is_hopeless]
-        if not is_careful:
-            tubes = padded(tubes, tuning.DIRECT_WISH, partition.atlas.plain.limits)
-        return Wishes(tubes, posts)
+        is_first = partition.finer[leaves] == 0
+        tubes[is_first] = padded(tubes[is_first], tuning.DIRECT_WISH, partition.atlas.plain.limits)
+        return Wishes(tubes, posts, are_firm=True)
+
+    def _walls_to_stay_in(self) -> Integers | None:
+        """A rule may have been made to touch a face of that zone, as it may the safe zone's."""
+        setting = self.partition.setting
+        if (label := setting.objective.stay) is None:
+            return None
+        sides = hull(setting.problem.zones[label])[: setting.lattice.states]
+        return setting.lattice.units.inner([sides])[0]
 
     def _store_posts(self, leaves: Integers, slack: float) -> None:
         """Each holds the proved post, and has so much slack as keeps it out of the holes."""
@@ -111,13 +127,13 @@ class DirectProof:
         is_proved = self.partition.is_proved[self.partition.parts].all()
         return bool(is_proved and self.partition.holds_start and not find_faults(self.partition))
 
-    def _culprits(self) -> Mask:
-        """The parts that fail by their own tube or post, whatever leads to them."""
-        partition, graph = self.partition, self.partition.graph
-        is_bad = partition.findings.may_be_unsafe | partition.is_lost
-        is_bad |= graph.before(partition.kind == Kind.HOLE)
-        is_bad |= partition.findings.may_stray & graph.reached_from(graph.on_cycle)
-        return np.asarray(is_bad & partition.reached & (partition.kind == Kind.RULE))
+    def _culprits(self) -> tuple[Mask, Mask]:
+        """The parts that fail by their own tube, and by their own post, whatever leads to them."""
+        partition, graph, findings = self.partition, self.partition.graph, self.partition.findings
+        by_tube = findings.may_be_unsafe | (findings.may_stray & graph.reached_from(graph.on_cycle))
+        by_post = partition.is_lost | graph.before(partition.kind == Kind.HOLE)
+        is_part = partition.reached & (partition.kind == Kind.RULE)
+        return by_tube & is_part, by_post & is_part
 
     def _halves(self, leaves: Integers) -> Integers:
         """Cuts each leaf, and returns the new ones."""

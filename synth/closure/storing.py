@@ -61,9 +61,8 @@ class Store:
             for batch in self._batches(partition.forest.boxes[leaves[group]], passage):
                 places = group[batch]
                 starts = partition.forest.boxes[leaves[places]]
-                own = Wishes(wishes.tubes[places], wishes.posts[places])
                 batches.append((places, passage))
-                tasks.append(_Task(pattern, lattices, starts, own, level))
+                tasks.append(_Task(pattern, lattices, starts, wishes.at(places), level))
         answers = self.workers.map(partial(_enclose, self.shared, deadline.seconds_left()), tasks)
         for (places, (source, plain, target)), task, found in zip(
             batches, tasks, answers, strict=True
@@ -77,10 +76,18 @@ class Store:
             yield places, found
 
     def keep(
-        self, leaves: Integers, found: Enclosures, posts: Integers, slacks: Sequence[float]
+        self,
+        leaves: Integers,
+        found: Enclosures,
+        posts: Integers,
+        slacks: Sequence[float],
+        walls: Integers | None = None,
     ) -> None:
-        """The posts must hold those that were found. The slacks are for the tubes, most first."""
-        findings = self._store_tubes(leaves, found.tubes, slacks)
+        """The posts must hold those that were found. The slacks are for the tubes, most first.
+
+        A tube's slack ends at the limits, and at any other `walls`.
+        """
+        findings = self._store_tubes(leaves, found.tubes, slacks, walls)
         partition, is_lost = self.partition, ~found.is_found
         # A narrower part need not get a tighter enclosure. If it does not, it keeps the old one.
         ancestors, known = partition.ancestor[leaves], partition.findings
@@ -145,18 +152,23 @@ class Store:
             np.where(posts == partition.post_limits(leaves), posts, posts - kept_free),
         )
 
-    def _store_tubes(self, leaves: Integers, tubes: Integers, slacks: Sequence[float]) -> Findings:
+    def _store_tubes(
+        self, leaves: Integers, tubes: Integers, slacks: Sequence[float], walls: Integers | None
+    ) -> Findings:
         """Each with the fewest slices and the most slack that leave its findings as they are."""
         setting, starts = self.setting, self.partition.plain_boxes(leaves)
         kept, limits = self.partition.tubes, setting.lattice.limits
         if self.partition.lattice[leaves[0]] != PLAIN:  # all leaves of a batch have one frame
             limits = setting.touched_limits
+            walls = None
         whole = [(hulls(tubes, 2)[:, :, None], slacks[0])] * (tubes.shape[2] > 1)
         *shares, least = slacks
         roomier = whole + [(tubes, share) for share in shares]
 
         def judged(places: Integers, boxes: Integers, share: float) -> tuple[Integers, Findings]:
             stored = padded(boxes[places], share, limits)
+            if walls is not None:
+                stored = _common(stored, padded(boxes[places], share, walls))
             flat = stored.reshape(len(places), -1, *starts.shape[1:])
             return stored, setting.claims.of_parts(starts[places], flat, setting.proved_ranges)
 
@@ -171,6 +183,10 @@ class Store:
             if not (places := places[~is_same]).size:
                 break
         return findings
+
+
+def _common(one: Integers, other: Integers) -> Integers:
+    return np.asarray(np.minimum(one * OUTWARD, other * OUTWARD) * OUTWARD)
 
 
 def _enclose(shared: SharedProblem, seconds: float, task: _Task) -> Enclosures:

@@ -23,6 +23,7 @@ from synth.rules.findings import Doubt, Finding, NotProvedError
 from synth.rules.forms import Form, forms_of, law_of
 from synth.rules.model import Rules
 from synth.rules.part_findings import flaw_findings, graph_findings, table_findings
+from synth.rules.whole import suits_format_1
 from synth.tuning import closure as tuning
 
 Stages = tuple[Stage[PartedCell], ...]
@@ -52,7 +53,9 @@ class PartProver:
     def prove(self) -> tuple[Form, Stages]:
         """The form that is proved, and its stages. Raises NotProvedError, also if time runs out."""
         try:
-            *firsts, last = forms_of(self.shared.problem, self.rules, self._flaws)
+            *firsts, last = forms = forms_of(self.shared.problem, self.rules, self._flaws)
+            if forms[0].rules.stages != self.rules.stages and (stages := self._prove_uncut()):
+                return Form(self.rules, {s.name: s.name for s in stages}), stages
             for form in firsts:
                 if not any(table_findings(self.setting, form.law)) and (
                     stages := self._prove(form, is_last=False)
@@ -66,6 +69,21 @@ class PartProver:
             raise NotProvedError(self._findings(), is_out_of_time=True) from None
         raise NotProvedError(self._findings())
 
+    def _prove_uncut(self) -> Stages | None:
+        """Rules that overlap need no cuts if each holds from its whole box.
+
+        Where format 1 could state them, that has been tried.
+        """
+        setting, law = self.setting, self._given
+        if suits_format_1(setting.problem, self.rules) or not may_fit(setting.problem, law):
+            return None
+        if any(table_findings(setting, law)):
+            return None
+        store = Store(
+            Partition(setting, law, slack=tuning.GIVEN_SLACKS[0]), self.shared, self.workers
+        )
+        return law.with_parts(store.parts()) if DirectProof(store, self.tell).run() else None
+
     def _prove(self, form: Form, is_last: bool) -> Stages | None:
         setting, law = self.setting, form.law
         partition = Partition(setting, law, slack=tuning.GIVEN_SLACKS[0])
@@ -75,10 +93,13 @@ class PartProver:
         self.tell("simulating the rules")
         starts = draw_starts(setting, tuning.RUNS)
         trial = try_law(setting, law, starts, *_trial_periods(setting, law))
+        is_refuted = self._is_refuted(trial)
+        if is_refuted and not is_last:
+            return None
         closure = Closure(setting, law, trial, partition)
         self._latest = form, closure
         # Where a run has failed, the parts are cut only to find out which rule is to blame.
-        most = self._most(law, is_brief=not is_last or self._is_refuted(trial))
+        most = self._most(law, is_brief=is_refuted or not is_last)
         if not deepen(closure, most, self.tell):
             return None
         closure = closure.polished()

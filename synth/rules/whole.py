@@ -39,7 +39,7 @@ def prove_whole(
     shared: SharedProblem, rules: Rules, workers: Workers, tell: Callable[[str], None]
 ) -> tuple[Stage, ...] | None:
     """The rules' own stages; None if the proof needs parts."""
-    if not _stages_show_all(shared.problem, rules):
+    if not (suits_format_1(shared.problem, rules) and _stages_show_all(shared.problem, rules)):
         return None
     given = [rule for stage in rules.stages for rule in stage.rules]
     jobs = [_Job(box, rule.pattern, rule.next) for rule in given if (box := bounded(rule.box))]
@@ -53,10 +53,13 @@ def prove_whole(
     )
 
 
+def suits_format_1(problem: Problem, rules: Rules) -> bool:
+    has_frames = any(stage.frame for stage in rules.stages)
+    return not (problem.goes_beyond_format_1 or rules.initial or has_frames)
+
+
 def _stages_show_all(problem: Problem, rules: Rules) -> bool:
-    """Whether format 1 can state the rules, and its claims that need no flow hold."""
-    if problem.goes_beyond_format_1 or rules.initial or any(s.frame for s in rules.stages):
-        return False
+    """Whether the claims of format 1 that need no flow hold."""
     goals, stops = Goals(problem), allowed_stops(problem)
     regions = {stage.name: stage.region for stage in rules.stages}
     if subtract(goals.start, [box for region in regions.values() for box in region]):

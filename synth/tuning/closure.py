@@ -121,8 +121,8 @@ GIVEN_SLACKS = (
 SIZES_FOR_SLACKS = (0, 25_000, 150_000)
 """From each size on, the proof takes the slack of that place. A leaner one is slower to check."""
 
-DIRECT_ROUNDS, DIRECT_GROWTH, DIRECT_PARTS = 8, 2, 32
-"""Of validated flows with no guess between: the rounds; the retries for each rule, and besides."""
+DIRECT_ROUNDS = 8
+"""Of validated flows for the rules that fail, before guesses take over."""
 DIRECT_WISH = 0.25
 """Of its width: there a box that is beyond its guess by less needs no narrower flow."""
 DIRECT_SLACKS = (0.1, 0.01)

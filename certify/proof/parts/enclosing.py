@@ -47,6 +47,11 @@ class Wishes(NamedTuple):
 
     tubes: Integers
     posts: Integers
+    are_firm: bool = False
+    """Whether a box that exceeds them gets a flow of its own in the end, gain or no gain."""
+
+    def at(self, places: Integers) -> "Wishes":
+        return self._replace(tubes=self.tubes[places], posts=self.posts[places])
 
 
 def enclose_together(
@@ -71,14 +76,14 @@ def enclose_together(
         group, effort = pending.pop()
         flow, flows = _BlockFlow(integrator, passage, starts[group]), flows + 1
         if (enclosed := flow.follow(pattern, effort, level)) is not None:
-            own = _excess(*enclosed, Wishes(wishes.tubes[group], wishes.posts[group]))
+            own = _excess(*enclosed, wishes.at(group))
             stalls[group] = np.where(own < _GAIN * excess[group], 0, stalls[group] + 1)
             is_better = own < excess[group]
             better = group[is_better]
             found.tubes[better], found.posts[better] = (each[is_better] for each in enclosed)
             found.is_found[better], excess[better] = True, own[is_better]
         found.axes[group] = np.argmax(flow.blame()) if any(flow.blame()) else -1
-        rest = group[(excess[group] > 0) & (stalls[group] < _PATIENCE)]
+        rest = group[(excess[group] > 0) & ((stalls[group] < _PATIENCE) | wishes.are_firm)]
         if len(rest) > 1 and (effort or enclosed is None or flow.is_bent(starts[rest])):
             pending += [(rest[half], effort) for half in _halves(starts[rest], flow.blame())]
         elif len(rest) and (len(group) > 1 or (enclosed is not None and not effort)):
