@@ -46,6 +46,7 @@ class Closure:
         self.partition = partition or Partition(setting, law)
         self.faults: list[Fault] = []
         """Those of the latest graph."""
+        self._all_faults: list[Fault] = []
         self.latest: Look | None = None
         self.tolerated: set[str] = set()
         """The causes of those that do not count. No claim of the problem may rest on them."""
@@ -63,9 +64,11 @@ class Closure:
     def look(self) -> list[Fault]:
         """Brings the graph up to date, and finds its faults."""
         deadline.check()
-        self.partition.close()
-        self.faults = [f for f in find_faults(self.partition) if f.cause not in self.tolerated]
         partition = self.partition
+        if not (partition.is_closed and self.latest and self.latest.graph is partition.graph):
+            partition.close()
+            self._all_faults = find_faults(partition)
+        self.faults = [fault for fault in self._all_faults if fault.cause not in self.tolerated]
         self.latest = Look(self.faults, partition.graph, partition.entries, partition.is_seen)
         edges = len(partition.graph.sources)
         self.setting.plant.work += int(tuning.LOOK_WORK + tuning.EDGE_WORK * edges)
@@ -125,7 +128,7 @@ class Closure:
         Where those are wider than their guesses, `mend` must clear the faults, as `refine` does.
 
         Nothing here trusts `mend`. The claims that no path bears on are decided first. The others
-        are those of the graph, which is closed anew and must have only proved parts.
+        are those of the graph, which is brought up to date and must have only proved parts.
         """
         setting, partition = self.setting, self.partition
         flaws = find_flaws(setting.problem, self.law, setting.claims, setting.proved_ranges)

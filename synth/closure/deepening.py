@@ -22,7 +22,7 @@ def deepen(closure: Closure, most: float, tell: Callable[[str], None]) -> bool:
         size = closure.size
         is_over = max(size, len(partition.forest) / tuning.NODES_FOR_A_SIZE) > most
         if not is_over and (size < tuning.SIZE_FOR_SETTLING or not _is_only_unsettled(closure)):
-            is_leaner, is_finer = _leaner(partition, size), _finer(partition)
+            is_leaner, is_finer = _leaner(closure), _finer(partition)
             if is_leaner or is_finer or closure.cut(closure.faults):
                 continue
         if not _is_only_unsettled(closure):
@@ -37,9 +37,11 @@ def _is_only_unsettled(closure: Closure) -> bool:
     return causes == {"unsettled"} and closure.setting.objective.within is None
 
 
-def _leaner(partition: Partition, size: float) -> bool:
+def _leaner(closure: Closure) -> bool:
     """Goes on to the next slack, if it is time. Returns whether it did."""
-    ladder = tuning.GIVEN_SLACKS
+    partition, size, ladder = closure.partition, closure.size, tuning.GIVEN_SLACKS
+    if all(fault.cause in ("within", "every") for fault in closure.faults):
+        size /= tuning.LATER_FOR_TIMES
     rung = ladder.index(partition.slack) if partition.slack in ladder else -1
     if rung + 1 == len(ladder) or size < tuning.SIZES_FOR_SLACKS[rung + 1]:
         return False

@@ -17,7 +17,7 @@ from certify.proof.shared.integers import Integers
 from certify.sets.boxes import bounded, hull, intersection, meets
 from synth.closure.cuts import short_middles
 from synth.closure.faults import find_faults
-from synth.closure.slack import clear_of_holes, padded
+from synth.closure.slack import Walls, clear_of_holes, padded
 from synth.closure.storing import Store
 from synth.tuning import closure as tuning
 
@@ -42,6 +42,9 @@ class DirectProof:
 
     def __init__(self, store: Store, tell: Callable[[str], None]) -> None:
         self.store, self.partition, self.tell = store, store.partition, tell
+        problem, plain = store.setting.problem, store.setting.lattice
+        self._walls = {each: Walls(problem, plain, with_stay=each) for each in (False, True)}
+        """A tube that has failed may have been made to touch the zone to stay in."""
         self._posts: dict[int, Integers] = {}
         """Those that were proved, with no slack."""
         self._axes: dict[int, int] = {}
@@ -60,12 +63,11 @@ class DirectProof:
                 return True
             by_tube, by_post = self._culprits()
             leaves = np.flatnonzero(by_tube | by_post)
-            if not self._hopeless.isdisjoint(leaves.tolist()):
-                break
+            is_hopeful = self._hopeless.isdisjoint(leaves.tolist())
             if (coarse := np.flatnonzero(by_tube & (partition.finer == 0))).size:
                 partition.finer[coarse] = tuning.FINER_SLICES
                 self._prove(coarse)
-            elif 0 < len(leaves) < before:  # halves that fail as often would fail for ever
+            elif is_hopeful and 0 < len(leaves) < before:  # else halves would fail for ever
                 before = len(leaves)
                 self._prove(self._halves(leaves))
             else:
@@ -80,11 +82,9 @@ class DirectProof:
         partition.guess(leaves[~partition.is_guessed[leaves]])
         for places, enclosures in store.enclose(leaves, self._wishes(leaves)):
             batch = leaves[places]
-            if partition.finer[batch[0]]:
-                slacks, walls = partition.slack.tubes, self._walls_to_stay_in()
-            else:
-                slacks, walls = tuning.TUBE_SLACKS, None
-            store.keep(batch, enclosures, enclosures.posts, slacks, walls)
+            is_finer = bool(partition.finer[batch[0]])
+            slacks = partition.slack.tubes if is_finer else tuning.TUBE_SLACKS
+            store.keep(batch, enclosures, enclosures.posts, slacks, self._walls[is_finer])
             self._posts.update(zip(batch.tolist(), partition.posts[batch], strict=True))
             self._axes.update(zip(batch.tolist(), enclosures.axes.tolist(), strict=True))
             self.tell(f"proving part {(done := done + len(batch)):,} of {len(leaves):,}")
@@ -103,14 +103,6 @@ class DirectProof:
         is_first = partition.finer[leaves] == 0
         tubes[is_first] = padded(tubes[is_first], tuning.DIRECT_WISH, partition.atlas.plain.limits)
         return Wishes(tubes, posts, are_firm=True)
-
-    def _walls_to_stay_in(self) -> Integers | None:
-        """A rule may have been made to touch a face of that zone, as it may the safe zone's."""
-        setting = self.partition.setting
-        if (label := setting.objective.stay) is None:
-            return None
-        sides = hull(setting.problem.zones[label])[: setting.lattice.states]
-        return setting.lattice.units.inner([sides])[0]
 
     def _store_posts(self, leaves: Integers, slack: float) -> None:
         """Each holds the proved post, and has so much slack as keeps it out of the holes."""

@@ -89,6 +89,8 @@ class Partition:
         self._nodes_judged = 0
         """So many nodes there were, when the start zones were last held against them."""
         self.graph = Graph(count, *np.zeros((2, 0), np.int64))
+        self.is_closed = False
+        """Whether no box, post, finding or start has changed since the graph was made."""
 
     @property
     def kind(self) -> Integers:
@@ -168,6 +170,7 @@ class Partition:
     def keep_starts(self, is_kept: Mask) -> None:
         """Given an entry for each box of the start."""
         self._is_start_kept &= is_kept
+        self.is_closed = False
         self.starts.keep(is_kept[self.starts.owners])
 
     def split(self, leaves: Integers, axes: Integers, cuts: Integers) -> None:
@@ -262,6 +265,7 @@ class Partition:
                 break
         self.graph = graph.only(self.reached[graph.sources])
         self._drop_edges(np.flatnonzero(~self.reached & (self.kind == Kind.RULE)))
+        self.is_closed = True
 
     @cached_property
     def _lengths(self) -> Integers:
@@ -309,6 +313,8 @@ class Partition:
         return np.bincount(self.starts.leaves, minlength=len(self.forest)) > 0
 
     def _drop_edges(self, leaves: Integers) -> None:
+        """Every change to a part comes by here."""
+        self.is_closed = False
         if self._has_edges[leaves].any():
             self._has_edges[leaves] = False
             self.edges.keep(self._has_edges[self.edges.owners])

@@ -2,9 +2,14 @@
 
 import numpy as np
 
-from certify.proof.parts.lattice import OUTWARD
+from certify.model.problem import Problem
+from certify.model.specification import objective_of, state_bounds, state_obstacles
+from certify.model.wrapping import Wrapping
+from certify.proof.parts.lattice import OUTWARD, Lattice, meet
 from certify.proof.parts.roots import Roots
 from certify.proof.shared.integers import HIGH, LOW, Integers
+from certify.sets.boxes import everywhere
+from certify.sets.zones import subtract
 from synth.tuning import closure as tuning
 
 
@@ -37,9 +42,41 @@ def clear_of_holes(roots: Roots, lists: Integers, posts: Integers, roomy: Intege
     boxes = (
         boxes + np.sort(counts[:, None] * plain.turns, axis=1) + 2 * abs(counts[:, None]) * OUTWARD
     )
-    walls = boxes[:, ::-1] * OUTWARD
-    room = (walls - posts[owners] * OUTWARD) / (1 + np.diff(posts[owners], axis=1))
-    ends, axes = np.divmod(room.reshape(len(room), 2 * plain.states).argmax(axis=1), plain.states)
+    return _cut_back(posts, roomy, owners, boxes[:, ::-1] * OUTWARD)
+
+
+class Walls:
+    """What a tube's slack should keep out of, as far as the zones bound the states."""
+
+    def __init__(self, problem: Problem, lattice: Lattice, with_stay: bool) -> None:
+        wrapping, stay = Wrapping(problem), objective_of(problem).stay
+        zones = [problem.safe_zone, problem.zones[stay] if stay and with_stay else None]
+        unrolled = [wrapping.unrolled(state_bounds(problem, zone)) for zone in zones if zone]
+        outside = [gap for zone in unrolled for gap in subtract([everywhere(lattice.states)], zone)]
+        obstacles = wrapping.unrolled(state_obstacles(problem), outward=True)
+        self._boxes = lattice.units.outer([*outside, *obstacles])
+        self._is_obstacle = np.arange(len(self._boxes)) >= len(outside)
+
+    def trim(self, boxes: Integers, roomy: Integers) -> Integers:
+        """Each still holds its box. It may touch a zone's face, but not an obstacle."""
+        flat, wider = (each.reshape(-1, *each.shape[-2:]) for each in (boxes, roomy))
+        pairs = [np.flatnonzero(meet(wider, wall)) for wall in self._boxes]
+        owners = np.concatenate([np.zeros(0, np.int64), *pairs])
+        numbers = np.arange(len(pairs)).repeat([len(own) for own in pairs])
+        walls, faces = self._boxes[numbers, ::-1] * OUTWARD, flat[owners] * OUTWARD
+        walls = np.where(self._is_obstacle[numbers, None, None], (walls + faces) // 2, walls)
+        is_apart = (walls >= faces).any(axis=(1, 2))
+        return _cut_back(flat, wider, owners[is_apart], walls[is_apart]).reshape(boxes.shape)
+
+
+def _cut_back(boxes: Integers, roomy: Integers, owners: Integers, walls: Integers) -> Integers:
+    """For each of `owners`, `walls` has how far out each face may be. To heed one is enough."""
+    widths = np.diff(boxes[owners], axis=1)
+    room = (walls - boxes[owners] * OUTWARD) / (1 + widths)
+    # A flat side between two walls would lie in the crack between them, so it comes second.
+    room[(room == 0) & (widths == 0)] = -np.finfo(float).tiny
+    states = boxes.shape[2]
+    ends, axes = np.divmod(room.reshape(len(room), 2 * states).argmax(axis=1), states)
     faces = roomy * OUTWARD
     np.minimum.at(faces, (owners, ends, axes), walls[np.arange(len(walls)), ends, axes])
     return faces * OUTWARD

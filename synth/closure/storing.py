@@ -16,7 +16,7 @@ from certify.proof.parts.lattice import OUTWARD, Lattice, hulls
 from certify.proof.shared.integers import Integers
 from certify.sets.boxes import Box
 from synth.closure.partition import Partition
-from synth.closure.slack import joined, padded
+from synth.closure.slack import Walls, joined, padded
 from synth.parallel.plant import SharedProblem
 from synth.parallel.workers import Workers
 from synth.tuning import closure as tuning
@@ -81,7 +81,7 @@ class Store:
         found: Enclosures,
         posts: Integers,
         slacks: Sequence[float],
-        walls: Integers | None = None,
+        walls: Walls | None = None,
     ) -> None:
         """The posts must hold those that were found. The slacks are for the tubes, most first.
 
@@ -153,7 +153,7 @@ class Store:
         )
 
     def _store_tubes(
-        self, leaves: Integers, tubes: Integers, slacks: Sequence[float], walls: Integers | None
+        self, leaves: Integers, tubes: Integers, slacks: Sequence[float], walls: Walls | None
     ) -> Findings:
         """Each with the fewest slices and the most slack that leave its findings as they are."""
         setting, starts = self.setting, self.partition.plain_boxes(leaves)
@@ -168,7 +168,7 @@ class Store:
         def judged(places: Integers, boxes: Integers, share: float) -> tuple[Integers, Findings]:
             stored = padded(boxes[places], share, limits)
             if walls is not None:
-                stored = _common(stored, padded(boxes[places], share, walls))
+                stored = joined(walls.trim(boxes[places], stored), boxes[places])
             flat = stored.reshape(len(places), -1, *starts.shape[1:])
             return stored, setting.claims.of_parts(starts[places], flat, setting.proved_ranges)
 
@@ -183,10 +183,6 @@ class Store:
             if not (places := places[~is_same]).size:
                 break
         return findings
-
-
-def _common(one: Integers, other: Integers) -> Integers:
-    return np.asarray(np.minimum(one * OUTWARD, other * OUTWARD) * OUTWARD)
 
 
 def _enclose(shared: SharedProblem, seconds: float, task: _Task) -> Enclosures:

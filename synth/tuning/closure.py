@@ -119,7 +119,9 @@ GIVEN_SLACKS = (
     Slack(0.001, 0.002, (*TUBE_SLACKS, 0.002, 0.0004)),
 )
 SIZES_FOR_SLACKS = (0, 25_000, 150_000)
-"""From each size on, the proof takes the slack of that place. A leaner one is slower to check."""
+"""From each size on, the proof takes the slack of that place. A leaner one shares fewer flows."""
+LATER_FOR_TIMES = 6
+"""If only times are too long, those sizes are so many times greater: cuts gain more there."""
 
 DIRECT_ROUNDS = 8
 """Of validated flows for the rules that fail, before guesses take over."""

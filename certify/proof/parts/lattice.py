@@ -112,6 +112,15 @@ def lie_within(boxes: Integers, outer: Integers) -> Mask:
     return np.asarray(((outer - boxes) * OUTWARD >= 0).all(axis=(-1, -2)))
 
 
+def meet(one: Integers, other: Integers) -> Mask:
+    """Touching is meeting. The leading axes are broadcast."""
+    met = np.ones(np.broadcast_shapes(one.shape[:-2], other.shape[:-2]), bool)
+    for axis in range(one.shape[-1]):
+        met &= one[..., LOW, axis] <= other[..., HIGH, axis]
+        met &= other[..., LOW, axis] <= one[..., HIGH, axis]
+    return met
+
+
 def hulls(boxes: Integers, axis: int | tuple[int, ...]) -> Integers:
     """Joins the boxes along some leading axes of the array."""
     return np.stack([boxes[..., LOW, :].min(axis=axis), boxes[..., HIGH, :].max(axis=axis)], -2)

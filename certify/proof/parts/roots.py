@@ -11,7 +11,7 @@ import numpy as np
 from certify import deadline
 from certify.certificate.law import Law
 from certify.proof.parts.atlas import PLAIN, Atlas
-from certify.proof.parts.lattice import OUTWARD, Mask, Pieces
+from certify.proof.parts.lattice import OUTWARD, Mask, Pieces, meet
 from certify.proof.parts.regions import Regions
 from certify.proof.shared.integers import FAR, HIGH, LOW, Integers
 from certify.sets.boxes import ZoneBox, intersection, meets, widen_zone
@@ -67,7 +67,7 @@ class Roots:
 
         bounds = np.array([lattice.domain for lattice in atlas.lattices])[self.lattice]
         bounds[is_rule] = self._arriving(law)[stage[is_rule]]
-        is_near = _meet(self.boxes, bounds) & (bounds[:, LOW] <= bounds[:, HIGH]).all(axis=1)
+        is_near = meet(self.boxes, bounds) & (bounds[:, LOW] <= bounds[:, HIGH]).all(axis=1)
         is_near |= is_hole & (self.lattice != PLAIN)  # a start may lie beyond a frame's domain
         is_cut = is_rule & is_near
         self.boxes[is_cut] = self.boxes[is_cut].clip(bounds[is_cut, :1], bounds[is_cut, 1:])
@@ -97,11 +97,10 @@ class Roots:
         places, holes = self._pairs(boxes, lists, only_holes=True)
         is_vague = self._is_vague[holes]
         found = [(places[~is_vague], self.boxes[holes[~is_vague]])]
-        for place, hole in zip(places[is_vague].tolist(), holes[is_vague].tolist(), strict=True):
-            lattice = self.atlas.lattices[self.lattice[hole]]
-            gaps = self.regions.gaps(self.owner[hole], lattice.exact(boxes[[place]])[0])
-            states = lattice.units.outer(widen_zone(gaps, lattice.margins))
-            found.append((np.full(len(gaps), place), states))
+        for hole in np.unique(holes[is_vague]).tolist():
+            own = places[holes == hole]
+            owners, states = self.regions.rough_gaps(self.owner[hole], boxes[own], is_sure=False)
+            found.append((own[owners], states))
         return Pieces(*map(np.concatenate, zip(*found, strict=True)))
 
     def _pairs(
@@ -115,7 +114,7 @@ class Roots:
             own, candidates = np.flatnonzero(lists == number), np.sort(np.concatenate(groups))
             for batch in np.array_split(own, len(own) * len(candidates) // _PAIRS + 1):
                 deadline.check()
-                rows, columns = _meet(boxes[batch, None], self.boxes[candidates]).nonzero()
+                rows, columns = meet(boxes[batch, None], self.boxes[candidates]).nonzero()
                 places.append(batch[rows])
                 roots.append(candidates[columns])
         return np.concatenate(places), np.concatenate(roots)
@@ -145,25 +144,23 @@ class Roots:
         Regions are closed. So if a box with volume has a reading outside them, it has all those
         near that one, and meets the interior of a hole. A flat box may instead lie in the face
         between two holes, or in an end of a periodic range, so its readings are tested exactly.
-        So are those of any box, where one root stands for all the holes.
+        Where one root stands for all the holes, so is each box that the lattice leaves in doubt.
         """
         own, is_vague = self.boxes[holes], self._is_vague[holes]
         overlaps = (boxes[:, LOW] < own[:, HIGH]) & (own[:, LOW] < boxes[:, HIGH])
         falls_in = np.asarray(overlaps.all(axis=1))
         is_flat = (boxes[:, LOW] == boxes[:, HIGH]).any(axis=1)
-        for place in np.flatnonzero(is_vague | (is_flat & ~falls_in)).tolist():
+        is_open = is_flat & ~falls_in & ~is_vague
+        falls_in[is_vague] = False
+        for hole in np.unique(holes[is_vague]).tolist():
+            places = np.flatnonzero(holes == hole)
+            gaps = self.regions.rough_gaps(self.owner[hole], boxes[places], is_sure=True)
+            is_open[places[gaps.owners]] = True
+        for place in np.flatnonzero(is_open).tolist():
             deadline.check()
             (box,) = self.atlas.lattices[self.lattice[holes[place]]].exact(boxes[[place]])
             falls_in[place] = bool(self.regions.gaps(self.owner[holes[place]], box))
         return falls_in
-
-
-def _meet(one: Integers, other: Integers) -> Mask:
-    met = np.ones(np.broadcast_shapes(one.shape[:-2], other.shape[:-2]), bool)
-    for axis in range(one.shape[-1]):
-        met &= one[..., LOW, axis] <= other[..., HIGH, axis]
-        met &= other[..., LOW, axis] <= one[..., HIGH, axis]
-    return met
 
 
 def _of_stages(law: Law, possible: ZoneBox) -> Iterator[_Root]:

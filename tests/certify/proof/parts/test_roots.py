@@ -7,6 +7,7 @@ import pytest
 
 from certify.certificate.law import Law
 from certify.certificate.model import PartedCell, Stage
+from certify.proof.parts import regions
 from certify.proof.parts.atlas import Atlas
 from certify.proof.parts.forest import Forest
 from certify.proof.parts.meetings import Meetings
@@ -14,6 +15,8 @@ from certify.proof.parts.roots import Kind, Roots
 from certify.sets.boxes import covers, everywhere, intersection, meets, widen
 from tests.support.lattices import exact, lattice_of, random_boxes
 from tests.support.problems import box
+
+pytestmark = pytest.mark.usefixtures("_either_kind_of_holes")
 
 TURN = 4
 
@@ -33,7 +36,14 @@ def one_stage(region, boxes, *others):
     return Law(stages, [stage.name for stage in stages])
 
 
-@pytest.mark.parametrize("seed", range(4))
+@pytest.fixture(params=[False, True], ids=["holes one by one", "one root for all holes"])
+def _either_kind_of_holes(request, monkeypatch):
+    if request.param:
+        monkeypatch.setattr(regions, "_FEW_IN_A_LIST", 0)
+        monkeypatch.setattr(regions, "_FEW_IN_ALL", 0)
+
+
+@pytest.mark.parametrize("seed", range(3))
 @pytest.mark.parametrize("error", [0, 1])
 @pytest.mark.parametrize("is_periodic", [False, True])
 def test_a_box_meets_just_the_rules_stops_and_holes_that_its_readings_do(seed, error, is_periodic):
