@@ -105,14 +105,18 @@ class DirectProof:
         return Wishes(tubes, posts, are_firm=True)
 
     def _store_posts(self, leaves: Integers, slack: float) -> None:
-        """Each holds the proved post, and has so much slack as keeps it out of the holes."""
+        """Each holds the proved post, with as much of the slack as keeps it out of the holes.
+
+        One that is in a hole anyway keeps all its slack, since its halves will be bounded by it.
+        """
         partition = self.partition
         if (leaves := leaves[partition.is_proved[leaves]]).size:
             posts = np.array([self._posts[leaf] for leaf in leaves.tolist()])
             roomy = padded(posts, slack, partition.post_limits(leaves))
+            roomy = np.where(np.diff(posts, axis=1) == 0, posts, roomy)  # it has not moved
             clear = clear_of_holes(partition.roots, partition.next[leaves], posts, roomy)
             is_clear = lie_within(posts, clear)[:, None, None]
-            partition.record_posts(leaves, np.where(is_clear, clear, posts))
+            partition.record_posts(leaves, np.where(is_clear, clear, roomy))
 
     def _is_faultless(self) -> bool:
         self.partition.close()
