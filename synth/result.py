@@ -78,7 +78,7 @@ class Counterexample:
     """A run, within all the problem's bounds, in which given rules break the objective."""
 
     promise: str
-    """As in `Run.promises`; or `rule` for a reading that has none, or `stop` for a needless one."""
+    """As in `Run.promises`; or `rule`, `stop` or `plant`, for a run that cannot go on."""
     time: float
     account: str
     """What happens then, in words."""
@@ -87,7 +87,7 @@ class Counterexample:
     rule: str | None
     """The last rule that the run took, unless it only comes late."""
     is_certain: bool
-    """False if the run only ends before it meets a goal, or rounding may have picked a rule."""
+    """False if it only ends before it meets a goal, or if floats may be at fault."""
     is_proved: bool
     """Whether a validated flow confirms it. Otherwise it rests on accurate floats."""
     run: "Run" = field(repr=False)

@@ -73,6 +73,7 @@ def try_law(setting: Setting, law: Law, starts: Array, least: int, most: int) ->
     return Trial(runs.states[:, is_kept], runs.lists[is_kept], is_late, *verdicts[1:], motion)
 
 
+@np.errstate(all="ignore")
 def _motion(setting: Setting, runs: Runs, is_sound: Mask) -> Array:
     moves = np.abs(np.diff(runs.states, axis=1))[:, is_sound[1:]]
     moves = moves[:, moves.any(axis=0)]  # a run that has stopped does not count

@@ -5,6 +5,7 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
+from certify import deadline
 from synth.control.doubles import Floats
 from synth.control.filippov import Point, Surfaces
 
@@ -50,6 +51,7 @@ class Integrator:
         smooth_steps = 0
         with np.errstate(all="ignore"):
             for _ in range(_MAX_STEPS):
+                deadline.check()
                 if done >= span:
                     return x
                 self.stiff |= smooth_steps > _STIFF_AFTER

@@ -35,7 +35,7 @@ class Fact(NamedTuple):
 
 class Breach(NamedTuple):
     promise: str
-    """As in `Promise.name`; or `rule`, for a reading that has none, or `stop`."""
+    """As in `Promise.name`; or `rule`, for a reading that has none, `stop`, or `plant`."""
     time: float
     """When it shows."""
     account: str
@@ -46,7 +46,7 @@ class Breach(NamedTuple):
     lap: Loop | None = None
     """Periods that the run repeats for ever, if it rests on that. Its facts lie within them."""
     is_certain: bool = True
-    """False if the run only ended before it met a goal that has no deadline."""
+    """False if the run only ended before it met a goal, or the integrator could not go on."""
 
     def __str__(self) -> str:
         return f"{self.promise}: {self.account}"
@@ -100,6 +100,8 @@ class _Run:
             )
             account = f"{when} no rule holds the reading {shown}"
             yield Breach("rule", self.end, account, periods=self.periods + 1)
+        elif failure := self.trace.failure:
+            yield Breach("plant", self.end, str(failure), is_certain=False)
         elif self.trace.final_stage and self.problem.objective:
             if not (label := self.goal.reach):
                 account = f"{when} the controller stops, although it must go on for ever"

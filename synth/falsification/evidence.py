@@ -70,4 +70,6 @@ def describe(found: Replay, run: Counterexample) -> list[str]:
         return [*lines, "this is so in accurate floating point; no validated flow confirmed it"]
     if found.is_broken:
         return [*lines, BORDERLINE]
+    if found.trace.failure:
+        return [*lines, "soon after, it may blow up or leave the domain of a function"]
     return [*lines, "this run does not repeat itself, so a longer one might yet meet the goal"]

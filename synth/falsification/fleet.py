@@ -86,6 +86,8 @@ class Course:
         ]
 
         self.patience = math.inf
+        self.minds_lost_runs = True
+        """Whether a run that is no longer finite counts as broken."""
         self.is_taken = np.zeros(len(lookup.lengths), bool)
         """For each rule, whether any run has taken it."""
         self.periods_run = 0
@@ -127,7 +129,9 @@ class Course:
         self.periods_run += 1
         count, runs = fleet.states.shape
         room = np.full((len(self.kinds), runs), np.inf)
+        is_unsafe = fleet.is_going & self._is_unsafe(fleet.states) if period == 0 else False
         self._decide(fleet, inputs[-count:], room)
+        room[0] = np.where(is_unsafe, -1, room[0])
         modes = self.lookup.modes[fleet.places]
         room[1] = np.where(self._switches_badly(fleet, modes), -1, np.inf)
         felt = inputs[:-count].reshape(self._motion.pieces, -1, runs)
@@ -141,7 +145,9 @@ class Course:
         room[moving, ~fleet.is_going] = np.inf
         room[np.isnan(room)] = np.inf
 
-        fleet.is_going &= np.isfinite(path[:, -1]).all(axis=0)
+        is_lost = fleet.is_going & ~np.isfinite(path[:, -1]).all(axis=0)
+        fleet.is_going &= ~is_lost
+        room[0, is_lost & self.minds_lost_runs] = -1
         fleet.states = np.where(fleet.is_going, self.space.wrap(path[:, -1]), fleet.states)
         fleet.places += fleet.is_going
         fleet.left -= fleet.is_going
@@ -149,7 +155,7 @@ class Course:
         return room
 
     def _decide(self, fleet: Fleet, errors: Array, room: Array) -> None:
-        """The first concern is that the run does not end out of place."""
+        """The first concern is that the run does not begin or end out of place."""
         (own,) = np.nonzero(fleet.is_going & (fleet.left == 0))
         if not own.size:
             return
@@ -166,6 +172,12 @@ class Course:
         self.is_taken[rules] = True
         fleet.places[own], fleet.left[own] = self.lookup.firsts[rules], self.lookup.lengths[rules]
         fleet.lists[own] = self.lookup.following[rules]
+
+    def _is_unsafe(self, states: Array) -> Mask:
+        """A start often lies on a face. So its room is not counted, which would hide all other."""
+        points = self._geometry.chords(np.stack([states, states], axis=1))
+        is_beyond = [fence.room(points)[0] < -tuning.TRESPASS for fence in self._fences]
+        return np.asarray(np.any(is_beyond, axis=0))
 
     def _room_of_stops(self, states: Array) -> Array:
         if not self._target:

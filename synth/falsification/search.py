@@ -60,7 +60,7 @@ class Search:
         """A run that ends before it has met a goal. It might yet, so it shows nothing for sure."""
         self.is_out_of_time = False
         self._borderline: Replay | None = None
-        """A run that breaks a promise in floats, after a decision that rounding may have made."""
+        """A run that floats cannot follow, or that fails after a decision made by rounding."""
 
     def _prepare(self) -> None:
         """Not in `__init__`, since the time may run out meanwhile."""
@@ -170,7 +170,10 @@ class Search:
             costs = complexity(self._choices, scripts.take(runs), outcome.broken[runs])
             # The simplest is the likeliest to lie just on a threshold, so a middling one follows.
             order = runs[np.argsort(costs, kind="stable")]
+            minded = self._course.minds_lost_runs
             for run in dict.fromkeys(order[[0, len(order) // 2]].tolist()):
+                if minded != self._course.minds_lost_runs:  # the second is most likely lost too
+                    return
                 yield scripts.take([run]).lasting(int(outcome.broken[run]) + 1)
 
     def _climb(self) -> Iterator[Scripts]:
@@ -232,11 +235,12 @@ class Search:
 
     def _confirmed(self, conditions: Conditions) -> Replay | None:
         found = self._replay(conditions)
-        if not found.is_broken:
-            return None
-        if is_sure(found):
+        if found.is_broken and is_sure(found):
             return found
-        self._borderline = self._borderline or found
+        if found.trace.failure:  # which is slow to find out, so once will do
+            self._course.minds_lost_runs = False
+        if found.is_broken or found.trace.failure:
+            self._borderline = self._borderline or found
         return None
 
     def _replay(self, conditions: Conditions) -> Replay:

@@ -2,10 +2,14 @@
 
 import math
 from collections.abc import Callable, Sequence
+from fractions import Fraction
 
 from certify import deadline
 from certify.errors import ProblemError
 from certify.model.problem import Problem
+from certify.model.specification import objective_of
+from certify.sets.boxes import ZoneBox
+from certify.sets.numbers import Bound
 from synth.control.controller import Controller
 from synth.control.integrate import SimulationError
 from synth.falsification.evidence import counterexample_of, describe
@@ -65,6 +69,11 @@ def prove_or_refute(
 
 def runnable(problem: Problem, rules: Rules) -> Controller | None:
     """None if the rules, or numbers beyond the doubles, allow no run. A proof will say more."""
+    starts = (box for label in objective_of(problem).start for box in problem.zones[label])
+    boxes: list[ZoneBox] = [*starts, tuple(problem.parameters.values()), tuple(problem.disturbances.values())]
+    ends: list[Bound] = [*(end for box in boxes for side in box for end in side), *problem.error_bounds]
+    if any(isinstance(end, Fraction) and abs(end) > tuning.LARGEST_BOUND for end in ends):
+        return None
     try:
         return unproved_controller(problem, rules)
     except (ProblemError, SimulationError):

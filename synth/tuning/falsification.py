@@ -80,6 +80,8 @@ TRIES_OF_A_PASS = 2
 
 # Draws
 
+LARGEST_BOUND = 1e150
+"""No run is drawn between bounds beyond this, whose products the doubles could not hold."""
 UNBOUNDED_START = 8
 """A start zone with no bound is searched as far as so many scales."""
 TRIES_FOR_A_START = 64

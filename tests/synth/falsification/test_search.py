@@ -78,6 +78,7 @@ def test_verified_rules_with_no_room_to_spare_have_no_run(name):
     ("problem", "rules", "promise", "words"),
     [
         (heater({"O": [[0.3, 0.300001]]}, {"avoid": "O"}), THRESHOLD[1:], "avoid", "in 'O'"),
+        (heater({"cold": [[0.099, 0.2]]}), THRESHOLD[1:], "safe", "at t = 0"),
         (heater(), ("-inf..0.5,on", "0.500001..inf,off"), "rule", "x = 0.500000"),
         (heater(objective=REACH), ("-inf..0.385,on", "0.385..1,(final)"), "reach", "stops outside"),
         (heater(), ("-inf..0.4,on", "0.4..1,(final)"), "stop", "for ever"),
@@ -147,6 +148,13 @@ def test_a_run_that_does_not_repeat_is_only_late():
         False,
         "it does not stop in 'band' within 60 periods",
     )
+
+
+def test_a_run_that_leaves_the_domain_of_the_plant_is_suspect():
+    problem = heater({"S": [[-9, 9]]}, {"stay": None}, dynamics={"x": "sqrt(x) - 2*u + d"})
+    looking = search(problem, table("-inf..inf,on"), BRIEF._replace(replays=1))
+    assert looking.find() is None
+    assert looking.suspect().breach.promise == "plant"
 
 
 def test_lingering_by_an_unstable_rest_point_is_not_never():
