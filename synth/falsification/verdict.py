@@ -56,7 +56,6 @@ def prove_or_refute(
         failure = error
     tell("not proved; looking harder for a run that breaks the objective")
     doubts = [own for own in failure.findings if isinstance(own, Doubt) and own.box]
-    doubts = doubts[: tuning.AIMS_OF_A_KIND]
     search = Search(controller, tuning.THOROUGH, [Lead(own.stage, own.box) for own in doubts])
     if found := search.find():
         raise _refuted(found, rules)
@@ -70,8 +69,15 @@ def prove_or_refute(
 def runnable(problem: Problem, rules: Rules) -> Controller | None:
     """None if the rules, or numbers beyond the doubles, allow no run. A proof will say more."""
     starts = (box for label in objective_of(problem).start for box in problem.zones[label])
-    boxes: list[ZoneBox] = [*starts, tuple(problem.parameters.values()), tuple(problem.disturbances.values())]
-    ends: list[Bound] = [*(end for box in boxes for side in box for end in side), *problem.error_bounds]
+    boxes: list[ZoneBox] = [
+        *starts,
+        tuple(problem.parameters.values()),
+        tuple(problem.disturbances.values()),
+    ]
+    ends: list[Bound] = [
+        *(end for box in boxes for side in box for end in side),
+        *problem.error_bounds,
+    ]
     if any(isinstance(end, Fraction) and abs(end) > tuning.LARGEST_BOUND for end in ends):
         return None
     try:

@@ -102,7 +102,7 @@ BOXES_IN_A_LEAF, LARGEST_HALF = 12, 0.85
 BOXES_FOR_GAPS = 400
 """The gaps between more boxes than this would take too long to work out."""
 AIMS_OF_A_KIND = 16
-"""Of gaps, of rules that no run has taken, and of leads. Each costs time in every period."""
+"""Of gaps, and of rules that no run has taken. Each costs time in every period."""
 INSET_OF_AN_AIM = 1e-3
 """Of a scale: how far into its aim a reading is put, so that a replay finds it there too."""
 

@@ -6,6 +6,7 @@ from pathlib import Path
 
 import pytest
 
+from synth.cli import counterexample
 from synth.falsification import verdict
 from synth.rules.findings import Doubt, NotProvedError
 from synth.tuning import falsification as tuning
@@ -42,8 +43,8 @@ def folder(tmp_path, monkeypatch):
 
 def test_the_command_that_is_printed_replays_the_run_and_no_other_file_is_lost():
     Path("out.counterexample.toml").write_text("mine")
-    for _ in range(2):  # the second time, its own files are replaced
-        done = switchcert("certify", "plant.toml", "my rules.csv", "-o", "out.cert.json")
+    Path("out.counterexample-2.toml").write_bytes(counterexample._MARK)  # of an earlier run
+    done = switchcert("certify", "plant.toml", "my rules.csv", "-o", "out.cert.json")
     assert (done.returncode, done.stdout) == (1, "")
     assert "line 2 (x in [-inf, 0.85]; pattern on)" in done.stderr
     assert sorted(path.name for path in Path().glob("out*")) == [
