@@ -1,7 +1,6 @@
 """What the objective asks of a graph of stages, or of their parts."""
 
 from collections.abc import Sequence
-from fractions import Fraction
 
 from certify.certificate.frame import Frame, plain_hull
 from certify.certificate.model import margins_of
@@ -28,11 +27,6 @@ class Goals:
         starts = tuple(box[:states] for label in objective.start for box in problem.zones[label])
         self.start: Zone = widen_zone(starts, problem.error_bounds)
         """Holds all that the controller may read at first, but for whole turns."""
-
-    @property
-    def error(self) -> tuple[Fraction, ...]:
-        """The sensor error, for code that needs every state to be measured."""
-        return self._problem.reading_error
 
     def holds(self, goal: str, region: Sequence[ZoneBox], frame: Frame | None = None) -> bool:
         """True only if each reading of `region` proves a visit to the zone."""

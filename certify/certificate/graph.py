@@ -76,14 +76,6 @@ class StageGraph:
         """Whether no cycle skips a zone."""
         return not any(on_cycles(self._without(names)) for names in self.within.values())
 
-    def chain(self) -> list[str]:
-        """The stages that are no arrival, nor on a cycle without one, each after its sources."""
-        import networkx as nx
-
-        graph = self._without(self.arrived)
-        graph.remove_nodes_from(on_cycles(graph))
-        return list(nx.topological_sort(graph))
-
     def reading_order(self) -> list[str]:
         """The reverse of a depth-first postorder: an edge points back only if it closes a cycle."""
         import networkx as nx

@@ -21,6 +21,7 @@ def deepen(closure: Closure, most: float, tell: Callable[[str], None]) -> bool:
         tell(f"cutting the rules into parts: {len(partition.parts):,} so far")
         size = closure.size
         is_over = max(size, len(partition.forest) / tuning.NODES_FOR_A_SIZE) > most
+        is_over |= len(partition.graph.sources) > tuning.EDGES_IN_MEMORY
         if not is_over and (size < tuning.SIZE_FOR_SETTLING or not _is_only_unsettled(closure)):
             is_leaner, is_finer = _leaner(closure), _finer(partition)
             if is_leaner or is_finer or closure.cut(closure.faults):
@@ -51,8 +52,12 @@ def _leaner(closure: Closure) -> bool:
 
 
 def _finer(partition: Partition) -> bool:
-    """Halves the slices of each failing tube that is much longer than its part is wide."""
-    if not partition.setting.has_corners:
+    """Halves the slices of each failing tube that is much longer than its part is wide.
+
+    Where the zones have no corners, that only narrows the bend. So it waits for the leaner slack.
+    """
+    is_lean = partition.slack.check < tuning.LEAN.check
+    if not (partition.setting.has_corners or is_lean):
         return False
     findings, leaves = partition.findings, partition.parts
     is_lasting = partition.graph.reached_from(partition.graph.on_cycle)

@@ -121,10 +121,8 @@ def _image(matrix: Array, boxes: Array) -> Array:
 
 
 def _slices(before: Array, after: Array, bend: Array, count: int) -> list[Array]:
-    """At the share s of the time, a face is within the bend times s (1 - s) of its chord."""
-    outward = np.array([-bend, bend])
-    shares = np.arange(1, count) / count
-    inner = [before + s * (after - before) + s * (1 - s) * outward for s in shares]
+    """The ends of the slices lie on the chord. That is hopeful, so a validated flow decides."""
+    inner = [before + share * (after - before) for share in np.arange(1, count) / count]
     ends = itertools.pairwise([before, *inner, after])
     return [_between(first, last, bend / count**2) for first, last in ends]
 

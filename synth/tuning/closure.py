@@ -111,6 +111,8 @@ SIZE_FOR_SETTLING = 50_000
 """Beyond it, a proof does without a settling time that the problem does not ask for."""
 SIZE_IN_MEMORY = 1_500_000
 """The greatest, where only a time limit should end the proof."""
+EDGES_IN_MEMORY = 25_000_000
+"""At any effort. Each takes roughly a hundred bytes while the faults are sought."""
 NODES_FOR_A_SIZE = 4
 """The parts that were cut, or are no longer reached, may be so many times the greatest size."""
 GIVEN_SLACKS = (

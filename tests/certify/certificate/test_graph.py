@@ -46,9 +46,8 @@ def test_only_a_stop_reaches_a_zone():
     assert linked(following, visit=[], reach="R").within == {"R": ["C"]}
 
 
-def test_orders_follow_the_edges():
+def test_the_order_follows_the_edges():
     graph = linked({"c": "A", "b": "c", "A": "bd", "d": "dA"})
-    assert graph.chain() == ["b", "c"]
     assert graph.reading_order() == ["A", "d", "b", "c"]
 
 
