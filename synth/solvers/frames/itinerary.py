@@ -1,9 +1,19 @@
-"""A route, as the chain of stages that it will become."""
+"""A route, and the chain of stages that it will become."""
 
 from typing import NamedTuple
 
+import numpy as np
+
 from certify.sets.boxes import Zone
 from synth.floats.program import Array, Indices
+from synth.solvers.frames.equilibrium import Point
+
+
+class Route(NamedTuple):
+    states: Array
+    """As (strides + 1, states)."""
+    inputs: Array
+    """As (strides, inputs)."""
 
 
 class Itinerary(NamedTuple):
@@ -19,3 +29,17 @@ class Itinerary(NamedTuple):
     """For each stride, a zone that it must keep to."""
     node_zones: tuple[Zone | None, ...]
     """For each node, a zone that must hold it."""
+
+    @property
+    def entry(self) -> int:
+        """The first node of the loop, or the final one. The nodes before it are the way in."""
+        return int(self.successors[-1])
+
+
+def loop_at(point: Point, loop_length: int, stay: Zone | None, visit: Zone | None) -> Itinerary:
+    """So many nodes at one equilibrium, which follow each other for ever."""
+    states, inputs = (np.tile(each, (loop_length, 1)) for each in point)
+    successors = np.roll(np.arange(loop_length), -1)
+    return Itinerary(
+        states, inputs, successors, (stay,) * loop_length, (visit, *[None] * (loop_length - 1))
+    )
