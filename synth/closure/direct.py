@@ -17,7 +17,7 @@ from certify.proof.shared.integers import Integers
 from certify.sets.boxes import bounded, hull, intersection, meets
 from synth.closure.cuts import short_middles
 from synth.closure.faults import find_faults
-from synth.closure.slack import clear_of_holes, padded
+from synth.closure.slack import Walls, clear_of_holes, padded
 from synth.closure.storing import Store
 from synth.tuning import closure as tuning
 
@@ -42,6 +42,9 @@ class DirectProof:
 
     def __init__(self, store: Store, tell: Callable[[str], None]) -> None:
         self.store, self.partition, self.tell = store, store.partition, tell
+        problem, plain = store.setting.problem, store.setting.lattice
+        self._walls = {each: Walls(problem, plain, with_stay=each) for each in (False, True)}
+        """A tube that has failed may have been made to touch the zone to stay in."""
         self._posts: dict[int, Integers] = {}
         """Those that were proved, with no slack."""
         self._axes: dict[int, int] = {}
@@ -53,36 +56,41 @@ class DirectProof:
         """Whether the graph is left with no fault."""
         partition = self.partition
         leaves = np.flatnonzero(partition.roots.is_listed & (partition.kind == Kind.RULE))
-        most = tuning.DIRECT_GROWTH * len(leaves) + tuning.DIRECT_PARTS
-        for turn in range(tuning.DIRECT_ROUNDS):
-            if turn > 1:  # the second try is with more care, and only the later ones with cuts
-                leaves = self._halves(leaves)
-            self._prove(leaves, is_careful=turn > 0)
+        self._prove(leaves)
+        before = len(leaves) + 1
+        for _ in range(tuning.DIRECT_ROUNDS):
             if self._is_faultless():
                 return True
-            leaves = np.flatnonzero(self._culprits())
-            most -= len(leaves)
-            if not leaves.size or most < 0 or not self._hopeless.isdisjoint(leaves.tolist()):
+            by_tube, by_post = self._culprits()
+            leaves = np.flatnonzero(by_tube | by_post)
+            is_hopeful = self._hopeless.isdisjoint(leaves.tolist())
+            if (coarse := np.flatnonzero(by_tube & (partition.finer == 0))).size:
+                partition.finer[coarse] = tuning.FINER_SLICES
+                self._prove(coarse)
+            elif is_hopeful and 0 < len(leaves) < before:  # else halves would fail for ever
+                before = len(leaves)
+                self._prove(self._halves(leaves))
+            else:
                 break
+        partition.close()
         self._store_posts(partition.parts, tuning.DIRECT_SLACKS[-1])
         return self._is_faultless()
 
-    def _prove(self, leaves: Integers, is_careful: bool) -> None:
-        partition, store = self.partition, self.store
+    def _prove(self, leaves: Integers) -> None:
+        """A tube with finer slices has failed before, and is given as little slack as it needs."""
+        partition, store, done = self.partition, self.store, 0
         partition.guess(leaves[~partition.is_guessed[leaves]])
-        wishes = self._wishes(leaves, is_careful)
-        partition.finer[leaves] = tuning.FINER_SLICES * is_careful
-        slacks = (*tuning.TUBE_SLACKS, *[tuning.LEAST_TUBE_SLACK] * is_careful)
-        done = 0
-        for places, enclosures in store.enclose(leaves, wishes):
+        for places, enclosures in store.enclose(leaves, self._wishes(leaves)):
             batch = leaves[places]
-            self._posts.update(zip(batch.tolist(), enclosures.posts, strict=True))
+            is_finer = bool(partition.finer[batch[0]])
+            slacks = partition.slack.tubes if is_finer else tuning.TUBE_SLACKS
+            store.keep(batch, enclosures, enclosures.posts, slacks, self._walls[is_finer])
+            self._posts.update(zip(batch.tolist(), partition.posts[batch], strict=True))
             self._axes.update(zip(batch.tolist(), enclosures.axes.tolist(), strict=True))
-            store.keep(batch, enclosures, enclosures.posts, slacks)
             self.tell(f"proving part {(done := done + len(batch)):,} of {len(leaves):,}")
         self._store_posts(leaves, tuning.DIRECT_SLACKS[0])
 
-    def _wishes(self, leaves: Integers, is_careful: bool) -> Wishes:
+    def _wishes(self, leaves: Integers) -> Wishes:
         """A post may be much wider than its guess, as long as it arrives."""
         partition = self.partition
         guesses, tubes = partition.posts[leaves], partition.hulls[leaves]
@@ -92,32 +100,36 @@ class DirectProof:
         is_hopeless = ~lie_within(guesses - margins * OUTWARD, posts)
         self._hopeless.update(leaves[is_hopeless].tolist())
         posts[is_hopeless] = roomy[is_hopeless]
-        if not is_careful:
-            tubes = padded(tubes, tuning.DIRECT_WISH, partition.atlas.plain.limits)
-        return Wishes(tubes, posts)
+        is_first = partition.finer[leaves] == 0
+        tubes[is_first] = padded(tubes[is_first], tuning.DIRECT_WISH, partition.atlas.plain.limits)
+        return Wishes(tubes, posts, are_firm=True)
 
     def _store_posts(self, leaves: Integers, slack: float) -> None:
-        """Each holds the proved post, and has so much slack as keeps it out of the holes."""
+        """Each holds the proved post, with as much of the slack as keeps it out of the holes.
+
+        One that is in a hole anyway keeps all its slack, since its halves will be bounded by it.
+        """
         partition = self.partition
         if (leaves := leaves[partition.is_proved[leaves]]).size:
             posts = np.array([self._posts[leaf] for leaf in leaves.tolist()])
             roomy = padded(posts, slack, partition.post_limits(leaves))
+            roomy = np.where(np.diff(posts, axis=1) == 0, posts, roomy)  # it has not moved
             clear = clear_of_holes(partition.roots, partition.next[leaves], posts, roomy)
             is_clear = lie_within(posts, clear)[:, None, None]
-            partition.record_posts(leaves, np.where(is_clear, clear, posts))
+            partition.record_posts(leaves, np.where(is_clear, clear, roomy))
 
     def _is_faultless(self) -> bool:
         self.partition.close()
         is_proved = self.partition.is_proved[self.partition.parts].all()
         return bool(is_proved and self.partition.holds_start and not find_faults(self.partition))
 
-    def _culprits(self) -> Mask:
-        """The parts that fail by their own tube or post, whatever leads to them."""
-        partition, graph = self.partition, self.partition.graph
-        is_bad = partition.findings.may_be_unsafe | partition.is_lost
-        is_bad |= graph.before(partition.kind == Kind.HOLE)
-        is_bad |= partition.findings.may_stray & graph.reached_from(graph.on_cycle)
-        return np.asarray(is_bad & partition.reached & (partition.kind == Kind.RULE))
+    def _culprits(self) -> tuple[Mask, Mask]:
+        """The parts that fail by their own tube, and by their own post, whatever leads to them."""
+        partition, graph, findings = self.partition, self.partition.graph, self.partition.findings
+        by_tube = findings.may_be_unsafe | (findings.may_stray & graph.reached_from(graph.on_cycle))
+        by_post = partition.is_lost | graph.before(partition.kind == Kind.HOLE)
+        is_part = partition.reached & (partition.kind == Kind.RULE)
+        return by_tube & is_part, by_post & is_part
 
     def _halves(self, leaves: Integers) -> Integers:
         """Cuts each leaf, and returns the new ones."""

@@ -16,7 +16,7 @@ from certify.proof.parts.lattice import OUTWARD, Lattice, hulls
 from certify.proof.shared.integers import Integers
 from certify.sets.boxes import Box
 from synth.closure.partition import Partition
-from synth.closure.slack import joined, padded
+from synth.closure.slack import Walls, joined, padded
 from synth.parallel.plant import SharedProblem
 from synth.parallel.workers import Workers
 from synth.tuning import closure as tuning
@@ -48,7 +48,7 @@ class Store:
             beyond = np.stack([tubes, found.posts - wishes.posts[places]], axis=1)
             partition.excess[batch] += joined(beyond, 0 * beyond)
             posts = padded(found.posts, partition.slack.check, partition.post_limits(batch))
-            self.keep(batch, found, joined(partition.posts[batch], posts), tuning.TUBE_SLACKS)
+            self.keep(batch, found, joined(partition.posts[batch], posts), partition.slack.tubes)
             yield (done := done + len(batch))
 
     def enclose(self, leaves: Integers, wishes: Wishes) -> Iterator[tuple[Integers, Enclosures]]:
@@ -61,9 +61,8 @@ class Store:
             for batch in self._batches(partition.forest.boxes[leaves[group]], passage):
                 places = group[batch]
                 starts = partition.forest.boxes[leaves[places]]
-                own = Wishes(wishes.tubes[places], wishes.posts[places])
                 batches.append((places, passage))
-                tasks.append(_Task(pattern, lattices, starts, own, level))
+                tasks.append(_Task(pattern, lattices, starts, wishes.at(places), level))
         answers = self.workers.map(partial(_enclose, self.shared, deadline.seconds_left()), tasks)
         for (places, (source, plain, target)), task, found in zip(
             batches, tasks, answers, strict=True
@@ -77,12 +76,35 @@ class Store:
             yield places, found
 
     def keep(
-        self, leaves: Integers, found: Enclosures, posts: Integers, slacks: Sequence[float]
+        self,
+        leaves: Integers,
+        found: Enclosures,
+        posts: Integers,
+        slacks: Sequence[float],
+        walls: Walls | None = None,
     ) -> None:
-        """The posts must hold those that were found. The slacks are for the tubes, most first."""
-        findings = self._store_tubes(leaves, found.tubes, slacks)
-        self.partition.record(leaves, findings, posts, ~found.is_found)
-        self.partition.is_proved[leaves] = True
+        """The posts must hold those that were found. The slacks are for the tubes, most first.
+
+        A tube's slack ends at the limits, and at any other `walls`.
+        """
+        findings = self._store_tubes(leaves, found.tubes, slacks, walls)
+        partition, is_lost = self.partition, ~found.is_found
+        # A narrower part need not get a tighter enclosure. If it does not, it keeps the old one.
+        ancestors, known = partition.ancestor[leaves], partition.findings
+        is_worse = is_lost | (findings.may_be_unsafe & ~known.may_be_unsafe[ancestors])
+        is_worse |= findings.may_stray & ~known.may_stray[ancestors]
+        is_worse &= ancestors >= 0
+        for name in ("may_be_unsafe", "may_stray", "may_touch"):
+            getattr(findings, name)[is_worse] = getattr(known, name)[ancestors[is_worse]]
+        for leaf, ancestor in zip(
+            leaves[is_worse].tolist(), ancestors[is_worse].tolist(), strict=True
+        ):
+            partition.tubes[leaf] = partition.tubes[ancestor]
+        posts = np.where((is_lost & is_worse)[:, None, None], partition.posts[ancestors], posts)
+        partition.record(
+            leaves, findings, partition.within_ancestors(leaves, posts), is_lost & ~is_worse
+        )
+        partition.is_proved[leaves] = True
 
     def parts(self) -> list[list[Part]]:
         """For each rule, those that are reached. All of them must be proved."""
@@ -130,18 +152,23 @@ class Store:
             np.where(posts == partition.post_limits(leaves), posts, posts - kept_free),
         )
 
-    def _store_tubes(self, leaves: Integers, tubes: Integers, slacks: Sequence[float]) -> Findings:
+    def _store_tubes(
+        self, leaves: Integers, tubes: Integers, slacks: Sequence[float], walls: Walls | None
+    ) -> Findings:
         """Each with the fewest slices and the most slack that leave its findings as they are."""
         setting, starts = self.setting, self.partition.plain_boxes(leaves)
         kept, limits = self.partition.tubes, setting.lattice.limits
         if self.partition.lattice[leaves[0]] != PLAIN:  # all leaves of a batch have one frame
             limits = setting.touched_limits
+            walls = None
         whole = [(hulls(tubes, 2)[:, :, None], slacks[0])] * (tubes.shape[2] > 1)
         *shares, least = slacks
         roomier = whole + [(tubes, share) for share in shares]
 
         def judged(places: Integers, boxes: Integers, share: float) -> tuple[Integers, Findings]:
             stored = padded(boxes[places], share, limits)
+            if walls is not None:
+                stored = joined(walls.trim(boxes[places], stored), boxes[places])
             flat = stored.reshape(len(places), -1, *starts.shape[1:])
             return stored, setting.claims.of_parts(starts[places], flat, setting.proved_ranges)
 

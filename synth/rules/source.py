@@ -1,8 +1,9 @@
-"""A controller from a file: an earlier certificate, or a table."""
+"""A controller from a file: a law, a table, or an earlier certificate."""
 
 import os
 from collections import Counter
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
 
@@ -13,7 +14,10 @@ from certify.model.problem import Problem
 from certify.reader.suggest import did_you_mean, quote
 from certify.reader.text import decode, encoding_notices, read_bytes
 from certify.sets.boxes import ZoneBox
+from synth.result import Synthesis
+from synth.rules.converting.rule_table import RuleTable
 from synth.rules.frames import check_frames
+from synth.rules.laws.reader import looks_like_a_law, read_law
 from synth.rules.model import Rule, Rules, RuleStage
 from synth.rules.stops import stop_stage
 from synth.rules.table_reader import read_table
@@ -21,20 +25,77 @@ from synth.rules.table_reader import read_table
 MAX_FILE_BYTES = 256 * 2**20
 
 
+def open_rules(source: object, problem: Problem) -> Rules:
+    """Any kind of rules that `synth.certify` takes, over the states and modes of `problem`."""
+    if isinstance(source, Rules):
+        return source
+    if isinstance(source, str | os.PathLike):
+        return load_rules(source, problem)
+    if isinstance(source, Synthesis):
+        return _read(source.data, problem)
+    if isinstance(source, bytes):
+        return _read(source, problem)
+    if isinstance(source, RuleTable):
+        return replace(_read(source.data, problem), origin=source.origin)
+    if hasattr(source, "fit") and hasattr(source, "predict"):
+        from synth.rules.converting.trees import convert_tree
+
+        return open_rules(convert_tree(problem, source), problem)
+    if callable(source):
+        raise ProblemError(
+            "a function cannot be proved, but a table of it can: give `synth.tabulate(problem, "
+            "function)`",
+            key="rules",
+        )
+    raise ProblemError(
+        "expected a file's path or bytes, a result of `synthesize` or `certify`, a `RuleTable` or "
+        f"a decision tree, but found a value of type {type(source).__name__}",
+        key="rules",
+    )
+
+
+class RulesFile:
+    """A file that is read now, and understood once there is a problem to read it by."""
+
+    def __init__(self, path: str | os.PathLike[str]) -> None:
+        self.path = os.fspath(path)
+        with self._blamed():
+            self._data = read_bytes(Path(path), MAX_FILE_BYTES)
+
+    def rules(self, problem: Problem, definitions: Mapping[str, str] | None = None) -> Rules:
+        """A law's names have the `definitions`, by default those of the problem."""
+        with self._blamed():
+            return _read(self._data, problem, self.path.lower().endswith(".toml"), definitions)
+
+    @contextmanager
+    def _blamed(self) -> Iterator[None]:
+        try:
+            yield
+        except ProblemError as error:
+            file = self.path
+            raise ProblemError(error.cause, key=error.key, file=file, line=error.line) from None
+
+
 def load_rules(path: str | os.PathLike[str], problem: Problem) -> Rules:
     """The rules in a file, over the states and modes of `problem`."""
-    try:
-        data = read_bytes(Path(path), MAX_FILE_BYTES)
-        text = decode(data)
-        if text.lstrip().startswith("{"):
-            from certify.certificate.document import read_certificate
+    return RulesFile(path).rules(problem)
 
-            rules = certificate_rules(read_certificate(text.encode()), problem)
-        else:
-            rules = read_table(text, problem)
-    except ProblemError as error:
-        file = os.fspath(path)
-        raise ProblemError(error.cause, key=error.key, file=file, line=error.line) from None
+
+def _read(
+    data: bytes,
+    problem: Problem,
+    is_toml: bool = False,
+    definitions: Mapping[str, str] | None = None,
+) -> Rules:
+    text = decode(data)
+    if text.lstrip().startswith("{"):
+        from certify.certificate.document import read_certificate
+
+        rules = certificate_rules(read_certificate(text.encode()), problem)
+    elif is_toml or looks_like_a_law(text):
+        rules = read_law(text, problem, definitions)
+    else:
+        rules = read_table(text, problem)
     return replace(rules, notices=(*encoding_notices(data), *rules.notices))
 
 

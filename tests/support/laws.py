@@ -13,7 +13,7 @@ from synth.closure.trials import draw_starts, try_law
 from synth.floats.plant import Plant
 from synth.parallel.plant import SharedProblem
 from synth.parallel.workers import Workers
-from synth.rules.by_parts import as_law
+from synth.rules.forms import law_of as law_of_rules
 from synth.rules.table_reader import read_table
 
 RUNS, PERIODS = 12, 16
@@ -43,7 +43,7 @@ def heater(zones=(), objective=(), **changes):
 
 def law_of(problem, lines):
     """The table as it stands: its shadows are kept, and nothing is tested."""
-    return as_law(read_table("\n".join(lines), problem))
+    return law_of_rules(read_table("\n".join(lines), problem))
 
 
 def closure_of(problem, lines=THRESHOLD, start=None):
