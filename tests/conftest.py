@@ -1,5 +1,6 @@
 import gc
 import os
+import sys
 from pathlib import Path
 
 import pytest
@@ -19,6 +20,10 @@ settings.register_profile(
     suppress_health_check=list(HealthCheck),
 )
 settings.load_profile("seeded")
+# Hypothesis also draws the constants that it finds in those modules of the project that are loaded.
+# A test's examples would then depend on the tests that ran before it in the same worker.
+if providers := sys.modules.get("hypothesis.internal.conjecture.providers"):  # not in old versions
+    providers.is_local_module_file = lambda _: False
 
 
 @pytest.fixture(scope="session", autouse=True)

@@ -79,7 +79,10 @@ def run(problem, start, pattern, random, samples=8):
 
         def field(_, x, derivatives=derivatives, given=given):
             values.update(zip(problem.states, map(float, x), strict=True))
-            return [evaluate(text, values, given) for text in derivatives]
+            try:
+                return [evaluate(text, values, given) for text in derivatives]
+            except ValueError:  # a trial step has left a term's domain; NaN makes it shorter
+                return [math.nan] * len(derivatives)
 
         count = random.choice([0, 0, 1, 3]) if problem.disturbances else 0
         switches = {random.random() * period for _ in range(count)}
