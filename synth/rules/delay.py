@@ -5,11 +5,14 @@ begins with the d modes that are under way, and the stage remembers which those 
 """
 
 from dataclasses import replace
+from functools import cache
 
 from certify.certificate.model import Pattern
 from certify.errors import ProblemError
+from certify.model.problem import Problem
 from certify.model.specification import MAX_NAME, unused_name
 from certify.reader.suggest import quote
+from certify.sets.index import NamedZones
 from synth.io.sheet import MAX_ROWS
 from synth.rules.model import Rule, Rules, RuleStage
 
@@ -19,6 +22,55 @@ def allows_for_delay(rules: Rules, delay: int) -> bool:
     openings = {s.name: {rule.pattern[:delay] for rule in s.rules} for s in rules.stages}
     lists = {rules.initial or tuple(openings), *(r.next for s in rules.stages for r in s.rules)}
     return all(len(set().union(*(openings[name] for name in names))) <= 1 for names in lists)
+
+
+def spelled_out(rules: Rules, delay: int) -> Rules | None:
+    """The same controller, if its patterns already begin with the modes under way; or else None.
+
+    A stage that is never first in its list does not count there, and is then left out of it. So
+    rules with a stage for each mode under way need not say that they begin in the first.
+    """
+    if not delay or allows_for_delay(rules, delay):
+        return rules
+    pruned = _without_hidden_stages(rules)
+    return pruned if allows_for_delay(pruned, delay) else None
+
+
+def _without_hidden_stages(rules: Rules) -> Rules:
+    regions = {stage.name: stage.region for stage in rules.stages}
+    index = NamedZones(regions)
+
+    def is_hidden(name: str, earlier: tuple[str, ...]) -> bool:
+        among = index.union(earlier)
+        return not any(gap for box in regions[name] for gap in index.gaps(box, among))
+
+    @cache
+    def visible(names: tuple[str, ...]) -> tuple[str, ...]:
+        return tuple(name for place, name in enumerate(names) if not is_hidden(name, names[:place]))
+
+    stages = tuple(
+        replace(stage, rules=tuple(replace(rule, next=visible(rule.next)) for rule in stage.rules))
+        for stage in rules.stages
+    )
+    return replace(rules, stages=stages, initial=visible(rules.initial or tuple(regions)))
+
+
+def delayed_from_rest(rules: Rules, problem: Problem) -> Rules | None:
+    """For rules that do not say what the plant gets at first: the mode whose inputs are all 0.
+
+    A notice tells of that. None if there is no such mode, or more than one.
+    """
+    idle = [label for label, given in problem.modes.items() if set(given.values()) == {"0"}]
+    if len(idle) != 1:
+        return None
+    delay = problem.switching.delay
+    late = delayed(rules, delay, (idle[0],) * delay)
+    notice = (
+        f"each pattern takes effect {delay} period{'s' * (delay > 1)} after its reading. Before "
+        f"the first does, the plant is taken to get {quote(idle[0])}; for other modes, give "
+        "'first_modes'"
+    )
+    return replace(late, notices=(*late.notices, notice))
 
 
 def delayed(rules: Rules, delay: int, first_modes: Pattern) -> Rules:

@@ -124,7 +124,7 @@ def _of_flaw(problem: Problem, law: Law, flaw: Flaw) -> Finding:
     return Finding(
         f"the rules of {names}",
         f"with a delay of {delay}, their patterns must all begin with the same {opening} applied "
-        "before the reading can count",
+        "before the reading can count. A TOML law may be written as if there were no delay",
     )
 
 

@@ -16,6 +16,7 @@ from certify.reader.text import decode, encoding_notices, read_bytes
 from certify.sets.boxes import ZoneBox
 from synth.result import Synthesis
 from synth.rules.converting.rule_table import RuleTable
+from synth.rules.delay import spelled_out
 from synth.rules.frames import check_frames
 from synth.rules.laws.reader import looks_like_a_law, read_law
 from synth.rules.model import Rule, Rules, RuleStage
@@ -96,6 +97,7 @@ def _read(
         rules = read_law(text, problem, definitions)
     else:
         rules = read_table(text, problem)
+        rules = spelled_out(rules, problem.switching.delay) or rules
     return replace(rules, notices=(*encoding_notices(data), *rules.notices))
 
 

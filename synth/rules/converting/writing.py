@@ -1,6 +1,7 @@
 """From boxes with patterns to a `RuleTable`."""
 
 import codecs
+import warnings
 from collections.abc import Iterable, Sequence
 
 from certify.certificate.frame import Frame
@@ -11,7 +12,7 @@ from certify.sets.boxes import ZoneBox
 from certify.sets.joining import coalesce
 from synth.rules.converting.actions import Actions
 from synth.rules.converting.rule_table import RuleTable
-from synth.rules.delay import allows_for_delay, delayed
+from synth.rules.delay import allows_for_delay, delayed, delayed_from_rest
 from synth.rules.forms import law_of
 from synth.rules.model import Rule, Rules, RuleStage
 from synth.rules.table import write_table
@@ -30,21 +31,29 @@ def make_table(
     own = tuple(Rule(box, modes, (_NAME,), f"rule {n}") for n, (box, modes) in enumerate(rows, 1))
     stage = RuleStage(_NAME, coalesce(rule.box for rule in own), own, _NAME if frame else None)
     rules = Rules((stage,), frames={_NAME: frame} if frame else {})
-    delay = problem.switching.delay
     try:
-        if first_modes is not None:
-            rules = delayed(rules, delay, Actions(problem).pattern(first_modes))
-        elif not allows_for_delay(rules, delay):
-            raise ProblemError(
-                f"the problem has a delay of {delay}, so give the modes that the plant gets until "
-                "the first decision takes effect"
-            )
+        rules = _with_delay(rules, problem, first_modes)
     except ProblemError as error:
         raise ProblemError(error.cause, key="first_modes") from None
     table = write_table(without_proof(rules, problem))
     mark = codecs.BOM_UTF8 if table.startswith(codecs.BOM_UTF8) else b""
     data = mark + f"# {origin}\r\n".encode() + table.removeprefix(mark)
     return RuleTable(data, sum(len(stage.rules) for stage in rules.stages), origin)
+
+
+def _with_delay(rules: Rules, problem: Problem, first_modes: str | Sequence[str] | None) -> Rules:
+    delay = problem.switching.delay
+    if first_modes is not None:
+        return delayed(rules, delay, Actions(problem).pattern(first_modes))
+    if allows_for_delay(rules, delay):
+        return rules
+    if late := delayed_from_rest(rules, problem):
+        warnings.warn(late.notices[-1], stacklevel=4)  # at the caller of the conversion
+        return late
+    raise ProblemError(
+        f"the problem has a delay of {delay}, so give the modes that the plant gets until the "
+        "first decision takes effect"
+    )
 
 
 def without_proof(rules: Rules, problem: Problem) -> Certificate:

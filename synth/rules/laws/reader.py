@@ -12,7 +12,7 @@ from certify.reader.outline import find_line, outline
 from certify.reader.suggest import did_you_mean, quote
 from certify.reader.toml import parse_toml
 from synth.io.labels import MAX_SEQUENCE, Vocabulary
-from synth.rules.delay import allows_for_delay, delayed
+from synth.rules.delay import delayed, delayed_from_rest, spelled_out
 from synth.rules.laws.conditions import ALWAYS, Conditions
 from synth.rules.laws.expressions import Expressions
 from synth.rules.laws.stages import Clause, Stages
@@ -145,17 +145,19 @@ def _with_delay(rules: Rules, problem: Problem, first: Entry | None, modes: Voca
             return delayed(rules, delay, _pattern(first, modes))
     if not delay:
         return rules
-    if not allows_for_delay(rules, delay):
-        example = next(iter(problem.modes)) + f"*{delay}" * (delay > 1)
-        raise ProblemError(
-            f"the problem has a delay of {delay}, so say what the plant gets until the first "
-            f'decision takes effect: above the first [[rule]], as in first_modes = "{example}"'
+    if as_a_table := spelled_out(rules, delay):
+        notice = (
+            "the law has no 'first_modes', so each pattern is taken to begin with the modes that "
+            "are already under way, as in a table"
         )
-    notice = (
-        "the law has no 'first_modes', so each pattern is taken to begin with the modes that are "
-        "already under way, as in a table"
+        return replace(as_a_table, notices=(*rules.notices, notice))
+    if late := delayed_from_rest(rules, problem):
+        return late
+    example = next(iter(problem.modes)) + f"*{delay}" * (delay > 1)
+    raise ProblemError(
+        f"the problem has a delay of {delay}, so say what the plant gets until the first "
+        f'decision takes effect: above the first [[rule]], as in first_modes = "{example}"'
     )
-    return replace(rules, notices=(*rules.notices, notice))
 
 
 def _fields(entry: Entry, keys: Collection[str]) -> dict[str, Entry]:

@@ -95,8 +95,11 @@ def test_a_split_on_missing_values_is_passed_over():
 def test_a_delay():
     late, tree = plane(switching={"delay": 1}), fitted(["a", "a", "b", "b"])
     assert on_corners(tree, late, first_modes="c") == list("caab")
+    with pytest.warns(UserWarning, match="is taken to get 'c'"):
+        assert on_corners(tree, late) == list("caab")
+    never_idle = plane(switching={"delay": 1}, modes={"a": {"u": 1}, "b": {"u": -1}})
     with pytest.raises(ProblemError, match="first_modes: the problem has a delay of 1"):
-        synth.convert_tree(late, tree)
+        synth.convert_tree(never_idle, tree)
 
 
 @pytest.mark.parametrize(

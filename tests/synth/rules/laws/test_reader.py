@@ -155,12 +155,30 @@ def test_with_a_delay_the_plant_gets_the_same_modes_later(delay, first):
 
 def test_what_a_delay_needs():
     late, written = plane(switching={"delay": 2}), (("x > 0", "b"), (None, "a"))
-    assert 'first_modes = "a*2"' in refusal(*written, problem=late)
+    never_idle = plane(switching={"delay": 2}, modes={"a": {"u": 1}, "b": {"u": -1}})
+    assert 'first_modes = "a*2"' in refusal(*written, problem=never_idle)
     assert "which is 2, but found 1" in refusal(*written, problem=late, first_modes="a")
     assert "at least 2 modes" in refusal(*written, problem=late, first_modes="a a")
     assert "no 'delay'" in refusal(*written, first_modes="a")
     as_a_table = law(("x > 0", "c c b"), (None, "c c a"), problem=late)
     assert "already under way" in as_a_table.notices[0]
+
+
+def test_until_the_first_decision_takes_effect_the_inputs_are_0():
+    rules = law(("x > 0", "b"), (None, "a"), problem=plane(switching={"delay": 1}))
+    assert modes_on(rules, along_x(1, -1, 1)) == ["c", "b", "a"]
+    assert "is taken to get 'c'" in rules.notices[0]
+
+
+def test_a_law_with_a_stage_for_each_mode_under_way_begins_in_the_first():
+    written = [
+        {"stage": mode, "when": when, "pattern": mode, "next": decided}
+        for mode in "ab"
+        for when, decided in (("x > 0", "b"), (None, "a"))
+    ]
+    rules = law(*written, problem=plane(switching={"delay": 1}))
+    assert rules.initial == ("a",)
+    assert modes_on(rules, along_x(1, -1, 1)) == ["a", "b", "a"]
 
 
 @pytest.mark.parametrize(
