@@ -21,6 +21,9 @@ _HEADROOM = 10**4
 """A default rule has no bounds, so the readings that can occur are known only after the proof.
 The frame's error has room for readings this many times the size of the zones and the thresholds.
 It is then still some 1e-10 of that size, which no proof notices."""
+_BIAS_TO_DRIVEN = 2
+"""A state that the modes drive chatters, and the slow states are what a proof must follow. So
+another is replaced only if uncertainty moves the direction so many times as much through it."""
 
 
 class Framing:
@@ -31,6 +34,7 @@ class Framing:
         self._problem = problem
         self._rows = {direction: rows[direction] for case in cases for direction in case}
         self._check_angles()
+        self._weights = self._weigh_states()
         self._axes = self._pivots()
         matrix = list(identity(len(problem.states)))
         for direction, axis in self._axes.items():
@@ -38,6 +42,11 @@ class Framing:
         self.frame: Frame | None = None
         if tuple(matrix) != identity(len(matrix)):
             self.frame = Frame(tuple(matrix), self._errors(tuple(matrix), map(self.box, cases)))
+
+    @property
+    def is_cramped(self) -> bool:
+        """Whether one direction has the place that would suit another best."""
+        return any(axis != self._best_axis(own) for own, axis in self._axes.items())
 
     def box(self, case: Case) -> StrictBox:
         sides = [WHOLE_LINE] * len(self._problem.states)
@@ -58,28 +67,47 @@ class Framing:
                     f"goes round, take it out of [periodic]; or else {TABULATE}"
                 )
 
+    def _weigh_states(self) -> list[tuple[Fraction, bool, Fraction]]:
+        """For each state: how far uncertainty moves it, whether modes drive it, and its extent."""
+        extents, driven = _extents(self._problem), _driven(self._problem)
+        moves = [Fraction(0)] * len(extents)
+        if any(map(_leans, self._rows)):
+            from synth.rules.laws.spreads import spreads  # only then is Arb loaded
+
+            moves = spreads(self._problem, extents)
+        return [
+            (move * _BIAS_TO_DRIVEN if is_driven else move, is_driven, high - low or Fraction(1))
+            for move, is_driven, (low, high) in zip(moves, driven, extents, strict=True)
+        ]
+
+    def _best_axis(self, row: Row) -> int:
+        """The state through which uncertainty moves the row most.
+
+        Were that state a coordinate too, a disturbance would move both alike. A box forgets that,
+        and so takes it for a disturbance of the replaced state, anew in each period.
+        """
+
+        def merit(axis: int) -> tuple[Fraction, bool, Fraction]:
+            move, is_driven, width = self._weights[axis]
+            return abs(row[axis]) * move, is_driven, abs(row[axis]) * width
+
+        return max((axis for axis, factor in enumerate(row) if factor), key=merit)
+
     def _pivots(self) -> dict[Row, int]:
         """For each direction, the state whose place it takes. The other states stay coordinates.
 
-        This is Gaussian elimination, so the frame is invertible. A direction replaces a state that
-        the modes drive, if it can: such a one chatters, and the slow states are what a proof must
-        follow. Among equals it replaces the one that moves it most across the zones.
+        This is Gaussian elimination, so the frame is invertible.
         """
-        widths = [high - low or 1 for low, high in _extents(self._problem)]
-        driven = _driven(self._problem)
         reduced: list[tuple[int, Row]] = []
         axes = {}
-        for direction in sorted(self._rows, key=lambda own: sum(map(bool, own)) > 1):
+        for direction in sorted(self._rows, key=_leans):
             row = direction
             for axis, earlier in reduced:
                 ratio = row[axis] / earlier[axis]
                 row = tuple(a - ratio * b for a, b in zip(row, earlier, strict=True))
             if not any(row):
                 raise self._too_many()
-            axes[direction] = max(
-                (axis for axis, factor in enumerate(row) if factor),
-                key=lambda axis: (driven[axis], abs(row[axis]) * widths[axis]),
-            )
+            axes[direction] = self._best_axis(row)
             reduced.append((axes[direction], row))
         return axes
 
@@ -109,6 +137,10 @@ class Framing:
                 "parallel, or their numbers are too large or too small"
             )
         return tuple(10 * decimal_grain(error) if error else Fraction(0) for error in room)
+
+
+def _leans(direction: Row) -> bool:
+    return sum(map(bool, direction)) > 1
 
 
 def _times(size: Fraction, end: Bound) -> Bound:

@@ -101,11 +101,13 @@ class Stages:
         return (*finals, *self._active[turn:], *self._active[:turn])
 
     def _framed_groups(self) -> list[tuple[Names, Framing]]:
-        """One frame for the whole law if that will do, or else one for each set of stages that a
-        decision chooses among.
+        """One frame for the whole law if that suits each direction, or else one for each set of
+        stages that a decision chooses among.
         """
         try:
-            return [(tuple(self._clauses), self._framing(self._clauses))]
+            whole = self._framing(self._clauses)
+            if len(self._clauses) == 1 or not whole.is_cramped:
+                return [(tuple(self._clauses), whole)]
         except ProblemError:
             if len(self._clauses) == 1:
                 raise

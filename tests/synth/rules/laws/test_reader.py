@@ -100,8 +100,23 @@ def test_a_frame_is_as_written_and_has_room_for_rounding():
 
 
 def test_a_frame_keeps_the_state_that_the_modes_do_not_drive():
-    (frame,) = law(("100*x + v < 1", "a"), problem=PLANE).frames.values()
+    certain = plane(parameters={"mass": [1, 1]}, disturbances={"wind": [0, 0]})
+    (frame,) = law(("100*x + v < 1", "a"), problem=certain).frames.values()
     assert frame.matrix == ((1, 0), (100, 1))
+
+
+def test_a_frame_replaces_the_state_that_is_disturbed_even_if_another_stage_reads_it():
+    lagging = plane(dynamics={"x": "v/mass + wind", "v": "u - v"})
+    (frame,) = law(("s < 1", "a"), problem=lagging).frames.values()
+    assert frame.matrix == ((1, 2), (0, 1))
+    rules = law(
+        {"stage": "far", "when": "x < 0", "pattern": "a", "next": "far"},
+        {"pattern": "c", "next": "near"},
+        {"stage": "near", "when": "s < 1", "pattern": "a", "next": "near"},
+        problem=lagging,
+    )
+    assert [stage.frame for stage in rules.stages] == [None, "near"]
+    assert rules.frames["near"].matrix == frame.matrix
 
 
 def test_too_many_expressions_point_to_tabulating():
