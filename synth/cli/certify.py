@@ -133,7 +133,9 @@ def _tell_failure(failure: "NotProvedError", problem: str, rules: Path) -> None:
         warn(f"not proved: a run of the rules in {rules} breaks the objective of {problem}")
     else:
         warn(f"not proved: the rules in {rules} may not meet the objective of {problem}")
-    lines = [line for subject, why in failure.findings for line in (f"  {subject}", f"    {why}")]
+    lines = []
+    for subject, findings in itertools.groupby(failure.findings, lambda finding: finding.subject):
+        lines += [f"  {subject}", *(f"    {finding.cause}" for finding in findings)]
     warn(*lines[:_MAX_SHOWN])
     if len(lines) > _MAX_SHOWN:
         warn(f"  and {len(lines) - _MAX_SHOWN} more lines")

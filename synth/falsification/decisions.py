@@ -9,7 +9,6 @@ from certify.model.angles import Angle, angles_of
 from certify.sets.boxes import Box, Interval, ZoneBox, covers, holds, meets, widen
 from synth.control.coordinates import UNMEASURED, measured_axes
 from synth.control.loop import ROUNDING
-from synth.control.plant import state_scales
 from synth.falsification.breaches import Breach
 from synth.falsification.trace import Trace
 
@@ -30,7 +29,7 @@ class Decisions:
             return True
         names = decisions[period - 1].cell.next if period else self._certificate.initial_stages
         stage, cell = (taken.stage.name, taken.number) if taken else (self._trace.final_stage, None)
-        pieces = self._readings(box, period, names)
+        pieces = self.readings(box, period, names)
         return all(self._select(own, names, stage, cell) for own in pieces)
 
     def _select(
@@ -48,7 +47,7 @@ class Decisions:
             return (stage.name, first) == (name, cell) and holds(stage.cells[first].box, readings)
         return name is None
 
-    def _readings(self, box: Box, period: int, names: Sequence[str]) -> Iterator[Box]:
+    def readings(self, box: Box, period: int, names: Sequence[str]) -> Iterator[Box]:
         """Boxes that hold what the controller reads, in the frame of these stages."""
         problem = self._trace.problem
         errors = self._trace.conditions.errors_at(problem, period)
@@ -73,11 +72,19 @@ def is_clear_cut(trace: Trace, breach: Breach) -> bool:
 
     A plant may land exactly on the face of a rule, and in floats a hair beyond it.
     """
-    decisions, samples = Decisions(trace), trace.conditions.samples
-    slack = [Fraction(ROUNDING * scale) for scale in state_scales(trace.controller.certificate)]
-    ends = [breach.periods, *(math.ceil(fact.end) for fact in breach.facts)]
-    for period in range(1, breach.lap.end if breach.lap else max(ends)):  # the start is exact
-        point = tuple((Fraction(x), Fraction(x)) for x in trace.states[period * samples].tolist())
-        if not decisions.is_same(widen(point, slack), period):
-            return False
-    return True
+    decisions, periods = Decisions(trace), range(1, periods_behind(breach))  # the start is exact
+    return all(decisions.is_same(around(trace, period), period) for period in periods)
+
+
+def periods_behind(breach: Breach) -> int:
+    """It rests on the decisions of so many periods."""
+    if breach.lap:
+        return breach.lap.end
+    return max([breach.periods, *(math.ceil(fact.end) for fact in breach.facts)])
+
+
+def around(trace: Trace, period: int) -> Box:
+    """The state as this period begins, give or take numerical error."""
+    state = trace.states[period * trace.conditions.samples].tolist()
+    slack = [Fraction(ROUNDING * scale) for scale in trace.scales]
+    return widen(tuple((Fraction(x), Fraction(x)) for x in state), slack)

@@ -7,7 +7,7 @@ The work is counted in periods, so the same input gives the same run.
 
 import itertools
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from fractions import Fraction
 from typing import NamedTuple
@@ -50,9 +50,16 @@ def is_sure(found: Replay) -> bool:
 
 
 class Search:
-    def __init__(self, controller: Controller, effort: Effort, leads: Sequence[Lead] = ()) -> None:
+    def __init__(
+        self,
+        controller: Controller,
+        effort: Effort,
+        leads: Sequence[Lead] = (),
+        is_tied: Callable[[Replay], bool] = lambda _: False,
+    ) -> None:
+        """A run that `is_tied` is given only if no other is found."""
         self._controller, self._certificate = controller, controller.certificate
-        self._effort, self._leads = effort, leads
+        self._effort, self._leads, self._is_tied = effort, leads, is_tied
         self._records = Records()
         self.periods = 0
         """Of the runs that it tries."""
@@ -61,6 +68,7 @@ class Search:
         self.is_out_of_time = False
         self._borderline: Replay | None = None
         """A run that floats cannot follow, or that fails after a decision made by rounding."""
+        self._tied: Replay | None = None
 
     def _prepare(self) -> None:
         """Not in `__init__`, since the time may run out meanwhile."""
@@ -88,7 +96,7 @@ class Search:
                     return self._simplified(candidate, found) if simplifies else found
         except deadline.OutOfTimeError:
             self.is_out_of_time = True
-        return None
+        return self._tied
 
     def suspect(self) -> Replay | None:
         """A run that may well be a counterexample: a borderline one, or else the `slow` one."""
@@ -236,7 +244,10 @@ class Search:
     def _confirmed(self, conditions: Conditions) -> Replay | None:
         found = self._replay(conditions)
         if found.is_broken and is_sure(found):
-            return found
+            if not self._is_tied(found):
+                return found
+            self._tied = self._tied or found
+            return None
         if found.trace.failure:  # which is slow to find out, so once will do
             self._course.minds_lost_runs = False
         if found.is_broken or found.trace.failure:

@@ -3,6 +3,7 @@
 import itertools
 from dataclasses import dataclass
 from fractions import Fraction
+from functools import cached_property
 
 import numpy as np
 
@@ -76,6 +77,11 @@ class Trace:
     @property
     def problem(self) -> Problem:
         return self.controller.certificate.problem
+
+    @cached_property
+    def scales(self) -> list[float]:
+        """Of each state."""
+        return [*map(float, state_scales(self.controller.certificate))]
 
     @property
     def modes(self) -> tuple[str, ...]:

@@ -3,19 +3,21 @@
 import math
 from collections.abc import Callable, Sequence
 from fractions import Fraction
+from functools import partial
 
 from certify import deadline
 from certify.errors import ProblemError
 from certify.model.problem import Problem
 from certify.model.specification import objective_of
 from certify.sets.boxes import ZoneBox
-from certify.sets.numbers import Bound
+from certify.sets.numbers import Bound, to_float
 from synth.control.controller import Controller
 from synth.control.integrate import SimulationError
 from synth.falsification.evidence import counterexample_of, describe
 from synth.falsification.replay import Replay
 from synth.falsification.rigour import is_proved
 from synth.falsification.search import Lead, Search, is_sure
+from synth.falsification.ties import first_tie
 from synth.falsification.trace import unproved_controller
 from synth.rules.findings import Doubt, Finding, NotProvedError
 from synth.rules.model import Rules
@@ -33,6 +35,14 @@ _PARAMETERS = (
     "The proof also lets a parameter change from one pattern to the next. If that is what it "
     "fails on, split the parameter's range, and certify each piece."
 )
+_FRAMES = (
+    "Boxes that lean cost margin however fine they are. A table of the same law has upright ones: "
+    "see `synth.tabulate`."
+)
+_TIE = (
+    "the reading is on the threshold of a '<' or a '>', where a proof must allow either side. "
+    "If the controller surely takes the other, move that threshold a little"
+)
 
 
 def prove_or_refute(
@@ -41,12 +51,13 @@ def prove_or_refute(
     """Raises NotProvedError, which says all that was found out. It keeps to the time limit."""
     if (controller := runnable(problem, rules)) is None:
         return _proved_in_time(problem, rules, prove)
+    new_search = partial(Search, controller, is_tied=lambda run: first_tie(run, rules) is not None)
     tell("looking for a run that breaks the objective")
     with deadline.reserving(1 - tuning.SHARE_OF_A_QUICK_SEARCH):
-        first = Search(controller, tuning.QUICK)
+        first = new_search(tuning.QUICK)
         found = first.find()
         if first.slow and not found:  # a longer look is then likelier to pay than a proof
-            found = Search(controller, tuning.THOROUGH).find()
+            found = new_search(tuning.THOROUGH).find()
     if found:
         raise _refuted(found, rules)
     try:
@@ -56,7 +67,7 @@ def prove_or_refute(
         failure = error
     tell("not proved; looking harder for a run that breaks the objective")
     doubts = [own for own in failure.findings if isinstance(own, Doubt) and own.box]
-    search = Search(controller, tuning.THOROUGH, [Lead(own.stage, own.box) for own in doubts])
+    search = new_search(tuning.THOROUGH, [Lead(own.stage, own.box) for own in doubts])
     if found := search.find():
         raise _refuted(found, rules)
     reached = [own for number, own in enumerate(doubts) if search.came_to(number)]
@@ -97,7 +108,11 @@ def _proved_in_time(problem: Problem, rules: Rules, prove: Prove) -> Recertified
 def _refuted(found: Replay, rules: Rules) -> NotProvedError:
     breach = found.breaches[0]
     run = counterexample_of(found, rules, "proved" if is_proved(found.trace, breach) else "clear")
-    return NotProvedError([], [f"  {line}" for line in describe(found, run)], counterexample=run)
+    lines = describe(found, run)
+    if (period := first_tie(found, rules)) is not None:
+        when = found.samples.show(to_float(period * found.trace.problem.period))
+        lines.append(f"at t = {when} {_TIE}")
+    return NotProvedError([], [f"  {line}" for line in lines], counterexample=run)
 
 
 def _undecided(
@@ -123,13 +138,13 @@ def _undecided(
         where = f"in runs of {search.periods:,} periods"
         seen = "before the time limit" if search.is_out_of_time else where
         advice = [f"No run was found that breaks the objective, {seen}."]
-    advice += _how_to_allow_more(problem, failure)
+    advice += _how_to_allow_more(problem, rules, failure)
     return NotProvedError(
         findings, advice, counterexample=run, is_out_of_time=failure.is_out_of_time
     )
 
 
-def _how_to_allow_more(problem: Problem, failure: NotProvedError) -> list[str]:
+def _how_to_allow_more(problem: Problem, rules: Rules, failure: NotProvedError) -> list[str]:
     if not all(isinstance(own, Doubt) for own in failure.findings):
         return ["But a certificate needs the above, whatever the plant does."]
     if failure.is_out_of_time:
@@ -137,4 +152,9 @@ def _how_to_allow_more(problem: Problem, failure: NotProvedError) -> list[str]:
     else:
         how = _MORE_EFFORT if deadline.seconds_left() == math.inf else _NO_MORE
     has_range = any(low < high for low, high in problem.parameters.values())
-    return [_TOO_COARSE, how, *([_PARAMETERS] if has_range else [])]
+    return [
+        _TOO_COARSE,
+        how,
+        *([_PARAMETERS] if has_range else []),
+        *([_FRAMES] if rules.frames else []),
+    ]

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from certify.certificate.frame import Frame
 from certify.certificate.model import Pattern
 from certify.sets.boxes import Zone, ZoneBox
+from certify.sets.numbers import Bound
 
 
 @dataclass(frozen=True)
@@ -15,6 +16,8 @@ class Rule:
     next: tuple[str, ...]
     place: str
     """Where its source has it, such as "line 5"."""
+    open_faces: tuple[tuple[int, Bound], ...] = field(default=(), compare=False)
+    """The axis and the threshold of each bound that was written as strict. The box has them too."""
 
 
 @dataclass(frozen=True)

@@ -31,10 +31,10 @@ from synth.rules.columns import (
     read_header,
 )
 from synth.rules.frames import FrameRows, check_frames
-from synth.rules.model import Rule, Rules, RuleStage
+from synth.rules.model import Rules, RuleStage
 from synth.rules.stops import stop_label, stop_stage
 from synth.rules.table import COORDINATE, FINAL, INITIAL, REGION
-from synth.rules.thresholds import End, StrictBox, closed_rules, closure, first_held
+from synth.rules.thresholds import End, StrictBox, closed_rule, closed_rules, closure, first_held
 
 USUAL_NEXT = (
     "where 'next' is not given, the controller is taken to try the stages below its own, "
@@ -134,7 +134,7 @@ def _stage(
             if not row.marker:
                 following = dict.fromkeys((*first, *(names.read(row.next) if row.next else usual)))
                 rules.append(
-                    Rule(closure(row.box), row.pattern, tuple(following), f"line {row.line}")
+                    closed_rule(row.box, row.pattern, tuple(following), f"line {row.line}")
                 )
     if not rules and rows[0].marker == REGION:
         raise ProblemError(f"the stage {quote(name)} has no rules", line=rows[0].line)

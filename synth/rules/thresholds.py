@@ -10,6 +10,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from typing import NamedTuple, TypeAlias, cast
 
+from certify.certificate.model import Pattern
 from certify.sets.boxes import Zone, ZoneBox
 from certify.sets.index import BoxIndex, first
 from certify.sets.joining import coalesce
@@ -34,6 +35,11 @@ WHOLE_LINE: Side = (End(-math.inf), End(math.inf))
 
 def closure(box: StrictBox) -> ZoneBox:
     return tuple((low.value, high.value) for low, high in box)
+
+
+def closed_rule(box: StrictBox, pattern: Pattern, following: tuple[str, ...], place: str) -> Rule:
+    faces = tuple((axis, end.value) for axis, side in enumerate(box) for end in side if end.nudge)
+    return Rule(closure(box), pattern, following, place, faces)
 
 
 def as_strict(box: ZoneBox) -> StrictBox:

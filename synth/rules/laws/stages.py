@@ -22,11 +22,11 @@ from synth.io.labels import Vocabulary
 from synth.rules.frames import check_frames
 from synth.rules.laws.conditions import ALWAYS, Case
 from synth.rules.laws.framing import Framing
-from synth.rules.model import Rule, Rules, RuleStage
+from synth.rules.model import Rules, RuleStage
 from synth.rules.readings import legal_readings
 from synth.rules.stops import stop_label, stop_stage
 from synth.rules.table_reader import USUAL_NEXT
-from synth.rules.thresholds import closed_rules, closure, dimension, first_held
+from synth.rules.thresholds import closed_rule, closed_rules, dimension, first_held
 
 Names = tuple[str, ...]
 
@@ -155,7 +155,7 @@ class Stages:
         clauses = self._clauses[name]
         boxes = [(clause, framing.box(case)) for clause in clauses for case in clause.cases]
         held = first_held([box for _, box in boxes])
-        rules = [Rule(closure(box), c.pattern, self._next[c.place], c.place) for c, box in boxes]
+        rules = [closed_rule(box, c.pattern, self._next[c.place], c.place) for c, box in boxes]
         self._note_unused(clauses, {r.place for r, zone in zip(rules, held, strict=True) if zone})
         pairs = list(zip(rules, held, strict=True))
         stops = coalesce(box for rule, zone in pairs if not rule.pattern for box in zone)
