@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from certify.proof.parts.lattice import OUTWARD
+from certify.proof.parts.graph import Graph
+from certify.proof.parts.lattice import OUTWARD, Mask
 from certify.proof.parts.roots import Kind
 from synth.closure.faults import Fault
 from synth.closure.partition import Partition
@@ -18,19 +19,36 @@ def blame(partition: Partition, faults: list[Fault]) -> Array:
     fault along the edges, and fades only slowly until it comes to such nodes.
     """
     graph, is_seen = partition.graph, partition.is_seen
-    tolls = np.where(is_seen, tuning.SEEN_TOLL, tuning.UNSEEN_TOLL)[graph.sources]
-    distances = np.full(graph.size, np.inf)
+    backward, distances = graph.reversed(), np.full(graph.size, np.inf)
     for fault in faults:
-        own, origins = tolls, fault.nodes
+        unseen_toll = _unseen_toll(backward, fault.nodes, is_seen)
+        tolls, origins = (
+            np.where(is_seen, tuning.SEEN_TOLL, unseen_toll)[graph.sources],
+            fault.nodes,
+        )
         if fault.cause in ("cycle", "leak"):  # to break a cycle is easier than to avoid it
             is_off = graph.component[graph.sources] != graph.component[graph.targets]
-            own = tolls + tuning.OFF_CYCLE_TOLL * is_off
+            tolls += tuning.OFF_CYCLE_TOLL * is_off
         if fault.cause == "cycle":
             origins = fault.nodes & ~is_seen
         if origins.any():
-            distances = np.minimum(distances, graph.reversed().distances(origins, own))
+            distances = np.minimum(distances, backward.distances(origins, tolls))
         distances[fault.nodes] = 0
     return np.where(partition.kind == Kind.RULE, np.exp(-distances), 0)
+
+
+def _unseen_toll(backward: Graph, fault: Mask, is_seen: Mask) -> float:
+    """Each step of a false path adds to its error, so blame must last for the whole of it.
+
+    Otherwise only the parts near the fault are cut, from which true runs would fail as well.
+    """
+    if (fault & is_seen).any():
+        return tuning.UNSEEN_TOLL
+    steps = backward.distances(fault, np.ones(len(backward.sources)))
+    shortest = float(steps.min(where=is_seen, initial=np.inf))
+    if shortest == np.inf:
+        return tuning.UNSEEN_TOLL
+    return min(tuning.UNSEEN_TOLL, tuning.TOLL_OF_A_FALSE_PATH / shortest)
 
 
 def outliers(partition: Partition, trial: Trial) -> list[Fault]:
