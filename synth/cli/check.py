@@ -164,10 +164,10 @@ def _about_rules(data: bytes, file: "RulesFile", wanted: "Problem | None") -> _A
     certificate = read_certificate(data)
     rules = file.rules(certificate.problem, wanted.definitions if wanted else None)
     warn(*(f"notice: {notice}" for notice in rules.notices))
-    found, adds_stops = compare_rules(certificate, rules)
+    comparison = compare_rules(certificate, rules)
+    found = comparison.differences
     claim = f"The certificate's controller is {'NOT ' * bool(found)}that of {file.path!r}"
-    remark = "It also stops in the target, where the file does not say when to stop"
-    return _Answer(claim, found, [remark] * adds_stops)
+    return _Answer(claim, found, comparison.remarks)
 
 
 def _print_json(report: "Report", answers: list[_Answer]) -> None:

@@ -54,8 +54,7 @@ def _last_rule(found: Replay, breach: Breach, rules: Rules) -> str | None:
         return None
     decision = decisions[period]
     stage = next(stage for stage in rules.stages if stage.name == decision.stage.name)
-    frame = rules.frames[stage.frame] if stage.frame else None
-    return rule_text(problem, stage.name, stage.rules[decision.number], frame)
+    return rule_text(problem, stage.name, stage.rules[decision.number], rules.frame_of(stage))
 
 
 def describe(found: Replay, run: Counterexample) -> list[str]:

@@ -8,7 +8,8 @@ from certify import deadline
 from certify.certificate.frame import plain_hull
 from certify.certificate.law import Law
 from certify.certificate.model import PartedCell, Stage
-from certify.proof.parts.flaws import find_flaws
+from certify.model.problem import Problem
+from certify.proof.parts.flaws import Flaw, find_flaws
 from synth.closure.closure import Closure
 from synth.closure.deepening import deepen
 from synth.closure.direct import DirectProof, may_fit
@@ -28,6 +29,8 @@ from synth.tuning import closure as tuning
 
 Stages = tuple[Stage[PartedCell], ...]
 
+_LEFT_OUT = "; so the proof must show that no run comes to such a reading"
+
 
 class PartProver:
     def __init__(
@@ -41,12 +44,7 @@ class PartProver:
         self.shared, self.rules, self.workers = shared, rules, workers
         self.tell, self.effort = tell, effort
         self._given = law = law_of(rules)
-        boxes = [
-            plain_hull(frame, box)
-            for stage, frame in zip(law.stages, law.stage_frames, strict=True)
-            for box in (*stage.region, *(cell.box for cell in stage.cells))
-        ]
-        self.setting = setting = Setting(shared.problem, shared.derived(Plant), boxes)
+        self.setting = setting = _setting_for(shared.problem, shared.derived(Plant), law)
         self._flaws = list(find_flaws(shared.problem, law, setting.claims, setting.proved_ranges))
         self._latest: tuple[Form, Closure] | None = None
 
@@ -127,9 +125,30 @@ class PartProver:
         form, closure = self._latest
         findings = list(graph_findings(closure.partition, latest, form.given_rules(self.rules)))
         if any(fault.cause == "no rule" for fault in latest.faults):  # maybe what was left out
-            flaws = flaw_findings(self.shared.problem, self._given, self._flaws)
-            findings += [Doubt(*finding) for finding in flaws]
+            flaws = flaw_findings(self.shared.problem, self._given, self._left_out())
+            findings += [Doubt(subject, cause + _LEFT_OUT) for subject, cause in flaws]
         return findings
+
+    def _left_out(self) -> list[Flaw]:
+        return [flaw for flaw in self._flaws if flaw.claim != "delay"]
+
+
+def _setting_for(problem: Problem, plant: Plant, law: Law) -> Setting:
+    boxes = [
+        plain_hull(frame, box)
+        for stage, frame in zip(law.stages, law.stage_frames, strict=True)
+        for box in (*stage.region, *(cell.box for cell in stage.cells))
+    ]
+    return Setting(problem, plant, boxes)
+
+
+def without_flaws(problem: Problem, rules: Rules) -> Rules | None:
+    """As a proof would state them, if it must leave out some of their readings; or else None."""
+    law = law_of(rules)
+    setting = _setting_for(problem, Plant(problem), law)
+    flaws = find_flaws(problem, law, setting.claims, setting.proved_ranges)
+    form = forms_of(problem, rules, flaws)[-1]
+    return form.rules if form.leaves_out else None
 
 
 def _trial_periods(setting: Setting, law: Law) -> tuple[int, int]:

@@ -9,6 +9,7 @@ from dataclasses import replace
 from fractions import Fraction
 from typing import NamedTuple
 
+from certify.certificate.frame import Frame
 from certify.certificate.law import Law
 from certify.certificate.model import PartedCell, Stage
 from certify.model.problem import Problem
@@ -21,7 +22,7 @@ from certify.sets.numbers import decimal_grain
 from certify.sets.zones import subtract
 from synth.rules.model import Rule, Rules, RuleStage
 from synth.rules.precedence import with_copies, without_shadows
-from synth.rules.stops import allowed_stops, why_not_stop
+from synth.rules.stops import stops_in, why_not_stop
 
 _HAIR = Fraction(1, 10**6)
 """Of its size: a place that is left out takes so much more from the stages after it."""
@@ -32,6 +33,8 @@ class Form(NamedTuple):
     origins: dict[str, str]
     """For each stage, the given one."""
     notices: tuple[str, ...] = ()
+    leaves_out: bool = False
+    """Whether it has no region for some readings that the given rules have one for."""
 
     @property
     def law(self) -> Law:
@@ -68,7 +71,7 @@ def forms_of(problem: Problem, rules: Rules, flaws: Iterable[Flaw]) -> list[Form
     for stage in rules.stages:
         taken[stage.name] = stage.region
         if stage.name in flawed:
-            region, notice = _sound_part(problem, stage)
+            region, notice = _sound_part(problem, stage, rules.frame_of(stage))
             taken[stage.name] += _a_hair_wider(subtract(stage.region, region))
             stage = replace(stage, region=region)
             notices.append(notice)
@@ -78,7 +81,7 @@ def forms_of(problem: Problem, rules: Rules, flaws: Iterable[Flaw]) -> list[Form
         return [plain]
     form = Form(*copied, (*plain.notices, *notices, *_changes(rules, *copied)))
     if flawed:
-        return [form]
+        return [form._replace(leaves_out=True)]
     return [plain] if form.rules == plain.rules else [plain, form]
 
 
@@ -92,12 +95,12 @@ def _never_taken(given: Rules, unshadowed: Rules) -> tuple[str, ...]:
     )
 
 
-def _sound_part(problem: Problem, stage: RuleStage) -> tuple[Zone, str]:
+def _sound_part(problem: Problem, stage: RuleStage, frame: Frame | None) -> tuple[Zone, str]:
     """Of its region, and a notice about the rest."""
     allowed: Sequence[ZoneBox] = [rule.box for rule in stage.rules]
     why = "have no rule"
     if not stage.rules:
-        allowed = () if stage.frame else allowed_stops(problem)
+        allowed = stops_in(problem, frame)
         why = f"would stop the controller, although {why_not_stop(problem)}"
     index = BoxIndex(allowed)
     region = coalesce(part for box in stage.region for part in index.inside(box))

@@ -45,3 +45,6 @@ class Rules:
     """The source does not say how far its frames may err, as a law does not."""
     origin: str | None = None
     """Where they were made from something else, such as a function: what is proved of it."""
+
+    def frame_of(self, stage: RuleStage) -> Frame | None:
+        return None if stage.frame is None else self.frames[stage.frame]

@@ -92,10 +92,15 @@ def stop_stage(
     Its region is in the coordinates of `frame`, which the caller must name.
     """
     name = stop_label(problem)
-    region = _leaning_stops(problem, frame) if frame else allowed_stops(problem)
+    region = stops_in(problem, frame)
     if name is None or not region:
         return None
     return RuleStage(unused_name(name, taken), region, is_inferred=True)
+
+
+def stops_in(problem: Problem, frame: Frame | None) -> Zone:
+    """Readings, in the coordinates of the frame, at which a stop is surely allowed."""
+    return _leaning_stops(problem, frame) if frame else allowed_stops(problem)
 
 
 def _leaning_stops(problem: Problem, frame: Frame) -> Zone:

@@ -17,6 +17,7 @@ from certify.certificate.model import Certificate
 from certify.model.problem import Problem
 from certify.reader.suggest import listing, quote
 from certify.sets.numbers import spell
+from certify.sets.zones import subtract
 from synth.io.formulas import write_formula
 from synth.rules.comparison.choices import Choice, Meeting, Names, Reading
 from synth.rules.comparison.overlay import DependentError, Overlay, View
@@ -31,12 +32,24 @@ _MAX_PROBES = 5000
 _READINGS_SHOWN = 4
 _RUNS_SHOWN = 8
 """Of one mode, in a pattern."""
+_ADDS_STOPS = "It also stops in the target, where the file does not say when to stop"
+_LEAVES_OUT = (
+    "It leaves out readings on which the file stops out of place or has no rule; "
+    "if it is verified, no run comes to them"
+)
 
 
 class Comparison(NamedTuple):
     differences: list[str]
     adds_stops: bool
     """The certificate stops in the target, where the file does not say when to stop."""
+    leaves_out: bool = False
+    """It lacks readings on which the file stops out of place, or has a region but no rule."""
+
+    @property
+    def remarks(self) -> list[str]:
+        """They qualify the finding that the two are the same."""
+        return [_ADDS_STOPS] * self.adds_stops + [_LEAVES_OUT] * self.leaves_out
 
 
 class _Step(NamedTuple):
@@ -54,9 +67,37 @@ class _Step(NamedTuple):
 def compare_rules(certificate: Certificate, rules: Rules) -> Comparison:
     """`rules` are over the states and modes of the certificate, which is not malformed."""
     problem = certificate.problem
-    walk = _Walk(problem, certificate_rules(certificate, problem), rules)
+    ours = certificate_rules(certificate, problem)
+    comparison = _compare(problem, ours, rules)
+    if comparison.differences and (reduced := _reduced(problem, rules)):
+        second = _compare(problem, ours, reduced)
+        if not second.differences:
+            return second._replace(leaves_out=True)
+    return comparison
+
+
+def _compare(problem: Problem, ours: Rules, theirs: Rules) -> Comparison:
+    walk = _Walk(problem, ours, theirs)
     differences = list(islice(walk.differences(), MAX_DIFFERENCES))
     return Comparison(differences, walk.adds_stops)
+
+
+def _reduced(problem: Problem, rules: Rules) -> Rules | None:
+    """Less the readings that no certificate can have: a stop out of place, or a gap in a region.
+
+    The two act alike up to the first reading that is left out. A verified certificate has a rule
+    for each reading that a run can give, so on every run from the start it acts as `rules` do.
+    """
+    may_have_flaw = any(
+        subtract(stage.region, [rule.box for rule in stage.rules])
+        for stage in rules.stages
+        if not stage.is_inferred
+    )
+    if not may_have_flaw:
+        return None
+    from synth.rules.by_parts import without_flaws  # only then are NumPy and SciPy loaded
+
+    return without_flaws(problem, rules)
 
 
 class _Walk:

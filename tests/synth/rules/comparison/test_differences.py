@@ -9,6 +9,7 @@ from fractions import Fraction
 import pytest
 
 from certify.certificate.document import read_certificate
+from synth.rules.by_parts import without_flaws
 from synth.rules.comparison.differences import compare_rules
 from synth.rules.converting.writing import without_proof
 from synth.rules.forms import forms_of
@@ -115,11 +116,27 @@ def test_a_frames_error_counts_if_the_file_gives_one():
 def test_a_stop_counts_if_the_file_gives_one():
     problem = plane(objective={"start": "S", "reach": "A"})
     ours = law(("abs(x) < 0.5 and abs(v) < 0.5", "(final)"), (None, "a"), problem=problem)
-    assert compare_rules(without_proof(ours, problem), law((None, "a"), problem=problem)) == (
-        [],
-        True,
-    )
+    comparison = compare_rules(without_proof(ours, problem), law((None, "a"), problem=problem))
+    assert comparison.adds_stops
+    assert not comparison.differences
     assert_shown(ours, law(("abs(x) < 0.5", "(final)"), (None, "a"), problem=problem), problem)
+
+
+@pytest.mark.parametrize("moving", ["v > 0", "x + v > 0"], ids=["upright", "in a frame"])
+def test_a_stop_beyond_the_target_may_be_left_out(moving):
+    problem = plane(objective={"start": "S", "reach": "A"})
+
+    def stopping_from(threshold, last="b"):
+        return law((f"x > {threshold}", "(final)"), (moving, "a"), (None, last), problem=problem)
+
+    reduced = without_flaws(problem, stopping_from(0.5))
+    assert decide(reduced, (0.75, 0)) == "stop"
+    assert decide(reduced, (2, 0)) is None
+    comparison = compare_rules(without_proof(reduced, problem), stopping_from(0.5))
+    assert comparison.leaves_out
+    assert not comparison.differences
+    assert differences(reduced, stopping_from(0.6), problem)
+    assert differences(reduced, stopping_from(0.5, last="c"), problem)
 
 
 def test_a_region_counts_even_beyond_the_safe_zone():
@@ -139,7 +156,7 @@ def test_only_the_range_of_an_angle_counts():
 def test_a_certificate_is_about_its_own_table(path):
     certificate = read_certificate(path.read_bytes())
     table = read_table(write_table(certificate).decode("utf-8-sig"), certificate.problem)
-    assert compare_rules(certificate, table) == ([], False)
+    assert compare_rules(certificate, table) == ([], False, False)
 
 
 def random_rules(draw, names):
