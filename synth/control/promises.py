@@ -93,7 +93,9 @@ def _progress(run: Samples, goal: Objective, stopped: bool) -> Iterator[Promise]
         seen = f"first in it at t = {run.show(visits[0])}" if visits.size else "not visited yet"
         yield Promise("visit", False, f"{label!r}: {seen}")
         waits.append((visits[0] if visits.size else end, bool(visits.size)))
-        if goal.every is not None:
+        if goal.every is not None and not visits.size:
+            yield Promise("every", False, f"{label!r}: not visited yet, so no wait has begun")
+        elif goal.every is not None:
             away = np.diff([*visits, end]).max(initial=0)
             yield _in_time(run, "every", f"{label!r}: the longest wait was", away, goal.every)
     if goal.within is not None:

@@ -125,7 +125,7 @@ def _undecided(
 ) -> NotProvedError:
     """A rule is named only for states that some run did come to."""
     findings = [
-        Finding("states that no simulated run came to", own.cause)
+        Finding("states that no run is known to reach", own.cause)
         if isinstance(own, Doubt) and own.box and own not in reached
         else own
         for own in failure.findings

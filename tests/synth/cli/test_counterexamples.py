@@ -71,7 +71,7 @@ def test_with_no_run_only_a_rule_that_runs_come_to_is_named(monkeypatch):
     monkeypatch.setattr(verdict, "_proved_in_time", coarse)
     done = switchcert("certify", "plant.toml", "right.csv", "-o", "out.json")
     assert (done.returncode, list(Path().glob("out*"))) == (1, [])
-    assert "  line 2\n    a\n  states that no simulated run came to\n    b\n" in done.stderr
+    assert "  line 2\n    a\n  states that no run is known to reach\n    b\n" in done.stderr
     assert all(words in done.stderr for words in ("too coarse", "--time-limit", "a parameter"))
 
 

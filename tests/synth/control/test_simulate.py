@@ -137,6 +137,14 @@ def test_a_run_tells_which_promise_it_breaks(name, start, key, change, broken):
         document["problem"][key].update(change)
 
 
+def test_no_wait_is_given_for_a_zone_that_was_never_visited():
+    document = valid_2("rotor")
+    document["problem"]["zones"]["far"] = [[["-3", "-2"], ["0", "2"]]]
+    document["problem"]["objective"].update(visit=["far"], every="4")
+    run = simulate(trusted(document), [0, 1], 1, samples=2)
+    assert ("every", False, "'far': not visited yet, so no wait has begun") in run.promises
+
+
 def test_a_start_outside_is_an_error():
     with pytest.raises(OutsideRegionError, match=r"x = 0\.7"):
         simulate(trusted(valid("thermostat")), [0.7], 5)
