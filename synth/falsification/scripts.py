@@ -9,6 +9,7 @@ import numpy as np
 
 from certify.model.problem import Problem
 from certify.model.specification import objective_of
+from certify.sets.boxes import ZoneBox
 from certify.sets.numbers import Bound, to_float
 from synth.control.signals import simulated_errors
 from synth.falsification.conditions import Conditions, Loop, Steps
@@ -40,7 +41,10 @@ class Scripts(NamedTuple):
 class Choices:
     """What the search may choose, and within which bounds."""
 
-    def __init__(self, problem: Problem, plant: Plant, pieces: int) -> None:
+    def __init__(
+        self, problem: Problem, plant: Plant, pieces: int, leads: Sequence[ZoneBox] = ()
+    ) -> None:
+        """Some runs begin as near as they can to the `leads`, which are boxes of states."""
         self.problem, self.pieces, self.states = problem, pieces, plant.states
         self.draws = np.random.default_rng(pieces)
         self._space = Space(problem)
@@ -49,6 +53,7 @@ class Choices:
         self._exact_fixed = [(*b[: self.states], *problem.parameters.values()) for b in self._zone]
         self._fixed = corners(self._exact_fixed, self.states + len(problem.parameters))
         self._bound_the_start(plant)
+        self._leads = corners(leads, self.states)
         self._found: tuple[Indices, Array] = np.zeros(0, np.intp), self._fixed[0, :, :0]
         errors = [(-error, error) for error in simulated_errors(problem)]
         self._exact_inputs = (*[*problem.disturbances.values()] * pieces, *errors)
@@ -85,12 +90,20 @@ class Choices:
         boxes = self.draws.integers(len(self._zone), size=tries)
         low, high = self.fixed_bounds(boxes)
         fixed = self.between(low, high, low.shape, self.draws.random(tries) ** 2)
+        if self._leads.size:
+            self._toward_leads(fixed[: self.states], low[: self.states], high[: self.states])
         (kept,) = np.nonzero(self.is_start(fixed))
         if kept.size:
             self._found = boxes[kept], fixed[:, kept]
         boxes, fixed = self._found
         kept = np.resize(np.arange(len(boxes)), runs if boxes.size else 0)
         return boxes[kept], fixed[:, kept]
+
+    def _toward_leads(self, starts: Array, low: Array, high: Array) -> None:
+        """A trap, such as the side of a circle opposite its target, may be too thin for chance."""
+        (own,) = np.nonzero(self.draws.random(starts.shape[1]) < tuning.SHARE_AT_LEADS)
+        leads = self._leads[:, :, self.draws.integers(self._leads.shape[2], size=len(own))]
+        starts[:, own] = starts[:, own].clip(*leads).clip(low[:, own], high[:, own])
 
     def draw_inputs(self, runs: int) -> Array:
         """For one period, as (channels, runs). Most are extreme, and constant through it."""

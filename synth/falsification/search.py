@@ -79,7 +79,7 @@ class Search:
         self._course = Course(
             self._certificate, plant, self._lookup, Motion(problem, plant, pieces)
         )
-        self._choices = Choices(problem, plant, pieces)
+        self._choices = Choices(problem, plant, pieces, [lead.box for lead in self._leads])
         self.periods = self._horizon()
         self._course.patience = self._patience()
 

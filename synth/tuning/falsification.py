@@ -88,6 +88,8 @@ TRIES_FOR_A_START = 64
 """Where outputs cut the start zone, so many points are drawn for each that is needed."""
 SHARE_OF_INNER_VALUES, SHARE_OF_SWITCHES = 0.15, 0.3
 """Of the inputs: those between their bounds; and those that may change within a period."""
+SHARE_AT_LEADS = 0.15
+"""Of the starts: those that are moved toward a box at which a proof was lost."""
 DIGITS_OF_A_DRAW = 3
 """Of a range's width. More would only make a run's file harder to read."""
 STOCK_OF_INPUTS = 4096

@@ -139,6 +139,26 @@ def test_a_lead_shows_a_narrow_start_that_fails():
     assert search(problem, rules, effort, [lead]).find().breach.promise == "safe"
 
 
+def test_noise_that_holds_the_state_on_a_thin_ridge_is_found_from_a_lead():
+    problem = build_problem(
+        {
+            "states": ["x", "t"],
+            "period": 1,
+            "sensor_error": {"x": 0.0001},
+            "dynamics": {"x": "0.0001*u", "t": "1"},
+            "inputs": {"u": [-1, 1]},
+            "zones": {"A": [[-50, 70], [0, 0]], "ridge": [[0.3333, 0.3335], [9, 11]]},
+            "objective": {"start": "A", "avoid": "ridge"},
+        }
+    )
+    rules = b"x,t,pattern\n<=0.3334,any,u=-1\nany,any,u=1"
+    lead = Lead("table", ((0.33339, 0.33341), (5, 6)))
+    assert search(problem, rules, BRIEF._replace(periods=12)).find() is None
+    assert (
+        search(problem, rules, BRIEF._replace(periods=12), [lead]).find().breach.promise == "avoid"
+    )
+
+
 def test_a_run_that_does_not_repeat_is_only_late():
     drifting = heater(objective=REACH, dynamics={"x": "1e-5*u"}, disturbances={})
     looking = search(drifting, table("-inf..inf,on"))
