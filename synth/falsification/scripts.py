@@ -101,7 +101,7 @@ class Choices:
 
     def _toward_leads(self, starts: Array, low: Array, high: Array) -> None:
         """A trap, such as the side of a circle opposite its target, may be too thin for chance."""
-        (own,) = np.nonzero(self.draws.random(starts.shape[1]) < tuning.SHARE_AT_LEADS)
+        (own,) = np.nonzero(self.draws.random(starts.shape[1:]) < tuning.SHARE_AT_LEADS)
         leads = self._leads[:, :, self.draws.integers(self._leads.shape[2], size=len(own))]
         starts[:, own] = starts[:, own].clip(*leads).clip(low[:, own], high[:, own])
 

@@ -144,19 +144,18 @@ def test_noise_that_holds_the_state_on_a_thin_ridge_is_found_from_a_lead():
         {
             "states": ["x", "t"],
             "period": 1,
-            "sensor_error": {"x": 0.0001},
-            "dynamics": {"x": "0.0001*u", "t": "1"},
+            "sensor_error": {"x": 0.002},
+            "dynamics": {"x": "0.001*u", "t": "1"},
             "inputs": {"u": [-1, 1]},
-            "zones": {"A": [[-50, 70], [0, 0]], "ridge": [[0.3333, 0.3335], [9, 11]]},
+            "zones": {"A": [[-5, 7], [0, 0]], "ridge": [[0.332, 0.335], [9, 11]]},
             "objective": {"start": "A", "avoid": "ridge"},
         }
     )
     rules = b"x,t,pattern\n<=0.3334,any,u=-1\nany,any,u=1"
     lead = Lead("table", ((0.33339, 0.33341), (5, 6)))
-    assert search(problem, rules, BRIEF._replace(periods=12)).find() is None
-    assert (
-        search(problem, rules, BRIEF._replace(periods=12), [lead]).find().breach.promise == "avoid"
-    )
+    effort = BRIEF._replace(periods=12)
+    assert search(problem, rules, effort).find() is None
+    assert search(problem, rules, effort, [lead]).find().breach.promise == "avoid"
 
 
 def test_a_run_that_does_not_repeat_is_only_late():
