@@ -12,16 +12,19 @@ from synth.floats.program import Array
 from synth.tuning import closure as tuning
 
 
-def blame(partition: Partition, faults: list[Fault]) -> Array:
+def blame(partition: Partition, faults: list[Fault], is_patient: bool = False) -> Array:
     """For each node, from 1 at a fault down to 0.
 
     A false path leaves the nodes that simulated runs were seen in. So blame is passed back from a
-    fault along the edges, and fades only slowly until it comes to such nodes.
+    fault along the edges, and fades only slowly until it comes to such nodes. If
+    `is_patient`, it lasts that far however long the path is. That costs an easy proof some parts.
     """
     graph, is_seen = partition.graph, partition.is_seen
     backward, distances = graph.reversed(), np.full(graph.size, np.inf)
     for fault in faults:
-        unseen_toll = _unseen_toll(backward, fault.nodes, is_seen)
+        unseen_toll = tuning.UNSEEN_TOLL
+        if is_patient:
+            unseen_toll = min(unseen_toll, _lasting_toll(backward, fault.nodes, is_seen))
         tolls, origins = (
             np.where(is_seen, tuning.SEEN_TOLL, unseen_toll)[graph.sources],
             fault.nodes,
@@ -37,18 +40,16 @@ def blame(partition: Partition, faults: list[Fault]) -> Array:
     return np.where(partition.kind == Kind.RULE, np.exp(-distances), 0)
 
 
-def _unseen_toll(backward: Graph, fault: Mask, is_seen: Mask) -> float:
+def _lasting_toll(backward: Graph, fault: Mask, is_seen: Mask) -> float:
     """Each step of a false path adds to its error, so blame must last for the whole of it.
 
     Otherwise only the parts near the fault are cut, from which true runs would fail as well.
     """
     if (fault & is_seen).any():
-        return tuning.UNSEEN_TOLL
+        return np.inf
     steps = backward.distances(fault, np.ones(len(backward.sources)))
     shortest = float(steps.min(where=is_seen, initial=np.inf))
-    if shortest == np.inf:
-        return tuning.UNSEEN_TOLL
-    return min(tuning.UNSEEN_TOLL, tuning.TOLL_OF_A_FALSE_PATH / shortest)
+    return tuning.TOLL_OF_A_FALSE_PATH / shortest if shortest < np.inf else np.inf
 
 
 def outliers(partition: Partition, trial: Trial) -> list[Fault]:

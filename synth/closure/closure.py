@@ -145,10 +145,10 @@ class Closure:
                 tell(f"proving part {done:,} of {len(unproved):,}")
         return None
 
-    def cut(self, faults: list[Fault]) -> bool:
+    def cut(self, faults: list[Fault], is_patient: bool = False) -> bool:
         """Cuts the parts that are most to blame for these. Returns whether any could be cut."""
         leaves, axes, cuts = choose_cuts(
-            self.partition, blame(self.partition, faults), self._yardsticks
+            self.partition, blame(self.partition, faults, is_patient), self._yardsticks
         )
         self.partition.split(leaves, axes, cuts)
         return bool(leaves.size)

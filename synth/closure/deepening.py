@@ -24,7 +24,7 @@ def deepen(closure: Closure, most: float, tell: Callable[[str], None]) -> bool:
         is_over |= len(partition.graph.sources) > tuning.EDGES_IN_MEMORY
         if not is_over and (size < tuning.SIZE_FOR_SETTLING or not _is_only_unsettled(closure)):
             is_leaner, is_finer = _leaner(closure), _finer(partition)
-            if is_leaner or is_finer or closure.cut(closure.faults):
+            if is_leaner or is_finer or closure.cut(closure.faults, is_patient=True):
                 continue
         if not _is_only_unsettled(closure):
             return False

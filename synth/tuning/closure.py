@@ -70,7 +70,7 @@ INHERITED_EXCESS = 0.8
 SEEN_TOLL, UNSEEN_TOLL = 0.7, 0.1
 """Blame fades by e to minus this, at a part that runs were seen in and at any other."""
 TOLL_OF_A_FALSE_PATH = 1.0
-"""But by no more than this along the shortest path from such parts to a fault."""
+"""For given rules, by no more than this along the shortest path from a seen part to a fault."""
 OFF_CYCLE_TOLL = 1.0
 """And by this on an edge that is on no cycle, if the fault is a cycle."""
 LEAST_SHARE_CUT = 0.12

@@ -21,7 +21,7 @@ def blame_along_a_chain(unseen):
         is_seen=nodes < SEEN,
         kind=np.full(len(nodes), Kind.RULE),
     )
-    return blame(partition, [Fault("unsafe", nodes == nodes[-1])])
+    return blame(partition, [Fault("unsafe", nodes == nodes[-1])], is_patient=True)
 
 
 @pytest.mark.parametrize("unseen", [3, 30, 3000])
