@@ -77,7 +77,6 @@ def certify(
             raise
         if quantity:
             search = MarginSearch(quantity, tools, seconds_left())
-            search.expect_proofs_of(time.monotonic() - began)
             room, (_, proof, data) = search.widest(Verified(quantity.stated, proof, data))
     _notify((*proof.notices, *budget_notices(data)))
     return Certification(
@@ -108,7 +107,13 @@ class _Prover:
         if self._status:
             self._status(text)
 
-    def prove(self, problem: Problem, rules: Rules, until_the_limit: bool = False) -> Recertified:
+    def prove(
+        self,
+        problem: Problem,
+        rules: Rules,
+        size_limit: float = math.inf,
+        until_the_limit: bool = False,
+    ) -> Recertified:
         def progress(text: str) -> None:
             deadline.check()
             self.tell(text)
@@ -119,6 +124,7 @@ class _Prover:
             workers=self._workers,
             method=self._method,
             effort=math.inf if until_the_limit else self._effort,
+            size_limit=size_limit,
             progress=progress,
         )
 

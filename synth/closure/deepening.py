@@ -44,11 +44,22 @@ def _leaner(closure: Closure) -> bool:
     if all(fault.cause in ("within", "every") for fault in closure.faults):
         size /= tuning.LATER_FOR_TIMES
     rung = ladder.index(partition.slack) if partition.slack in ladder else -1
-    if rung + 1 == len(ladder) or size < tuning.SIZES_FOR_SLACKS[rung + 1]:
+    if rung + 1 == len(ladder):
+        return False
+    if size < tuning.SIZES_FOR_SLACKS[rung + 1] and not _slack_outweighs_cuts(partition):
         return False
     partition.slack = ladder[rung + 1]
     partition.forget_guesses(~partition.is_proved)
     return True
+
+
+def _slack_outweighs_cuts(partition: Partition) -> bool:
+    """Whether most posts owe less of their width to that of their part than to their slack."""
+    leaves, slack = partition.parts, partition.slack
+    from_parts = partition.spreads[leaves].sum(axis=1)
+    from_slack = 2 * (slack.guess + slack.check) * np.diff(partition.posts[leaves], axis=1)[:, 0]
+    is_spent = (from_parts < from_slack).all(axis=1)
+    return bool(2 * is_spent.sum() > len(leaves))
 
 
 def _finer(partition: Partition) -> bool:

@@ -1,6 +1,7 @@
 """The widest range that is proved: each end on its own, and then both together.
 
 Runs in floats bracket an end from beyond, which is cheap. Proofs then close in on it from within.
+One at the very limit would grow without end, so each is given up at a certain size.
 A range counts as proved only once the checker has verified its certificate.
 """
 
@@ -17,7 +18,7 @@ from certify.model.problem import Problem
 from certify.sets.boxes import Interval
 from certify.sets.numbers import spell
 from synth.falsification.search import Search
-from synth.falsification.verdict import Prove, runnable
+from synth.falsification.verdict import runnable
 from synth.margins.edges import find_edge, shortest_near
 from synth.margins.quantity import Quantity
 from synth.result import Limit, Margin
@@ -38,7 +39,8 @@ class Verified(NamedTuple):
 
 class Tools(NamedTuple):
     rules_for: Callable[[Problem], Rules]
-    prove: Prove
+    prove: Callable[[Problem, Rules, float], Recertified]
+    """Within a limit on the proof's size. Raises NotProvedError."""
     verify: Callable[[Certificate], bytes]
     """Raises NotProvedError."""
     tell: Callable[[str], None]
@@ -48,18 +50,15 @@ class MarginSearch:
     def __init__(self, quantity: Quantity, tools: Tools, seconds: float) -> None:
         self._quantity, self._tools = quantity, tools
         self._end = time.monotonic() + seconds
-        self._patience = tuning.LEAST_PATIENCE * seconds
-        """The seconds after which a proof is given up."""
+        self._size_limit = math.inf
+        """At which a proof is given up. The first has only the usual one."""
         self._sides = [HIGH] if quantity.kind == "sensor error" else [LOW, HIGH]
         self._is_out_of_time = False
         """Whether the clock, rather than a run or a proof, has decided anything."""
 
-    def expect_proofs_of(self, seconds: float) -> None:
-        """One that succeeded has taken so long."""
-        self._patience = max(self._patience, tuning.PATIENCE_WITH_A_PROOF * seconds)
-
     def widest(self, origin: Verified) -> tuple[Margin, Verified]:
         """Around a range that is proved."""
+        self._size_limit = tuning.GROWTH_OF_A_PROOF * origin.proof.size + tuning.SPARE_SIZE
         count = len(self._sides)
         breaks = [
             self._bracket(origin.bounds, side, self._share(tuning.SHARE_OF_BRACKETS / count))
@@ -97,7 +96,7 @@ class MarginSearch:
         for value in [low] if self._sides == [HIGH] else [middle, low, high]:
             until, proofs = self._share(tuning.SHARE_OF_AN_ANCHOR), _Proofs()
             is_open = self._breach((value, value), until) is None
-            is_proved = is_open and self._is_proved((value, value), until, proofs, is_first=True)
+            is_proved = is_open and self._is_proved((value, value), until, proofs)
             if is_proved and (anchor := self._last_verified(proofs)):
                 return self.widest(anchor)[0]
         return None
@@ -152,21 +151,22 @@ class MarginSearch:
         if (controller := runnable(problem, self._tools.rules_for(problem))) is None:
             return None
         with deadline.within(until - time.monotonic()):
-            found = Search(controller, tuning.QUICK).find(simplifies=False)
+            search = Search(controller, tuning.QUICK)
+            found = search.find(simplifies=False)
+            if search.slow and not found:  # a longer look is then likelier to pay than a proof
+                found = Search(controller, tuning.THOROUGH).find(simplifies=False)
         return str(found.breach) if found else None
 
-    def _is_proved(
-        self, bounds: Interval, until: float, proofs: _Proofs, is_first: bool = False
-    ) -> bool | None:
+    def _is_proved(self, bounds: Interval, until: float, proofs: _Proofs) -> bool | None:
         """None once the time is up. A proof is appended to `proofs`."""
-        if self._is_past(until - tuning.LEAST_TIME_OF_A_PROOF):
+        if self._is_past(until):
             return None
         self._tools.tell(f"{self._spelled(bounds)}: proving")
         problem = self._quantity.problem_with(bounds)
-        began, patience = time.monotonic(), math.inf if is_first else self._patience
         try:
-            with deadline.within(min(patience, tuning.SHARE_OF_A_PROOF * (until - began))):
-                proofs.append((bounds, self._tools.prove(problem, self._tools.rules_for(problem))))
+            with deadline.within(until - time.monotonic()):
+                rules = self._tools.rules_for(problem)
+                proofs.append((bounds, self._tools.prove(problem, rules, self._size_limit)))
         except deadline.OutOfTimeError:
             self._is_out_of_time = True
             return False
@@ -175,7 +175,6 @@ class MarginSearch:
             return False
         except ProblemError:
             return False
-        self.expect_proofs_of(time.monotonic() - began)
         return True
 
     def _last_verified(self, proofs: _Proofs) -> Verified | None:

@@ -40,9 +40,12 @@ class PartProver:
         workers: Workers,
         tell: Callable[[str], None],
         effort: float,
+        size_limit: float = math.inf,
     ) -> None:
         self.shared, self.rules, self.workers = shared, rules, workers
-        self.tell, self.effort = tell, effort
+        self.tell, self.effort, self.size_limit = tell, effort, size_limit
+        self.size = 0.0
+        """That of the first graph with no fault."""
         self._given = law = law_of(rules)
         self.setting = setting = _setting_for(shared.problem, shared.derived(Plant), law)
         self._flaws = list(find_flaws(shared.problem, law, setting.claims, setting.proved_ranges))
@@ -100,6 +103,7 @@ class PartProver:
         most = self._most(law, is_brief=is_refuted or not is_last)
         if not deepen(closure, most, self.tell):
             return None
+        self.size = closure.size
         closure = closure.polished()
         self._latest = form, closure
         mend = partial(deepen, closure, tuning.ROOM_TO_MEND * most, self.tell)
@@ -116,7 +120,7 @@ class PartProver:
             return tuning.SIZE_OF_A_REFUTATION + for_rules
         if self.effort == math.inf:
             return tuning.SIZE_IN_MEMORY + for_rules
-        return self.effort * (tuning.SIZE_OF_GIVEN_RULES + for_rules)
+        return self.effort * (min(tuning.SIZE_OF_GIVEN_RULES, self.size_limit) + for_rules)
 
     def _findings(self) -> list[Finding]:
         """Where the latest graph lost the proof."""

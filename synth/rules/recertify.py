@@ -1,5 +1,6 @@
 """Proving a given controller. Nothing is searched for, and its rules stand as they were given."""
 
+import math
 from collections.abc import Callable
 from typing import NamedTuple
 
@@ -18,6 +19,8 @@ class Recertified(NamedTuple):
     certificate: Certificate
     """Not yet checked: pass it through `synth.gate.verify`."""
     notices: tuple[str, ...]
+    size: float = 0
+    """What the parts had grown to when they first showed every claim. 0 if none was cut."""
 
 
 def recertify(
@@ -27,12 +30,14 @@ def recertify(
     workers: Workers | None = None,
     method: str = DEFAULT_METHOD,
     effort: float = 1,
+    size_limit: float = math.inf,
     progress: Callable[[str], None] | None = None,
 ) -> Recertified:
     """Raises NotProvedError, which says where the proof was lost.
 
     `effort` multiplies the size at which a proof by parts is given up. If it is infinite, only the
-    time limit of `certify.deadline` ends the proof, or else the memory.
+    time limit of `certify.deadline` ends the proof, or else the memory. A `size_limit` may end it
+    sooner, and is multiplied likewise.
     """
     if problem.objective is None:
         raise ProblemError("there is nothing to prove without this table", key="objective")
@@ -47,10 +52,11 @@ def recertify(
 
     from synth.rules.by_parts import PartProver
 
-    form, parted = PartProver(shared, rules, workers, tell, effort).prove()
+    prover = PartProver(shared, rules, workers, tell, effort, size_limit)
+    form, parted = prover.prove()
     initial = form.rules.initial and form.law.initial
     certificate = Certificate(problem, parted, producer, initial, frames=rules.frames)
-    return Recertified(certificate, form.notices)
+    return Recertified(certificate, form.notices, prover.size)
 
 
 def _ignore(_: str) -> None:

@@ -181,7 +181,7 @@ SHARE_OF_A_MARGIN = 0.5
 # Margins
 
 MARGIN_SECONDS = 300
-"""For widening a range, if no time limit is given. Proofs near a limit can take any time."""
+"""For widening a range, if no time limit is given. Only large proofs need that long."""
 STEP_OF_A_VALUE = Fraction(1, 10)
 """Where a range has no width: the first widening, as a share of the value or the state's scale."""
 GROWTH_OF_STRIDES, FURTHEST_WIDENING = 4, 1000
@@ -190,8 +190,5 @@ MARGIN_PRECISION, LEAST_WIDENING = Fraction(1, 20), Fraction(1, 100)
 """A gap is left once it is this share of the widening, or that share of the first one."""
 SHARE_OF_BRACKETS, SHARE_OF_AN_ANCHOR = 0.4, 0.3
 """Of the time left: for runs in floats; and for a single value, where the stated range fails."""
-PATIENCE_WITH_A_PROOF, LEAST_PATIENCE = 8, 0.03
-"""A proof may take so many times as long as any that has succeeded, or this share of all the time.
-One at the very limit would take it all."""
-SHARE_OF_A_PROOF, LEAST_TIME_OF_A_PROOF = 0.5, 0.05
-"""Of the time left for an end, so that a narrower range gets its turn; and the fewest seconds."""
+GROWTH_OF_A_PROOF, SPARE_SIZE = 2, 25_000
+"""The proof of a wider range may be so many times as large as the first, and so much more."""
