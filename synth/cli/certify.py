@@ -51,7 +51,7 @@ def run(
     ] = None,
     effort: Annotated[
         int,
-        typer.Option(metavar="N", help="With no time limit, multiplies the proof's greatest size."),
+        typer.Option(metavar="N", help="Multiplies the size at which a proof is given up."),
     ] = 1,
     counterexample: Annotated[
         Path | None,

@@ -58,7 +58,7 @@ def _slack_outweighs_cuts(partition: Partition) -> bool:
     leaves, slack = partition.parts, partition.slack
     from_parts = partition.spreads[leaves].sum(axis=1)
     from_slack = 2 * (slack.guess + slack.check) * np.diff(partition.posts[leaves], axis=1)[:, 0]
-    is_spent = (from_parts < from_slack).all(axis=1)
+    is_spent = (from_parts < from_slack).all(axis=1) & ~partition.is_lost[leaves]
     return bool(2 * is_spent.sum() > len(leaves))
 
 

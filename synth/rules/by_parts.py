@@ -106,7 +106,8 @@ class PartProver:
         self.size = closure.size
         closure = closure.polished()
         self._latest = form, closure
-        mend = partial(deepen, closure, tuning.ROOM_TO_MEND * most, self.tell)
+        room = tuning.ROOM_TO_MEND * self._most(law, is_brief=False)
+        mend = partial(deepen, closure, room, self.tell)
         return closure.prove(self.shared, self.workers, mend, self.tell)
 
     def _is_refuted(self, trial: Trial) -> bool:

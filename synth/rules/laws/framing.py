@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Mapping, Sequence
 from fractions import Fraction
+from itertools import compress
 
 from certify.certificate.frame import Frame
 from certify.certificate.rounding import rounding_room
@@ -24,6 +25,8 @@ It is then still some 1e-10 of that size, which no proof notices."""
 _BIAS_TO_DRIVEN = 2
 """A state that the modes drive chatters, and the slow states are what a proof must follow. So
 another is replaced only if uncertainty moves the direction so many times as much through it."""
+_SHARE_OF_AUTHORITY = Fraction(1, 10)
+"""And by more than this share of what the modes can move it. Less is easily made up for."""
 
 
 class Framing:
@@ -74,11 +77,12 @@ class Framing:
         if any(map(_leans, self._rows)):
             from synth.rules.laws.spreads import spreads  # only then is Arb loaded
 
-            moves = spreads(self._problem, extents)
-        return [
-            (move * _BIAS_TO_DRIVEN if is_driven else move, is_driven, high - low or Fraction(1))
-            for move, is_driven, (low, high) in zip(moves, driven, extents, strict=True)
-        ]
+            moves, authority = spreads(self._problem, extents)
+            for axis in compress(range(len(moves)), driven):
+                biased = _BIAS_TO_DRIVEN * moves[axis]
+                moves[axis] = max(biased, _SHARE_OF_AUTHORITY * authority[axis])
+        widths = (high - low or Fraction(1) for low, high in extents)
+        return list(zip(moves, driven, widths, strict=True))
 
     def _best_axis(self, row: Row) -> int:
         """The state through which uncertainty moves the row most.

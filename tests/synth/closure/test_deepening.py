@@ -2,7 +2,6 @@
 
 from certify.reader.problem import build_problem
 from synth.closure.deepening import deepen
-from synth.tuning import closure as tuning
 from tests.support.laws import closure_of, heater, judge, prove
 
 
@@ -13,9 +12,8 @@ def assert_only_deepening_proves(problem, lines):
     assert judge(closure, stages).verdict == "VERIFIED"
 
 
-def test_a_post_that_a_disturbance_keeps_wide_gets_leaner_slack(monkeypatch):
+def test_a_post_that_a_disturbance_keeps_wide_gets_leaner_slack():
     # The states fill [0.2, 0.8] at the most, and the usual slack adds 0.02 on each side.
-    monkeypatch.setattr(tuning, "SIZES_FOR_SLACKS", (0, 20, 60))
     zones, pull = {"cold": [[0.5, 0.5]], "band": [[0.19, 0.81]]}, {"x": "10*(0.5 - x + d) + 0*u"}
     goal = {"stay": None, "visit": "band"}
     problem = heater(zones, goal, dynamics=pull, disturbances={"d": [-0.3, 0.3]})

@@ -105,6 +105,12 @@ def test_a_frame_keeps_the_state_that_the_modes_do_not_drive():
     assert frame.matrix == ((1, 0), (100, 1))
 
 
+def test_a_frame_replaces_the_driven_state_if_the_other_is_hardly_disturbed():
+    steady = plane(dynamics={"x": "v + wind/10", "v": "u - v"})
+    (frame,) = law(("s < 1", "a"), problem=steady).frames.values()
+    assert frame.matrix == ((1, 0), (1, 2))
+
+
 def test_a_frame_replaces_the_state_that_is_disturbed_even_if_another_stage_reads_it():
     lagging = plane(dynamics={"x": "v/mass + wind", "v": "u - v"})
     (frame,) = law(("s < 1", "a"), problem=lagging).frames.values()
