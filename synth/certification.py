@@ -87,7 +87,7 @@ def certify(
         parts=proof.certificate.part_count,
         origin=given.origin,
         margin=room,
-        _given_rules=sum(len(stage.rules) for stage in given.stages),
+        _given_rules=given.written_rules or sum(len(stage.rules) for stage in given.stages),
     )
 
 

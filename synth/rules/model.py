@@ -43,6 +43,10 @@ class Rules:
     frames: Mapping[str, Frame] = field(default_factory=dict)
     has_inferred_errors: bool = False
     """The source does not say how far its frames may err, as a law does not."""
+    names_stops: bool = False
+    """The source has a rule that stops, even if it is never taken and so left no final stage."""
+    written_rules: int | None = None
+    """How many a law has. Each `or`, and each mode under way, makes more of them here."""
     origin: str | None = None
     """Where they were made from something else, such as a function: what is proved of it."""
 

@@ -103,7 +103,8 @@ def _reduced(problem: Problem, rules: Rules) -> Rules | None:
 class _Walk:
     def __init__(self, problem: Problem, ours: Rules, theirs: Rules) -> None:
         self._problem = problem
-        self._may_stop = all(stage.rules or stage.is_inferred for stage in theirs.stages)
+        has_final = any(not (stage.rules or stage.is_inferred) for stage in theirs.stages)
+        self._may_stop = not (has_final or theirs.names_stops)
         """The file says nothing of stopping. That each stop is in the target is the checker's."""
         self._has_errors = not theirs.has_inferred_errors
         self._ours, self._theirs = (_Controller(own, len(problem.states)) for own in (ours, theirs))

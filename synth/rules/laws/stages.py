@@ -78,6 +78,8 @@ class Stages:
         initial = self._with_stops(self._initial)
         is_default = not self._has_initial and initial == tuple(stage.name for stage in stages)
         rules = Rules(tuple(stages), tuple(self._notices), None if is_default else initial)
+        count = sum(map(len, self._clauses.values()))
+        rules = replace(rules, names_stops=not self._infers_stop, written_rules=count)
         return check_frames(replace(rules, frames=self._frames, has_inferred_errors=True))
 
     def _named(self, entry: Entry) -> Names:

@@ -220,3 +220,9 @@ def test_random_rules_against_a_walk_over_readings():
         else:
             assert_shown(ours, theirs)
     assert verdicts == {True, False}
+
+
+def test_a_stop_that_a_default_rule_hides_is_no_leave_to_stop():
+    reach = plane(objective={"start": "A", "reach": "A", "safe": "S"})
+    rules = ("abs(x) < 0.5 and abs(v) < 0.5", "(final)"), (None, "a")
+    assert_shown(law(*rules, problem=reach), law(*rules[::-1], problem=reach), reach)

@@ -269,3 +269,8 @@ def test_a_table_takes_comparisons_as_a_law_does(table):
 def test_comparisons_that_a_table_refuses(table, message):
     with pytest.raises(ProblemError, match=message):
         read_table(table, PLANE)
+
+
+def test_a_law_counts_its_rules_as_they_were_written():
+    late = plane(switching={"delay": 1})
+    assert law(("abs(x) > 1", "a"), (None, "b"), problem=late, first_modes="c").written_rules == 2
