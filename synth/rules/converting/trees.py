@@ -149,9 +149,8 @@ def _node_patterns(tree: Any, actions: Actions) -> list[Pattern | None]:
     """For each node, the pattern of all its leaves, if they have the same."""
     nodes, classes = tree.tree_, getattr(tree, "classes_", None)
     if classes is not None and tree.n_outputs_ == 1:
-        for (
-            label
-        ) in classes:  # one that no leaf has may still show that they are not what they seem
+        # A class that no leaf has may still show that the classes are not what they seem.
+        for label in classes:
             actions.pattern(label)
         classes = [classes]
     patterns: list[Pattern | None] = [None] * nodes.node_count
