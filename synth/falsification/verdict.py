@@ -8,8 +8,8 @@ from functools import partial
 from certify import deadline
 from certify.errors import ProblemError
 from certify.model.problem import Problem
-from certify.model.specification import objective_of
-from certify.sets.boxes import ZoneBox
+from certify.model.specification import objective_of, start_states
+from certify.sets.boxes import ZoneBox, hull
 from certify.sets.numbers import Bound, to_float
 from synth.control.controller import Controller
 from synth.control.integrate import SimulationError
@@ -38,6 +38,10 @@ _PARAMETERS = (
 _FRAMES = (
     "Boxes that lean cost margin however fine they are. A table of the same law has upright ones: "
     "see `synth.tabulate`."
+)
+_ON_A_FACE = (
+    "The start touches a face of the safe zone, and leaning boxes around it may stick out however "
+    "fine they are. Move that face out a little, or prove a table of the law: see `synth.tabulate`."
 )
 _TIE = (
     "the reading is on the threshold of a '<' or a '>', where a proof must allow either side. "
@@ -156,5 +160,16 @@ def _how_to_allow_more(problem: Problem, rules: Rules, failure: NotProvedError) 
         _TOO_COARSE,
         how,
         *([_PARAMETERS] if has_range else []),
-        *([_FRAMES] if rules.frames else []),
+        *([_ON_A_FACE if _starts_on_a_face(problem) else _FRAMES] if rules.frames else []),
     ]
+
+
+def _starts_on_a_face(problem: Problem) -> bool:
+    if problem.safe_zone is None:
+        return False
+    sides = zip(hull(start_states(problem)), hull(problem.safe_zone), strict=False)
+    return any(
+        end == wall and isinstance(wall, Fraction)
+        for start, safe in sides
+        for end, wall in zip(start, safe, strict=True)
+    )

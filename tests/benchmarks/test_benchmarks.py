@@ -3,7 +3,8 @@
 import pytest
 
 import certify
-from benchmarks import cores, growth, published, speed, steep, unstable, variety
+from benchmarks import controllers, cores, growth, published, speed, steep, unstable, variety
+from synth.rules.source import load_rules
 
 FOLDERS = (variety.PROBLEMS, steep.PROBLEMS, published.PROBLEMS, unstable.PROBLEMS)
 PROBLEMS = sorted(path for folder in FOLDERS for path in folder.glob("*.toml"))
@@ -19,6 +20,14 @@ def test_a_run_is_split_into_four_shares():
 def test_each_problem_file_is_untuned(path):
     assert certify.load_problem(path).modes
     assert "search" not in path.read_text()
+
+
+@pytest.mark.parametrize("name", controllers.CONTROLLERS)
+def test_each_controller_is_read_with_no_notice(name):
+    problem = certify.load_problem(controllers.FOLDER / f"{name}.toml")
+    rules = load_rules(controllers.FOLDER / f"{name}.law.toml", problem)
+    assert rules.stages
+    assert not rules.notices
 
 
 @pytest.mark.parametrize(
