@@ -14,6 +14,8 @@ _FLAGS = (
     "--headless --disable-gpu --disable-quic --no-first-run --disable-background-networking "
     "--disable-component-update --disable-sync"
 )
+_OFFLINE = "--host-resolver-rules=MAP * ~NOTFOUND"
+"""Despite those flags, Chromium would make requests of its own."""
 
 
 def chromium(page, *flags):
@@ -23,7 +25,14 @@ def chromium(page, *flags):
         (pytest.fail if os.environ.get("CI") else pytest.skip)("Chromium is not on the PATH")
     as_root = ["--no-sandbox"] * (hasattr(os, "geteuid") and os.geteuid() == 0)
     with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as profile:
-        command = [program, *_FLAGS.split(), *as_root, f"--user-data-dir={profile}", *flags]
+        command = [
+            program,
+            *_FLAGS.split(),
+            _OFFLINE,
+            *as_root,
+            f"--user-data-dir={profile}",
+            *flags,
+        ]
         done = subprocess.run([*command, page.as_uri()], capture_output=True, timeout=180)
     assert done.returncode == 0, done.stderr
     return done.stdout.decode()
