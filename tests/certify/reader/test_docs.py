@@ -36,6 +36,6 @@ def test_the_tables():
     moving = plant(1, {"x": "v", "v": "u"}, modes={"left": {"u": -1}, "right": {"u": 1}})
     assert list(read_table(in_a_frame, moving).frames) == ["modal"]
     for text, problem in zip(whole, problems, strict=True):
-        certificate, notices = recertify(problem, read_table(text, problem))
+        certificate, notices, _ = recertify(problem, read_table(text, problem))
         assert verify(certificate)
         assert notices == ()

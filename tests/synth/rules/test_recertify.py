@@ -79,7 +79,7 @@ def assert_same_runs(rules, certificate, starts, move):
 )  # fmt: skip
 def test_an_unchanged_plant_keeps_its_controller(name):
     old = read_certificate((VALID / f"{name}.json").read_bytes())
-    new, notices = recertify(old.problem, certificate_rules(old, old.problem))
+    new, notices, _ = recertify(old.problem, certificate_rules(old, old.problem))
     verify(new)
 
     def controller(certificate):
@@ -167,7 +167,7 @@ def test_a_hysteresis_under_noise_keeps_its_four_rules_and_is_exported_back():
         "heating,-inf..0.54,on,heating",
         "heating,0.54..inf,off,idle",
     )
-    certificate, notices = proved(problem, *rows, **CHAIN_HEADER)
+    certificate, notices, _ = proved(problem, *rows, **CHAIN_HEADER)
     given, back = rules_of(problem, *rows, **CHAIN_HEADER), write_table(certificate).decode()
     assert (read_table(back, problem).stages, certificate.initial) == (given.stages, None)
     assert notices == ()
@@ -185,7 +185,7 @@ def test_a_stage_is_copied_only_if_its_shadow_must_depend_on_the_way_there():
         "end,2.5..4,(final),",
     ]
     problem = walker({"A": [0.1, 0.4], "B": [2.5, 4]}, {"start": "A", "reach": "B"})
-    certificate, (notice,) = proved(problem, *rows, **CHAIN_HEADER)
+    certificate, (notice,), _ = proved(problem, *rows, **CHAIN_HEADER)
     assert [stage.name for stage in certificate.stages] == ["c", "c.2", "a", "b", "end"]
     assert "copies of 'c'" in notice
 
@@ -238,7 +238,7 @@ def test_what_is_left_out_of_a_region_does_not_pass_to_a_later_stage():
     rows = "p,0.4..0.6,(region),", "p,0.4..0.5,on,p q", "q,0.4..0.6,off,p q"
     assert "the region has no rule here" in findings(thermostat(), *rows, **CHAIN_HEADER)[-1].cause
     spare = "p,0.3..0.9,(region),", *(f"p,{row},p" for row in TABLE)
-    certificate, (notice,) = proved(thermostat(), *spare, **CHAIN_HEADER)
+    certificate, (notice,), _ = proved(thermostat(), *spare, **CHAIN_HEADER)
     assert certificate.stages[0].region == (box(0.4, 0.6),)
     assert "have no rule; no run comes to them" in notice
 
@@ -254,7 +254,7 @@ def test_tight_waypoints_are_proved_on_the_part_that_is_reached():
 
     rows = *CHAIN, "w8,7.92..8.58,(final)"
     problem = drifting(1.019)  # every whole region now overshoots the next
-    certificate, notices = proved(problem, *rows, **CHAIN_HEADER)
+    certificate, notices, _ = proved(problem, *rows, **CHAIN_HEADER)
     assert notices == ()
     starts = [Fraction(n, 10) for n in (1, 2, 4)]
     rules = rules_of(problem, *rows, **CHAIN_HEADER)
