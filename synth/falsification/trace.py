@@ -8,7 +8,7 @@ from functools import cached_property
 import numpy as np
 
 from certify import deadline
-from certify.certificate.model import Certificate, PartedCell, Stage
+from certify.certificate.model import Certificate
 from certify.errors import ProblemError
 from certify.model.problem import Problem
 from certify.proof.parts.switching import delay_is_kept
@@ -22,21 +22,13 @@ from synth.control.loop import Period, closed_loop
 from synth.control.plant import ModelPlant, state_scales
 from synth.control.sensor import read
 from synth.falsification.conditions import Conditions
+from synth.rules.forms import without_proof
 from synth.rules.model import Rules
 
 
 def unproved_controller(problem: Problem, rules: Rules) -> Controller:
     """The rules as they stand, with no guarantee. Raises ProblemError if they cannot be run."""
-    stages = tuple(
-        Stage(
-            stage.name,
-            stage.region,
-            tuple(PartedCell(rule.box, rule.pattern, rule.next, ()) for rule in stage.rules),
-            stage.frame,
-        )
-        for stage in rules.stages
-    )
-    certificate = Certificate(problem, stages, initial=rules.initial, frames=rules.frames)
+    certificate = without_proof(rules, problem)
     if problem.switching.delay:
         _require_lookahead(certificate)
     state_scales(certificate)  # which refuses a period beyond the doubles

@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 from certify.certificate.frame import Frame
 from certify.certificate.law import Law
-from certify.certificate.model import PartedCell, Stage
+from certify.certificate.model import Certificate, PartedCell, Stage
 from certify.model.problem import Problem
 from certify.proof.parts.flaws import Flaw
 from certify.reader.suggest import listing, quote
@@ -60,6 +60,12 @@ def law_of(rules: Rules) -> Law:
     ]
     initial = list(dict.fromkeys(rules.initial or [stage.name for stage in stages]))
     return Law(stages, initial, rules.frames)
+
+
+def without_proof(rules: Rules, problem: Problem) -> Certificate:
+    """It only holds the rules: no cell has a part."""
+    stages = law_of(rules).stages
+    return Certificate(problem, stages, initial=rules.initial, frames=rules.frames)
 
 
 def forms_of(problem: Problem, rules: Rules, flaws: Iterable[Flaw]) -> list[Form]:

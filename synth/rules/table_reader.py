@@ -1,7 +1,6 @@
 """A controller from a CSV table. Stages, regions and `next` are inferred if left out."""
 
 import math
-import unicodedata
 from collections.abc import Container, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
@@ -33,6 +32,7 @@ from synth.rules.columns import (
 from synth.rules.frames import FrameRows, check_frames
 from synth.rules.model import Rules, RuleStage
 from synth.rules.stops import stop_label, stop_stage
+from synth.rules.strays import stray_notices
 from synth.rules.table import COORDINATE, FINAL, INITIAL, REGION
 from synth.rules.thresholds import End, StrictBox, closed_rule, closed_rules, closure, first_held
 
@@ -81,7 +81,8 @@ def read_table(text: str, problem: Problem) -> Rules:
     initial = table.initial(names)
     if initial:
         initial = tuple(dict.fromkeys((*first, *initial)))
-    notices += _stray_stages(stages, initial, by_stage)
+    places = {name: f"line {rows[0].line}" for name, rows in by_stage.items()}
+    notices += stray_notices(stages, initial, places, "row")
     return check_frames(Rules(tuple(stages), tuple(notices), initial, frames))
 
 
@@ -95,24 +96,6 @@ def _inferred_stop(
     frame = None if label is None else check_frames(Rules((), frames=frames)).frames[label]
     stop = stop_stage(problem, taken, frame)
     return stop and replace(stop, frame=label)
-
-
-def _stray_stages(
-    stages: list[RuleStage], initial: tuple[str, ...] | None, by_stage: dict[str, list[_Entry]]
-) -> Iterator[str]:
-    """A slip in one row's stage, even an unseen one, would take that rule out of its stage."""
-    named = {name for stage in stages for rule in stage.rules for name in rule.next}
-    named.update(initial or ())
-    looks = {_look(name): name for name in sorted(named)}
-    for name, rows in by_stage.items():
-        alike = looks.get(_look(name))
-        if name not in named and (initial or alike):
-            advice = f"; did you mean {quote(alike)}?" if alike else ""
-            yield f"line {rows[0].line}: no row leads to the stage {quote(name)}{advice}"
-
-
-def _look(label: str) -> str:
-    return " ".join(unicodedata.normalize("NFKC", label).split())
 
 
 def _stage(

@@ -5,7 +5,7 @@ import warnings
 from collections.abc import Iterable, Sequence
 
 from certify.certificate.frame import Frame
-from certify.certificate.model import Certificate, Pattern
+from certify.certificate.model import Pattern
 from certify.errors import ProblemError
 from certify.model.problem import Problem
 from certify.sets.boxes import ZoneBox
@@ -13,7 +13,7 @@ from certify.sets.joining import coalesce
 from synth.rules.converting.actions import Actions
 from synth.rules.converting.rule_table import RuleTable
 from synth.rules.delay import allows_for_delay, delayed, delayed_from_rest
-from synth.rules.forms import law_of
+from synth.rules.forms import without_proof
 from synth.rules.model import Rule, Rules, RuleStage
 from synth.rules.table import write_table
 
@@ -54,9 +54,3 @@ def _with_delay(rules: Rules, problem: Problem, first_modes: str | Sequence[str]
         f"the problem has a delay of {delay}, so give the modes that the plant gets until the "
         "first decision takes effect"
     )
-
-
-def without_proof(rules: Rules, problem: Problem) -> Certificate:
-    """It only holds the rules: no cell has a part."""
-    stages = law_of(rules).stages
-    return Certificate(problem, stages, initial=rules.initial, frames=rules.frames)

@@ -25,6 +25,7 @@ from synth.rules.laws.framing import Framing
 from synth.rules.model import Rules, RuleStage
 from synth.rules.readings import legal_readings
 from synth.rules.stops import stop_label, stop_stage
+from synth.rules.strays import stray_notices
 from synth.rules.table_reader import USUAL_NEXT
 from synth.rules.thresholds import closed_rule, closed_rules, dimension, first_held
 
@@ -76,6 +77,10 @@ class Stages:
         self._check_omitted_next({stage.name: stage.region for stage in stages})
         stages = [self._linked(stage) for stage in stages]
         initial = self._with_stops(self._initial)
+        places = {name: own[0].place for name, own in self._clauses.items()}
+        self._notices += stray_notices(
+            stages, initial if self._has_initial else None, places, "rule"
+        )
         is_default = not self._has_initial and initial == tuple(stage.name for stage in stages)
         rules = Rules(tuple(stages), tuple(self._notices), None if is_default else initial)
         count = sum(map(len, self._clauses.values()))

@@ -11,8 +11,7 @@ import pytest
 from certify.certificate.document import read_certificate
 from synth.rules.by_parts import without_flaws
 from synth.rules.comparison.differences import compare_rules
-from synth.rules.converting.writing import without_proof
-from synth.rules.forms import forms_of
+from synth.rules.forms import forms_of, without_proof
 from synth.rules.model import Rule, Rules, RuleStage
 from synth.rules.precedence import without_shadows
 from synth.rules.table import write_table

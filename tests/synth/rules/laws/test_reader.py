@@ -185,6 +185,19 @@ def test_what_a_delay_needs():
     assert "already under way" in as_a_table.notices[0]
 
 
+@pytest.mark.parametrize("slip", ["Heat", "heat.", "ｈｅａｔ"])
+def test_a_slip_in_a_stage_gets_a_notice(slip):
+    def notices(first):
+        return law(
+            {"stage": first, "when": "x > 1", "pattern": "b", "next": "heat"},
+            {"stage": "heat", "pattern": "a", "next": "heat"},
+        ).notices
+
+    (notice,) = notices(slip)
+    assert notice.endswith(f"no rule leads to the stage {slip!r}; did you mean 'heat'?")
+    assert notices("start") == ()
+
+
 def test_until_the_first_decision_takes_effect_the_inputs_are_0():
     rules = law(("x > 0", "b"), (None, "a"), problem=plane(switching={"delay": 1}))
     assert modes_on(rules, along_x(1, -1, 1)) == ["c", "b", "a"]
