@@ -3,7 +3,7 @@
 An array of boxes has the axes (..., state, low or high).
 """
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from itertools import product
 from typing import Any
 
@@ -72,6 +72,15 @@ def enclose(
         tube.append(_with_slack(np.concatenate(extremes, axis=-1), slack))
     post = _extremes(np.tensordot(frame, points, axes=1))
     return np.stack(tube, axis=1), _with_slack(post, slack)
+
+
+def posts(rates: Rates, boxes: Floats, period: float, slack: float = SLACK) -> Iterator[Floats]:
+    """The posts that `enclose` gives after one period, after two, and so on, with no signals."""
+    points = np.ascontiguousarray(_samples(boxes)[:, None])
+    while True:
+        for _ in range(STEPS):
+            points = _step(rates, "", points, np.empty(0), period / STEPS)
+        yield _with_slack(_extremes(points), slack)
 
 
 def _samples(boxes: Floats) -> Floats:

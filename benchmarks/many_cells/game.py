@@ -6,18 +6,18 @@ game, and neighbours of one rank with the same pattern are merged into one cell.
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
-from itertools import product
+from itertools import islice, product
 
 import numpy as np
 
-from benchmarks.many_cells.boxes import Floats, Integers, Json, Rates, enclose, spell, within
+from benchmarks.many_cells.boxes import Floats, Integers, Json, Rates, enclose, posts, spell, within
 from benchmarks.many_cells.grid import Grid
 
 SLACK = 0.025  # on each side, as a share of a box's width
 REPEATS = (1, 2, 4)  # of a mode in a pattern; a cell takes the shortest that wins
 MERGED = 2  # cells at most, along the last axis
 USUAL_SIZE = 10_000  # cells at a fineness of 1, roughly
-CHUNK = 2_000  # boxes that are followed at once, so that their samples fit in memory
+CHUNK = 200  # boxes that are followed at once, so that their samples fit in the cache
 UNWON = 10**6  # a rank above all others
 
 
@@ -131,16 +131,32 @@ def _chosen_modes(plant: Plant, boxes: Floats) -> Integers:
     return np.asarray(np.ravel_multi_index(levels, [plant.levels] * len(plant.inputs)))
 
 
-def _moves(plant: Plant, boxes: Floats, modes: Integers, times: int) -> Moves:
+def _chunks(plant: Plant, boxes: Floats, modes: Integers) -> Iterator[tuple[Rates, Floats]]:
+    """A few boxes at a time, with the rates of their own modes."""
+
     def rates(inputs: Floats) -> Rates:
         return lambda _, *states: plant.rates(*states, *inputs.T)
 
-    inputs, pattern = _inputs(plant)[modes], [""] * times
-    chunks = [slice(first, first + CHUNK) for first in range(0, len(boxes), CHUNK)]
+    inputs = _inputs(plant)[modes]
+    for first in range(0, len(boxes), CHUNK):
+        yield rates(inputs[first : first + CHUNK]), boxes[first : first + CHUNK]
+
+
+def _moves(plant: Plant, boxes: Floats, modes: Integers, times: int) -> Moves:
     found = [
-        enclose(rates(inputs[c]), boxes[c], pattern, plant.period, slack=SLACK) for c in chunks
+        enclose(rates, chunk, [""] * times, plant.period, slack=SLACK)
+        for rates, chunk in _chunks(plant, boxes, modes)
     ]
     return Moves(modes, boxes, *map(np.concatenate, zip(*found, strict=True)))
+
+
+def _posts(plant: Plant, boxes: Floats, modes: Integers) -> Floats:
+    """After each period of the longest pattern, which every shorter one begins like."""
+    found = [
+        list(islice(posts(rates, chunk, plant.period, SLACK), max(REPEATS)))
+        for rates, chunk in _chunks(plant, boxes, modes)
+    ]
+    return np.concatenate(found, axis=1)
 
 
 def _play(
@@ -148,10 +164,9 @@ def _play(
 ) -> tuple[Integers, Integers]:
     """The rank of each cell, and how often it repeats its mode."""
     ranks, repeats = np.where(in_goal, 0, UNWON), np.zeros(len(cells), np.int64)
-    options = []
+    options, after = [], _posts(plant, grid.boxes(cells), modes)
     for times in REPEATS:
-        posts = _moves(plant, grid.boxes(cells), modes, times).posts
-        options.append((times, within(posts, grid.domain), *grid.met(posts)))
+        options.append((times, within(after[times - 1], grid.domain), *grid.met(after[times - 1])))
     rank = 0
     while np.any(ranks == rank):
         rank += 1
