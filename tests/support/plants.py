@@ -1,12 +1,13 @@
 """Small plants, and accurate runs of them that share no arithmetic with the integrator."""
 
+import functools
 import math
 import operator
 from fractions import Fraction
 from itertools import pairwise
 
 import numpy as np
-from scipy.integrate import solve_ivp
+from scipy.integrate import ode
 
 from certify.model.expression import Operation, parse_expression
 from certify.reader.problem import build_problem
@@ -46,17 +47,40 @@ def _in_floats(name):
 
 def evaluate(text, values, definitions, function_of=_in_floats):
     """`function_of` gives the function for an operation's name."""
+    return _compiled(text, function_of)(values, definitions)
+
+
+@functools.lru_cache(maxsize=4096)
+def _compiled(text, function_of):
+    """A function of the values and the definitions. A run asks for it thousands of times."""
     stack = []
     for item in parse_expression(text).postfix:
         if isinstance(item, Operation):
-            stack[-item.arity :] = [function_of(item.name)(*stack[-item.arity :])]
-        elif not isinstance(item, str):
-            stack.append(float(item))
-        elif item in definitions:
-            stack.append(evaluate(definitions[item], values, definitions, function_of))
+            stack[-item.arity :] = [_applied(function_of(item.name), *stack[-item.arity :])]
+        elif isinstance(item, str):
+            stack.append(_named(item, function_of))
         else:
-            stack.append(math.pi if item == "pi" else values[item])
+            stack.append(_constant(float(item)))
     return stack[0]
+
+
+def _constant(number):
+    return lambda values, given: number
+
+
+def _named(name, function_of):
+    def value(values, given):
+        if name in given:
+            return _compiled(given[name], function_of)(values, given)
+        return math.pi if name == "pi" else values[name]
+
+    return value
+
+
+def _applied(function, first, second=None):
+    if second is None:
+        return lambda values, given: function(first(values, given))
+    return lambda values, given: function(first(values, given), second(values, given))
 
 
 def draw(random, low, high):
@@ -90,13 +114,22 @@ def run(problem, start, pattern, random, samples=8):
         for begin, end in pairwise(sorted({*instants, *switches})):
             if begin in switches or index == begin == 0:
                 values.update({n: draw(random, *s) for n, s in problem.disturbances.items()})
-            solution = solve_ivp(field, (begin, end), state, "DOP853", rtol=1e-12, atol=1e-13)
-            assert solution.success, solution.message
-            state = solution.y[:, -1]
+            state = _integrated(field, state, end - begin)
             if end in instants:
                 points.append(state)
         periods.append(points)
     return periods
+
+
+def _integrated(field, state, span):
+    """The method of `solve_ivp`'s DOP853, from the interface whose loop is compiled.
+
+    Time counts from 0, since a state near 0 gets a first step that a later time could not resolve.
+    """
+    solver = ode(field).set_integrator("dop853", rtol=1e-12, atol=1e-13, nsteps=10**6)
+    state = solver.set_initial_value(state, 0).integrate(span)
+    assert solver.successful(), solver.get_return_code()
+    return state
 
 
 def escapes(periods, tube, post):

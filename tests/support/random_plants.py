@@ -1,5 +1,6 @@
 """Hypothesis strategies for plants with random expression trees."""
 
+import functools
 from fractions import Fraction
 from typing import NamedTuple
 
@@ -56,11 +57,18 @@ def sums(names):
     return st.lists(terms, min_size=1, max_size=4).map(" + ".join)
 
 
+@functools.cache
+def _derivatives(expressions, states, others):
+    """A strategy takes longer to make than to draw from, so each is made once."""
+    names = states * 2 + others
+    return expressions(names) | st.builds("{} + {}".format, expressions(names), sums(states))
+
+
 @st.composite
 def cases(draw, expressions=trees):
-    states = ["x", "y", "z"][: draw(st.sampled_from([1, 2, 2, 2, 3]))]
-    names = states * 2 + draw(st.sampled_from([[], ["d"], ["p"], ["d", "e"], ["d", "e", "p"]]))
-    derivative = expressions(names) | st.builds("{} + {}".format, expressions(names), sums(states))
+    states = ("x", "y", "z")[: draw(st.sampled_from([1, 2, 2, 2, 3]))]
+    others = draw(st.sampled_from([(), ("d",), ("p",), ("d", "e"), ("d", "e", "p")]))
+    derivative = _derivatives(expressions, states, others)
     modes = {mode: {state: draw(derivative) for state in states} for mode in "ab"}
     start = []
     for _ in states:

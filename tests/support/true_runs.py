@@ -1,5 +1,6 @@
 """Accurate runs of a plant, from SciPy and Python's own reading of the expressions."""
 
+import functools
 import itertools
 
 import numpy as np
@@ -62,6 +63,7 @@ def padded(box, share, least=1e-7):
     return box + pad * [-1, 1]
 
 
+@functools.cache
 def expressions(names):
     """Random trees over the whole language, each defined everywhere and of modest growth."""
     unary = [

@@ -33,8 +33,15 @@ DOMAINS = {"saturation": (-0.9, 9), "asin": (-0.99, 0.99), "tan": (1.6, 4.7)}
 DOMAINS |= dict.fromkeys(["log", "sqrt", "^-0.75", "^0.25", "^2.5", "^-2"], (0.01, 9))
 DOMAINS |= dict.fromkeys(["^-3", "^-1"], (-9, -0.01))
 
-shares = st.fractions(0, 1, max_denominator=16)
-symbols = st.sampled_from([-1, 1]) | st.fractions(-1, 1, max_denominator=8)
+
+def fractions(low, high, finest):
+    """The values of `st.fractions`, which makes a new strategy for each that it draws."""
+    values = {Fraction(n, d) for d in range(1, finest + 1) for n in range(low * d, high * d + 1)}
+    return st.sampled_from(sorted(values, key=lambda value: (value.denominator, abs(value), value)))
+
+
+shares = fractions(0, 1, 16)
+symbols = st.sampled_from([-1, 1]) | fractions(-1, 1, 8)
 precisions = st.sampled_from([12, 20, 64])
 
 
@@ -135,7 +142,7 @@ def spread(weights):
     return exact(weights[0] - radius), exact(weights[0] + radius)
 
 
-weights = st.tuples(*[st.fractions(-1, 1, max_denominator=4)] * 7).map(
+weights = st.tuples(*[fractions(-1, 1, 4)] * 7).map(
     lambda w: [w[0], w[1], w[2], *(x / 16 for x in w[3:])]
 )
 orders = st.sampled_from([None, Products(2, [1, 2])])
