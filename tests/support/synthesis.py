@@ -16,6 +16,7 @@ from synth.gate import verify
 from synth.parallel.plant import SharedProblem
 from synth.parallel.workers import Workers
 from synth.planner import schedule
+from synth.planner.frames import Place
 from synth.planner.laws import Prospect
 from synth.planner.schedule import effort_of_round
 from synth.solvers.session import Session
@@ -53,6 +54,14 @@ def without_laws():
     """Gives the search for a small law no turn, for a test of the other solvers."""
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(schedule, "prospect_of_a_law", lambda _: Prospect.NONE)
+        yield
+
+
+@contextlib.contextmanager
+def without_frames():
+    """Gives the search for frames no turn, for a test of what follows when all have failed."""
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(schedule, "place_of_frames", lambda _: Place.NONE)
         yield
 
 

@@ -11,13 +11,13 @@ from synth.failure import explain
 from synth.solvers.protocol import Diagnosis, Failure, Played
 from tests.support.games import few_levels
 from tests.support.problems import thermostat
-from tests.support.synthesis import solve, without_laws
+from tests.support.synthesis import solve, without_frames, without_laws
 
 PLAIN = {"max_length": 3, "max_depth": 3, "waypoints": False}
 
 
-def failure(problem, **options):
-    with few_levels(2), pytest.raises(NotFoundError) as caught:
+def failure(problem, diagnosed=None, **options):
+    with few_levels(2, diagnosed), pytest.raises(NotFoundError) as caught:
         solve(problem, **options)
     assert "not found" in str(caught.value) and "exists" not in str(caught.value)
     assert any(line.startswith("  - ") for line in caught.value.lines), "it gives no help"
@@ -29,7 +29,7 @@ def test_the_papers_misprinted_mode_leaves_a_corner_of_r2_stranded():
     table["modes"]["K4"]["u2"] = 10
     table["search"]["waypoints"] = False
     problem = build_problem(table)
-    error = failure(problem)
+    error = failure(problem, diagnosed=0)
     assert covers(problem.zones["R2"], error.box)
     assert "of R2, on the way to R1" in str(error)
     assert "splitting will not help" in str(error) and "misses the target by" in str(error)
@@ -100,6 +100,7 @@ def test_zones_that_rule_a_controller_out_are_named(changes, cause):
         ({"objective": {"visit": "R", "every": 0.05}}, "`every` is shorter than the period"),
     ],
 )
+@without_frames()
 def test_what_only_a_law_can_do_is_named_if_there_are_too_many_states(changes, cause):
     others = [f"y{number}" for number in range(6)]
     problem = thermostat(

@@ -44,7 +44,8 @@ def test_an_unstable_plant_is_won_where_the_input_outweighs_it(error):
         objective={"visit": "R", "safe": "R"},
         sensor_error={"x": error},
     )
-    assert 0.48 - 1.5 * error < won(problem) < 0.5
+    with few_levels(3):
+        assert 0.48 - 1.5 * error < won(problem) < 0.5
 
 
 @pytest.mark.parametrize("length", [4, 40])
