@@ -100,7 +100,8 @@ class ModelPlant:
     ) -> Derivative:
         if isinstance(field, SignedField):
             return Surfaces(field, self.parameters, felt, self.tolerance, span)
-        return lambda time, state: field(state, self.parameters, felt(time))
+        # Python's floats give the same bits as numpy's, and are quicker one at a time.
+        return lambda time, state: field(state.tolist(), self.parameters, felt(time))
 
     def disturbance_at(self, time: float) -> tuple[float, ...]:
         if time >= self.held_until:

@@ -1,5 +1,6 @@
 """The C99 source of a controller: constant tables, and a fixed text that reads them."""
 
+import functools
 import sys
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
@@ -33,14 +34,6 @@ def c_files(
     problem = controller.certificate.problem
     prefix = c_text.prefix_for(problem.name) if prefix is None else prefix
     c_text.check_prefix(prefix)
-    templates = jinja2.Environment(
-        loader=jinja2.PackageLoader("synth.export"),
-        undefined=jinja2.StrictUndefined,
-        trim_blocks=True,
-        keep_trailing_newline=True,
-    )
-    templates.filters.update(comment=c_text.comment, literal=c_text.literal, spell=spell)
-    templates.filters.update(unit=c_text.unit_comment, hexadecimal=hexadecimal)
     words = c_text.identifiers(problem.states)
     frames = frame_tables(controller.certificate)
     frame_numbers = {frame.label: f"{number}u" for number, frame in enumerate(frames)}
@@ -73,7 +66,8 @@ def c_files(
         "tables": _tabulate(controller),
     }
     return {
-        f"{prefix}_controller.{kind}": templates.get_template(f"controller.{kind}.jinja")
+        f"{prefix}_controller.{kind}": _templates()
+        .get_template(f"controller.{kind}.jinja")
         .render(values)
         .encode("ascii")
         for kind in "hc"
@@ -169,3 +163,17 @@ def _share(table: dict[tuple[int, ...], Span], items: tuple[int, ...]) -> Span:
 
 def _spans(*spans: Span) -> str:
     return "{" + ", ".join(f"{{{first}u, {count}u}}" for first, count in spans) + "}"
+
+
+@functools.cache
+def _templates() -> jinja2.Environment:
+    """Kept, since compiling the templates takes longer than filling them."""
+    templates = jinja2.Environment(
+        loader=jinja2.PackageLoader("synth.export"),
+        undefined=jinja2.StrictUndefined,
+        trim_blocks=True,
+        keep_trailing_newline=True,
+    )
+    templates.filters.update(comment=c_text.comment, literal=c_text.literal, spell=spell)
+    templates.filters.update(unit=c_text.unit_comment, hexadecimal=hexadecimal)
+    return templates

@@ -61,6 +61,11 @@ def _operation(term: Term) -> Callable[..., Any]:
     return partial(_integer_power, term.number) if term.op == "ipow" else _OPERATIONS[term.op]
 
 
+def _is_finite(value: Any) -> bool:
+    """numpy takes many times as long over a single number."""
+    return math.isfinite(value) if isinstance(value, float) else bool(np.isfinite(value).all())
+
+
 class Program:
     """The derivatives as a function of the `varying` kinds of variable, the `fixed` ones given.
 
@@ -112,7 +117,7 @@ class Program:
 
     def __call__(self, *variables: Values) -> tuple[Any, ...]:
         results = self._run(variables)
-        if self._may_overflow and not all(np.isfinite(result).all() for result in results):
+        if self._may_overflow and not all(map(_is_finite, results)):
             # exp(u)/(1 + exp(u)) is NaN from u = 710. Most processors' long doubles reach 11,000.
             longer = [[np.asarray(value, np.longdouble) for value in kind] for kind in variables]
             results = tuple(np.asarray(result, np.float64)[()] for result in self._run(longer))

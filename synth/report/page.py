@@ -1,5 +1,6 @@
 """The report: one self-contained HTML page about a verified certificate."""
 
+import functools
 import math
 import shlex
 import warnings
@@ -181,7 +182,9 @@ def _pictures(
         }
 
 
+@functools.cache
 def _templates() -> jinja2.Environment:
+    """Kept, since compiling the templates takes longer than filling them."""
     templates = jinja2.Environment(
         loader=jinja2.PackageLoader("synth.report"),
         autoescape=True,

@@ -68,9 +68,10 @@ def _filled(ticks: np.ndarray[Any, Any]) -> np.ndarray[Any, Any]:
 
 def _runs(marks: np.ndarray[Any, Any]) -> tuple[Floats, Floats, Floats]:
     """The row, the start and the end of each run of true values along the rows."""
-    changes = np.diff(marks.astype(np.int8), axis=1, prepend=0, append=0)
+    used = np.flatnonzero(marks.any(axis=1))  # most rows of an outline are empty
+    changes = np.diff(np.pad(marks[used], [(0, 0), (1, 1)]).astype(np.int8), axis=1)
     (rows, starts), (_, ends) = np.nonzero(changes > 0), np.nonzero(changes < 0)
-    return rows.astype(float), starts.astype(float), ends.astype(float)
+    return used[rows].astype(float), starts.astype(float), ends.astype(float)
 
 
 def _strips(filled: np.ndarray[Any, Any]) -> Floats:
