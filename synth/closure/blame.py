@@ -25,10 +25,8 @@ def blame(partition: Partition, faults: list[Fault], is_patient: bool = False) -
         unseen_toll = tuning.UNSEEN_TOLL
         if is_patient:
             unseen_toll = min(unseen_toll, _lasting_toll(backward, fault.nodes, is_seen))
-        tolls, origins = (
-            np.where(is_seen, tuning.SEEN_TOLL, unseen_toll)[graph.sources],
-            fault.nodes,
-        )
+        tolls = np.where(is_seen, tuning.SEEN_TOLL, unseen_toll)[graph.sources]
+        origins = fault.nodes
         if fault.cause in ("cycle", "leak"):  # to break a cycle is easier than to avoid it
             is_off = graph.component[graph.sources] != graph.component[graph.targets]
             tolls += tuning.OFF_CYCLE_TOLL * is_off

@@ -35,8 +35,8 @@ def write_conditions(problem: Problem, conditions: Conditions, heading: Sequence
         meaning = f"the steps of periods {loop.begin} to {loop.end - 1} come again and again"
         lines.append(f"repeat = [{loop.begin}, {loop.end}]  # {meaning}")
     start = dict(zip(problem.states, conditions.start, strict=True))
-    lines += _table("start", "the true state", {x: _number(at) for x, at in start.items()})
-    values = {name: _number(value) for name, value in conditions.parameters.items()}
+    lines += _table("start", "the true state", {x: toml_number(at) for x, at in start.items()})
+    values = {name: toml_number(value) for name, value in conditions.parameters.items()}
     lines += _table("parameters", "fixed for the whole run", values)
     felt = {name: _signal(steps) for name, steps in conditions.disturbances.items()}
     lines += _table("disturbances", _HOW_STEPS_READ, felt)
@@ -55,15 +55,16 @@ def _table(title: str, meaning: str, entries: Mapping[str, str]) -> Iterator[str
 
 def _signal(steps: Steps) -> str:
     if len(steps) == 1:
-        return _number(steps[0][1])
-    pairs = [f"[{_number(instant)}, {_number(value)}]" for instant, value in steps]
+        return toml_number(steps[0][1])
+    pairs = [f"[{toml_number(instant)}, {toml_number(value)}]" for instant, value in steps]
     if len(pairs) <= _STEPS_IN_A_LINE:
         return f"[{', '.join(pairs)}]"
     rows = (pairs[at : at + _STEPS_IN_A_LINE] for at in range(0, len(pairs), _STEPS_IN_A_LINE))
     return "[\n" + "".join(f"  {', '.join(row)},\n" for row in rows) + "]"
 
 
-def _number(value: Fraction) -> str:
+def toml_number(value: Fraction) -> str:
+    """Exact. A fraction goes in quotes."""
     text = spell(value)
     return f'"{text}"' if "/" in text else text
 

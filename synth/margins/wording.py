@@ -1,10 +1,10 @@
 """A margin in words."""
 
 from collections.abc import Iterator
-from fractions import Fraction
 
 from certify.sets.boxes import Interval
 from certify.sets.numbers import spell
+from synth.falsification.run_file import toml_number
 from synth.result import Limit, Margin
 
 _TABLES = {"disturbance": "disturbances", "sensor error": "sensor_error"}
@@ -34,7 +34,7 @@ def entry_for(margin: Margin) -> str:
     """What the problem file must say to have the range that is proved."""
     table = _TABLES.get(margin.kind, "parameters")
     instead = ", in place of the constant" if margin.kind == "constant" else ""
-    low, high = map(_toml, margin.proved)
+    low, high = map(toml_number, margin.proved)
     value = high if margin.kind == "sensor error" else f"[{low}, {high}]"
     return f"{margin.name} = {value} under [{table}]{instead}"
 
@@ -57,8 +57,3 @@ def _range(margin: Margin, bounds: Interval) -> str:
     if margin.kind == "sensor error" or low == high:
         return spell(high)
     return f"[{spell(low)}, {spell(high)}]"
-
-
-def _toml(value: Fraction) -> str:
-    text = spell(value)
-    return f'"{text}"' if "/" in text else text

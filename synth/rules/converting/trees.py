@@ -20,7 +20,7 @@ from certify.sets.matrices import Row
 from synth.rules.converting.actions import Actions, Patterns
 from synth.rules.converting.rule_table import RuleTable
 from synth.rules.converting.writing import make_table
-from synth.rules.laws.conditions import Case, both, half_space
+from synth.rules.laws.conditions import Case, both, half_space, leans
 from synth.rules.laws.expressions import Expressions
 from synth.rules.laws.framing import Framing
 from synth.rules.laws.piecewise import Affine, as_constant
@@ -102,7 +102,7 @@ class _Splits:
         feature = self._feature(int(self._nodes.feature[node]))
         lead = next(filter(None, feature.factors))
         direction = tuple(factor / lead for factor in feature.factors)
-        size = abs(lead) if sum(map(bool, direction)) > 1 else 1
+        size = abs(lead) if leans(direction) else 1
         self.rows.setdefault(direction, tuple(size * factor for factor in direction))
         bound = (end - feature.offset) / lead
         children = [

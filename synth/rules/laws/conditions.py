@@ -154,7 +154,7 @@ class Conditions:
         if not function.is_exact:
             numbers = [self._shortened(number) for number in numbers]
         direction, threshold = tuple(map(writable, numbers[:-1])), writable(numbers[-1])
-        is_as_written = function.is_exact and sum(map(bool, direction)) > 1
+        is_as_written = function.is_exact and leans(direction)
         size = abs(lead) if is_as_written else 1
         self.rows.setdefault(direction, tuple(writable(size * factor) for factor in direction))
         return direction, threshold
@@ -166,6 +166,11 @@ class Conditions:
         if is_rounded:
             self.rounded[self._entry.key] = None
         return short
+
+
+def leans(direction: Row) -> bool:
+    """Whether it mixes states."""
+    return sum(map(bool, direction)) > 1
 
 
 def half_space(direction: Row, threshold: Fraction, *, is_below: bool, is_strict: bool) -> Case:

@@ -14,7 +14,7 @@ from certify.reader.values import writable
 from certify.sets.matrices import Matrix, Row, identity, weighted_sum
 from certify.sets.numbers import Bound, decimal_grain
 from synth.io.formulas import write_formula
-from synth.rules.laws.conditions import Case
+from synth.rules.laws.conditions import Case, leans
 from synth.rules.laws.expressions import TABULATE
 from synth.rules.thresholds import WHOLE_LINE, End, StrictBox
 
@@ -74,7 +74,7 @@ class Framing:
         """For each state: how far uncertainty moves it, whether modes drive it, and its extent."""
         extents, driven = _extents(self._problem), _driven(self._problem)
         moves = [Fraction(0)] * len(extents)
-        if any(map(_leans, self._rows)):
+        if any(map(leans, self._rows)):
             from synth.rules.laws.spreads import spreads  # only then is Arb loaded
 
             moves, authority = spreads(self._problem, extents)
@@ -104,7 +104,7 @@ class Framing:
         """
         reduced: list[tuple[int, Row]] = []
         axes = {}
-        for direction in sorted(self._rows, key=_leans):
+        for direction in sorted(self._rows, key=leans):
             row = direction
             for axis, earlier in reduced:
                 ratio = row[axis] / earlier[axis]
@@ -141,10 +141,6 @@ class Framing:
                 "parallel, or their numbers are too large or too small"
             )
         return tuple(10 * decimal_grain(error) if error else Fraction(0) for error in room)
-
-
-def _leans(direction: Row) -> bool:
-    return sum(map(bool, direction)) > 1
 
 
 def _times(size: Fraction, end: Bound) -> Bound:
